@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.18)
+
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR "ifem needs deal.II 9.4 or later. Run scripts/build, which installs it on "
+                      "Debian, or name an installation with -DDEAL_II_DIR=/path/to/deal.II.")
+endif()
+if(NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
+  set(CMAKE_CXX_COMPILER ${DEAL_II_CXX_COMPILER})
+endif()
+
+project(ifem VERSION 0.1.0 LANGUAGES CXX)
+
+option(IFEM_NATIVE "Tune for the processor of this machine; OFF gives a portable build" ON)
+option(IFEM_WERROR "Treat compiler warnings as errors" OFF)
+option(IFEM_TESTS "Build the tests, which need GoogleTest" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's debug library" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O3")
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+endif()
+
+include(cmake/dependencies.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+add_library(ifem_library STATIC ${sources})
+set_target_properties(ifem_library PROPERTIES OUTPUT_NAME ifem)
+target_include_directories(ifem_library PUBLIC include)
+target_link_libraries(ifem_library PUBLIC ifem_dependencies)
+target_compile_options(ifem_library PUBLIC -Wall -Wextra -Wno-psabi -fno-math-errno
+                       $<$<BOOL:${IFEM_NATIVE}>:-march=native> $<$<BOOL:${IFEM_WERROR}>:-Werror>)
+if(IFEM_NATIVE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 takes the deliberately undefined registers in its own AVX-512 header for mistakes.
+  target_compile_options(ifem_library PUBLIC -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+# Parsing these is half the time of most files.
+target_precompile_headers(ifem_library PRIVATE include/ifem/base/numbers.h <mpi.h> <filesystem>
+                          <functional> <map> <optional> <set>)
+set_source_files_properties(source/base/version.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                            COMPILE_DEFINITIONS IFEM_VERSION="${PROJECT_VERSION}")
+
+add_executable(ifem apps/ifem.cc)
+target_link_libraries(ifem PRIVATE ifem_library)
+
+if(IFEM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <ifem/assembly/contact.h>
+#include <ifem/assembly/solid_cell.h>
+#include <ifem/base/profile.h>
+#include <ifem/coupling/overlap.h>
+#include <ifem/coupling/solid_points.h>
+#include <ifem/discretization/discretization.h>
+#include <ifem/physics/fluid.h>
+
+namespace ifem {
+
+/// One solid in its current place.
+template <int dim>
+struct PlacedSolid {
+  explicit PlacedSolid(const SolidSpace<dim> &solid) : points(solid) {}
+
+  SolidPoints<dim> points;
+  std::vector<SolidBatch<dim>> batches;
+
+  /// In owned and ghost cells.
+  Overlap<dim> overlap;
+  /// What the solid changes in the Medium where it takes the fluid's place.
+  Medium<double> medium_change;
+  /// Whether the terms of a compressible solid in the conservative formulation apply.
+  bool carries_pressure = false;
+  /// For each batch of each cell in this rank's share of the solid.
+  std::vector<ElasticBatch<dim>> elastic;
+};
+
+/// The ghost penalty between two cells, before its weight.
+struct GhostFace {
+  unsigned int cell, neighbor;
+  /// Over the pressure dofs of both cells in turn.
+  const std::vector<double> *matrix;
+};
+
+/// One state of a case, with all that follows from it and that several terms need: where the solids
+/// are, what fills each fluid cell, and the materials' response.
+template <int dim>
+class Configuration {
+public:
+  Configuration(const Discretization<dim> &spaces, Profile &profile);
+
+  /// Throws a StepFailure if a solid is inside out or outside the fluid.
+  void update(double time, const Vector &state, const Vector &rate);
+
+  /// Adds the materials' tangents, which only the Jacobian needs.
+  void add_tangents();
+
+  /// Gives the solids more points where they have stretched, and returns their names. Call it
+  /// between steps only, as it changes the equations a little.
+  std::vector<std::string> adapt_points();
+
+  Unknowns<Simd> unknowns() const { return {y.data(), y_dot.data()}; }
+  Unknowns<Dual> unknowns(const LocalVector &direction, const double alpha) const {
+    return {y.data(), y_dot.data(), direction.data(), alpha};
+  }
+  const double *displacement(const unsigned int solid) const {
+    return &y[spaces.solid_indices[solid].displacement];
+  }
+
+  const BatchRule<dim> &rule(const unsigned int cell) const {
+    return is_cut[cell] ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
+  }
+
+  /// The medium at batch b of the cell's rule, whose points stand for `volume`.
+  Medium<Simd> medium(const unsigned int cell, const unsigned int b, const Simd &volume) const {
+    Medium<Simd> sum;
+    sum.add(pure_fluid, volume);
+    for (const auto &[solid, part] : occupants[cell])
+      sum.add(solids[solid].medium_change,
+              part->shares.empty() ? volume : part->shares[b] * volume);
+    return sum;
+  }
+
+  const Discretization<dim> &spaces;
+  /// The fluid's density, or zero without convection.
+  const double convected_density;
+  double time = 0;
+  LocalVector y, y_dot;
+  std::vector<PlacedSolid<dim>> solids;
+  /// Of each solid's surface.
+  std::vector<std::vector<Tensor<1, dim>>> vertices;
+  /// Present if there are solids.
+  std::optional<Contact<dim>> contact;
+  /// For each fluid cell, the solids in it.
+  std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
+  /// For each fluid cell, the part that solids with `carries_pressure` fill.
+  std::vector<double> compressible_fraction;
+  /// Each face at such a cell, on one rank only.
+  std::vector<GhostFace> ghost_faces;
+
+private:
+  void evaluate_materials(bool with_tangent);
+  void place_vertices();
+  void place_solids();
+  void require_all_points_found(const std::vector<double> &n_found) const;
+  void find_ghost_faces();
+
+  Profile &profile;
+  Medium<double> pure_fluid;
+  std::vector<bool> is_cut;
+  bool has_tangents = false;
+  std::map<std::pair<unsigned int, unsigned int>, std::vector<double>> ghost_matrices;
+};
+
+} // namespace ifem

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <ifem/assembly/unknowns.h>
+#include <ifem/coupling/obstacle.h>
+#include <ifem/discretization/discretization.h>
+#include <ifem/physics/contact.h>
+
+namespace ifem {
+
+/// Keeps the vertices of each solid's surface away from the walls and from the other solids. The
+/// walls are the boundaries that prescribe the flow through them.
+template <int dim>
+class Contact {
+public:
+  using Vertices = std::vector<Tensor<1, dim>>;
+
+  /// From the vertices of all solids at the start. Throws an InputError if two solids overlap.
+  Contact(const Discretization<dim> &spaces, const std::vector<Vertices> &vertices);
+
+  /// Finds the pairs within reach. Throws a StepFailure if a vertex has passed through something.
+  void update(const std::vector<Vertices> &vertices);
+
+  /// This rank's share of -dE/dw, in the equations of the solids' forces.
+  template <typename Number>
+  void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const;
+
+  double energy() const;
+
+  /// The fluid boundary on which a facet has lain from the start, so that it is not wetted.
+  std::optional<unsigned int> wall_under(unsigned int solid, const Facet<dim> &facet) const;
+
+private:
+  static constexpr unsigned int wall = -1;
+
+  struct Vertex {
+    double force = 0;
+    /// Zero where the vertex touches from the start.
+    double wall_reach = 0, solid_reach = 0;
+    std::optional<unsigned int> touched_boundary;
+  };
+
+  struct Pair {
+    unsigned int solid, vertex;
+    /// A solid, or `wall`.
+    unsigned int other;
+    NearestFeature<dim> feature;
+    ContactBarrier barrier;
+  };
+
+  void gather_walls();
+  /// Calls `visit(solid, vertex, other, feature)` for each obstacle within `radii[solid]` of a
+  /// vertex.
+  template <typename Visit>
+  void for_each_neighbor(const std::vector<Vertices> &vertices, const Visit &visit) const;
+
+  const Discretization<dim> &spaces;
+  Obstacle<dim> walls;
+  std::vector<unsigned int> boundary_of_facet;
+  std::vector<std::vector<Vertex>> properties;
+  std::vector<double> radii;
+  std::vector<Pair> pairs;
+};
+
+} // namespace ifem

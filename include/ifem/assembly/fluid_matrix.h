@@ -1,0 +1,32 @@
+#pragma once
+
+#include <ifem/assembly/coupled_system.h>
+
+namespace ifem {
+
+/// The preconditioner's matrix on the fluid's dofs: the fluid's own Jacobian, plus the solids'
+/// inertia, plus their stiffness as if they moved with the fluid point by point.
+///
+/// That stiffness, (1/alpha) (grad v F) : dP/dF : (grad u F), stands for the dense term that
+/// eliminating w and lambda would leave. It keeps the sparsity of the fluid wherever the solids go.
+template <int dim>
+class FluidMatrix {
+public:
+  explicit FluidMatrix(const CoupledSystem<dim> &system);
+  ~FluidMatrix();
+  FluidMatrix(const FluidMatrix &) = delete;
+  FluidMatrix &operator=(const FluidMatrix &) = delete;
+
+  const Matrix &assemble(double alpha);
+
+private:
+  void add_cells(double alpha);
+  void add_ghost_penalty();
+  void constrain_rows();
+
+  const CoupledSystem<dim> &system;
+  const FluidSpace<dim> &fluid;
+  std::unique_ptr<Matrix> matrix;
+};
+
+} // namespace ifem

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <ifem/assembly/coupled_system.h>
+
+namespace ifem {
+
+template <int dim>
+class FluidMatrix;
+class MassSolver;
+
+/// dF/dy + alpha dF/dy' at the state of the last residual. It is never stored: its product with a
+/// vector runs the residual's own kernels on Duals. The fluid is the kept block.
+template <int dim>
+class Jacobian : public BlockSystem {
+public:
+  Jacobian(CoupledSystem<dim> &system, Profile &profile);
+  ~Jacobian() override;
+  Jacobian(const Jacobian &) = delete;
+  Jacobian &operator=(const Jacobian &) = delete;
+
+  /// Call this after each residual, before any product.
+  void set_alpha(double new_alpha);
+
+  unsigned int n_kept_rows() const override { return spaces.fluid.n_owned_dofs; }
+  void apply(const Vector &x, Vector &result) override;
+  void apply_coupling(const Vector &x, Vector &result) override;
+  void solve_condensed(const Vector &rhs, Vector &x) override;
+  const Matrix &assemble_kept_block() override;
+  const std::optional<MeanConstraint> &mean_constraint() const override {
+    return system.mean_pressure;
+  }
+  void row_scales(Vector &scales) const override;
+  double smooth_error_factor() const override;
+
+private:
+  Unknowns<Dual> begin_product();
+  void add_coupled_terms(const Unknowns<Dual> &unknowns);
+  /// Leaves in `sums`, on all ranks, the product of the solids' own terms with `direction`.
+  void apply_solid_terms();
+
+  CoupledSystem<dim> &system;
+  const Discretization<dim> &spaces;
+  Profile &profile;
+  double alpha = 0;
+  LocalVector direction, sums, rhs_copy;
+  /// In the rows of each solid's force, dV/dw. Empty until it is needed.
+  LocalVector volume_gradients;
+  std::vector<std::unique_ptr<MassSolver>> mass_solvers;
+  std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
+};
+
+} // namespace ifem

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <ifem/coupling/box_tree.h>
+#include <ifem/discretization/cell_map.h>
+
+#include <optional>
+
+namespace ifem {
+
+template <int dim>
+struct Location {
+  unsigned int cell;
+  Tensor<1, dim> reference;
+};
+
+/// The cells of a batch of points.
+template <int dim>
+struct BatchLocation {
+  static constexpr double nowhere = -1;
+  /// The index of each point's cell, or `nowhere`.
+  Simd cell = nowhere;
+  Tensor<1, dim, Simd> reference;
+  /// How far outside that cell the point is, in units of the cell.
+  Simd distance;
+};
+
+/// Point-in-cell search through a tree of bounding boxes.
+///
+/// A point on a face belongs to the cell that comes first in `order`, so ranks that see the same
+/// cells choose the same one. A point outside all cells by less than `reach` of a cell belongs to
+/// the nearest: two meshes of one curved wall never match exactly.
+template <int dim>
+class CellLocator {
+public:
+  static constexpr double reach = 0.1;
+
+  /// Keeps a reference to the cells. Without an `order`, they count in their own.
+  explicit CellLocator(const std::vector<CellMap<dim>> &cells,
+                       std::vector<unsigned long> order = {});
+
+  /// The cells that may be within reach of the box, in `order`.
+  void find_near(const Box<dim> &box, std::vector<unsigned int> &found) const;
+
+  /// Locates points that lie close together, with one query of the tree.
+  void locate(const std::vector<Tensor<1, dim, Simd>> &points,
+              std::vector<BatchLocation<dim>> &locations) const;
+
+  std::optional<Location<dim>> locate(const Tensor<1, dim> &point) const;
+
+  const std::vector<CellMap<dim>> &cells;
+
+private:
+  BoxTree<dim> tree;
+  std::vector<unsigned long> order;
+};
+
+} // namespace ifem

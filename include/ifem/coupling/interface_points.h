@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ifem/coupling/clipping.h>
+#include <ifem/coupling/overlap.h>
+
+namespace ifem {
+
+/// Lays quadrature points on the pieces of facets, cell by cell, and packs them into the
+/// interface and the rims of an Overlap.
+template <int dim>
+class InterfacePoints {
+public:
+  explicit InterfacePoints(unsigned int degree);
+
+  /// `corners` are those of the whole facet, in the unit coordinates of the cell.
+  void add(const Piece<dim> &piece, const Facet<dim> &facet,
+           const std::array<Tensor<1, dim>, std::size_t{dim}> &corners);
+
+  /// Moves the points added since the last call to `overlap`.
+  void finish_cell(unsigned int cell, const CellMap<dim> &map, Overlap<dim> &overlap);
+
+private:
+  /// Area and share gradient are still in unit coordinates.
+  struct Point {
+    Facet<dim> facet;
+    Tensor<1, dim> barycentric, reference, area, share_gradient;
+    double share;
+  };
+
+  void add_rim(const PieceVertex<dim> &from, const PieceVertex<dim> &to, const Facet<dim> &facet,
+               const std::array<Tensor<1, dim>, std::size_t{dim}> &corners);
+  static void pack(std::vector<Point> &points, unsigned int cell, const CellMap<dim> &map,
+                   std::vector<InterfaceBatch<dim>> &batches);
+
+  unsigned int degree;
+  /// A rule on a simplex of a piece: barycentric coordinates, and weights that add up to 1.
+  std::vector<std::pair<Tensor<1, dim>, double>> rule;
+  std::vector<Point> interface, rims;
+};
+
+} // namespace ifem

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <ifem/coupling/box_tree.h>
+#include <ifem/discretization/surface.h>
+
+#include <optional>
+
+namespace ifem {
+
+/// The weights of the first `n` corners in the projection of x on their point, line or plane.
+template <int dim, typename Number>
+std::array<Number, dim>
+projection_weights(const Tensor<1, dim, Number> &x,
+                   const std::array<Tensor<1, dim, Number>, std::size_t{dim}> &corners,
+                   const unsigned int n) {
+  std::array<Number, dim> weights;
+  weights.fill(Number(0.0));
+  const Tensor<1, dim, Number> r = x - corners[0];
+  const Tensor<1, dim, Number> a = corners[1] - corners[0];
+  const Tensor<1, dim, Number> b = corners[dim - 1] - corners[0];
+  if (n == 2)
+    weights[1] = (r * a) / (a * a);
+  else if (n == 3) {
+    const Number gram = (a * a) * (b * b) - (a * b) * (a * b);
+    weights[1] = ((r * a) * (b * b) - (r * b) * (a * b)) / gram;
+    weights[dim - 1] = ((r * b) * (a * a) - (r * a) * (a * b)) / gram;
+  }
+  weights[0] = Number(1.0);
+  for (int i = 1; i < dim; ++i)
+    weights[0] -= weights[i];
+  return weights;
+}
+
+/// The vertex, edge or face of a surface on which the point nearest to some other point lies.
+template <int dim>
+struct NearestFeature {
+  /// The first `size` count.
+  Facet<dim> vertices;
+  unsigned int size;
+  unsigned int facet;
+  /// Negative behind the surface.
+  double distance;
+};
+
+/// A surface that a solid must keep out of. Its facets' normals point to the free side.
+template <int dim>
+class Obstacle {
+public:
+  Obstacle() = default;
+  Obstacle(std::vector<Facet<dim>> facets, std::vector<Tensor<1, dim>> vertices);
+
+  std::optional<NearestFeature<dim>> nearest(const Tensor<1, dim> &x, double radius) const;
+
+  std::vector<Facet<dim>> facets;
+  std::vector<Tensor<1, dim>> vertices;
+
+private:
+  BoxTree<dim> tree;
+};
+
+} // namespace ifem

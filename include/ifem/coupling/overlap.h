@@ -1,0 +1,65 @@
+#pragma once
+
+#include <ifem/coupling/cell_locator.h>
+#include <ifem/discretization/surface.h>
+
+namespace ifem {
+
+/// A fluid cell that a solid covers, wholly or in part.
+struct OverlappedCell {
+  unsigned int cell;
+  /// The solid's part of the cell's volume.
+  double fraction;
+  /// The solid's share of the weight of each point of the cut-cell rule. None if it has it all.
+  std::vector<Simd> shares;
+};
+
+/// Quadrature points on the pieces of facets in one fluid cell.
+template <int dim>
+struct InterfaceBatch {
+  unsigned int cell;
+  std::array<Facet<dim>, n_lanes> facets;
+  Tensor<1, dim, Simd> barycentric, reference;
+  /// n dS, out of the solid.
+  Tensor<1, dim, Simd> area;
+  /// The point's part of its facet.
+  Simd share = 0;
+  /// The derivative of that part with respect to the point's position.
+  Tensor<1, dim, Simd> share_gradient;
+};
+
+/// How one solid lies in the fluid mesh. All lists are ordered by cell.
+template <int dim>
+struct Overlap {
+  std::vector<OverlappedCell> cells;
+  /// A facet on a face between two cells is in the one on the fluid's side, and a facet on the
+  /// domain's boundary in none.
+  std::vector<InterfaceBatch<dim>> interface;
+  /// Points where facets pass through cell faces. They have no area, but gain or lose some as the
+  /// solid moves, so they count in the Jacobian alone.
+  std::vector<InterfaceBatch<dim>> rims;
+};
+
+/// The fluid mesh, as far as compute_overlap needs it.
+template <int dim>
+struct Background {
+  const CellLocator<dim> &locator;
+  const std::vector<std::vector<unsigned int>> &neighbors;
+  unsigned int degree;
+  /// A vertex this close to a face is on it.
+  double snap_distance;
+};
+
+/// Clips the closed surface against each cell in that cell's unit coordinates. This is exact on
+/// affine cells; on others each facet is bent with the cell, by the square of its length.
+template <int dim>
+Overlap<dim> compute_overlap(const Background<dim> &background,
+                             const std::vector<Facet<dim>> &facets,
+                             const std::vector<Tensor<1, dim>> &vertices);
+
+/// Whether a closed surface winds round a point.
+template <int dim>
+bool encloses(const std::vector<Facet<dim>> &facets, const std::vector<Tensor<1, dim>> &vertices,
+              const Tensor<1, dim> &point);
+
+} // namespace ifem

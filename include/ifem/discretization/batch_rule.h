@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ifem/discretization/shapes.h>
+
+namespace ifem {
+
+/// A one-dimensional quadrature rule on [0, 1].
+struct LineRule {
+  std::vector<double> points, weights;
+};
+
+const LineRule &gauss_rule(unsigned int n_points);
+
+template <int dim>
+struct RuleBatch {
+  Shapes<dim> shapes;
+  /// Lanes beyond `size` repeat the first point, with weight zero.
+  Simd weight;
+  unsigned int size;
+};
+
+/// A quadrature rule on the unit cell, in batches. Its points are in lexicographic order.
+template <int dim>
+using BatchRule = std::vector<RuleBatch<dim>>;
+
+template <int dim>
+BatchRule<dim> product_rule(unsigned int degree, const std::array<LineRule, dim> &factors);
+
+/// Gauss's rule with `n_points` a direction, and the shapes of `degree` on it.
+template <int dim>
+BatchRule<dim> cell_rule(unsigned int degree, unsigned int n_points);
+
+/// The same on one face. Face 2 d + s is the one on which coordinate d equals s.
+template <int dim>
+BatchRule<dim> face_rule(unsigned int degree, unsigned int n_points, unsigned int face);
+
+/// The nodes of the element as a rule with unit weights.
+template <int dim>
+BatchRule<dim> node_rule(unsigned int degree);
+
+} // namespace ifem

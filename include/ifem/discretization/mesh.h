@@ -1,0 +1,50 @@
+#pragma once
+
+#include <ifem/base/parallel.h>
+#include <ifem/discretization/cell_map.h>
+#include <ifem/input/coarse_mesh.h>
+#include <ifem/input/ids.h>
+
+namespace ifem {
+
+/// A triangulation with its true geometry. The triangulation keeps the coordinates of its source,
+/// so that manifolds stay valid; Scale, Offset and a file's curved cells enter through nodes().
+template <int dim>
+class Mesh {
+public:
+  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+
+  /// Makes the coarse mesh: distributed by p4est, or else whole on every rank.
+  Mesh(const MeshInput<dim> &input, const Ranks &ranks, bool distributed);
+
+  /// Applies `Refinements` and `Refine where`.
+  void refine();
+
+  dealii::Triangulation<dim> &triangulation() { return *tria; }
+  const dealii::Triangulation<dim> &triangulation() const { return *tria; }
+
+  /// The real positions of the Lagrange nodes of each cell.
+  std::vector<std::vector<Tensor<1, dim>>> nodes(const std::vector<Cell> &cells,
+                                                 unsigned int degree) const;
+
+  /// The maps of these cells. Throws on all ranks if one of them is inside out.
+  std::vector<CellMap<dim>> maps(const std::vector<Cell> &cells, unsigned int degree) const;
+
+  MeshIds boundaries, regions;
+
+private:
+  std::vector<Tensor<1, dim>> curved_nodes(const Cell &cell, unsigned int degree) const;
+
+  const MeshInput<dim> &input;
+  Ranks ranks;
+  std::unique_ptr<dealii::Triangulation<dim>> tria;
+  MeshAnnotations<dim> annotations;
+};
+
+/// The coarse cell that holds `cell`, and the position of `cell` among that one's 2^level
+/// descendants in each direction.
+template <int dim>
+std::pair<typename Mesh<dim>::Cell, std::array<unsigned long, dim>>
+place_in_coarse_cell(typename Mesh<dim>::Cell cell);
+
+} // namespace ifem

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <ifem/discretization/cell_map.h>
+
+namespace ifem {
+
+/// The shape functions of the pressure on one cell.
+///
+/// The discontinuous ones are monomials in real coordinates, the constant first. Unlike those of
+/// dealii::FE_DGP they hold a hydrostatic pressure on a skewed cell. The continuous ones are those
+/// of dealii::FE_Q.
+template <int dim>
+class PressureBasis {
+public:
+  PressureBasis(const unsigned int degree, const bool continuous)
+      : degree(degree), continuous(continuous) {
+    const unsigned int n = degree + 1;
+    for (unsigned int i = 0; i < (dim == 2 ? n * n : n * n * n); ++i) {
+      const std::array<unsigned int, 3> index = {i % n, i / n % n, i / n / n};
+      if (continuous || index[0] + index[1] + index[2] <= degree)
+        indices.push_back(index);
+    }
+  }
+
+  unsigned int size() const { return indices.size(); }
+  bool is_continuous() const { return continuous; }
+
+  /// The coefficient of shape function i in the function 1.
+  double in_constant(const unsigned int i) const { return continuous || i == 0 ? 1 : 0; }
+
+  /// Writes the values of all shape functions. The points may lie outside the cell.
+  template <typename Coordinate>
+  void evaluate(const CellMap<dim> &map, const Tensor<1, dim, Coordinate> &reference,
+                const Tensor<1, dim, Coordinate> &position, Coordinate *values) const {
+    const Tensor<1, dim> center = map.box().center();
+    const Tensor<1, dim> extent = map.box().extent();
+    Tensor<1, dim, Coordinate> x;
+    for (int d = 0; d < dim; ++d)
+      x[d] = (position[d] - center[d]) * (2 / extent[d]);
+    if (continuous || degree > 1) {
+      evaluate_any(reference, x, values);
+      return;
+    }
+    values[0] = Simd(1.0);
+    for (int d = 0; d < dim; ++d)
+      values[1 + d] = x[d];
+  }
+
+private:
+  template <typename Coordinate>
+  [[gnu::noinline]] void evaluate_any(const Tensor<1, dim, Coordinate> &reference,
+                                      const Tensor<1, dim, Coordinate> &x,
+                                      Coordinate *values) const {
+    auto factors = Shapes<dim, Coordinate>(degree, reference).value;
+    for (int d = 0; d < dim && !continuous; ++d) {
+      factors[d][0] = Simd(1.0);
+      for (unsigned int k = 1; k <= degree; ++k)
+        factors[d][k] = factors[d][k - 1] * x[d];
+    }
+    for (unsigned int i = 0; i < size(); ++i) {
+      values[i] = factors[0][indices[i][0]];
+      for (int d = 1; d < dim; ++d)
+        values[i] *= factors[d][indices[i][d]];
+    }
+  }
+
+  unsigned int degree;
+  bool continuous;
+  std::vector<std::array<unsigned int, 3>> indices;
+};
+
+} // namespace ifem

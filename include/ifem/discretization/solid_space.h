@@ -1,0 +1,103 @@
+#pragma once
+
+#include <ifem/base/parallel.h>
+#include <ifem/discretization/batch_rule.h>
+#include <ifem/discretization/cell_map.h>
+#include <ifem/discretization/surface.h>
+#include <ifem/input/case.h>
+#include <ifem/physics/material.h>
+
+#include <functional>
+
+namespace dealii {
+template <int, int>
+class DoFHandler;
+template <typename>
+class SparseMatrix;
+} // namespace dealii
+
+namespace ifem {
+
+/// The Q2 displacement of one solid on its reference shape. Every rank holds the whole mesh.
+/// Component d of a node is entry dim * node + d of a field.
+template <int dim>
+class SolidSpace {
+public:
+  static constexpr unsigned int degree = 2, nodes_per_cell = dim == 2 ? 9 : 27;
+
+  /// Gives, on all ranks, the size of the smallest fluid cell near each of some cells.
+  using FluidSizes = std::function<std::vector<double>(const std::vector<CellMap<dim>> &)>;
+
+  struct HeldNode {
+    unsigned int node;
+    const SolidBoundary *boundary;
+  };
+
+  /// `penalize_volume` adds the two volume penalties of the conservative formulation.
+  SolidSpace(const SolidInput<dim> &input, bool penalize_volume, const FluidSizes &fluid_sizes,
+             const Ranks &ranks);
+  ~SolidSpace();
+  SolidSpace(SolidSpace &&) noexcept;
+  SolidSpace &operator=(SolidSpace &&) = delete;
+
+  unsigned int n_nodes() const { return node_positions.size(); }
+
+  std::array<Tensor<1, dim>, nodes_per_cell> displaced_nodes(const unsigned int cell,
+                                                             const double *displacement) const {
+    std::array<Tensor<1, dim>, nodes_per_cell> x;
+    for (unsigned int i = 0; i < nodes_per_cell; ++i)
+      for (int d = 0; d < dim; ++d)
+        x[i][d] =
+            node_positions[cell_nodes[cell][i]][d] + displacement[dim * cell_nodes[cell][i] + d];
+    return x;
+  }
+
+  /// The cells in their current place.
+  std::vector<CellMap<dim>> displaced_cells(const double *displacement) const;
+
+  /// The sum over the materials of `cell`.
+  ElasticResponse<dim> response(unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
+                                const MaterialPoint<dim> &point, bool with_tangent) const;
+
+  Tensor<1, dim> held_displacement(const HeldNode &held, double time) const;
+
+  const dealii::DoFHandler<dim, dim> &dof_handler() const;
+  /// M_gamma3 for one component, with no regard for hanging or held nodes.
+  const dealii::SparseMatrix<double> &mass_matrix() const;
+
+  const SolidInput<dim> &input;
+  /// For the elastic terms; it gives the volume exactly.
+  const BatchRule<dim> rule;
+
+  std::vector<CellMap<dim>> cells;
+  std::vector<std::array<unsigned int, nodes_per_cell>> cell_nodes;
+  std::vector<Tensor<1, dim>> node_positions;
+  std::vector<DependentDof> hanging_nodes;
+  std::vector<HeldNode> held_nodes;
+  std::vector<double> initial_displacement;
+  Surface<dim> surface;
+
+  double reference_volume = 0;
+  /// The least density, which is integrated exactly with the fluid's; see excess_inertia.
+  double bulk_density = std::numeric_limits<double>::max();
+  /// G, the largest small-strain modulus.
+  double modulus = 0;
+  /// k in pi = -k (V - V0).
+  double volume_stiffness = 0;
+  bool is_active = false;
+  /// How often the mesh was halved, beyond the input, to match the fluid's.
+  unsigned int added_refinements = 0;
+
+private:
+  struct Handlers;
+  void number_nodes();
+  void place_initially();
+  void assign_materials(bool penalize_volume);
+  void assemble_mass_matrix();
+
+  std::unique_ptr<Handlers> handlers;
+  std::vector<unsigned int> cell_regions;
+  std::map<unsigned int, std::vector<std::shared_ptr<const Material<dim>>>> region_materials;
+};
+
+} // namespace ifem

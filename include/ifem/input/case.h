@@ -1,0 +1,146 @@
+#pragma once
+
+#include <ifem/input/formula.h>
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// A case as plain, checked structs. source/input/case.cc gives the meaning of each member.
+namespace ifem {
+
+class Section;
+template <int dim>
+class Material;
+
+/// Boundary or region ids as they were written: numbers, names from the mesh file, or `rest`.
+struct IdList {
+  std::vector<std::string> words;
+  Place place;
+};
+
+template <int dim>
+struct MeshInput {
+  std::string generator, arguments;
+  std::filesystem::path file;
+  double scale = 1;
+  Tensor<1, dim> offset;
+  unsigned int refinements = 0, local_refinements = 0;
+  Formula refine_where;
+  Place place, generator_place, arguments_place, file_place, refinements_place;
+};
+
+/// C P' = Q - (P - P_d) / R_d, and the boundary carries the pressure P + R_p Q.
+struct Windkessel {
+  double proximal_resistance = 0, distal_resistance = 1, compliance = 1;
+  double distal_pressure = 0, initial_pressure = 0;
+};
+
+struct FluidBoundary {
+  enum class Type { no_slip, velocity, traction, pressure, slip, outflow, periodic, windkessel };
+
+  /// Whether the boundary prescribes the flow through it, rather than a force.
+  bool constrains_velocity() const {
+    return type == Type::no_slip || type == Type::velocity || type == Type::slip;
+  }
+
+  /// Whether it prescribes a force.
+  bool is_open() const { return !constrains_velocity() && type != Type::periodic; }
+
+  std::string name;
+  IdList ids;
+  Type type = Type::no_slip;
+  Formula value;
+  Windkessel windkessel;
+};
+
+template <int dim>
+struct FluidInput {
+  double density = 1, viscosity = 1;
+  Formula initial_velocity;
+  bool convection = true;
+  unsigned int degree = 2;
+  bool continuous_pressure = false;
+  MeshInput<dim> mesh;
+  std::vector<FluidBoundary> boundaries;
+  Place place;
+};
+
+/// A part of a solid's boundary that is held: at `displacement` if that is given, else where it
+/// starts.
+struct SolidBoundary {
+  IdList ids;
+  Formula displacement;
+};
+
+template <int dim>
+struct MaterialInput {
+  std::shared_ptr<const Material<dim>> law;
+  IdList regions;
+};
+
+template <int dim>
+struct SolidInput {
+  std::string name;
+  Formula density;
+  double viscosity = 0;
+  bool compressible = false;
+  Formula initial_displacement;
+  MeshInput<dim> mesh;
+  std::vector<SolidBoundary> boundaries;
+  std::vector<MaterialInput<dim>> materials;
+  Place place;
+};
+
+template <int dim>
+struct Probe {
+  std::string name;
+  Tensor<1, dim> position;
+  /// The index of the solid whose material point this is.
+  std::optional<unsigned int> solid;
+  Place place;
+};
+
+template <int dim>
+struct Source {
+  Tensor<1, dim> position;
+  Formula rate;
+  Place place;
+};
+
+struct CouplingInput {
+  bool conservative = true;
+  double c1 = 1, c2 = 0;
+};
+
+struct TimeInput {
+  double end = 1, tolerance = 1e-3, maximum_step = 0, steady_tolerance = 0;
+  unsigned int maximum_order = 3;
+};
+
+template <int dim>
+struct Case {
+  Formula body_force;
+  FluidInput<dim> fluid;
+  std::vector<SolidInput<dim>> solids;
+  std::vector<Probe<dim>> probes;
+  std::vector<Source<dim>> sources;
+  CouplingInput coupling;
+  bool contact = true;
+  TimeInput time;
+  double output_interval = 0;
+  Formula exact_velocity, exact_pressure;
+  /// Every entry as it was used, fit to run again.
+  std::string parameters;
+};
+
+/// Reads and checks all that can be checked without a mesh.
+template <int dim>
+Case<dim> read_case(const Section &top);
+
+/// Every entry with its default, unit and meaning, as a parameter file.
+std::string parameter_reference();
+
+} // namespace ifem

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <ifem/input/case.h>
+
+#include <deal.II/grid/tria.h>
+
+#include <map>
+
+namespace ifem {
+
+/// What a mesh file says that a dealii::Triangulation cannot hold.
+template <int dim>
+struct MeshAnnotations {
+  std::multimap<std::string, unsigned int> boundary_names, region_names;
+  /// For a second-order mesh: the middle of each edge, face and cell that is not where its
+  /// vertices' mean is, by the sorted indices of those vertices.
+  std::map<std::vector<unsigned int>, Tensor<1, dim>> curved_middles;
+};
+
+/// Fills an empty triangulation from `Generator` or `File`, before Scale, Offset and refinement.
+template <int dim>
+MeshAnnotations<dim> read_coarse_mesh(const MeshInput<dim> &input,
+                                      dealii::Triangulation<dim> &triangulation);
+
+/// The same, from `Generator` alone.
+template <int dim>
+void generate_mesh(const MeshInput<dim> &input, dealii::Triangulation<dim> &triangulation);
+
+} // namespace ifem

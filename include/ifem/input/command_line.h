@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace ifem {
+
+struct CommandLine {
+  enum class Action { run, check, help, version, print_parameters };
+
+  /// Throws an InputError if the arguments make no sense.
+  CommandLine(int argc, const char *const *argv);
+
+  static std::string usage();
+
+  Action action = Action::run;
+  std::filesystem::path parameter_file, output;
+  std::vector<std::string> overrides;
+  bool quiet = false;
+};
+
+} // namespace ifem

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <ifem/input/place.h>
+#include <ifem/input/table.h>
+
+#include <deal.II/base/tensor.h>
+
+#include <array>
+#include <map>
+#include <memory>
+
+namespace ifem {
+
+using dealii::Tensor;
+
+/// The names that a case defines for use in its formulas.
+struct Definitions {
+  std::map<std::string, double> constants;
+  std::map<std::string, std::shared_ptr<const Table>> tables;
+};
+
+/// Throws unless `name` may be given to a new constant or table.
+void require_free_name(const std::string &name, const Definitions &definitions, const Place &place);
+
+/// The value of an expression in the constants.
+double evaluate_number(const std::string &text, const Definitions &definitions, const Place &place);
+
+/// A scalar or vector function of position and time, checked when it is made. Not thread-safe.
+class Formula {
+public:
+  /// A formula that was not given. It is zero.
+  Formula() = default;
+
+  /// `variables` lists the letters of "xyzt" that may appear.
+  Formula(const std::string &text, unsigned int n_components, const std::string &variables,
+          const Definitions &definitions, Place place);
+
+  bool is_given() const { return implementation != nullptr; }
+  bool depends_on_position() const { return uses_position; }
+  bool depends_on_time() const { return uses_time; }
+  const Place &place() const { return origin; }
+
+  /// The value. Throws a FormulaError if it is not finite.
+  template <int dim>
+  double scalar(const Tensor<1, dim> &x, const double time) const {
+    return evaluate(&x[0], dim, time)[0];
+  }
+
+  template <int dim>
+  Tensor<1, dim> vector(const Tensor<1, dim> &x, const double time) const {
+    const std::array<double, 3> values = evaluate(&x[0], dim, time);
+    Tensor<1, dim> result;
+    for (int d = 0; d < dim; ++d)
+      result[d] = values[d];
+    return result;
+  }
+
+private:
+  std::array<double, 3> evaluate(const double *x, int dim, double time) const;
+
+  struct Implementation;
+  std::shared_ptr<Implementation> implementation;
+  std::array<double, 3> constant{};
+  bool uses_position = false, uses_time = false;
+  Place origin;
+};
+
+/// A formula is not finite at some point. Only the rank that holds the point throws this, so
+/// evaluate formulas inside Ranks::together.
+class FormulaError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+} // namespace ifem

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <ifem/input/formula.h>
+#include <ifem/input/statements.h>
+
+#include <limits>
+#include <memory>
+#include <optional>
+
+namespace ifem {
+
+/// An entry of the parameter file, as `--print-parameters` shows it.
+struct Entry {
+  std::string name;
+  std::string default_value;
+  /// In SI, as a guide: any consistent units will do.
+  std::string unit;
+  std::string meaning;
+};
+
+/// The values that a real entry may take.
+struct Range {
+  static constexpr double infinity = std::numeric_limits<double>::infinity();
+  static Range any() { return {-infinity, infinity, false}; }
+  static Range positive() { return {0, infinity, false}; }
+  static Range not_negative() { return {0, infinity, true}; }
+  static Range between(const double lower, const double upper) { return {lower, upper, false}; }
+
+  double lower, upper;
+  bool includes_lower;
+};
+
+/// A section of the parameter file. Each call declares an entry to the ParameterHandler and
+/// returns its checked value, so that an entry is named once, where it is used.
+///
+/// A bad value yields a placeholder, and is reported by finish(). That lets a misspelt name, the
+/// likelier cause, be reported first.
+class Section {
+public:
+  /// The top level of a file. Reads `Dimension`, `Constants` and the tables, on which the other
+  /// entries depend.
+  explicit Section(std::vector<Statement> statements);
+
+  /// Throws an InputError for the first name that nobody asked for, or else the first bad value.
+  void finish() const;
+
+  /// Every entry with the value that was used, as a parameter file.
+  std::string print(bool with_meanings) const;
+
+  Section subsection(const std::string &name) const;
+  /// The sections called "`kind` NAME", in the order written.
+  std::vector<Section> named_subsections(const std::string &kind) const;
+
+  /// The NAME of a named section.
+  const std::string &name() const { return own_name; }
+  unsigned int dimension() const;
+  /// Whether any formula read so far, in any section, depends on time.
+  bool depends_on_time() const;
+  Place place() const;
+  Place place(const std::string &entry) const;
+  bool is_set(const std::string &entry) const;
+
+  std::string text(const Entry &entry) const;
+  bool flag(const Entry &entry) const;
+  unsigned int integer(const Entry &entry, unsigned int least, unsigned int most) const;
+  double real(const Entry &entry, const Range &range) const;
+  /// A point, with commas between its coordinates. Blank is the origin.
+  std::vector<double> point(const Entry &entry) const;
+  /// Numbers, flags and points between colons, with each number evaluated.
+  std::string arguments(const Entry &entry) const;
+  /// An absolute path, or an empty one. It is relative to the file that names it.
+  std::filesystem::path file(const Entry &entry) const;
+  /// The index of the value among `choices`.
+  unsigned int choice(const Entry &entry, const std::vector<std::string> &choices) const;
+
+  enum class Of { position, time, position_and_time };
+  Formula scalar_formula(const Entry &entry, Of variables) const;
+  Formula vector_formula(const Entry &entry, Of variables) const;
+
+  /// Reports a bad value that the calls above cannot see.
+  void reject(const std::string &entry, const std::string &cause) const;
+
+  /// States that the value of `selector` leaves `entry` without a use. Setting it is then an
+  /// error, unless the selector is overridden from elsewhere.
+  void not_used(const std::string &entry, const std::string &selector) const;
+
+private:
+  struct Document;
+  Section(std::shared_ptr<Document> document, std::vector<std::string> path, std::string name);
+
+  void read_definitions();
+  std::vector<std::string> path_to(const std::string &name) const;
+  Formula formula(const Entry &entry, unsigned int n_components, Of variables) const;
+
+  std::shared_ptr<Document> document;
+  std::vector<std::string> path;
+  std::string own_name;
+};
+
+} // namespace ifem

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <ifem/input/place.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace ifem {
+
+/// Throws unless `file` is a readable file. `named_at` is the entry that asked for it.
+void require_file(const std::filesystem::path &file, const Place &named_at);
+
+/// The lines of a text file as UTF-8, whatever an editor did to it: byte-order marks, UTF-16 and
+/// UTF-32, any line ending, tabs, no-break spaces and typographic minus signs.
+std::vector<std::string> read_lines(const std::filesystem::path &file, const Place &named_at);
+
+bool is_utf8(const std::string &text);
+
+} // namespace ifem

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <ifem/assembly/configuration.h>
+#include <ifem/output/folder.h>
+
+namespace ifem {
+
+/// fluid.pvd and NAME.pvd for each solid, with their files under fields/.
+template <int dim>
+class FieldSeries {
+public:
+  FieldSeries(OutputFolder &folder, const Case<dim> &input);
+
+  /// Adds the state to every series.
+  void write(const Configuration<dim> &state);
+
+  /// Whether a run of the case may write the file of this name.
+  static bool may_write(const Case<dim> &input, const std::string &name);
+
+private:
+  OutputFolder &folder;
+  /// The stems of the files: the fluid's, then the solids'.
+  std::vector<std::string> stems;
+  std::vector<double> times;
+};
+
+} // namespace ifem

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <ifem/base/profile.h>
+#include <ifem/output/folder.h>
+
+namespace ifem {
+
+/// The screen and log.txt. All ranks call it.
+class Log {
+public:
+  Log(OutputFolder &folder, bool quiet, const Ranks &ranks, const Profile &profile);
+
+  void line(const std::string &text);
+  /// For a message that reaches the screen as an error.
+  void line_in_file(const std::string &text);
+
+  /// A terminal gets one line that is rewritten. A pipe and the file get a line for each
+  /// twentieth of the run, and one a minute.
+  void progress(unsigned long step, double time, double step_size, double end);
+
+private:
+  void clear_progress();
+
+  LineFile file;
+  Ranks ranks;
+  const Profile &profile;
+  bool to_screen, to_terminal, progress_is_shown = false;
+  double last_shown = 0, last_logged = 0;
+  int last_part = 0;
+};
+
+} // namespace ifem

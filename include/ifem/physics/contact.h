@@ -1,0 +1,23 @@
+#pragma once
+
+namespace ifem {
+
+/// The energy of a point that is nearer than `reach` to an obstacle: E = f reach (1 - r)^3 / r with
+/// r = distance / reach. It sets in with two continuous derivatives and grows without bound.
+struct ContactBarrier {
+  double energy(const double distance) const {
+    const double r = distance / reach;
+    return force * reach * (1 - r) * (1 - r) * (1 - r) / r;
+  }
+
+  /// dE/d(distance).
+  template <typename Number>
+  Number slope(const Number &distance) const {
+    const Number r = distance / reach;
+    return -force * (1.0 - r) * (1.0 - r) * (1.0 + 2.0 * r) / (r * r);
+  }
+
+  double force, reach;
+};
+
+} // namespace ifem

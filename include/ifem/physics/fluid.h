@@ -1,0 +1,82 @@
+#pragma once
+
+#include <ifem/base/numbers.h>
+
+/// The terms of the momentum and mass balances at one point. doc/method.md has the equations.
+namespace ifem {
+
+template <int dim, typename Number>
+struct FluidFields {
+  /// u, and u' at a fixed place.
+  Tensor<1, dim, Number> velocity, rate;
+  Tensor<2, dim, Number> gradient;
+  Number pressure;
+};
+
+/// A point's part in the weak form: force . v + stress : grad v + mass q.
+template <int dim, typename Number>
+struct FluidFlux {
+  Tensor<1, dim, Number> force;
+  Tensor<2, dim, Number> stress;
+  Number mass = Simd(0.0);
+};
+
+/// The coefficients of the terms that are integrated over the fluid's mesh. They are sums over
+/// what fills a point, each part times its volume.
+template <typename Number>
+struct Medium {
+  template <typename Coefficient>
+  void add(const Medium<Coefficient> &other, const Number &volume) {
+    density += other.density * volume;
+    convected_density += other.convected_density * volume;
+    viscosity += other.viscosity * volume;
+    incompressibility += other.incompressibility * volume;
+    relaxation += other.relaxation * volume;
+    viscous_relaxation += other.viscous_relaxation * volume;
+  }
+
+  /// The second is zero in a fluid without convection.
+  Number density{0.0}, convected_density{0.0};
+  Number viscosity{0.0};
+  /// 1 where the pressure acts, 0 in a compressible solid.
+  Number incompressibility{0.0};
+  /// c1, and c1 c2 2 mu_s / dim, in a compressible solid of the published formulation.
+  Number relaxation{0.0}, viscous_relaxation{0.0};
+};
+
+/// Navier-Stokes. The term (div u) u / 2 makes convection conserve energy although the discrete
+/// velocity is not exactly solenoidal.
+template <int dim, typename Number, typename Weight>
+FluidFlux<dim, Number> fluid_flux(const FluidFields<dim, Number> &u, const Medium<Weight> &medium,
+                                  const Tensor<1, dim, Simd> &body_force) {
+  const Number divergence = trace(u.gradient);
+  const Tensor<1, dim, Number> convection =
+      u.gradient * u.velocity + Number(0.5 * divergence) * u.velocity;
+  return {(u.rate - body_force) * medium.density + convection * medium.convected_density,
+          plus_identity((u.gradient + transpose(u.gradient)) * medium.viscosity,
+                        -medium.incompressibility * u.pressure),
+          -(medium.incompressibility + medium.viscous_relaxation) * divergence -
+              medium.relaxation * u.pressure};
+}
+
+/// 2 mu D : D.
+template <int dim>
+Simd dissipation(const Tensor<2, dim, Simd> &gradient, const Simd &viscosity) {
+  return viscosity * scalar_product(gradient + transpose(gradient), gradient);
+}
+
+/// The traction of an `outflow` boundary times dS, where `area` is n dS. Its first part makes
+/// mu grad u n - p n vanish, which lets a channel flow leave undisturbed. The second takes out the
+/// kinetic energy that a backflow brings in.
+template <int dim, typename Number>
+Tensor<1, dim, Number> outflow_traction(const FluidFields<dim, Number> &u,
+                                        const Tensor<1, dim, Simd> &area, const double viscosity,
+                                        const double convected_density) {
+  const Number flux = u.velocity * area;
+  Simd is_backflow = 0;
+  where(value_of(flux) < 0, is_backflow) = 1;
+  return viscosity * (area * u.gradient) +
+         Number(0.5 * convected_density * is_backflow * flux) * u.velocity;
+}
+
+} // namespace ifem

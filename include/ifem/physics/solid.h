@@ -1,0 +1,64 @@
+#pragma once
+
+#include <ifem/physics/fluid.h>
+
+/// The terms that couple a solid to the fluid, at one point.
+namespace ifem {
+
+/// u' + grad u w': the rate of the velocity that a material point of the solid sees.
+template <int dim, typename Number>
+Tensor<1, dim, Number> solid_acceleration(const FluidFields<dim, Number> &u,
+                                          const Tensor<1, dim, Number> &solid_velocity) {
+  return u.rate + u.gradient * solid_velocity;
+}
+
+/// The inertia and weight of a solid, less what the overlap weights account for as if the solid
+/// were a fluid of its bulk density. `mass` is (rho_s0 - rho_bulk J) dV, and `mass_rate` its
+/// derivative in time. That small remainder is all that feels the error of the solid's quadrature.
+template <int dim, typename Number>
+Tensor<1, dim, Number> excess_inertia(const FluidFields<dim, Number> &u,
+                                      const Tensor<1, dim, Number> &solid_velocity,
+                                      const Tensor<1, dim, Simd> &body_force, const Number &mass,
+                                      const Number &mass_rate) {
+  return mass * (solid_acceleration(u, solid_velocity) - body_force) +
+         Number(0.5 * mass_rate) * u.velocity;
+}
+
+/// A part of the wetted boundary adds `fluid` to the fluid's balances, and load . y to the equation
+/// of the solid's force.
+template <int dim, typename Number>
+struct InterfaceFlux {
+  FluidFlux<dim, Number> fluid;
+  Tensor<1, dim, Number> load;
+};
+
+/// `area` is n dS, out of the solid. Where `carries_pressure`, the fluid sees the solid's own
+/// normal velocity in place of u . n, and the pressure loads the solid directly. The other term
+/// is the kinetic energy of what slips through the boundary, where the convected density rises by
+/// `density_jump`.
+template <int dim, typename Number>
+InterfaceFlux<dim, Number> interface_flux(const FluidFields<dim, Number> &u,
+                                          const Tensor<1, dim, Number> &solid_velocity,
+                                          const Tensor<1, dim, Number> &area,
+                                          const double density_jump, const bool carries_pressure) {
+  const Number slip = (u.velocity - solid_velocity) * area;
+  InterfaceFlux<dim, Number> flux;
+  flux.fluid.force = Number(-0.5 * density_jump * slip) * u.velocity;
+  if (carries_pressure) {
+    flux.load = Number(-u.pressure) * area;
+    flux.fluid.force += flux.load;
+    flux.fluid.mass = -slip;
+  }
+  return flux;
+}
+
+/// The weight of the ghost penalty between two cells, from the parts a and b of them that
+/// compressible solids fill. It is large where one cell has solid and the other fluid. Between two
+/// covered cells it only has to extend the pressure, and more would let fluid seep through.
+template <typename Number>
+Number ghost_weight(const Number &a, const Number &b) {
+  constexpr double extension = 1e-4;
+  return a * (1.0 - b) + b * (1.0 - a) + extension * (a + b);
+}
+
+} // namespace ifem

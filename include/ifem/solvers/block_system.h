@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ifem/base/vector.h>
+
+#include <optional>
+
+namespace ifem {
+
+/// A matrix whose left and right null vector is `constant` is made regular by adding
+/// coefficient * integrals integrals^T. Both vectors hold this rank's rows.
+struct MeanConstraint {
+  std::vector<double> constant, integrals;
+  /// integrals . constant, over all ranks.
+  double volume = 0;
+  double coefficient = 0;
+};
+
+/// A linear system in two blocks. On each rank the rows of the large, kept block come first; the
+/// rest are cheap to solve for and are condensed out.
+class BlockSystem {
+public:
+  virtual ~BlockSystem() = default;
+
+  virtual unsigned int n_kept_rows() const = 0;
+
+  virtual void apply(const Vector &x, Vector &result) = 0;
+  /// The product with the two off-diagonal blocks. It may add parts of the diagonal ones.
+  virtual void apply_coupling(const Vector &x, Vector &result) = 0;
+  /// Nearly inverts the condensed block. It leaves the kept rows of x as they are.
+  virtual void solve_condensed(const Vector &rhs, Vector &x) = 0;
+
+  /// An approximate Schur complement on the kept block: always the same object, with the same
+  /// sparsity. Where there is a mean constraint, one of its rows is pinned instead.
+  virtual const Matrix &assemble_kept_block() = 0;
+  virtual const std::optional<MeanConstraint> &mean_constraint() const = 0;
+
+  /// Factors for the rows that turn a residual into an estimate of the error, in units of the
+  /// allowed error and in the Euclidean norm.
+  virtual void row_scales(Vector &scales) const = 0;
+  /// The factor, at most 1, by which that may underestimate a smooth error.
+  virtual double smooth_error_factor() const = 0;
+};
+
+} // namespace ifem

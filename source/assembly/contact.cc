@@ -1,0 +1,212 @@
+#include <ifem/assembly/contact.h>
+#include <ifem/base/text.h>
+#include <ifem/coupling/overlap.h>
+
+namespace ifem {
+
+namespace {
+
+/// In units of the fluid cells near a solid at the start: where the force sets in, how near counts
+/// as touching, and how far to look for a vertex that a step has carried through a surface.
+constexpr double reach_in_cells = 0.3, touching_in_cells = 0.03, radius_in_cells = 1;
+
+/// The barrier's pressure scale, as a part of the solid's modulus.
+constexpr double pressure_in_moduli = 0.1;
+
+} // namespace
+
+template <int dim>
+void Contact<dim>::gather_walls() {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  constexpr unsigned int n = 2;
+  // For each facet: its boundary, then its corners.
+  std::vector<double> numbers;
+  for (const auto &[cell, face, boundary] : fluid.boundary_faces)
+    if (cell < fluid.n_owned_cells && spaces.input.fluid.boundaries[boundary].constrains_velocity())
+      for (std::array<LatticePoint<dim>, dim> corners : face_facets<dim>(face, n)) {
+        std::swap(corners[0], corners[1]);
+        numbers.push_back(boundary);
+        for (const LatticePoint<dim> &corner : corners) {
+          Tensor<1, dim, Simd> reference;
+          for (int d = 0; d < dim; ++d)
+            reference[d] = static_cast<double>(corner[d]) / n;
+          const Tensor<1, dim> x = lane(fluid.cells[cell].frame_at(reference).position, 0);
+          numbers.insert(numbers.end(), &x[0], &x[0] + dim);
+        }
+      }
+  numbers = spaces.ranks.concatenate(numbers);
+
+  std::vector<Facet<dim>> facets;
+  Vertices vertices;
+  for (auto number = numbers.begin(); number != numbers.end();) {
+    boundary_of_facet.push_back(static_cast<unsigned int>(*number++));
+    for (unsigned int &v : facets.emplace_back()) {
+      v = vertices.size();
+      std::copy_n(number, dim, &vertices.emplace_back()[0]);
+      number += dim;
+    }
+  }
+  walls = Obstacle<dim>(std::move(facets), std::move(vertices));
+}
+
+template <int dim>
+template <typename Visit>
+void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
+                                     const Visit &visit) const {
+  std::vector<Box<dim>> boxes(vertices.size());
+  for (unsigned int s = 0; s < vertices.size(); ++s)
+    for (const Tensor<1, dim> &x : vertices[s])
+      boxes[s].include(x);
+  const BoxTree<dim> bodies(boxes);
+
+  std::map<unsigned int, Obstacle<dim>> obstacles;
+  std::vector<unsigned int> near;
+  for (unsigned int s = 0; s < vertices.size(); ++s) {
+    bodies.find(boxes[s].padded(radii[s]), near);
+    std::sort(near.begin(), near.end());
+    for (const unsigned int other : near) {
+      // A solid always finds itself, and takes that turn for the walls.
+      const Obstacle<dim> &obstacle =
+          other == s
+              ? walls
+              : obstacles.try_emplace(other, spaces.solids[other].surface.facets, vertices[other])
+                    .first->second;
+      for (unsigned int v = 0; v < vertices[s].size(); ++v)
+        if (const auto feature = obstacle.nearest(vertices[s][v], radii[s]))
+          visit(s, v, other == s ? wall : other, *feature);
+    }
+  }
+}
+
+template <int dim>
+Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Vertices> &vertices)
+    : spaces(spaces) {
+  gather_walls();
+  std::vector<double> sizes;
+  for (const SolidSpace<dim> &solid : spaces.solids) {
+    const std::vector<double> near = spaces.least_nearby(
+        solid.displaced_cells(solid.initial_displacement.data()), &CellMap<dim>::size);
+    sizes.push_back(*std::min_element(near.begin(), near.end()));
+    radii.push_back(radius_in_cells * sizes.back());
+    const double reach =
+        spaces.input.contact && solid.modulus > 0 ? reach_in_cells * sizes.back() : 0;
+    properties.emplace_back(solid.surface.vertices.size(), Vertex{0, reach, reach, {}});
+    for (const Facet<dim> &facet : solid.surface.facets) {
+      const double area =
+          facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
+      for (const unsigned int v : facet)
+        properties.back()[v].force += pressure_in_moduli * solid.modulus * area / dim;
+    }
+  }
+
+  // What starts within reach gets a shorter one, so that it starts free of force.
+  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
+                                  const unsigned int other, const NearestFeature<dim> &feature) {
+    Vertex &vertex = properties[s][v];
+    const bool touches = feature.distance < touching_in_cells * sizes[s];
+    double &reach = other == wall ? vertex.wall_reach : vertex.solid_reach;
+    reach = touches ? 0 : std::min(reach, 0.9 * feature.distance);
+    if (touches && other == wall)
+      vertex.touched_boundary = boundary_of_facet[feature.facet];
+  });
+
+  for (unsigned int s = 0; s < vertices.size(); ++s)
+    for (unsigned int other = 0; other < vertices.size(); ++other) {
+      Box<dim> box;
+      for (const Tensor<1, dim> &x : vertices[other])
+        box.include(x);
+      for (const CellMap<dim> &cell :
+           other == s
+               ? std::vector<CellMap<dim>>()
+               : spaces.solids[s].displaced_cells(spaces.solids[s].initial_displacement.data()))
+        if (const Tensor<1, dim> x = cell.center();
+            box.contains(x) &&
+            encloses<dim>(spaces.solids[other].surface.facets, vertices[other], x))
+          spaces.solids[s].input.place.fail("the solid starts inside the solid '" +
+                                            spaces.solids[other].input.name + "' at " + to_text(x));
+    }
+}
+
+template <int dim>
+void Contact<dim>::update(const std::vector<Vertices> &vertices) {
+  pairs.clear();
+  if (!spaces.input.contact)
+    return;
+  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
+                                  const unsigned int other, const NearestFeature<dim> &feature) {
+    const Vertex &vertex = properties[s][v];
+    const double reach = other == wall ? vertex.wall_reach : vertex.solid_reach;
+    if (reach == 0 || feature.distance >= reach)
+      return;
+    if (feature.distance <= 0)
+      throw StepFailure("the solid '" + spaces.solids[s].input.name + "' is pressed into " +
+                        (other == wall ? "a wall" : "'" + spaces.solids[other].input.name + "'") +
+                        " at " + to_text(vertices[s][v]) + "; try a finer mesh there");
+    pairs.push_back({s, v, other, feature, {vertex.force, reach}});
+  });
+}
+
+template <int dim>
+template <typename Number>
+void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
+  const auto position = [&](const unsigned int s, const unsigned int v) {
+    Tensor<1, dim, Number> x;
+    for (int d = 0; d < dim; ++d)
+      if (s == wall)
+        x[d] = Simd(walls.vertices[v][d]);
+      else
+        x[d] = spaces.solids[s].surface.reference_positions[v][d] +
+               unknowns.value(spaces.solid_indices[s].surface + dim * v + d);
+    return x;
+  };
+  const auto add_load = [&](const unsigned int s, const unsigned int v,
+                            const Tensor<1, dim, Number> &load) {
+    for (int d = 0; d < dim && s != wall; ++d)
+      add_once(output[spaces.solid_indices[s].surface_load + dim * v + d], load[d]);
+  };
+
+  for (unsigned int i = spaces.ranks.share_begin(pairs.size());
+       i < spaces.ranks.share_end(pairs.size()); ++i) {
+    const auto &[s, v, other, feature, barrier] = pairs[i];
+    std::array<Tensor<1, dim, Number>, dim> corners;
+    for (unsigned int k = 0; k < feature.size; ++k)
+      corners[k] = position(other, feature.vertices[k]);
+    Tensor<1, dim, Number> gap = position(s, v);
+    const std::array<Number, dim> weights = projection_weights<dim>(gap, corners, feature.size);
+    for (unsigned int k = 0; k < feature.size; ++k)
+      gap -= weights[k] * corners[k];
+
+    // The weights minimise the distance, so their own change drops out of its gradient.
+    const Number distance = sqrt(gap * gap);
+    const Tensor<1, dim, Number> gradient = Number(barrier.slope(distance) / distance) * gap;
+    add_load(s, v, -gradient);
+    for (unsigned int k = 0; k < feature.size; ++k)
+      add_load(other, feature.vertices[k], weights[k] * gradient);
+  }
+}
+
+template <int dim>
+double Contact<dim>::energy() const {
+  double sum = 0;
+  for (const Pair &pair : pairs)
+    sum += pair.barrier.energy(pair.feature.distance);
+  return sum;
+}
+
+template <int dim>
+std::optional<unsigned int> Contact<dim>::wall_under(const unsigned int solid,
+                                                     const Facet<dim> &facet) const {
+  for (const unsigned int v : facet)
+    if (!properties[solid][v].touched_boundary)
+      return std::nullopt;
+  return properties[solid][facet[0]].touched_boundary;
+}
+
+template class Contact<2>;
+template class Contact<3>;
+template void Contact<2>::add_terms(const Unknowns<Simd> &, LocalVector &) const;
+template void Contact<2>::add_terms(const Unknowns<Dual> &, LocalVector &) const;
+template void Contact<3>::add_terms(const Unknowns<Simd> &, LocalVector &) const;
+template void Contact<3>::add_terms(const Unknowns<Dual> &, LocalVector &) const;
+
+} // namespace ifem

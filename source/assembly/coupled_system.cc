@@ -1,0 +1,228 @@
+#include <ifem/assembly/coupled_system.h>
+#include <ifem/assembly/terms.h>
+#include <ifem/base/text.h>
+
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <numeric>
+
+namespace ifem {
+
+namespace {
+
+/// The displacement's error is relative to this part of a solid's size. Errors in it add up to a
+/// loss of volume, whereas the velocity's are mostly ripples from points that cross cell faces.
+/// With equal weights those ripples would hold IDA at first order.
+constexpr double displacement_tolerance = 0.02;
+
+template <int dim>
+double solid_size(const SolidSpace<dim> &solid) {
+  return std::pow(solid.reference_volume, 1. / dim);
+}
+
+} // namespace
+
+template <int dim>
+CoupledSystem<dim>::CoupledSystem(const Discretization<dim> &spaces, Profile &profile)
+    : spaces(spaces), state(spaces, profile), scales(estimate_scales(spaces)),
+      velocity_scale(scales.velocity), profile(profile), sums(spaces.layout().make_local()) {
+  measure_dofs();
+}
+
+template <int dim>
+void CoupledSystem<dim>::measure_dofs() {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  const unsigned int n = fluid.n_owned_dofs;
+  dof_volumes.resize(n);
+  is_velocity.resize(n);
+  MeanConstraint mean{std::vector<double>(n), {}, fluid.volume, 0};
+  for (unsigned int c = 0; c < fluid.cells.size(); ++c)
+    for (unsigned int i = 0; i < fluid.dofs_per_cell(); ++i)
+      if (const unsigned int dof = fluid.dofs(c)[i]; dof < n) {
+        is_velocity[dof] = i < dim * fluid.nodes_per_cell;
+        dof_volumes[dof] += fluid.cells[c].volume() /
+                            (is_velocity[dof] ? fluid.nodes_per_cell : fluid.pressure.size());
+        if (!is_velocity[dof])
+          mean.constant[dof] = fluid.pressure.in_constant(i - dim * fluid.nodes_per_cell);
+      }
+  n_velocity_dofs = spaces.ranks.sum(std::count(is_velocity.begin(), is_velocity.end(), true));
+  if (!spaces.pressure_level_is_free)
+    return;
+
+  FluidCell<dim, Simd> cell(fluid, state.unknowns(), sums.data());
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
+    cell.select(c);
+    for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
+      const Frame<dim> frame = cell.map().frame(batch.shapes);
+      cell.integrate(batch.shapes, frame, {{}, {}, batch.weight * frame.determinant});
+    }
+  }
+  cell.finish();
+  Vector integrals = spaces.layout().make_vector();
+  spaces.layout().collect(sums, integrals);
+  mean.integrals.assign(integrals.begin(), integrals.begin() + n);
+  for (const unsigned int position : spaces.layout().unused_positions())
+    if (position < n)
+      mean.constant[position] = 0;
+  mean.coefficient = -1 / (fluid.volume * spaces.input.fluid.viscosity);
+  mean_pressure = std::move(mean);
+}
+
+template <int dim>
+void CoupledSystem<dim>::check_initial_state() {
+  Vector y = spaces.layout().make_vector();
+  const Vector at_rest(y);
+  Vector result(y);
+  spaces.set_initial_values(y);
+  residual(0, y, at_rest, result);
+
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const SolidSpace<dim> &solid = spaces.solids[s];
+    double volume = 0;
+    for (const CellMap<dim> &cell : solid.displaced_cells(state.displacement(s)))
+      volume += cell.volume();
+    if (solid.volume_stiffness > 0 && std::abs(volume / solid.reference_volume - 1) > 0.01)
+      solid.input.place.fail("the solid is incompressible, but it starts with " +
+                             to_text(volume / solid.reference_volume) +
+                             " times its volume; change its Initial displacement, or set "
+                             "Compressible = true");
+  }
+}
+
+template <int dim>
+void CoupledSystem<dim>::residual(const double time, const Vector &y, const Vector &y_dot,
+                                  Vector &result) {
+  state.update(time, y, y_dot);
+  weak_form(result);
+  constrain(y, true, result);
+  if (!std::isfinite(result.l1_norm()))
+    throw StepFailure("the equations are not finite; look for a material that is strained too far");
+}
+
+template <int dim>
+void CoupledSystem<dim>::weak_form(Vector &result) {
+  const Profile::Scope scope(profile, "residual");
+  std::fill(sums.begin(), sums.end(), 0);
+  const Unknowns<Simd> unknowns = state.unknowns();
+  spaces.ranks.template together<FormulaError, StepFailure>([&] {
+    add_fluid_terms(state, unknowns, sums);
+    add_boundary_terms(state, unknowns, sums);
+    add_coupling_terms(state, unknowns, sums);
+    add_interface_terms(state, unknowns, sums);
+    add_solid_terms(state, unknowns, sums);
+  });
+  spaces.layout().collect(sums, result);
+}
+
+template <int dim>
+void CoupledSystem<dim>::constrain(const Vector &x, const bool with_data, Vector &result) const {
+  const StateLayout &layout = spaces.layout();
+  const double *values = x.begin();
+  double *rows = result.begin();
+  if (mean_pressure) {
+    const std::vector<double> &integrals = mean_pressure->integrals;
+    const double integral =
+        spaces.ranks.sum(std::inner_product(integrals.begin(), integrals.end(), values, 0.));
+    for (std::size_t i = 0; i < integrals.size(); ++i)
+      rows[i] += mean_pressure->coefficient * integral * integrals[i];
+  }
+  for (const unsigned int position : layout.unused_positions())
+    rows[position] = values[position];
+
+  const auto replace_rows = [&] {
+    for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
+      const double scale = momentum_scale(node.dofs[0], 1 / scales.time);
+      Tensor<1, dim> balance;
+      Tensor<1, dim> error = with_data ? -node.velocity(state.time) : Tensor<1, dim>();
+      for (int d = 0; d < dim; ++d) {
+        balance[d] = rows[node.dofs[d]];
+        error[d] += values[node.dofs[d]];
+      }
+      const Tensor<1, dim> row =
+          balance - node.projector * balance + scale * (node.projector * error);
+      for (int d = 0; d < dim; ++d)
+        rows[node.dofs[d]] = row[d];
+    }
+
+    for (unsigned int s = 0; s < spaces.solids.size(); ++s)
+      for (const auto &held : spaces.solids[s].held_nodes) {
+        const SolidIndices &indices = spaces.solid_indices[s];
+        const Tensor<1, dim> w =
+            with_data ? spaces.solids[s].held_displacement(held, state.time) : Tensor<1, dim>();
+        for (int d = 0; d < dim; ++d) {
+          if (const auto i = layout.owned_position(indices.displacement + dim * held.node + d))
+            rows[*i] = values[*i] - w[d];
+          if (const auto i = layout.owned_position(indices.force + dim * held.node + d))
+            rows[*i] = values[*i];
+        }
+      }
+  };
+  if (with_data)
+    spaces.ranks.template together<FormulaError, StepFailure>(replace_rows);
+  else
+    replace_rows();
+}
+
+template <int dim>
+void CoupledSystem<dim>::error_weights(const Vector &y, Vector &weights) {
+  velocity_scale = std::max(velocity_scale, velocity_norm(y));
+  const StateLayout &layout = spaces.layout();
+  // Each block counts with its own mean square, however few of the unknowns it has.
+  const auto weight = [&](const double scale, const double block_size) {
+    return std::sqrt(layout.n_unknowns() / block_size) / (spaces.input.time.tolerance * scale);
+  };
+
+  LocalVector local = layout.make_local();
+  for (unsigned int i = 0; i < is_velocity.size(); ++i)
+    local[i] = is_velocity[i] ? weight(velocity_scale, n_velocity_dofs) : 0;
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const unsigned int n = dim * spaces.solids[s].n_nodes();
+    std::fill_n(
+        local.begin() + spaces.solid_indices[s].displacement, n,
+        weight(displacement_tolerance * solid_size(spaces.solids[s]), n * spaces.solids.size()));
+  }
+  for (const auto &[index, own] : spaces.windkessels) {
+    const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
+    const double flux = velocity_scale * spaces.fluid.volume / scales.length;
+    const double resistance =
+        std::min(model.distal_resistance, spaces.input.time.end / model.compliance);
+    local[own.pressure] =
+        weight(std::abs(model.initial_pressure - model.distal_pressure) + resistance * flux, 1);
+  }
+  layout.pick(local, weights);
+}
+
+template <int dim>
+double CoupledSystem<dim>::velocity_norm(const Vector &x) const {
+  const double *values = x.begin();
+  double sum = 0;
+  for (unsigned int i = 0; i < is_velocity.size(); ++i)
+    sum += is_velocity[i] ? values[i] * values[i] : 0;
+  return std::sqrt(spaces.ranks.sum(sum) / n_velocity_dofs);
+}
+
+template <int dim>
+double CoupledSystem<dim>::displacement_norm(const Vector &x) const {
+  LocalVector local = spaces.layout().make_local();
+  spaces.layout().gather_shared(x, local);
+  double greatest = 0;
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const double *w = &local[spaces.solid_indices[s].displacement];
+    const unsigned int n = dim * spaces.solids[s].n_nodes();
+    greatest = std::max(greatest, std::sqrt(std::inner_product(w, w + n, w, 0.) / n) /
+                                      solid_size(spaces.solids[s]));
+  }
+  return greatest;
+}
+
+template <int dim>
+double CoupledSystem<dim>::momentum_scale(const unsigned int dof, const double alpha) const {
+  const double volume = dof_volumes[dof];
+  return alpha * spaces.input.fluid.density * volume +
+         2 * spaces.input.fluid.viscosity * (dim == 2 ? 1 : std::cbrt(volume));
+}
+
+template class CoupledSystem<2>;
+template class CoupledSystem<3>;
+
+} // namespace ifem

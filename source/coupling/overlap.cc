@@ -1,0 +1,183 @@
+#include <ifem/coupling/interface_points.h>
+#include <ifem/coupling/overlap.h>
+
+#include <map>
+#include <unordered_set>
+
+namespace ifem {
+
+namespace {
+
+template <int dim>
+class OverlapBuilder {
+public:
+  OverlapBuilder(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
+                 const std::vector<Tensor<1, dim>> &vertices)
+      : background(background), facets(facets), vertices(vertices),
+        rule(cell_rule<dim>(background.degree, 2 * background.degree + 1)),
+        integrator(2 * background.degree + 1), interface_points(background.degree),
+        references(vertices.size()) {}
+
+  Overlap<dim> build() {
+    std::map<unsigned int, std::vector<unsigned int>> facets_near_cell;
+    std::vector<unsigned int> near;
+    for (unsigned int f = 0; f < facets.size(); ++f) {
+      Box<dim> box;
+      for (const unsigned int v : facets[f])
+        box.include(vertices[v]);
+      background.locator.find_near(box, near);
+      for (const unsigned int cell : near)
+        facets_near_cell[cell].push_back(f);
+    }
+    for (const auto &[cell, near_facets] : facets_near_cell)
+      cut(cell, near_facets);
+    add_covered_cells();
+    std::sort(overlap.cells.begin(), overlap.cells.end(),
+              [](const OverlappedCell &a, const OverlappedCell &b) { return a.cell < b.cell; });
+    return std::move(overlap);
+  }
+
+private:
+  /// Finds the unit coordinates of the facets' vertices, each once, so that the surface stays
+  /// closed.
+  void pull_back(const CellMap<dim> &map, const std::vector<unsigned int> &near_facets) {
+    std::vector<unsigned int> used;
+    for (const unsigned int f : near_facets)
+      used.insert(used.end(), facets[f].begin(), facets[f].end());
+    std::sort(used.begin(), used.end());
+    used.erase(std::unique(used.begin(), used.end()), used.end());
+
+    for (std::size_t first = 0; first < used.size(); first += n_lanes) {
+      const auto vertex = [&](const unsigned int l) {
+        return used[std::min(first + l, used.size() - 1)];
+      };
+      Tensor<1, dim, Simd> x;
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        set_lane(x, l, vertices[vertex(l)]);
+      Tensor<1, dim, Simd> reference = map.invert(x);
+      for (int d = 0; d < dim; ++d)
+        for (const double plane : {0., 1.})
+          where(abs(reference[d] - plane) * map.length(d) < background.snap_distance,
+                reference[d]) = plane;
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        references[vertex(l)] = lane(reference, l);
+    }
+  }
+
+  void cut(const unsigned int cell, const std::vector<unsigned int> &near_facets) {
+    const CellMap<dim> &map = background.locator.cells[cell];
+    pull_back(map, near_facets);
+    for (const unsigned int f : near_facets) {
+      const auto corners = corners_of<dim>(facets[f], references);
+      if (const Piece<dim> piece = clip_to_unit_cell<dim>(corners); !piece.empty()) {
+        settled.insert(cell);
+        integrator.add(piece);
+        interface_points.add(piece, facets[f], corners);
+      }
+    }
+    if (settled.count(cell) == 0)
+      return;
+    interface_points.finish_cell(cell, map, overlap);
+
+    const std::vector<double> shares = integrator.take_shares();
+    OverlappedCell result{cell, 0, std::vector<Simd>(rule.size(), 0)};
+    for (unsigned int k = 0; k < shares.size(); ++k)
+      result.shares[k / n_lanes][k % n_lanes] = shares[k];
+    double unit_volume = 0;
+    for (unsigned int b = 0; b < rule.size(); ++b) {
+      const Simd weight = result.shares[b] * rule[b].weight;
+      unit_volume += sum_lanes(weight);
+      result.fraction += sum_lanes(weight * map.frame(rule[b].shapes).determinant) / map.volume();
+    }
+
+    // The volume lies between 0 and 1, which tells whether the corner is inside unless the cell is
+    // all but empty or full.
+    if (std::abs(unit_volume) > 1e-9 ? unit_volume < 0 : encloses_center(cell)) {
+      result.fraction += 1;
+      for (Simd &share : result.shares)
+        share += 1;
+    }
+    overlap.cells.push_back(std::move(result));
+  }
+
+  /// Uncut cells that share a face are on the same side of the surface.
+  void add_covered_cells() {
+    Box<dim> box;
+    for (const Tensor<1, dim> &x : vertices)
+      box.include(x);
+    std::vector<unsigned int> near;
+    background.locator.find_near(box, near);
+    const std::unordered_set<unsigned int> is_near(near.begin(), near.end());
+
+    for (const unsigned int seed : near) {
+      if (!settled.insert(seed).second)
+        continue;
+      const bool is_inside = encloses_center(seed);
+      std::vector<unsigned int> open = {seed};
+      while (!open.empty()) {
+        const unsigned int cell = open.back();
+        open.pop_back();
+        if (is_inside)
+          overlap.cells.push_back({cell, 1, {}});
+        for (const unsigned int neighbor : background.neighbors[cell])
+          if (is_near.count(neighbor) > 0 && settled.insert(neighbor).second)
+            open.push_back(neighbor);
+      }
+    }
+  }
+
+  bool encloses_center(const unsigned int cell) const {
+    return encloses<dim>(facets, vertices, background.locator.cells[cell].center());
+  }
+
+  const Background<dim> &background;
+  const std::vector<Facet<dim>> &facets;
+  const std::vector<Tensor<1, dim>> &vertices;
+  const BatchRule<dim> rule;
+  CutCellIntegrator<dim> integrator;
+  InterfacePoints<dim> interface_points;
+  /// The vertices in the unit coordinates of the cell at hand.
+  std::vector<Tensor<1, dim>> references;
+  std::unordered_set<unsigned int> settled;
+  Overlap<dim> overlap;
+};
+
+} // namespace
+
+template <int dim>
+Overlap<dim> compute_overlap(const Background<dim> &background,
+                             const std::vector<Facet<dim>> &facets,
+                             const std::vector<Tensor<1, dim>> &vertices) {
+  return OverlapBuilder<dim>(background, facets, vertices).build();
+}
+
+template <int dim>
+bool encloses(const std::vector<Facet<dim>> &facets, const std::vector<Tensor<1, dim>> &vertices,
+              const Tensor<1, dim> &point) {
+  // The angle that the facets subtend, or half their solid angle, adds up to 2 pi inside.
+  double angle = 0;
+  for (const Facet<dim> &facet : facets) {
+    Tensor<2, dim> rays;
+    for (int i = 0; i < dim; ++i)
+      rays[i] = vertices[facet[i]] - point;
+    double cosine = rays[0] * rays[1];
+    if constexpr (dim == 3) {
+      const std::array<double, 3> r = {rays[0].norm(), rays[1].norm(), rays[2].norm()};
+      cosine =
+          r[0] * r[1] * r[2] + cosine * r[2] + rays[1] * rays[2] * r[0] + rays[2] * rays[0] * r[1];
+    }
+    angle += std::atan2(determinant(rays), cosine);
+  }
+  return angle > M_PI;
+}
+
+template Overlap<2> compute_overlap<2>(const Background<2> &, const std::vector<Facet<2>> &,
+                                       const std::vector<Tensor<1, 2>> &);
+template Overlap<3> compute_overlap<3>(const Background<3> &, const std::vector<Facet<3>> &,
+                                       const std::vector<Tensor<1, 3>> &);
+template bool encloses<2>(const std::vector<Facet<2>> &, const std::vector<Tensor<1, 2>> &,
+                          const Tensor<1, 2> &);
+template bool encloses<3>(const std::vector<Facet<3>> &, const std::vector<Tensor<1, 3>> &,
+                          const Tensor<1, 3> &);
+
+} // namespace ifem

@@ -1,0 +1,218 @@
+#include <ifem/base/text.h>
+#include <ifem/discretization/fluid_space.h>
+#include <ifem/discretization/mesh.h>
+
+#include <deal.II/base/partitioner.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_tools.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/lac/affine_constraints.h>
+
+namespace ifem {
+
+namespace {
+
+/// Two boundaries that are one another's image along an axis.
+struct PeriodicPair {
+  unsigned int first, second;
+  int direction;
+};
+
+template <int dim>
+PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
+  const std::set<unsigned int> ids = mesh.boundaries.resolve(list);
+  if (ids.size() != 2)
+    list.place.fail("a periodic boundary needs exactly two ids; " + mesh.boundaries.describe());
+  PeriodicPair pair{*ids.begin(), *ids.rbegin(), 0};
+
+  std::map<unsigned int, Box<dim>> boxes;
+  for (const auto &face : mesh.triangulation().active_face_iterators())
+    if (face->at_boundary())
+      boxes[face->boundary_id()].include(face->center());
+  const Tensor<1, dim> shift = boxes[pair.second].center() - boxes[pair.first].center();
+  for (int d = 1; d < dim; ++d)
+    if (std::abs(shift[d]) > std::abs(shift[pair.direction]))
+      pair.direction = d;
+
+  std::vector<dealii::GridTools::PeriodicFacePair<typename Mesh<dim>::Cell>> faces;
+  try {
+    dealii::GridTools::collect_periodic_faces(mesh.triangulation(), pair.first, pair.second,
+                                              pair.direction, faces);
+  } catch (const std::exception &) {
+    faces.clear();
+  }
+  if (faces.empty())
+    list.place.fail("the faces of these two boundaries are not copies of one another, moved along "
+                    "an axis");
+  mesh.triangulation().add_periodicity(faces);
+  return pair;
+}
+
+template <int dim>
+dealii::FESystem<dim> make_element(const FluidInput<dim> &input) {
+  const dealii::FE_Q<dim> velocity(input.degree);
+  if (input.continuous_pressure)
+    return {velocity, dim, dealii::FE_Q<dim>(input.degree - 1), 1};
+  return {velocity, dim, dealii::FE_DGP<dim>(input.degree - 1), 1};
+}
+
+} // namespace
+
+template <int dim>
+struct FluidSpace<dim>::Handlers {
+  Handlers(const FluidInput<dim> &input, const Ranks &ranks)
+      : mesh(input.mesh, ranks, true), element(make_element(input)),
+        dof_handler(mesh.triangulation()) {}
+
+  Mesh<dim> mesh;
+  /// It numbers the dofs; Shapes and PressureBasis evaluate them.
+  dealii::FESystem<dim> element;
+  dealii::DoFHandler<dim> dof_handler;
+  dealii::AffineConstraints<double> constraints;
+  std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator> cells;
+  std::vector<PeriodicPair> periodic_pairs;
+  std::map<unsigned int, unsigned int> boundary_of_id;
+};
+
+template <int dim>
+FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Ranks &ranks)
+    : degree(input.degree), nodes_per_cell(dealii::Utilities::fixed_power<dim>(degree + 1)),
+      pressure(degree - 1, input.continuous_pressure),
+      whole_cell_rule(cell_rule<dim>(degree, (3 * degree + 2) / 2)),
+      cut_cell_rule(cell_rule<dim>(degree, 2 * degree + 1)),
+      handlers(std::make_unique<Handlers>(input, ranks)) {
+  for (unsigned int face = 0; face < 2 * dim; ++face)
+    face_rules.push_back(face_rule<dim>(degree, (3 * degree + 2) / 2, face));
+
+  Mesh<dim> &mesh = handlers->mesh;
+  std::vector<IdList> lists;
+  for (const FluidBoundary &boundary : input.boundaries)
+    lists.push_back(boundary.ids);
+  handlers->boundary_of_id = mesh.boundaries.assign(lists);
+  for (const unsigned int id : mesh.boundaries.ids)
+    if (handlers->boundary_of_id.count(id) == 0)
+      input.place.fail("no 'subsection Boundary NAME' has the id " + std::to_string(id) + "; " +
+                       mesh.boundaries.describe());
+  for (unsigned int b = 0; b < input.boundaries.size(); ++b)
+    if (input.boundaries[b].type == FluidBoundary::Type::periodic) {
+      IdList own{{}, lists[b].place};
+      for (const auto &[id, boundary] : handlers->boundary_of_id)
+        if (boundary == b)
+          own.words.push_back(std::to_string(id));
+      handlers->periodic_pairs.push_back(make_periodic(mesh, own));
+    }
+  mesh.refine();
+
+  handlers->dof_handler.distribute_dofs(handlers->element);
+  for (const auto &cell : handlers->dof_handler.active_cell_iterators())
+    if (!cell->is_artificial())
+      handlers->cells.push_back(cell);
+  n_owned_cells = std::stable_partition(handlers->cells.begin(), handlers->cells.end(),
+                                        [](const auto &cell) { return cell->is_locally_owned(); }) -
+                  handlers->cells.begin();
+  n_global_cells = mesh.triangulation().n_global_active_cells();
+  cells = mesh.maps({handlers->cells.begin(), handlers->cells.end()}, degree);
+  number_dofs();
+  connect_cells();
+
+  least_cell_length = std::numeric_limits<double>::max();
+  for (unsigned int c = 0; c < n_owned_cells; ++c) {
+    box.include(cells[c].box().lower);
+    box.include(cells[c].box().upper);
+    volume += cells[c].volume();
+    least_cell_length = std::min(least_cell_length, cells[c].least_length());
+  }
+  box = ranks.unite(box);
+  volume = ranks.sum(volume);
+  least_cell_length = ranks.min(least_cell_length);
+}
+
+template <int dim>
+FluidSpace<dim>::~FluidSpace() = default;
+
+template <int dim>
+void FluidSpace<dim>::number_dofs() {
+  const dealii::DoFHandler<dim> &handler = handlers->dof_handler;
+  dealii::AffineConstraints<double> &lines = handlers->constraints;
+  dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+  lines.reinit(relevant);
+  dealii::DoFTools::make_hanging_node_constraints(handler, lines);
+  for (const PeriodicPair &pair : handlers->periodic_pairs)
+    dealii::DoFTools::make_periodicity_constraints(handler, pair.first, pair.second, pair.direction,
+                                                   lines);
+  lines.close();
+  for (const auto &line : lines.get_lines())
+    for (const auto &master : line.entries)
+      relevant.add_index(master.first);
+
+  partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+      handler.locally_owned_dofs(), relevant, handler.get_communicator());
+  n_global_dofs = handler.n_dofs();
+  n_owned_dofs = partitioner->locally_owned_size();
+  n_local_dofs = n_owned_dofs + partitioner->n_ghost_indices();
+  for (const auto &line : lines.get_lines()) {
+    dependent_dofs.push_back({partitioner->global_to_local(line.index), {}});
+    for (const auto &[master, weight] : line.entries)
+      dependent_dofs.back().masters.emplace_back(partitioner->global_to_local(master), weight);
+  }
+
+  std::vector<unsigned int> order;
+  for (const unsigned int node :
+       dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(degree))
+    for (int d = 0; d < dim; ++d)
+      order.push_back(handlers->element.component_to_system_index(d, node));
+  const std::vector<unsigned int> pressure_nodes =
+      dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(degree - 1);
+  for (unsigned int i = 0; i < pressure.size(); ++i)
+    order.push_back(handlers->element.component_to_system_index(
+        dim, pressure.is_continuous() ? pressure_nodes[i] : i));
+
+  std::vector<dealii::types::global_dof_index> indices(order.size());
+  cell_dofs.reserve(cells.size() * order.size());
+  for (const auto &cell : handlers->cells) {
+    cell->get_dof_indices(indices);
+    for (const unsigned int i : order)
+      cell_dofs.push_back(partitioner->global_to_local(indices[i]));
+  }
+}
+
+template <int dim>
+void FluidSpace<dim>::connect_cells() {
+  std::vector<unsigned int> local_index(handlers->mesh.triangulation().n_active_cells());
+  for (unsigned int c = 0; c < cells.size(); ++c)
+    local_index[handlers->cells[c]->active_cell_index()] = c;
+
+  neighbors.resize(cells.size());
+  for (unsigned int c = 0; c < cells.size(); ++c) {
+    const auto &cell = handlers->cells[c];
+    global_cell_indices.push_back(cell->global_active_cell_index());
+    for (const unsigned int f : cell->face_indices())
+      if (cell->at_boundary(f))
+        boundary_faces.push_back({c, f, handlers->boundary_of_id.at(cell->face(f)->boundary_id())});
+      else if (const auto other = cell->neighbor(f);
+               other->is_active() && !other->is_artificial()) {
+        neighbors[c].push_back(local_index[other->active_cell_index()]);
+        if (other->level() < cell->level())
+          neighbors[neighbors[c].back()].push_back(c);
+      }
+  }
+}
+
+template <int dim>
+const dealii::DoFHandler<dim, dim> &FluidSpace<dim>::dof_handler() const {
+  return handlers->dof_handler;
+}
+
+template <int dim>
+const dealii::AffineConstraints<double> &FluidSpace<dim>::constraints() const {
+  return handlers->constraints;
+}
+
+template class FluidSpace<2>;
+template class FluidSpace<3>;
+
+} // namespace ifem

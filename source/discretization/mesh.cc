@@ -1,0 +1,173 @@
+#include <ifem/base/text.h>
+#include <ifem/discretization/batch_rule.h>
+#include <ifem/discretization/mesh.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_q.h>
+
+namespace ifem {
+
+namespace {
+
+/// Far more cells than fit on any machine of this many ranks.
+constexpr double most_cells_a_rank = 2e7;
+
+template <int dim>
+dealii::Quadrature<dim> node_quadrature(const unsigned int degree) {
+  std::vector<dealii::Point<dim>> points;
+  for (const RuleBatch<dim> &batch : node_rule<dim>(degree))
+    for (unsigned int l = 0; l < batch.size; ++l)
+      points.emplace_back(lane(batch.shapes.reference, l));
+  return dealii::Quadrature<dim>(points);
+}
+
+} // namespace
+
+template <int dim>
+std::pair<typename Mesh<dim>::Cell, std::array<unsigned long, dim>>
+place_in_coarse_cell(typename Mesh<dim>::Cell cell) {
+  std::array<unsigned long, dim> index{};
+  for (unsigned int shift = 0; cell->level() > 0; ++shift, cell = cell->parent())
+    for (unsigned int child = 0; child < cell->parent()->n_children(); ++child)
+      for (int d = 0; d < dim && cell->parent()->child(child) == cell; ++d)
+        index[d] |= static_cast<unsigned long>((child >> d) & 1U) << shift;
+  return {cell, index};
+}
+
+template <int dim>
+Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool distributed)
+    : input(input), ranks(ranks) {
+  if (distributed)
+    tria =
+        std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(ranks.communicator());
+  else
+    tria = std::make_unique<dealii::Triangulation<dim>>();
+
+  // Some generators merge meshes, which a distributed triangulation cannot do.
+  dealii::Triangulation<dim> coarse;
+  ranks.together<InputError>([&] { annotations = read_coarse_mesh(input, coarse); });
+  std::vector<Cell> cells;
+  for (const auto &cell : coarse.active_cell_iterators()) {
+    cells.push_back(cell);
+    regions.ids.insert(cell->material_id());
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary())
+        boundaries.ids.insert(face->boundary_id());
+  }
+  boundaries.names = annotations.boundary_names;
+  regions.names = annotations.region_names;
+  maps(cells, 2);
+  tria->copy_triangulation(coarse);
+
+  const double n_cells = std::ldexp(coarse.n_active_cells(), dim * input.refinements);
+  if (n_cells > most_cells_a_rank * (distributed ? ranks.size() : 1))
+    input.refinements_place.fail("this gives " + to_text(n_cells) + " cells, and the limit is " +
+                                 to_text(most_cells_a_rank) + " a rank");
+}
+
+template <int dim>
+void Mesh<dim>::refine() {
+  tria->refine_global(input.refinements);
+  for (unsigned int i = 0; i < input.local_refinements && input.refine_where.is_given(); ++i) {
+    std::vector<Cell> cells;
+    for (const auto &cell : tria->active_cell_iterators())
+      if (cell->is_locally_owned())
+        cells.push_back(cell);
+    const auto positions = nodes(cells, 2);
+    ranks.together<FormulaError, InputError>([&] {
+      for (std::size_t c = 0; c < cells.size(); ++c)
+        for (const Tensor<1, dim> &x : positions[c])
+          if (input.refine_where.scalar(x, 0) > 0)
+            cells[c]->set_refine_flag();
+    });
+    tria->execute_coarsening_and_refinement();
+  }
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> Mesh<dim>::curved_nodes(const Cell &cell,
+                                                    const unsigned int degree) const {
+  const auto [coarse, index] = place_in_coarse_cell<dim>(cell);
+  std::vector<Tensor<1, dim>> coarse_nodes;
+  for (unsigned int node = 0; node < (dim == 2 ? 9 : 27); ++node) {
+    const std::array<unsigned int, 3> digits = {node % 3, node / 3 % 3, node / 9};
+    std::vector<unsigned int> key;
+    Tensor<1, dim> sum;
+    for (const unsigned int v : coarse->vertex_indices()) {
+      bool is_adjacent = true;
+      for (int d = 0; d < dim; ++d)
+        is_adjacent = is_adjacent && (digits[d] == 1 || digits[d] == 2 * ((v >> d) & 1U));
+      if (is_adjacent) {
+        key.push_back(coarse->vertex_index(v));
+        sum += coarse->vertex(v);
+      }
+    }
+    std::sort(key.begin(), key.end());
+    const auto middle = annotations.curved_middles.find(key);
+    coarse_nodes.push_back(middle != annotations.curved_middles.end()
+                               ? middle->second
+                               : sum / static_cast<double>(key.size()));
+  }
+
+  std::array<LineRule, dim> factors;
+  for (int d = 0; d < dim; ++d)
+    for (const double x : lagrange_nodes(degree)) {
+      factors[d].points.push_back(std::ldexp(index[d] + x, -cell->level()));
+      factors[d].weights.push_back(1);
+    }
+  std::vector<Tensor<1, dim>> result;
+  for (const RuleBatch<dim> &batch : product_rule<dim>(2, factors)) {
+    const auto x = interpolate<Simd, false>(batch.shapes, coarse_nodes.data()).value;
+    for (unsigned int l = 0; l < batch.size; ++l)
+      result.push_back(lane(x, l));
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<std::vector<Tensor<1, dim>>> Mesh<dim>::nodes(const std::vector<Cell> &cells,
+                                                          const unsigned int degree) const {
+  const dealii::MappingQ<dim> mapping(degree);
+  const dealii::FE_Nothing<dim> nothing;
+  dealii::FEValues<dim> values(mapping, nothing, node_quadrature<dim>(degree),
+                               dealii::update_quadrature_points);
+  std::vector<std::vector<Tensor<1, dim>>> result;
+  result.reserve(cells.size());
+  for (const Cell &cell : cells) {
+    if (annotations.curved_middles.empty()) {
+      values.reinit(cell);
+      result.emplace_back(values.get_quadrature_points().begin(),
+                          values.get_quadrature_points().end());
+    } else
+      result.push_back(curved_nodes(cell, degree));
+    for (Tensor<1, dim> &x : result.back())
+      x = input.scale * x + input.offset;
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<CellMap<dim>> Mesh<dim>::maps(const std::vector<Cell> &cells,
+                                          const unsigned int degree) const {
+  std::vector<CellMap<dim>> result;
+  result.reserve(cells.size());
+  ranks.together<InputError>([&] {
+    for (std::vector<Tensor<1, dim>> &positions : nodes(cells, degree))
+      if (!result.emplace_back(degree, std::move(positions)).is_valid())
+        (input.file.empty() ? input.arguments_place : input.file_place)
+            .fail("the cell at " + to_text(result.back().box().center()) +
+                  " is flat or inside out");
+  });
+  return result;
+}
+
+template class Mesh<2>;
+template class Mesh<3>;
+template std::pair<Mesh<2>::Cell, std::array<unsigned long, 2>>
+    place_in_coarse_cell<2>(Mesh<2>::Cell);
+template std::pair<Mesh<3>::Cell, std::array<unsigned long, 3>>
+    place_in_coarse_cell<3>(Mesh<3>::Cell);
+
+} // namespace ifem

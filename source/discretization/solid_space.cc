@@ -1,0 +1,261 @@
+#include <ifem/base/text.h>
+#include <ifem/discretization/mesh.h>
+#include <ifem/discretization/solid_space.h>
+#include <ifem/physics/material_registry.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_tools.h>
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/sparse_matrix.h>
+
+namespace ifem {
+
+namespace {
+
+/// Solid cells that are, in the mean, longer than this many fluid cells leak.
+constexpr double coarsest_ratio = 2.5;
+
+/// The volume penalties of an incompressible solid, in units of its modulus.
+constexpr double local_penalty = 10, global_penalty = 1000;
+
+} // namespace
+
+template <int dim>
+struct SolidSpace<dim>::Handlers {
+  Handlers(const MeshInput<dim> &input, const Ranks &ranks)
+      : mesh(input, ranks, false), element(degree), dof_handler(mesh.triangulation()) {}
+
+  Mesh<dim> mesh;
+  dealii::FE_Q<dim> element;
+  dealii::DoFHandler<dim> dof_handler;
+  dealii::SparsityPattern sparsity;
+  dealii::SparseMatrix<double> mass_matrix;
+};
+
+template <int dim>
+SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_volume,
+                            const FluidSizes &fluid_sizes, const Ranks &ranks)
+    : input(input), rule(cell_rule<dim>(degree, degree + 1)),
+      handlers(std::make_unique<Handlers>(input.mesh, ranks)) {
+  handlers->mesh.refine();
+  double greatest_ratio = 0;
+  while (true) {
+    number_nodes();
+    place_initially();
+    const std::vector<CellMap<dim>> displaced = displaced_cells(initial_displacement.data());
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      if (!displaced[c].is_valid())
+        (input.initial_displacement.is_given() ? input.initial_displacement.place() : input.place)
+            .fail("the solid starts inside out: J <= 0 near the reference position " +
+                  to_text(cells[c].box().center()));
+
+    const std::vector<double> sizes = fluid_sizes(displaced);
+    double mean_ratio = 0;
+    greatest_ratio = 0;
+    for (unsigned int c = 0; c < cells.size(); ++c) {
+      const double ratio = displaced[c].greatest_length() / sizes[c];
+      mean_ratio += ratio * cells[c].volume() / reference_volume;
+      greatest_ratio = std::max(greatest_ratio, ratio);
+    }
+    if (mean_ratio <= coarsest_ratio)
+      break;
+    handlers->mesh.triangulation().refine_global(1);
+    ++added_refinements;
+  }
+
+  const double facets_across_fluid_cell = dim == 2 ? 4 : 2;
+  surface = make_surface(handlers->mesh, *this,
+                         std::ceil(facets_across_fluid_cell * std::clamp(greatest_ratio, 1., 4.)));
+  assign_materials(penalize_volume);
+  assemble_mass_matrix();
+}
+
+template <int dim>
+SolidSpace<dim>::~SolidSpace() = default;
+
+template <int dim>
+SolidSpace<dim>::SolidSpace(SolidSpace &&) noexcept = default;
+
+template <int dim>
+void SolidSpace<dim>::number_nodes() {
+  dealii::DoFHandler<dim> &handler = handlers->dof_handler;
+  handler.distribute_dofs(handlers->element);
+  std::vector<IdList> lists;
+  for (const SolidBoundary &boundary : input.boundaries)
+    lists.push_back(boundary.ids);
+  const std::map<unsigned int, unsigned int> boundary_of_id =
+      handlers->mesh.boundaries.assign(lists);
+
+  const auto lexicographic = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
+  std::vector<dealii::types::global_dof_index> indices(nodes_per_cell);
+  std::vector<dealii::types::global_dof_index> face_indices(nodes_per_cell / 3);
+  std::vector<typename Mesh<dim>::Cell> iterators;
+  std::map<unsigned int, const SolidBoundary *> held;
+  cell_nodes.clear();
+  cell_regions.clear();
+  for (const auto &cell : handler.active_cell_iterators()) {
+    iterators.push_back(cell);
+    cell_regions.push_back(cell->material_id());
+    cell->get_dof_indices(indices);
+    cell_nodes.emplace_back();
+    for (unsigned int i = 0; i < nodes_per_cell; ++i)
+      cell_nodes.back()[i] = indices[lexicographic[i]];
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary() && boundary_of_id.count(face->boundary_id()) > 0) {
+        face->get_dof_indices(face_indices);
+        for (const unsigned int node : face_indices)
+          held.emplace(node, &input.boundaries[boundary_of_id.at(face->boundary_id())]);
+      }
+  }
+
+  node_positions.resize(handler.n_dofs());
+  const auto positions = handlers->mesh.nodes(iterators, degree);
+  for (unsigned int c = 0; c < iterators.size(); ++c)
+    for (unsigned int i = 0; i < nodes_per_cell; ++i)
+      node_positions[cell_nodes[c][i]] = positions[c][i];
+
+  dealii::AffineConstraints<double> constraints;
+  dealii::DoFTools::make_hanging_node_constraints(handler, constraints);
+  constraints.close();
+  hanging_nodes.clear();
+  for (const auto &line : constraints.get_lines()) {
+    hanging_nodes.push_back({line.index, {line.entries.begin(), line.entries.end()}});
+    held.erase(line.index);
+    // On a curved face this closes the gap between the coarse and the fine side.
+    node_positions[line.index] = 0;
+    for (const auto &[master, weight] : line.entries)
+      node_positions[line.index] += weight * node_positions[master];
+  }
+  held_nodes.clear();
+  for (const auto &[node, boundary] : held)
+    held_nodes.push_back({node, boundary});
+
+  cells = displaced_cells(std::vector<double>(dim * n_nodes()).data());
+  reference_volume = 0;
+  for (const CellMap<dim> &cell : cells)
+    reference_volume += cell.volume();
+}
+
+template <int dim>
+void SolidSpace<dim>::place_initially() {
+  std::vector<Tensor<1, dim>> w(n_nodes());
+  for (unsigned int node = 0; node < n_nodes(); ++node)
+    w[node] = input.initial_displacement.vector(node_positions[node], 0);
+  for (const HeldNode &held : held_nodes)
+    w[held.node] = held_displacement(held, 0);
+  for (const DependentDof &hanging : hanging_nodes) {
+    w[hanging.index] = 0;
+    for (const auto &[master, weight] : hanging.masters)
+      w[hanging.index] += weight * w[master];
+  }
+  initial_displacement.resize(dim * n_nodes());
+  for (unsigned int i = 0; i < initial_displacement.size(); ++i)
+    initial_displacement[i] = w[i / dim][i % dim];
+}
+
+template <int dim>
+void SolidSpace<dim>::assign_materials(const bool penalize_volume) {
+  const MeshIds &regions = handlers->mesh.regions;
+  for (const unsigned int region : regions.ids)
+    region_materials[region] = {};
+  for (const MaterialInput<dim> &material : input.materials) {
+    is_active = is_active || material.law->is_active();
+    for (const unsigned int region :
+         material.regions.words.empty() ? regions.ids : regions.resolve(material.regions))
+      region_materials[region].push_back(material.law);
+  }
+  for (const auto &[region, materials] : region_materials)
+    if (materials.empty() && !input.materials.empty())
+      input.place.fail("no material covers the region " + std::to_string(region) + "; " +
+                       regions.describe());
+
+  for (unsigned int c = 0; c < cells.size(); ++c)
+    for (const RuleBatch<dim> &batch : rule) {
+      const Frame<dim> frame = cells[c].frame(batch.shapes);
+      for (unsigned int l = 0; l < batch.size; ++l) {
+        const MaterialPoint<dim> point{lane(frame.position, l), 0};
+        bulk_density = std::min(bulk_density, input.density.scalar(point.position, 0));
+        double sum = 0;
+        for (const auto &material : region_materials[cell_regions[c]])
+          sum += material->modulus(point);
+        modulus = std::max(modulus, sum);
+      }
+    }
+
+  if (penalize_volume && modulus > 0) {
+    volume_stiffness = global_penalty * modulus / reference_volume;
+    for (auto &region : region_materials)
+      region.second.push_back(make_volume_penalty<dim>(local_penalty * modulus));
+  }
+}
+
+template <int dim>
+void SolidSpace<dim>::assemble_mass_matrix() {
+  dealii::DynamicSparsityPattern pattern(n_nodes());
+  dealii::DoFTools::make_sparsity_pattern(handlers->dof_handler, pattern);
+  handlers->sparsity.copy_from(pattern);
+  handlers->mass_matrix.reinit(handlers->sparsity);
+
+  const BatchRule<dim> exact_rule = cell_rule<dim>(degree, dim + 2);
+  std::vector<Simd> products(nodes_per_cell * nodes_per_cell);
+  for (unsigned int c = 0; c < cells.size(); ++c) {
+    std::fill(products.begin(), products.end(), 0.0);
+    for (const RuleBatch<dim> &batch : exact_rule) {
+      const Simd dV = batch.weight * cells[c].frame(batch.shapes).determinant;
+      std::array<Simd, nodes_per_cell> values;
+      for (unsigned int i = 0; i < nodes_per_cell; ++i)
+        values[i] = shape_value(batch.shapes, i);
+      for (unsigned int i = 0; i < products.size(); ++i)
+        products[i] += values[i / nodes_per_cell] * values[i % nodes_per_cell] * dV;
+    }
+    for (unsigned int i = 0; i < products.size(); ++i)
+      handlers->mass_matrix.add(cell_nodes[c][i / nodes_per_cell],
+                                cell_nodes[c][i % nodes_per_cell], sum_lanes(products[i]));
+  }
+}
+
+template <int dim>
+std::vector<CellMap<dim>> SolidSpace<dim>::displaced_cells(const double *displacement) const {
+  std::vector<CellMap<dim>> result;
+  result.reserve(cell_nodes.size());
+  for (unsigned int c = 0; c < cell_nodes.size(); ++c) {
+    const auto nodes = displaced_nodes(c, displacement);
+    result.emplace_back(degree, std::vector(nodes.begin(), nodes.end()));
+  }
+  return result;
+}
+
+template <int dim>
+ElasticResponse<dim>
+SolidSpace<dim>::response(const unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
+                          const MaterialPoint<dim> &point, const bool with_tangent) const {
+  ElasticResponse<dim> sum;
+  for (const auto &material : region_materials.at(cell_regions[cell]))
+    material->add_response(F, w, point, with_tangent, sum);
+  return sum;
+}
+
+template <int dim>
+Tensor<1, dim> SolidSpace<dim>::held_displacement(const HeldNode &held, const double time) const {
+  const Formula &prescribed = held.boundary->displacement;
+  return prescribed.is_given() ? prescribed.vector(node_positions[held.node], time)
+                               : input.initial_displacement.vector(node_positions[held.node], 0);
+}
+
+template <int dim>
+const dealii::DoFHandler<dim, dim> &SolidSpace<dim>::dof_handler() const {
+  return handlers->dof_handler;
+}
+
+template <int dim>
+const dealii::SparseMatrix<double> &SolidSpace<dim>::mass_matrix() const {
+  return handlers->mass_matrix;
+}
+
+template class SolidSpace<2>;
+template class SolidSpace<3>;
+
+} // namespace ifem

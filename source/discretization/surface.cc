@@ -1,0 +1,163 @@
+#include <ifem/discretization/mesh.h>
+#include <ifem/discretization/solid_space.h>
+#include <ifem/discretization/surface.h>
+
+namespace ifem {
+
+namespace {
+
+/// A linear combination of the solid's nodes.
+using Combination = std::map<unsigned int, double>;
+
+void add(Combination &sum, const double factor, const Combination &term) {
+  for (const auto &[node, weight] : term)
+    sum[node] += factor * weight;
+}
+
+/// Cuts the boundary faces of a solid into facets, on a lattice that all faces share.
+template <int dim>
+class SurfaceBuilder {
+public:
+  using Step = LatticePoint<dim>;
+
+  SurfaceBuilder(const SolidSpace<dim> &solid, const unsigned int subdivisions,
+                 const unsigned int finest_level)
+      : solid(solid),
+        steps_in_coarse_cell(static_cast<unsigned long>(subdivisions) << finest_level) {}
+
+  void add_face(const typename Mesh<dim>::Cell &face_cell, const unsigned int face) {
+    cell = face_cell;
+    n = steps_in_coarse_cell >> cell->level();
+    for (const std::array<Step, dim> &corners : face_facets<dim>(face, n))
+      add_facet(corners);
+  }
+
+  Surface<dim> finish() {
+    for (Vertex &vertex : vertices) {
+      add(vertex.on_boundary, 1. / vertex.n_facets, vertex.sum_of_gaps);
+      DependentDof result{static_cast<unsigned int>(surface.vertices.size()), {}};
+      Tensor<1, dim> position;
+      for (const auto &[node, weight] : vertex.on_boundary)
+        if (std::abs(weight) > 1e-14) {
+          result.masters.emplace_back(node, weight);
+          position += weight * solid.node_positions[node];
+        }
+      surface.vertices.push_back(result);
+      surface.reference_positions.push_back(position);
+    }
+    return surface;
+  }
+
+private:
+  struct Vertex {
+    Combination on_boundary, sum_of_gaps;
+    unsigned int n_facets = 0;
+  };
+
+  /// The point of the curved boundary halfway between two lattice points.
+  Combination between(const Step &a, const Step &b) const {
+    Tensor<1, dim, Simd> reference;
+    for (int d = 0; d < dim; ++d)
+      reference[d] = 0.5 * (a[d] + b[d]) / n;
+    const Shapes<dim> shapes(SolidSpace<dim>::degree, reference);
+    Combination result;
+    for (unsigned int i = 0; i < SolidSpace<dim>::nodes_per_cell; ++i)
+      if (const double weight = shape_value(shapes, i)[0]; weight != 0)
+        result[solid.cell_nodes[cell->active_cell_index()][i]] = weight;
+    return result;
+  }
+
+  /// A lattice point is known by its multilinear weights on the vertices of the coarse mesh, which
+  /// are the same from every cell that has it.
+  unsigned int vertex_at(const Step &step) {
+    const auto [coarse, index] = place_in_coarse_cell<dim>(cell);
+    std::map<unsigned int, unsigned long> key;
+    for (const unsigned int v : coarse->vertex_indices()) {
+      unsigned long weight = 1;
+      for (int d = 0; d < dim; ++d) {
+        const unsigned long along = index[d] * n + step[d];
+        weight *= ((v >> d) & 1U) == 1 ? along : steps_in_coarse_cell - along;
+      }
+      if (weight > 0)
+        key[coarse->vertex_index(v)] = weight;
+    }
+    const auto [entry, is_new] = vertex_of_key.emplace(key, vertices.size());
+    if (is_new)
+      vertices.push_back({between(step, step), {}, 0});
+    return entry->second;
+  }
+
+  void add_facet(const std::array<Step, dim> &corners) {
+    // A quadratic's mean gap from its chord, or triangle, follows from the gaps at mid-edge.
+    Combination gap;
+    const double edge_weight = dim == 2 ? 2. / 3 : 1. / 3;
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j < i; ++j) {
+        add(gap, edge_weight, between(corners[i], corners[j]));
+        add(gap, -edge_weight / 2, between(corners[i], corners[i]));
+        add(gap, -edge_weight / 2, between(corners[j], corners[j]));
+      }
+    Facet<dim> facet;
+    for (int i = 0; i < dim; ++i) {
+      facet[i] = vertex_at(corners[i]);
+      add(vertices[facet[i]].sum_of_gaps, 1, gap);
+      ++vertices[facet[i]].n_facets;
+    }
+    surface.facets.push_back(facet);
+  }
+
+  const SolidSpace<dim> &solid;
+  const unsigned long steps_in_coarse_cell;
+  typename Mesh<dim>::Cell cell;
+  unsigned int n = 0;
+  std::map<std::map<unsigned int, unsigned long>, unsigned int> vertex_of_key;
+  std::vector<Vertex> vertices;
+  Surface<dim> surface;
+};
+
+} // namespace
+
+template <int dim>
+std::vector<std::array<LatticePoint<dim>, dim>> face_facets(const unsigned int face,
+                                                            const unsigned int n) {
+  const unsigned int axis = face / 2;
+  const auto at = [&](const unsigned int i, const unsigned int j) {
+    LatticePoint<dim> point{};
+    point[(axis + dim - 1) % dim] = j;
+    point[(axis + 1) % dim] = i;
+    point[axis] = face % 2 * n;
+    return point;
+  };
+  std::vector<std::array<LatticePoint<dim>, dim>> facets;
+  for (unsigned int i = 0; i < n; ++i)
+    if constexpr (dim == 2)
+      facets.push_back({at(i, 0), at(i + 1, 0)});
+    else
+      for (unsigned int j = 0; j < n; ++j) {
+        facets.push_back({at(i, j), at(i + 1, j), at(i + 1, j + 1)});
+        facets.push_back({at(i, j), at(i + 1, j + 1), at(i, j + 1)});
+      }
+  // That order suits the far face of an axis, except that of y in 2D.
+  if ((face % 2 == 0) != (dim == 2 && axis == 1))
+    for (auto &facet : facets)
+      std::swap(facet[0], facet[1]);
+  return facets;
+}
+
+template <int dim>
+Surface<dim> make_surface(const Mesh<dim> &mesh, const SolidSpace<dim> &solid,
+                          const unsigned int subdivisions) {
+  SurfaceBuilder<dim> builder(solid, subdivisions, mesh.triangulation().n_levels() - 1);
+  for (const auto &cell : mesh.triangulation().active_cell_iterators())
+    for (const unsigned int face : cell->face_indices())
+      if (cell->at_boundary(face))
+        builder.add_face(cell, face);
+  return builder.finish();
+}
+
+template std::vector<std::array<LatticePoint<2>, 2>> face_facets<2>(unsigned int, unsigned int);
+template std::vector<std::array<LatticePoint<3>, 3>> face_facets<3>(unsigned int, unsigned int);
+template Surface<2> make_surface(const Mesh<2> &, const SolidSpace<2> &, unsigned int);
+template Surface<3> make_surface(const Mesh<3> &, const SolidSpace<3> &, unsigned int);
+
+} // namespace ifem

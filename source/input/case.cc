@@ -1,0 +1,366 @@
+#include <ifem/base/text.h>
+#include <ifem/input/case.h>
+#include <ifem/input/section.h>
+#include <ifem/physics/material_registry.h>
+
+#include <map>
+
+namespace ifem {
+
+namespace {
+
+using Of = Section::Of;
+
+template <int dim>
+Tensor<1, dim> read_point(const Section &section, const Entry &entry) {
+  const std::vector<double> coordinates = section.point(entry);
+  Tensor<1, dim> x;
+  std::copy_n(coordinates.begin(), dim, &x[0]);
+  return x;
+}
+
+void require(const Section &section, const std::string &entry) {
+  if (!section.is_set(entry))
+    section.reject(entry, "the entry must be set");
+}
+
+IdList read_ids(const Section &section, const Entry &entry) {
+  return {split(section.text(entry), ','), section.place(entry.name)};
+}
+
+IdList read_boundary_ids(const Section &section) {
+  require(section, "Ids");
+  return read_ids(section, {"Ids", "", "",
+                            "Boundary ids or names from the mesh file, with commas between them; "
+                            "or 'rest' for all that no other section has."});
+}
+
+template <int dim>
+MeshInput<dim> read_mesh(const Section &section) {
+  MeshInput<dim> mesh;
+  mesh.file = section.file({"File", "", "",
+                            "A mesh from gmsh (.msh) or in another format that deal.II's GridIn "
+                            "reads. It takes the place of Generator and Arguments."});
+  if (mesh.file.empty()) {
+    mesh.generator = squeeze(section.text(
+        {"Generator", "hyper_cube", "", "The name of a function of deal.II's GridGenerator."}));
+    mesh.arguments = section.arguments(
+        {"Arguments", "0 : 1 : true", "",
+         "All arguments of that function, with colons between them. Pass true for 'colorize' to "
+         "give each side an id of its own."});
+  }
+  section.not_used("Generator", "File");
+  section.not_used("Arguments", "File");
+  mesh.scale = section.real({"Scale", "1", "", "Multiplies all coordinates."}, Range::positive());
+  mesh.offset = read_point<dim>(section, {"Offset", "", "m", "Moves the mesh, after Scale."});
+  mesh.refinements =
+      section.integer({"Refinements", "0", "", "How often every cell is halved."}, 0, 40);
+  mesh.refine_where = section.scalar_formula(
+      {"Refine where", "", "",
+       "A formula of position. Cells in which it is positive are refined further."},
+      Of::position);
+  mesh.local_refinements =
+      section.integer({"Local refinements", "1", "", "How often Refine where is applied."}, 0, 20);
+  mesh.place = section.place();
+  mesh.generator_place = section.place("Generator");
+  mesh.arguments_place = section.place("Arguments");
+  mesh.file_place = section.place("File");
+  mesh.refinements_place = section.place("Refinements");
+  return mesh;
+}
+
+Windkessel read_windkessel(const Section &section) {
+  Windkessel windkessel;
+  windkessel.proximal_resistance =
+      section.real({"Proximal resistance", "0", "Pa s/m^dim",
+                    "R_p. With Q the outward flux, the boundary carries the pressure P + R_p Q."},
+                   Range::not_negative());
+  windkessel.distal_resistance = section.real(
+      {"Distal resistance", "1", "Pa s/m^dim", "R_d in C dP/dt = Q - (P - P_d) / R_d."},
+      Range::positive());
+  windkessel.compliance = section.real({"Compliance", "1", "m^dim/Pa", "C."}, Range::positive());
+  windkessel.distal_pressure = section.real({"Distal pressure", "0", "Pa", "P_d."}, Range::any());
+  windkessel.initial_pressure =
+      section.real({"Initial pressure", "0", "Pa", "P at the start."}, Range::any());
+  return windkessel;
+}
+
+FluidBoundary read_fluid_boundary(const Section &section) {
+  using Type = FluidBoundary::Type;
+  FluidBoundary boundary;
+  boundary.name = section.name();
+  boundary.ids = read_boundary_ids(section);
+  boundary.type =
+      static_cast<Type>(section.choice({"Type", "no slip", "", "What the boundary prescribes."},
+                                       {"no slip", "velocity", "traction", "pressure", "slip",
+                                        "outflow", "periodic", "windkessel"}));
+
+  if (boundary.type == Type::velocity) {
+    require(section, "Value");
+    boundary.value = section.vector_formula(
+        {"Value", "", "m/s", "The velocity, a formula of position and time."},
+        Of::position_and_time);
+  } else if (boundary.type == Type::traction)
+    boundary.value = section.vector_formula(
+        {"Value", "", "Pa", "The force on an area, a formula of position and time. Blank is zero."},
+        Of::position_and_time);
+  else if (boundary.type == Type::pressure)
+    boundary.value = section.scalar_formula(
+        {"Value", "", "Pa", "The pressure, a formula of position and time. Blank is zero."},
+        Of::position_and_time);
+  else if (boundary.type == Type::windkessel)
+    boundary.windkessel = read_windkessel(section);
+
+  for (const char *entry : {"Value", "Proximal resistance", "Distal resistance", "Compliance",
+                            "Distal pressure", "Initial pressure"})
+    section.not_used(entry, "Type");
+  return boundary;
+}
+
+template <int dim>
+FluidInput<dim> read_fluid(const Section &section, std::vector<Section> &named) {
+  FluidInput<dim> fluid;
+  fluid.place = section.place();
+  fluid.density = section.real({"Density", "1", "kg/m^3", "The density."}, Range::positive());
+  fluid.viscosity =
+      section.real({"Viscosity", "1", "Pa s", "The dynamic viscosity."}, Range::positive());
+  fluid.initial_velocity = section.vector_formula(
+      {"Initial velocity", "", "m/s",
+       "A formula of position, for the solids too. It is projected so that it conserves mass and "
+       "fits the boundaries. Blank is rest."},
+      Of::position_and_time);
+  fluid.convection = section.flag({"Convection", "true", "", "false gives unsteady Stokes flow."});
+  fluid.degree = section.integer(
+      {"Velocity degree", "2", "", "The degree of the velocity; the pressure has one less."}, 2, 4);
+  fluid.continuous_pressure =
+      section.choice({"Pressure element", "discontinuous", "",
+                      "A discontinuous pressure conserves mass in each cell."},
+                     {"discontinuous", "continuous"}) == 1;
+  fluid.mesh = read_mesh<dim>(section.subsection("Mesh"));
+  for (const Section &boundary : section.named_subsections("Boundary")) {
+    fluid.boundaries.push_back(read_fluid_boundary(boundary));
+    named.push_back(boundary);
+  }
+  return fluid;
+}
+
+SolidBoundary read_solid_boundary(const Section &section) {
+  SolidBoundary boundary;
+  boundary.ids = read_boundary_ids(section);
+  if (section.choice({"Type", "fixed", "",
+                      "Whether this part of the solid stays where it starts, or is moved."},
+                     {"fixed", "displacement"}) == 1) {
+    require(section, "Value");
+    boundary.displacement = section.vector_formula(
+        {"Value", "", "m", "The displacement, a formula of the reference position and time."},
+        Of::position_and_time);
+  }
+  section.not_used("Value", "Type");
+  return boundary;
+}
+
+template <int dim>
+SolidInput<dim> read_solid(const Section &section) {
+  SolidInput<dim> solid;
+  solid.name = section.name();
+  solid.place = section.place();
+  solid.density = section.scalar_formula(
+      {"Density", "1", "kg/m^3", "The density in the reference shape, a formula of position."},
+      Of::position);
+  solid.viscosity = section.real({"Viscosity", "0", "Pa s", "The dynamic viscosity of the solid."},
+                                 Range::not_negative());
+  solid.compressible =
+      section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
+  solid.initial_displacement = section.vector_formula(
+      {"Initial displacement", "", "m",
+       "A formula of the reference position, which places and deforms the solid. Blank is none."},
+      Of::position_and_time);
+  solid.mesh = read_mesh<dim>(section.subsection("Mesh"));
+  for (const Section &boundary : section.named_subsections("Boundary"))
+    solid.boundaries.push_back(read_solid_boundary(boundary));
+  for (const Section &material : section.named_subsections("Material"))
+    solid.materials.push_back(
+        {read_material<dim>(material, solid.compressible),
+         read_ids(material, {"Regions", "", "",
+                             "Material ids or names from the mesh file. Blank is all. Materials "
+                             "on one region add up."})});
+  if (solid.compressible && solid.materials.empty())
+    section.reject("", "a compressible solid needs a 'subsection Material NAME'");
+  return solid;
+}
+
+template <int dim>
+Probe<dim> read_probe(const Section &section, const std::vector<SolidInput<dim>> &solids) {
+  Probe<dim> probe;
+  probe.name = section.name();
+  require(section, "Position");
+  probe.position = read_point<dim>(section, {"Position", "", "m", "Where the probe is."});
+  probe.place = section.place("Position");
+  const std::string solid = squeeze(section.text(
+      {"Solid", "", "",
+       "If given, the probe is the material point of this solid with that reference position."}));
+  std::vector<std::string> names;
+  for (const SolidInput<dim> &candidate : solids) {
+    if (lower_case(candidate.name) == lower_case(solid))
+      probe.solid = names.size();
+    names.push_back(candidate.name);
+  }
+  if (!solid.empty() && !probe.solid)
+    section.reject("Solid", "there is no solid '" + solid + "'; the case has " +
+                                (names.empty() ? "none" : join(names, ", ")));
+  return probe;
+}
+
+template <int dim>
+Source<dim> read_source(const Section &section) {
+  require(section, "Position");
+  return {read_point<dim>(section, {"Position", "", "m", "Where the fluid comes in."}),
+          section.scalar_formula(
+              {"Rate", "0", "m^dim/s", "Volume in a time, a formula of t. A sink is negative."},
+              Of::time),
+          section.place("Position")};
+}
+
+CouplingInput read_coupling(const Section &section) {
+  CouplingInput coupling;
+  coupling.conservative =
+      section.choice({"Formulation", "conservative", "",
+                      "The paper's equations, or those with the terms that conserve mass."},
+                     {"conservative", "published"}) == 0;
+  coupling.c1 = section.real(
+      {"c1", "1", "1/(Pa s)",
+       "Published form: how firmly the pressure is prescribed inside a compressible solid."},
+      Range::positive());
+  coupling.c2 = section.integer(
+      {"c2", "0", "",
+       "Published form: that pressure is zero (0) or the solid's mean normal stress (1)."},
+      0, 1);
+  return coupling;
+}
+
+TimeInput read_time(const Section &section) {
+  TimeInput time;
+  time.end =
+      section.real({"End", "1", "s", "The run goes from 0 to this time."}, Range::positive());
+  time.tolerance = section.real(
+      {"Tolerance", "1e-3", "",
+       "The error allowed in one step, relative to the greatest root mean square of the velocity "
+       "so far and to a fiftieth of the size of each solid."},
+      Range::between(1e-12, 1));
+  time.maximum_step =
+      section.real({"Maximum step", "0", "s",
+                    "The longest step. 0 sets no limit, unless some formula depends on time: then "
+                    "it means End / 100, so that no pulse is stepped over."},
+                   Range::not_negative());
+  time.maximum_order =
+      section.integer({"Maximum order", "3", "", "The highest order of the BDF method."}, 1, 5);
+  time.steady_tolerance = section.real(
+      {"Steady tolerance", "0", "",
+       "The run finishes early once velocity and displacements, at their present rates, would "
+       "change by less than this fraction in a time of End. 0 runs to the end."},
+      Range::not_negative());
+  return time;
+}
+
+/// Solids, fluid boundaries and probes share the columns of history.csv.
+void require_unique_names(const std::vector<Section> &sections) {
+  std::map<std::string, const Section *> by_name;
+  for (const Section &section : sections) {
+    const std::string name = lower_case(section.name());
+    const auto [first, is_new] = by_name.emplace(name, &section);
+    if (name == "fluid")
+      section.reject("", "the name 'fluid' is reserved");
+    else if (!is_new)
+      section.reject("", "the name '" + section.name() + "' is taken by " +
+                             first->second->place().name);
+  }
+}
+
+template <int dim>
+Case<dim> declare_and_read(const Section &top) {
+  Case<dim> result;
+  std::vector<Section> named;
+  result.body_force = top.vector_formula(
+      {"Body force", "", "m/s^2",
+       "The force on a unit of mass, a formula of position and time. Blank is none."},
+      Of::position_and_time);
+  result.fluid = read_fluid<dim>(top.subsection("Fluid"), named);
+  for (const Section &section : top.named_subsections("Solid")) {
+    result.solids.push_back(read_solid<dim>(section));
+    named.push_back(section);
+  }
+  for (const Section &section : top.named_subsections("Probe")) {
+    result.probes.push_back(read_probe<dim>(section, result.solids));
+    named.push_back(section);
+  }
+  for (const Section &section : top.named_subsections("Source"))
+    result.sources.push_back(read_source<dim>(section));
+  require_unique_names(named);
+
+  result.coupling = read_coupling(top.subsection("Coupling"));
+  result.contact = top.subsection("Contact").flag(
+      {"Enabled", "true", "",
+       "Whether a short-range force keeps the solids out of the walls and of one another."});
+  result.time = read_time(top.subsection("Time"));
+  top.subsection("Solver").choice(
+      {"Linear solver", "automatic", "", "How the fluid block is solved in the preconditioner."},
+      {"automatic", "direct"});
+  result.output_interval = top.subsection("Output").real(
+      {"Interval", "0", "s", "The simulated time between field files; 0 writes none."},
+      Range::not_negative());
+
+  const Section exact = top.subsection("Exact solution");
+  result.exact_velocity = exact.vector_formula(
+      {"Velocity", "", "m/s", "If given, its errors at the end go to summary.json."},
+      Of::position_and_time);
+  result.exact_pressure = exact.scalar_formula(
+      {"Pressure", "", "Pa", "Likewise. If the pressure's level is free, both means are removed."},
+      Of::position_and_time);
+  return result;
+}
+
+} // namespace
+
+template <int dim>
+Case<dim> read_case(const Section &top) {
+  Case<dim> result = declare_and_read<dim>(top);
+  top.finish();
+  if (result.time.maximum_step == 0)
+    result.time.maximum_step = result.time.end / (top.depends_on_time() ? 100 : 1);
+  result.parameters = top.print(false);
+  return result;
+}
+
+std::string parameter_reference() {
+  // Named sections exist only by being written, so write one of each kind.
+  std::vector<std::string> example = {"Fluid/Mesh/Refinements=3",
+                                      "Fluid/Boundary walls/Ids=rest",
+                                      "Fluid/Boundary inlet/Ids=0",
+                                      "Fluid/Boundary inlet/Type=velocity",
+                                      "Fluid/Boundary inlet/Value=y*(1-y); 0",
+                                      "Fluid/Boundary outlet/Ids=1",
+                                      "Fluid/Boundary outlet/Type=windkessel",
+                                      "Solid body/Mesh/Scale=0.25",
+                                      "Solid body/Mesh/Offset=0.3, 0.3",
+                                      "Solid body/Mesh/Refinements=1",
+                                      "Solid body/Boundary held/Ids=0",
+                                      "Solid body/Boundary held/Type=displacement",
+                                      "Solid body/Boundary held/Value=0; 0",
+                                      "Probe point/Position=0.8, 0.5",
+                                      "Source spring/Position=0.8, 0.8",
+                                      "Table measured/File="};
+  for (const std::string &model : material_models())
+    example.push_back(join({"Solid body/Material ", model, "/Model=", model}, ""));
+  std::vector<Statement> statements;
+  for (const std::string &line : example)
+    add_override(statements, line);
+
+  const Section top(statements);
+  read_case<2>(top);
+  return top.print(true);
+}
+
+template Case<2> read_case(const Section &);
+template Case<3> read_case(const Section &);
+
+} // namespace ifem

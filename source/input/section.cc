@@ -1,0 +1,362 @@
+#include <ifem/base/text.h>
+#include <ifem/input/section.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <cmath>
+#include <set>
+#include <sstream>
+
+namespace ifem {
+
+/// What all sections of one parameter file share.
+struct Section::Document {
+  using Path = std::vector<std::string>;
+
+  /// The statement that has the last word on `path`, if any.
+  const Statement *find(const Path &path, const bool is_section) const {
+    const auto &by_key = is_section ? sections : entries;
+    const auto found = by_key.find(path_key(path));
+    return found == by_key.end() ? nullptr : found->second;
+  }
+
+  /// Runs `work`. If that finds bad input, notes the first such error and returns `placeholder`.
+  template <typename T, typename Work>
+  T checked(const T &placeholder, const Work &work) {
+    try {
+      return work();
+    } catch (const InputError &error) {
+      if (first_error.empty())
+        first_error = error.what();
+      return placeholder;
+    }
+  }
+
+  template <typename Work>
+  void within(const Path &section, const Work &work) {
+    for (const std::string &name : section)
+      handler.enter_subsection(name);
+    work();
+    for (std::size_t i = 0; i < section.size(); ++i)
+      handler.leave_subsection();
+  }
+
+  void set(const Path &section, const std::string &entry, const std::string &value) {
+    within(section, [&] { handler.set(entry, value); });
+  }
+
+  std::vector<Statement> statements;
+  std::map<std::string, const Statement *> entries, sections;
+  dealii::ParameterHandler handler;
+  /// The statements' keys that were asked for, and the names on offer in each section.
+  std::set<std::string> known_entries, known_sections;
+  std::map<std::string, std::vector<std::string>> offered_entries, offered_sections;
+  std::string first_error;
+  Definitions definitions;
+  unsigned int dimension = 2;
+  bool depends_on_time = false;
+};
+
+Section::Section(std::shared_ptr<Document> document, std::vector<std::string> path,
+                 std::string name)
+    : document(std::move(document)), path(std::move(path)), own_name(std::move(name)) {}
+
+Section::Section(std::vector<Statement> statements) : document(std::make_shared<Document>()) {
+  document->statements = std::move(statements);
+  for (const Statement &statement : document->statements)
+    if (statement.is_section)
+      document->sections.emplace(path_key(statement.path), &statement);
+    else
+      document->entries[path_key(statement.path)] = &statement;
+
+  document->dimension = integer({"Dimension", "2", "", "2 (plane strain) or 3."}, 2, 3);
+  read_definitions();
+}
+
+void Section::read_definitions() {
+  std::vector<std::string> items = split(
+      text({"Constants", "", "",
+            "Names for use in any number or formula, as in 'U = 2, omega = 2*pi*U'. A constant may "
+            "use those before it."}),
+      ',');
+  Definitions &definitions = document->definitions;
+  const auto name_of = [](const std::string &item) {
+    return squeeze(item.substr(0, item.find('=')));
+  };
+  std::vector<std::string> names(items.size());
+  std::transform(items.begin(), items.end(), names.begin(), name_of);
+  std::vector<Place> places(items.size(), place("Constants"));
+
+  document->checked(true, [&] {
+    document->known_sections.insert("constants");
+    for (const Statement &statement : document->statements)
+      if (statement.path.size() == 2 && lower_case(statement.path[0]) == "constants") {
+        document->known_entries.insert(path_key(statement.path));
+        const std::string &name = statement.path[1];
+        const std::size_t i = std::find(names.begin(), names.end(), name) - names.begin();
+        if (i == names.size())
+          statement.place().fail("the case has no constant '" + name + "'; it has " +
+                                 (names.empty() ? "none" : join(names, ", ")));
+        items[i] = name + " = " + statement.value;
+        places[i] = statement.place();
+      }
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      const std::size_t equals = items[i].find('=');
+      if (equals == std::string::npos)
+        places[i].fail("'" + items[i] +
+                       "' is not of the form NAME = VALUE; commas separate the "
+                       "constants, so write decimals with a point");
+      require_free_name(names[i], definitions, places[i]);
+      const double value = evaluate_number(items[i].substr(equals + 1), definitions, places[i]);
+      definitions.constants[names[i]] = value;
+    }
+    return true;
+  });
+  document->set(path, "Constants", join(items, ", "));
+
+  for (const Section &table : named_subsections("Table")) {
+    const std::filesystem::path csv = table.file(
+        {"File", "", "",
+         "A CSV file with the time in its first column. In formulas, the NAME of this section "
+         "stands for the table's value at the time t, linear between rows."});
+    const unsigned int column =
+        table.integer({"Column", "2", "", "The column of the values, counted from 1."}, 2, 10000);
+    const bool repeats = table.flag(
+        {"Repeat", "false", "", "Whether the table starts again at its end, or holds its value."});
+    if (!csv.empty())
+      document->checked(true, [&] {
+        require_free_name(table.name(), definitions, table.place());
+        definitions.tables[table.name()] =
+            std::make_shared<Table>(csv, column, repeats, table.place("File"));
+        return true;
+      });
+  }
+}
+
+void Section::finish() const {
+  for (const Statement &statement : document->statements) {
+    const bool is_section = statement.is_section;
+    if ((is_section ? document->known_sections : document->known_entries)
+            .count(path_key(statement.path)) > 0)
+      continue;
+    const std::string kind = is_section ? "section" : "entry";
+    const std::vector<std::string> &offered =
+        (is_section ? document->offered_sections : document->offered_entries)[path_key(
+            {statement.path.begin(), statement.path.end() - 1})];
+    if (offered.empty())
+      statement.place().fail("no " + kind + " belongs here; is an 'end' missing above?");
+    statement.place().fail("there is no such " + kind + " here; the nearest is '" +
+                           nearest(statement.path.back(), offered) +
+                           "' (valid: " + join(offered, ", ") + ")");
+  }
+  if (!document->first_error.empty())
+    throw InputError(document->first_error);
+}
+
+std::string Section::print(const bool with_meanings) const {
+  using Handler = dealii::ParameterHandler;
+  std::ostringstream out;
+  document->handler.print_parameters(out, (with_meanings ? Handler::PRM : Handler::ShortPRM) |
+                                              Handler::KeepDeclarationOrder);
+  return out.str();
+}
+
+std::vector<std::string> Section::path_to(const std::string &name) const {
+  std::vector<std::string> result = path;
+  result.push_back(name);
+  return result;
+}
+
+Section Section::subsection(const std::string &name) const {
+  document->known_sections.insert(path_key(path_to(name)));
+  document->offered_sections[path_key(path)].push_back(name);
+  return {document, path_to(name), name};
+}
+
+std::vector<Section> Section::named_subsections(const std::string &kind) const {
+  document->offered_sections[path_key(path)].push_back(kind + " NAME");
+  const std::string prefix = path_key(path_to(kind + " "));
+  std::vector<Section> result;
+  for (const Statement &statement : document->statements) {
+    const std::string key = path_key(statement.path);
+    if (statement.is_section && statement.path.size() == path.size() + 1 &&
+        key.rfind(prefix, 0) == 0 && document->known_sections.insert(key).second) {
+      const std::string name = statement.path.back().substr(kind.size() + 1);
+      result.push_back({document, path_to(join({kind, name}, " ")), name});
+    }
+  }
+  return result;
+}
+
+unsigned int Section::dimension() const {
+  return document->dimension;
+}
+
+bool Section::depends_on_time() const {
+  return document->depends_on_time;
+}
+
+Place Section::place() const {
+  if (const Statement *statement = document->find(path, true))
+    return statement->place();
+  return {join(path, "/")};
+}
+
+Place Section::place(const std::string &entry) const {
+  if (const Statement *statement = document->find(path_to(entry), false))
+    return statement->place();
+  return {path.empty() ? entry : place().name + "/" + entry};
+}
+
+bool Section::is_set(const std::string &entry) const {
+  const Statement *statement = document->find(path_to(entry), false);
+  return statement != nullptr && !statement->value.empty();
+}
+
+void Section::reject(const std::string &entry, const std::string &cause) const {
+  document->checked(true, [&]() -> bool { (entry.empty() ? place() : place(entry)).fail(cause); });
+}
+
+void Section::not_used(const std::string &entry, const std::string &selector) const {
+  if (!document->known_entries.insert(path_key(path_to(entry))).second || !is_set(entry))
+    return;
+  const Statement *unused = document->find(path_to(entry), false);
+  const Statement *selection = document->find(path_to(selector), false);
+  if (selection != nullptr && selection > unused && selection->file != unused->file)
+    return;
+  std::string selected;
+  document->within(path, [&] { selected = document->handler.get(selector); });
+  reject(entry, "the entry is not used with " + selector + " = " + selected);
+}
+
+std::string Section::text(const Entry &entry) const {
+  document->known_entries.insert(path_key(path_to(entry.name)));
+  document->offered_entries[path_key(path)].push_back(entry.name);
+  std::string value;
+  document->within(path, [&] {
+    dealii::ParameterHandler &handler = document->handler;
+    handler.declare_entry(entry.name, entry.default_value, dealii::Patterns::Anything(),
+                          entry.meaning + (entry.unit.empty() ? "" : " Unit: " + entry.unit + "."));
+    if (const Statement *statement = document->find(path_to(entry.name), false))
+      handler.set(entry.name, statement->value);
+    value = handler.get(entry.name);
+  });
+  return value;
+}
+
+bool Section::flag(const Entry &entry) const {
+  const std::string value = text(entry);
+  const std::string word = lower_case(value);
+  if (word != "true" && word != "yes" && word != "false" && word != "no")
+    reject(entry.name, "'" + value + "' is neither true nor false");
+  return word == "true" || word == "yes";
+}
+
+unsigned int Section::integer(const Entry &entry, const unsigned int least,
+                              const unsigned int most) const {
+  const std::string value = text(entry);
+  return document->checked(least, [&] {
+    const double number = evaluate_number(value, document->definitions, place(entry.name));
+    if (number != std::round(number) || number < least || number > most)
+      place(entry.name)
+          .fail("'" + value + "' is not a whole number from " + std::to_string(least) + " to " +
+                std::to_string(most));
+    return static_cast<unsigned int>(number);
+  });
+}
+
+double Section::real(const Entry &entry, const Range &range) const {
+  const std::string value = text(entry);
+  return document->checked(1.0, [&] {
+    const double number = evaluate_number(value, document->definitions, place(entry.name));
+    if (number >= range.upper ||
+        (range.includes_lower ? number < range.lower : number <= range.lower))
+      place(entry.name)
+          .fail("'" + value + "' is out of range; it must be " +
+                (range.includes_lower ? "at least " : "greater than ") + to_text(range.lower) +
+                (std::isfinite(range.upper) ? " and less than " + to_text(range.upper) : ""));
+    return number;
+  });
+}
+
+std::vector<double> Section::point(const Entry &entry) const {
+  const std::string value = text(entry);
+  const std::vector<std::string> parts = split(value, ',');
+  std::vector<double> x(dimension());
+  if (parts.empty())
+    return x;
+  return document->checked(x, [&] {
+    if (parts.size() != x.size())
+      place(entry.name)
+          .fail("'" + value + "' is not a point; give " + std::to_string(x.size()) +
+                " coordinates with commas between them, and write decimals with a point");
+    for (std::size_t d = 0; d < x.size(); ++d)
+      x[d] = evaluate_number(parts[d], document->definitions, place(entry.name));
+    return x;
+  });
+}
+
+std::string Section::arguments(const Entry &entry) const {
+  const std::string value = text(entry);
+  // Colons part arguments, semicolons the points of a list, and commas coordinates.
+  const std::function<std::string(const std::string &, const std::string &)> evaluate =
+      [&](const std::string &list, const std::string &separators) -> std::string {
+    if (separators.empty()) {
+      std::string word = lower_case(list);
+      if (word == "true" || word == "false")
+        return word;
+      return exact_text(evaluate_number(list, document->definitions, place(entry.name)));
+    }
+    std::vector<std::string> parts = split(list, separators[0]);
+    for (std::string &part : parts)
+      part = evaluate(part, separators.substr(1));
+    return join(parts, separators.substr(0, 1));
+  };
+  return document->checked(std::string(), [&] { return evaluate(value, ":;,"); });
+}
+
+std::filesystem::path Section::file(const Entry &entry) const {
+  const std::string value = text(entry);
+  if (value.empty())
+    return {};
+  const Statement *statement = document->find(path_to(entry.name), false);
+  std::filesystem::path result = std::filesystem::absolute(statement->file.parent_path() / value);
+  document->set(path, entry.name, result.string());
+  return result;
+}
+
+unsigned int Section::choice(const Entry &entry, const std::vector<std::string> &choices) const {
+  const std::string value = text({entry.name, entry.default_value, entry.unit,
+                                  entry.meaning + " One of: " + join(choices, ", ") + "."});
+  for (unsigned int i = 0; i < choices.size(); ++i)
+    if (lower_case(choices[i]) == lower_case(squeeze(value)))
+      return i;
+  // Thrown at once, as the choice decides which other entries exist.
+  place(entry.name)
+      .fail("'" + value + "' is not a choice; the nearest is '" + nearest(value, choices) +
+            "' (valid: " + join(choices, ", ") + ")");
+}
+
+Formula Section::formula(const Entry &entry, const unsigned int n_components,
+                         const Of variables) const {
+  const std::string value = text(entry);
+  if (value.empty() && entry.default_value.empty())
+    return {};
+  const std::string names = std::string("xyz", variables == Of::time ? 0 : dimension()) +
+                            (variables == Of::position ? "" : "t");
+  return document->checked(Formula(), [&] {
+    Formula result(value, n_components, names, document->definitions, place(entry.name));
+    document->depends_on_time = document->depends_on_time || result.depends_on_time();
+    return result;
+  });
+}
+
+Formula Section::scalar_formula(const Entry &entry, const Of variables) const {
+  return formula(entry, 1, variables);
+}
+
+Formula Section::vector_formula(const Entry &entry, const Of variables) const {
+  return formula(entry, dimension(), variables);
+}
+
+} // namespace ifem

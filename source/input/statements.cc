@@ -1,0 +1,142 @@
+#include <ifem/base/text.h>
+#include <ifem/input/statements.h>
+#include <ifem/input/text_file.h>
+
+#include <boost/algorithm/string/trim.hpp>
+
+#include <map>
+
+namespace ifem {
+
+namespace {
+
+namespace fs = std::filesystem;
+
+Place place_of_line(const fs::path &file, const unsigned int line) {
+  return {file.string() + ":" + std::to_string(line)};
+}
+
+/// The lines without comments, with continued lines joined, each with the number of its first.
+std::vector<std::pair<unsigned int, std::string>>
+logical_lines(const std::vector<std::string> &lines) {
+  std::vector<std::pair<unsigned int, std::string>> result;
+  bool continued = false;
+  for (unsigned int i = 0; i < lines.size(); ++i) {
+    std::string line = boost::trim_copy(lines[i].substr(0, lines[i].find('#')));
+    if (!continued)
+      result.emplace_back(i + 1, "");
+    continued = !line.empty() && line.back() == '\\';
+    if (continued)
+      line.pop_back();
+    result.back().second += line;
+  }
+  return result;
+}
+
+class Parser {
+public:
+  void parse(const std::vector<std::string> &lines, const fs::path &file) {
+    open_files.push_back(fs::weakly_canonical(file));
+    const std::size_t depth = sections.size();
+    std::map<std::string, unsigned int> set_at_line;
+
+    for (const auto &[number, line] : logical_lines(lines)) {
+      if (line.empty())
+        continue;
+      const Place place = place_of_line(file, number);
+      if (!is_utf8(line))
+        place.fail("the line has a character that is not UTF-8; save the file as UTF-8");
+      const std::string word = line.substr(0, line.find(' '));
+      const std::string keyword = lower_case(word);
+      const std::string rest = boost::trim_copy(line.substr(word.size()));
+
+      if (keyword == "set") {
+        const std::size_t equals = rest.find('=');
+        if (equals == std::string::npos)
+          place.fail("'" + line + "' has no '='; write 'set NAME = VALUE'");
+        const Statement entry{path_to(rest.substr(0, equals)),
+                              boost::trim_copy(rest.substr(equals + 1)), false, file, number};
+        const auto [first, is_new] = set_at_line.emplace(path_key(entry.path), number);
+        if (!is_new)
+          entry.place().fail("the entry is set twice, first in line " +
+                             std::to_string(first->second));
+        statements.push_back(entry);
+      } else if (keyword == "subsection") {
+        if (rest.empty())
+          place.fail("'subsection' needs a name");
+        sections.push_back({path_to(rest), "", true, file, number});
+        statements.push_back(sections.back());
+      } else if (keyword == "end") {
+        if (!rest.empty())
+          place.fail("'" + rest + "' follows 'end'; start a comment with #");
+        if (sections.size() == depth)
+          place.fail("this 'end' has no subsection to close");
+        sections.pop_back();
+      } else if (keyword == "include") {
+        include(file.parent_path() / rest, place);
+      } else {
+        place.fail("a line starts with set, subsection, end or include, not '" + word + "'");
+      }
+    }
+
+    if (sections.size() > depth)
+      sections.back().place().fail("the section has no 'end'");
+    open_files.pop_back();
+  }
+
+  std::vector<Statement> statements;
+
+private:
+  void include(const fs::path &file, const Place &place) {
+    const std::vector<std::string> lines = read_lines(file, place);
+    if (std::count(open_files.begin(), open_files.end(), fs::weakly_canonical(file)) > 0)
+      place.fail("'" + file.string() + "' includes itself");
+    parse(lines, file);
+  }
+
+  std::vector<std::string> path_to(const std::string &name) const {
+    std::vector<std::string> path;
+    if (!sections.empty())
+      path = sections.back().path;
+    path.push_back(squeeze(name));
+    return path;
+  }
+
+  std::vector<Statement> sections;
+  std::vector<fs::path> open_files;
+};
+
+} // namespace
+
+Place Statement::place() const {
+  return {(file.empty() ? "--set" : place_of_line(file, line).name) + ": " + join(path, "/")};
+}
+
+std::vector<Statement> read_statements(const fs::path &file) {
+  return parse_statements(read_lines(file, {"the parameter file"}), file);
+}
+
+std::vector<Statement> parse_statements(const std::vector<std::string> &lines,
+                                        const fs::path &file) {
+  Parser parser;
+  parser.parse(lines, file);
+  return parser.statements;
+}
+
+void add_override(std::vector<Statement> &statements, const std::string &text) {
+  const std::size_t equals = text.find('=');
+  const std::vector<std::string> path = split(text.substr(0, equals), '/');
+  if (equals == std::string::npos || path.empty() || !is_utf8(text) ||
+      text.find_first_of("#\n") != std::string::npos)
+    Place{"--set \"" + text + "\""}.fail(
+        "write it as \"Section/Entry=value\", on one line and without a comment");
+  for (auto end = path.begin() + 1; end != path.end(); ++end)
+    statements.push_back({{path.begin(), end}, "", true, {}, 0});
+  statements.push_back({path, boost::trim_copy(text.substr(equals + 1)), false, {}, 0});
+}
+
+std::string path_key(const std::vector<std::string> &path) {
+  return lower_case(join(path, "\n"));
+}
+
+} // namespace ifem

@@ -1,0 +1,219 @@
+#include <ifem/base/compatibility.h>
+#include <ifem/base/text.h>
+#include <ifem/output/field_series.h>
+#include <ifem/output/sampler.h>
+
+#include <deal.II/base/data_out_base.h>
+
+#include <iomanip>
+
+namespace ifem {
+
+namespace {
+
+/// Values at the nodes of each cell, in the form that deal.II's writers take.
+template <int dim>
+class Patches : public dealii::DataOutInterface<dim, dim> {
+public:
+  /// Each field is a name and a rank: 0 for a scalar, 1 for a vector, 2 for a tensor.
+  Patches(const std::vector<std::pair<std::string, int>> &fields, const unsigned int degree,
+          const double time)
+      : degree(degree) {
+    namespace kinds = dealii::DataComponentInterpretation;
+    for (const auto &[name, rank] : fields) {
+      const unsigned int n = rank == 0 ? 1 : rank == 1 ? dim : dim * dim;
+      if (rank > 0)
+        ranges.emplace_back(names.size(), names.size() + n - 1, name,
+                            rank == 1 ? kinds::component_is_part_of_vector
+                                      : kinds::component_is_part_of_tensor);
+      names.insert(names.end(), n, name);
+    }
+    dealii::DataOutBase::VtkFlags flags;
+    flags.time = time;
+    flags.print_date_and_time = false;
+    flags.compression_level = IFEM_FAST_COMPRESSION;
+    this->set_flags(flags);
+  }
+
+  /// Nodes come cell by cell in lexicographic order, each with the values of all fields.
+  template <typename... Values>
+  void add_node(const Tensor<1, dim> &position, const Values &...values) {
+    const unsigned int n = degree + 1;
+    const unsigned int nodes_per_cell = dim == 2 ? n * n : n * n * n;
+    if (node % nodes_per_cell == 0) {
+      node = 0;
+      auto &patch = patches.emplace_back();
+      patch.patch_index = patches.size() - 1;
+      patch.n_subdivisions = degree;
+      patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
+      patch.points_are_available = true;
+      patch.data.reinit(names.size() + dim, nodes_per_cell);
+    }
+    row = 0;
+    (put(values), ...);
+    put(position);
+    ++node;
+  }
+
+private:
+  using Ranges =
+      std::vector<std::tuple<unsigned int, unsigned int, std::string,
+                             dealii::DataComponentInterpretation::DataComponentInterpretation>>;
+
+  void put(const double value) { patches.back().data(row++, node) = static_cast<float>(value); }
+  template <int rank>
+  void put(const Tensor<rank, dim> &value) {
+    for (int d = 0; d < dim; ++d)
+      put(value[d]);
+  }
+
+  const std::vector<dealii::DataOutBase::Patch<dim, dim>> &get_patches() const override {
+    return patches;
+  }
+  std::vector<std::string> get_dataset_names() const override { return names; }
+  Ranges get_nonscalar_data_ranges() const override { return ranges; }
+
+  unsigned int degree, node = 0, row = 0;
+  std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
+  std::vector<std::string> names;
+  Ranges ranges;
+};
+
+double curl(const Tensor<2, 2> &gradient) {
+  return gradient[1][0] - gradient[0][1];
+}
+
+Tensor<1, 3> curl(const Tensor<2, 3> &gradient) {
+  Tensor<1, 3> result;
+  for (int d = 0; d < 3; ++d)
+    result[d] = gradient[(d + 2) % 3][(d + 1) % 3] - gradient[(d + 1) % 3][(d + 2) % 3];
+  return result;
+}
+
+/// In 2D the stress across the plane is taken to be the mean of those in it.
+template <int dim>
+double von_mises(const Tensor<2, dim> &stress) {
+  return std::sqrt(1.5) * plus_identity(stress, -trace(stress) / dim).norm();
+}
+
+template <int dim>
+Patches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sampler) {
+  const FluidSpace<dim> &fluid = state.spaces.fluid;
+  Patches<dim> patches(
+      {{"velocity", 1}, {"pressure", 0}, {"vorticity", dim - 2}, {"solid_fraction", 0}},
+      fluid.degree, state.time);
+  const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
+    double fraction = 0;
+    for (const auto &occupant : state.occupants[c])
+      fraction += occupant.second->fraction;
+    for (const RuleBatch<dim> &batch : nodes) {
+      const Tensor<1, dim, Simd> x = fluid.cells[c].frame(batch.shapes).position;
+      const FluidFields<dim, Simd> u = sampler.fluid(c, batch.shapes);
+      for (unsigned int l = 0; l < batch.size; ++l)
+        patches.add_node(lane(x, l), lane(u.velocity, l), lane(u.pressure, l),
+                         curl(lane(u.gradient, l)), std::clamp(fraction, 0., 1.));
+    }
+  }
+  return patches;
+}
+
+template <int dim>
+Patches<dim> solid_patches(const Configuration<dim> &state, const unsigned int s,
+                           Sampler<dim> &sampler) {
+  const SolidSpace<dim> &solid = state.spaces.solids[s];
+  std::vector<SolidSample<dim>> samples;
+  std::vector<double> pressures;
+  const BatchRule<dim> nodes = node_rule<dim>(solid.degree);
+  for (unsigned int c = 0; c < solid.cells.size(); ++c)
+    for (const RuleBatch<dim> &batch : nodes)
+      for (unsigned int l = 0; l < batch.size; ++l) {
+        samples.push_back(sampler.solid(s, {c, lane(batch.shapes.reference, l)}));
+        pressures.push_back(
+            solid.input.compressible ? 0 : sampler.own_pressure(samples.back().position));
+      }
+  state.spaces.ranks.sum_in_place(pressures);
+
+  Patches<dim> patches(
+      {{"displacement", 1}, {"velocity", 1}, {"J", 0}, {"stress", 2}, {"von_mises", 0}},
+      solid.degree, state.time);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const SolidSample<dim> &sample = samples[i];
+    patches.add_node(sample.position, sample.displacement, sample.velocity, sample.J,
+                     plus_identity(sample.stress, -pressures[i]), von_mises(sample.stress));
+  }
+  return patches;
+}
+
+template <int dim>
+std::string vtu_text(const Patches<dim> &patches) {
+  std::ostringstream out;
+  patches.write_vtu(out);
+  return out.str();
+}
+
+template <int dim>
+std::vector<std::string> stems_of(const Case<dim> &input) {
+  std::vector<std::string> stems = {"fluid"};
+  for (const SolidInput<dim> &solid : input.solids)
+    stems.push_back(file_safe(solid.name));
+  return stems;
+}
+
+std::string file_name(const std::string &stem, const std::size_t index) {
+  std::ostringstream name;
+  name << "fields/" << stem << '-' << std::setfill('0') << std::setw(5) << index << ".vtu";
+  return name.str();
+}
+
+std::string pvd_text(const std::string &stem, const std::vector<double> &times) {
+  std::ostringstream out;
+  // Fifteen digits make 3 * 0.05 read 0.15.
+  out << std::setprecision(15) << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      << "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
+  for (std::size_t i = 0; i < times.size(); ++i)
+    out << "    <DataSet timestep=\"" << times[i] << "\" file=\"" << file_name(stem, i) << "\"/>\n";
+  out << "  </Collection>\n</VTKFile>\n";
+  return out.str();
+}
+
+} // namespace
+
+template <int dim>
+FieldSeries<dim>::FieldSeries(OutputFolder &folder, const Case<dim> &input)
+    : folder(folder), stems(stems_of(input)) {}
+
+template <int dim>
+void FieldSeries<dim>::write(const Configuration<dim> &state) {
+  const Ranks &ranks = state.spaces.ranks;
+  Sampler<dim> sampler(state);
+  const Patches<dim> fluid = fluid_patches(state, sampler);
+  const std::string name = file_name(stems[0], times.size());
+  if (ranks.size() == 1)
+    folder.write(name, vtu_text(fluid));
+  else
+    fluid.write_vtu_in_parallel(folder.claim(name).string(), ranks.communicator());
+  for (unsigned int s = 0; s < state.solids.size(); ++s) {
+    const Patches<dim> solid = solid_patches(state, s, sampler);
+    folder.write(file_name(stems[s + 1], times.size()), ranks.is_root() ? vtu_text(solid) : "");
+  }
+
+  times.push_back(state.time);
+  for (const std::string &stem : stems)
+    folder.write(stem + ".pvd", pvd_text(stem, times));
+}
+
+template <int dim>
+bool FieldSeries<dim>::may_write(const Case<dim> &input, const std::string &name) {
+  const std::vector<std::string> stems = stems_of(input);
+  const std::size_t index = std::strtoul(name.c_str() + name.rfind('-') + 1, nullptr, 10);
+  return input.output_interval > 0 &&
+         std::any_of(stems.begin(), stems.end(), [&](const std::string &stem) {
+           return name == "fields" || name == stem + ".pvd" || name == file_name(stem, index);
+         });
+}
+
+template class FieldSeries<2>;
+template class FieldSeries<3>;
+
+} // namespace ifem

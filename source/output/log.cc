@@ -1,0 +1,68 @@
+#include <ifem/output/log.h>
+
+#include <unistd.h>
+
+#include <iomanip>
+#include <iostream>
+#include <sstream>
+
+namespace ifem {
+
+namespace {
+
+std::string clock_text(const double seconds) {
+  const auto whole = static_cast<unsigned long>(std::min(seconds, 3.6e7));
+  std::ostringstream out;
+  out << whole / 3600 << ':' << std::setfill('0') << std::setw(2) << whole / 60 % 60 << ':'
+      << std::setw(2) << whole % 60;
+  return out.str();
+}
+
+} // namespace
+
+Log::Log(OutputFolder &folder, const bool quiet, const Ranks &ranks, const Profile &profile)
+    : file(folder, "log.txt", ranks), ranks(ranks), profile(profile),
+      to_screen(!quiet && ranks.is_root()), to_terminal(to_screen && isatty(STDOUT_FILENO) == 1) {}
+
+void Log::clear_progress() {
+  if (std::exchange(progress_is_shown, false))
+    std::cout << "\r\033[K" << std::flush;
+}
+
+void Log::line(const std::string &text) {
+  clear_progress();
+  if (to_screen)
+    std::cout << text << std::endl;
+  file.append(text);
+}
+
+void Log::line_in_file(const std::string &text) {
+  clear_progress();
+  file.append(text);
+}
+
+void Log::progress(const unsigned long step, const double time, const double step_size,
+                   const double end) {
+  const double now = ranks.max(profile.wall_seconds());
+  std::ostringstream text;
+  text << std::setw(3) << static_cast<int>(100 * time / end) << " %  t = " << std::left
+       << std::setprecision(5) << std::setw(10) << time << " step " << std::setw(6) << step
+       << " of size " << std::setprecision(3) << std::setw(9) << step_size << "  "
+       << clock_text(now * (end - time) / time) << " left";
+
+  const int part = static_cast<int>(20 * time / end);
+  if (part > last_part || now > last_logged + 60) {
+    last_part = part;
+    last_logged = now;
+    file.append(text.str());
+    if (to_screen && !to_terminal)
+      std::cout << text.str() << std::endl;
+  }
+  if (to_terminal && now > last_shown + 0.2) {
+    last_shown = now;
+    std::cout << '\r' << text.str() << "\033[K" << std::flush;
+    progress_is_shown = true;
+  }
+}
+
+} // namespace ifem

@@ -1,0 +1,54 @@
+#include <ifem/base/version.h>
+#include <ifem/output/report.h>
+
+#include <sstream>
+
+namespace ifem {
+
+namespace {
+
+/// Fitted to runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and as
+/// n^(4/3) in 3D.
+double estimated_memory_mib(const int dim, const double n) {
+  const double bytes_an_unknown = dim == 2 ? 1200 + 170 * std::log2(n) : 9000 + 500 * std::cbrt(n);
+  return n * bytes_an_unknown / (1 << 20);
+}
+
+} // namespace
+
+template <int dim>
+std::vector<std::string> describe_case(const Configuration<dim> &state) {
+  const Discretization<dim> &spaces = state.spaces;
+  std::vector<std::string> lines;
+  const auto add = [&](const auto &...parts) {
+    std::ostringstream out;
+    (out << ... << parts);
+    lines.push_back(out.str());
+  };
+
+  const unsigned int n_ranks = spaces.ranks.size();
+  add("ifem ", versions().at("ifem"), " in ", dim, "D on ", n_ranks,
+      n_ranks == 1 ? " rank" : " ranks");
+  add("Fluid: ", spaces.fluid.n_global_cells, " cells, volume ", spaces.fluid.volume, ", ",
+      spaces.fluid.n_global_dofs, " unknowns");
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const SolidSpace<dim> &solid = spaces.solids[s];
+    add("Solid '", solid.input.name, "': ", solid.cells.size(), " cells, volume ",
+        solid.reference_volume, ", ", state.solids[s].points.size(), " coupling points, ",
+        solid.surface.facets.size(), " facets");
+    if (solid.added_refinements > 0)
+      add("  Its mesh was too coarse for the fluid's, and was refined ", solid.added_refinements,
+          " more time(s).");
+  }
+  constexpr double libraries_mib = 200;
+  const double memory =
+      n_ranks * libraries_mib + estimated_memory_mib(dim, spaces.fluid.n_global_dofs);
+  add(spaces.layout().n_unknowns(), " unknowns in all; they should need about ",
+      10 * std::lround(memory / 10), " MiB");
+  return lines;
+}
+
+template std::vector<std::string> describe_case(const Configuration<2> &);
+template std::vector<std::string> describe_case(const Configuration<3> &);
+
+} // namespace ifem

@@ -1,0 +1,30 @@
+#include <ifem/base/version.h>
+#include <ifem/output/summary.h>
+
+#include <nlohmann/json.hpp>
+
+namespace ifem {
+
+std::string Summary::to_json(const Profile &profile, const Ranks &ranks) const {
+  nlohmann::ordered_json json = {{"status", status},
+                                 {"reason", reason},
+                                 {"time", time},
+                                 {"steps", steps},
+                                 {"rejected_steps", rejected_steps},
+                                 {"unknowns", unknowns},
+                                 {"ranks", ranks.size()},
+                                 {"linear_solves", linear_solves},
+                                 {"linear_iterations", linear_iterations},
+                                 {"factorizations", factorizations},
+                                 {"wall_seconds", ranks.max(profile.wall_seconds())},
+                                 {"peak_memory_mib", ranks.max(Profile::peak_memory_mib())}};
+  for (const auto &[name, phase] : profile.phases())
+    json["phases"][name] = {
+        {"seconds", phase.seconds}, {"memory_mib", phase.memory_mib}, {"calls", phase.calls}};
+  json["versions"] = versions();
+  if (!errors.empty())
+    json["errors"] = errors;
+  return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
+}
+
+} // namespace ifem

@@ -1,0 +1,73 @@
+#include <ifem/solvers/mass_solver.h>
+
+#include <deal.II/lac/sparse_matrix.h>
+
+#include <Amesos_Klu.h>
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_LinearProblem.h>
+#include <Epetra_Map.h>
+#include <Epetra_MultiVector.h>
+#include <Epetra_SerialComm.h>
+
+#include <map>
+
+namespace ifem {
+
+struct MassSolver::Implementation {
+  Implementation(const int size, const int n_components)
+      : map(size, 0, communicator), matrix(Copy, map, 0), x(map, n_components),
+        rhs(map, n_components), problem(&matrix, &x, &rhs), klu(problem) {}
+
+  Epetra_SerialComm communicator;
+  Epetra_Map map;
+  Epetra_CrsMatrix matrix;
+  Epetra_MultiVector x, rhs;
+  Epetra_LinearProblem problem;
+  Amesos_Klu klu;
+};
+
+MassSolver::MassSolver(const dealii::SparseMatrix<double> &matrix,
+                       const std::vector<DependentDof> &dependents,
+                       const std::vector<unsigned int> &held, const int n_components)
+    : implementation(std::make_unique<Implementation>(matrix.m(), n_components)) {
+  std::vector<std::vector<std::pair<unsigned int, double>>> masters(matrix.m());
+  for (unsigned int i = 0; i < matrix.m(); ++i)
+    masters[i] = {{i, 1}};
+  for (const DependentDof &dependent : dependents)
+    masters[dependent.index] = dependent.masters;
+
+  std::vector<std::map<int, double>> rows(matrix.m());
+  for (const auto &entry : matrix)
+    for (const auto &[row, row_weight] : masters[entry.row()])
+      for (const auto &[column, column_weight] : masters[entry.column()])
+        rows[row][static_cast<int>(column)] += row_weight * entry.value() * column_weight;
+  for (const unsigned int row : held)
+    rows[row].clear();
+
+  for (int i = 0; i < static_cast<int>(rows.size()); ++i) {
+    if (rows[i].empty())
+      rows[i][i] = 1;
+    for (const auto &[column, value] : rows[i])
+      implementation->matrix.InsertGlobalValues(i, 1, &value, &column);
+  }
+  implementation->matrix.FillComplete();
+  if (implementation->klu.SymbolicFactorization() != 0 ||
+      implementation->klu.NumericFactorization() != 0)
+    throw std::runtime_error("the mass matrix of a solid could not be factored");
+}
+
+MassSolver::~MassSolver() = default;
+
+void MassSolver::solve(double *values) {
+  const int n = implementation->rhs.MyLength();
+  const int n_components = implementation->rhs.NumVectors();
+  for (int d = 0; d < n_components; ++d)
+    for (int i = 0; i < n; ++i)
+      implementation->rhs[d][i] = values[n_components * i + d];
+  implementation->klu.Solve();
+  for (int d = 0; d < n_components; ++d)
+    for (int i = 0; i < n; ++i)
+      values[n_components * i + d] = implementation->x[d][i];
+}
+
+} // namespace ifem

@@ -51,6 +51,10 @@ set_source_files_properties(source/base/version.cc PROPERTIES SKIP_PRECOMPILE_HE
 
 add_executable(ifem apps/ifem.cc)
 target_link_libraries(ifem PRIVATE ifem_library)
+if(DEAL_II_LIBRARIES MATCHES "lib(open)?blas[^;]*\\.so")
+  target_sources(ifem PRIVATE apps/blas_shortcuts.cc)
+  target_link_libraries(ifem PRIVATE ${CMAKE_DL_LIBS})
+endif()
 
 if(IFEM_TESTS)
   enable_testing()

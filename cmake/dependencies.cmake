@@ -24,7 +24,12 @@ function(ifem_find_header variable header what)
   endif()
 endfunction()
 ifem_find_header(SACADO_INCLUDE_DIR Sacado_Fad_SFad.hpp "Trilinos with Sacado")
-ifem_find_header(AMESOS_INCLUDE_DIR Amesos_Mumps.h "Trilinos with Amesos and MUMPS")
+ifem_find_header(AMESOS_INCLUDE_DIR Amesos_Klu.h "Trilinos with Amesos")
+ifem_find_header(MUMPS_INCLUDE_DIR dmumps_c.h "MUMPS")
+find_library(MUMPS_LIBRARY dmumps HINTS ${MUMPS_INCLUDE_DIR}/../lib)
+if(NOT MUMPS_LIBRARY)
+  list(APPEND missing "MUMPS (libdmumps) was not found; set MUMPS_LIBRARY")
+endif()
 ifem_find_header(MUPARSER_INCLUDE_DIR muParser.h "muParser")
 
 if(NOT DEAL_II_GMSH_WITH_API)
@@ -51,10 +56,10 @@ endif()
 
 add_library(ifem_dependencies INTERFACE)
 target_include_directories(ifem_dependencies SYSTEM INTERFACE
-                           ${DEAL_II_INCLUDE_DIRS} ${MUPARSER_INCLUDE_DIR})
+                           ${DEAL_II_INCLUDE_DIRS} ${MUPARSER_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
 target_compile_definitions(ifem_dependencies INTERFACE
                            ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
 separate_arguments(linker_flags UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
 target_link_options(ifem_dependencies INTERFACE ${linker_flags})
 target_link_libraries(ifem_dependencies INTERFACE ${DEAL_II_LIBRARIES_${flavour}}
-                      Boost::program_options nlohmann_json::nlohmann_json)
+                      ${MUMPS_LIBRARY} Boost::program_options nlohmann_json::nlohmann_json)

@@ -52,30 +52,52 @@ private:
            name == "summary.json" || FieldSeries<dim>::may_write(input, name);
   }
 
+  Dae make_dae() {
+    return {[this](const double time, const Vector &state, const Vector &rate, Vector &result) {
+              system.residual(time, state, rate, result);
+            },
+            [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
+              jacobian.set_alpha(alpha);
+              solver.solve(system.state.time, alpha, rhs, accuracy, x);
+            },
+            [this](const Vector &state, Vector &weights) { system.error_weights(state, weights); }};
+  }
+
   void start() {
-    const Dae dae{
-        [this](const double time, const Vector &state, const Vector &rate, Vector &result) {
-          system.residual(time, state, rate, result);
-        },
-        [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
-          jacobian.set_alpha(alpha);
-          solver.solve(system.state.time, alpha, rhs, accuracy, x);
-        },
-        [this](const Vector &state, Vector &weights) { system.error_weights(state, weights); }};
-    const double fastest = system.scales.time;
+    ida.emplace(make_dae(),
+                Ida::Settings{input.time.end, 1e-7 * system.scales.time, input.time.maximum_step,
+                              input.time.maximum_order},
+                y);
     study.spaces->set_initial_values(y);
-    make_consistent(dae, 1e-4 * fastest, y, y_dot);
-    system.velocity_scale = std::max(system.velocity_scale, fastest * system.velocity_norm(y_dot));
-    ida.emplace(dae,
-                Ida::Settings{input.time.end, 1e-2 * fastest, 1e-7 * fastest,
-                              input.time.maximum_step, input.time.maximum_order},
-                y, y_dot);
+    start_ida();
     write_fields_until(0);
-    record({0, 0, 0});
+    record({0, 0, 0, true});
+  }
+
+  void start_ida() {
+    const double fastest = system.scales.time;
+    make_consistent(make_dae(), summary.time, 1e-4 * fastest, y, y_dot);
+    system.velocity_scale = std::max(system.velocity_scale, fastest * system.velocity_norm(y_dot));
+    ida->start(summary.time, y, y_dot, 1e-2 * fastest);
+    time_of_start = summary.time;
+  }
+
+  /// A jump in a prescribed velocity makes the state jump too, which no step can follow. A new
+  /// consistent start gets across.
+  Ida::Step take_step() {
+    try {
+      return ida->step(y, y_dot);
+    } catch (const Ida::Collapse &) {
+      if (summary.time < time_of_start + 1e-2 * system.scales.time)
+        throw;
+    }
+    log.line("At t = " + to_text(summary.time) + " the solution jumps; it is projected anew.");
+    start_ida();
+    return ida->step(y, y_dot);
   }
 
   void advance() {
-    const Ida::Step step = ida->step(y, y_dot);
+    const Ida::Step step = take_step();
     summary.time = step.time;
     write_fields_until(step.time);
     record(step);
@@ -164,6 +186,7 @@ private:
   History<dim> history;
   FieldSeries<dim> fields;
   Summary summary;
+  double time_of_start = 0;
   unsigned int n_outputs = 0;
   std::set<std::string> stretched;
 };

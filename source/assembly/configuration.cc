@@ -21,6 +21,10 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, Profile &pr
     const double c1 = compressible && !coupling.conservative ? coupling.c1 : 0;
     PlacedSolid<dim> &placed = solids.emplace_back(solid);
     placed.carries_pressure = compressible && coupling.conservative;
+    if (coupling.conservative)
+      placed.slip_penalty.missing_viscosity =
+          std::max(0., pure_fluid.viscosity - solid.input.viscosity);
+
     placed.medium_change = {solid.bulk_density - pure_fluid.density,
                             solid.bulk_density - convected_density,
                             solid.input.viscosity - pure_fluid.viscosity,

@@ -90,7 +90,7 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
     radii.push_back(radius_in_cells * sizes.back());
     const double reach =
         spaces.input.contact && solid.modulus > 0 ? reach_in_cells * sizes.back() : 0;
-    properties.emplace_back(solid.surface.vertices.size(), Vertex{0, reach, reach, {}});
+    properties.emplace_back(solid.surface.vertices.size(), Vertex{0, {reach, 0}, {reach, 0}, {}});
     for (const Facet<dim> &facet : solid.surface.facets) {
       const double area =
           facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
@@ -104,8 +104,12 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
                                   const unsigned int other, const NearestFeature<dim> &feature) {
     Vertex &vertex = properties[s][v];
     const bool touches = feature.distance < touching_in_cells * sizes[s];
-    double &reach = other == wall ? vertex.wall_reach : vertex.solid_reach;
-    reach = touches ? 0 : std::min(reach, 0.9 * feature.distance);
+    Zone &zone = other == wall ? vertex.at_walls : vertex.at_solids;
+    if (touches)
+      zone = {std::min(zone.reach, 2 * touching_in_cells * sizes[s]),
+              2 * touching_in_cells * sizes[s] - std::min(0., feature.distance)};
+    else
+      zone.reach = std::min(zone.reach, 0.9 * feature.distance);
     if (touches && other == wall)
       vertex.touched_boundary = boundary_of_facet[feature.facet];
   });
@@ -133,22 +137,33 @@ void Contact<dim>::update(const std::vector<Vertices> &vertices) {
   if (!spaces.input.contact)
     return;
   for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
-                                  const unsigned int other, const NearestFeature<dim> &feature) {
+                                  const unsigned int other, NearestFeature<dim> feature) {
     const Vertex &vertex = properties[s][v];
-    const double reach = other == wall ? vertex.wall_reach : vertex.solid_reach;
+    const auto [reach, allowance] = other == wall ? vertex.at_walls : vertex.at_solids;
+    if (allowance > 0) {
+      const Facet<dim> &facet = other == wall ? walls.facets[feature.facet]
+                                              : spaces.solids[other].surface.facets[feature.facet];
+      const auto corners = corners_of<dim>(facet, other == wall ? walls.vertices : vertices[other]);
+      const Tensor<1, dim> area = facet_area<dim>(corners);
+      // Far beside the facet its plane says nothing.
+      const double height = (vertices[s][v] - corners[0]) * area / area.norm();
+      feature = {facet, dim, feature.facet,
+                 allowance + (feature.distance > allowance ? feature.distance : height)};
+    }
     if (reach == 0 || feature.distance >= reach)
       return;
     if (feature.distance <= 0)
       throw StepFailure("the solid '" + spaces.solids[s].input.name + "' is pressed into " +
                         (other == wall ? "a wall" : "'" + spaces.solids[other].input.name + "'") +
                         " at " + to_text(vertices[s][v]) + "; try a finer mesh there");
-    pairs.push_back({s, v, other, feature, {vertex.force, reach}});
+    pairs.push_back({s, v, other, feature, {vertex.force, reach}, allowance});
   });
 }
 
 template <int dim>
 template <typename Number>
-void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
+void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
+                            LocalVector &output) const {
   const auto position = [&](const unsigned int s, const unsigned int v) {
     Tensor<1, dim, Number> x;
     for (int d = 0; d < dim; ++d)
@@ -165,23 +180,48 @@ void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &outp
       add_once(output[spaces.solid_indices[s].surface_load + dim * v + d], load[d]);
   };
 
+  const auto &[s, v, other, feature, barrier, allowance] = pair;
+  std::array<Tensor<1, dim, Number>, dim> corners;
+  for (unsigned int k = 0; k < feature.size; ++k)
+    corners[k] = position(other, feature.vertices[k]);
+  Tensor<1, dim, Number> gap = position(s, v);
+  const std::array<Number, dim> weights = projection_weights<dim>(gap, corners, feature.size);
+  for (unsigned int k = 0; k < feature.size; ++k)
+    gap -= weights[k] * corners[k];
+
+  // The weights minimise the distance, so their own change drops out of its gradient.
+  Tensor<1, dim, Number> normal = allowance > 0 ? facet_area<dim>(corners) : gap;
+  normal *= Number(1.0 / sqrt(normal * normal));
+  const Tensor<1, dim, Number> gradient = barrier.slope(Number(gap * normal + allowance)) * normal;
+  add_load(s, v, -gradient);
+  for (unsigned int k = 0; k < feature.size; ++k)
+    add_load(other, feature.vertices[k], weights[k] * gradient);
+}
+
+template <int dim>
+template <typename Number>
+void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
+  for (unsigned int i = spaces.ranks.share_begin(pairs.size());
+       i < spaces.ranks.share_end(pairs.size()); ++i)
+    add_pair(pairs[i], unknowns, output);
+}
+
+template <int dim>
+void Contact<dim>::visit_patches(const PatchVisitor &visit) const {
   for (unsigned int i = spaces.ranks.share_begin(pairs.size());
        i < spaces.ranks.share_end(pairs.size()); ++i) {
-    const auto &[s, v, other, feature, barrier] = pairs[i];
-    std::array<Tensor<1, dim, Number>, dim> corners;
-    for (unsigned int k = 0; k < feature.size; ++k)
-      corners[k] = position(other, feature.vertices[k]);
-    Tensor<1, dim, Number> gap = position(s, v);
-    const std::array<Number, dim> weights = projection_weights<dim>(gap, corners, feature.size);
-    for (unsigned int k = 0; k < feature.size; ++k)
-      gap -= weights[k] * corners[k];
-
-    // The weights minimise the distance, so their own change drops out of its gradient.
-    const Number distance = sqrt(gap * gap);
-    const Tensor<1, dim, Number> gradient = Number(barrier.slope(distance) / distance) * gap;
-    add_load(s, v, -gradient);
-    for (unsigned int k = 0; k < feature.size; ++k)
-      add_load(other, feature.vertices[k], weights[k] * gradient);
+    const Pair &pair = pairs[i];
+    Patch patch{{}, {}, [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+                  add_pair(pair, unknowns, output);
+                }};
+    const auto add_vertex = [&](const unsigned int s, const unsigned int v) {
+      Patch::append<dim>(patch.rows, spaces.solid_indices[s].surface_load, std::array{v});
+      Patch::append<dim>(patch.columns, spaces.solid_indices[s].surface, std::array{v});
+    };
+    add_vertex(pair.solid, pair.vertex);
+    for (unsigned int k = 0; k < pair.feature.size && pair.other != wall; ++k)
+      add_vertex(pair.other, pair.feature.vertices[k]);
+    visit(patch);
   }
 }
 

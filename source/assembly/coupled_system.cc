@@ -65,6 +65,11 @@ void CoupledSystem<dim>::measure_dofs() {
     if (position < n)
       mean.constant[position] = 0;
   mean.coefficient = -1 / (fluid.volume * spaces.input.fluid.viscosity);
+  const Ranks &ranks = spaces.ranks;
+  const unsigned int first =
+      std::find(mean.constant.begin(), mean.constant.end(), 1.) - mean.constant.begin();
+  if (ranks.min(first < n ? ranks.rank() : ranks.size()) == ranks.rank())
+    pinned_dof = first;
   mean_pressure = std::move(mean);
 }
 

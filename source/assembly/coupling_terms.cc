@@ -1,3 +1,4 @@
+#include <ifem/assembly/patches.h>
 #include <ifem/assembly/terms.h>
 #include <ifem/physics/solid.h>
 
@@ -22,9 +23,9 @@ template <int dim, typename Number>
 }
 
 template <int dim, typename Number>
-[[gnu::flatten]] void add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
-                                const unsigned int s, const SolidBatch<dim> &batch,
-                                FluidCell<dim, Number> &cell, LocalVector &output) {
+[[gnu::flatten, gnu::noinline]] void
+add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, const unsigned int s,
+          const SolidBatch<dim> &batch, FluidCell<dim, Number> &cell, LocalVector &output) {
   const Case<dim> &input = state.spaces.input;
   const SolidSpace<dim> &solid = state.spaces.solids[s];
   const SolidIndices &indices = state.spaces.solid_indices[s];
@@ -45,7 +46,9 @@ template <int dim, typename Number>
       evaluate_vector(input.body_force, value_of(frame.position), state.time);
   FluidFlux<dim, Number> flux;
   flux.force = excess_inertia(u, points.velocity, body_force, points.mass, points.mass_rate) +
-               batch.volume * lambda.value(solid_shapes);
+               batch.volume * lambda.value(solid_shapes) +
+               Simd(state.solids[s].slip_penalty.inside(cell.map().least_length()) * batch.volume) *
+                   (u.velocity - points.velocity);
   if (const double c1c2 = state.solids[s].medium_change.relaxation * input.coupling.c2; c1c2 != 0)
     flux.mass = c1c2 * batch.volume * elastic_pressure(state, s, batch, solid_shapes, unknowns);
   cell.template integrate<false>(shapes, frame, flux);
@@ -70,6 +73,40 @@ void add_coupling_terms(const Configuration<dim> &state, const Unknowns<Number> 
   cell.finish();
 }
 
+/// A patch is the part of a solid cell in a fluid cell.
+template <int dim>
+void visit_coupling_patches(const Configuration<dim> &state, const PatchVisitor &visit) {
+  const FluidSpace<dim> &fluid = state.spaces.fluid;
+  for (unsigned int s = 0; s < state.solids.size(); ++s) {
+    const std::vector<SolidBatch<dim>> &batches = state.solids[s].batches;
+    const SolidIndices &indices = state.spaces.solid_indices[s];
+    for (auto first = batches.begin(), last = first; first != batches.end(); first = last) {
+      while (last != batches.end() && last->fluid_cell == first->fluid_cell &&
+             last->solid_cell == first->solid_cell)
+        ++last;
+      const auto &nodes = state.spaces.solids[s].cell_nodes[first->solid_cell];
+      Patch patch;
+      patch.columns =
+          std::vector(fluid.dofs(first->fluid_cell), fluid.pressure_dofs(first->fluid_cell));
+      Patch::append<dim>(patch.columns, indices.displacement, nodes);
+      patch.rows = patch.columns;
+      Patch::append<dim>(patch.columns, indices.force, nodes);
+      std::copy_n(fluid.pressure_dofs(first->fluid_cell), fluid.pressure.size(),
+                  std::back_inserter(patch.rows));
+      patch.add_terms = [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+        FluidCell<dim, Dual> cell(fluid, unknowns, output.data());
+        cell.select(first->fluid_cell);
+        for (auto batch = first; batch != last; ++batch)
+          add_batch(state, unknowns, s, *batch, cell, output);
+        cell.finish();
+      };
+      visit(patch);
+    }
+  }
+}
+
 IFEM_INSTANTIATE_TERMS(add_coupling_terms);
+template void visit_coupling_patches(const Configuration<2> &, const PatchVisitor &);
+template void visit_coupling_patches(const Configuration<3> &, const PatchVisitor &);
 
 } // namespace ifem

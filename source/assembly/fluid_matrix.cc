@@ -133,9 +133,9 @@ template <int dim>
 FluidMatrix<dim>::~FluidMatrix() = default;
 
 template <int dim>
-const Matrix &FluidMatrix<dim>::assemble(const double alpha) {
+const Matrix &FluidMatrix<dim>::assemble(const double alpha, const bool with_solids) {
   *matrix = 0;
-  add_cells(alpha);
+  add_cells(alpha, with_solids);
   add_ghost_penalty();
   matrix->compress(dealii::VectorOperation::add);
   constrain_rows();
@@ -143,7 +143,7 @@ const Matrix &FluidMatrix<dim>::assemble(const double alpha) {
 }
 
 template <int dim>
-void FluidMatrix<dim>::add_cells(const double alpha) {
+void FluidMatrix<dim>::add_cells(const double alpha, const bool with_solids) {
   const Configuration<dim> &state = system.state;
   const LocalVector no_direction = system.spaces.layout().make_local();
   const Unknowns<Dual> unknowns = state.unknowns(no_direction, alpha);
@@ -153,7 +153,7 @@ void FluidMatrix<dim>::add_cells(const double alpha) {
 
   std::vector<std::vector<std::pair<unsigned int, const SolidBatch<dim> *>>> batches_in_cell(
       fluid.n_owned_cells);
-  for (unsigned int s = 0; s < state.solids.size(); ++s)
+  for (unsigned int s = 0; s < state.solids.size() && with_solids; ++s)
     for (const SolidBatch<dim> &batch : state.solids[s].batches)
       batches_in_cell[batch.fluid_cell].emplace_back(s, &batch);
 
@@ -223,12 +223,8 @@ void FluidMatrix<dim>::constrain_rows() {
         entry_of(*matrix, node.dofs[d], node.dofs[e]) += scale * node.projector[d][e];
   }
 
-  if (!system.mean_pressure)
-    return;
-  const Ranks &ranks = system.spaces.ranks;
-  const std::vector<double> &constant = system.mean_pressure->constant;
-  const unsigned int pinned = std::find(constant.begin(), constant.end(), 1.) - constant.begin();
-  if (ranks.min(pinned < constant.size() ? ranks.rank() : ranks.size()) == ranks.rank()) {
+  if (system.pinned_dof) {
+    const unsigned int pinned = *system.pinned_dof;
     const dealii::ArrayView<double> row = row_of(*matrix, pinned);
     std::fill(row.begin(), row.end(), 0);
     entry_of(*matrix, pinned, pinned) =

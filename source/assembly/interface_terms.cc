@@ -1,4 +1,6 @@
 #include <ifem/assembly/ghost_penalty.h>
+#include <ifem/assembly/moving_facets.h>
+#include <ifem/assembly/patches.h>
 #include <ifem/assembly/terms.h>
 #include <ifem/physics/solid.h>
 
@@ -6,42 +8,11 @@ namespace ifem {
 
 namespace {
 
-/// The facets under a batch of points, as functions of the solid's displacement.
 template <int dim, typename Number>
-struct MovingFacets {
-  MovingFacets(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
-               const unsigned int s, const InterfaceBatch<dim> &batch)
-      : area(batch.area) {
-    const unsigned int first = state.spaces.solid_indices[s].surface;
-    const std::vector<Tensor<1, dim>> &vertices = state.vertices[s];
-    std::array<Tensor<1, dim, Number>, dim> corners;
-    for (int i = 0; i < dim; ++i)
-      for (int d = 0; d < dim; ++d) {
-        const auto index = [&](const unsigned int l) {
-          return first + dim * batch.facets[l][i] + d;
-        };
-        velocity[d] += batch.barycentric[i] * unknowns.gather_rate(index);
-        if constexpr (is_dual<Number>) {
-          const Dual change = variation(unknowns.gather_value(index));
-          shift[d] += batch.barycentric[i] * change;
-          corners[i][d] =
-              Simd([&](const auto l) { return vertices[batch.facets[l][i]][d]; }) + change;
-        }
-      }
-    if constexpr (is_dual<Number>)
-      area +=
-          variation(Dual(batch.share + batch.share_gradient * shift) * facet_area<dim>(corners));
-  }
-
-  /// The variation of the position, w', and n dS.
-  Tensor<1, dim, Number> shift, velocity, area;
-};
-
-template <int dim, typename Number>
-[[gnu::flatten]] void add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
-                                const unsigned int s, const InterfaceBatch<dim> &batch,
-                                FluidCell<dim, Number> &cell, std::vector<double> &fraction_change,
-                                LocalVector &output) {
+[[gnu::flatten, gnu::noinline]] void
+add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, const unsigned int s,
+          const InterfaceBatch<dim> &batch, FluidCell<dim, Number> &cell,
+          std::vector<double> &fraction_change, LocalVector &output) {
   const Discretization<dim> &spaces = state.spaces;
   const PlacedSolid<dim> &placed = state.solids[s];
   const CellMap<dim> &map = spaces.fluid.cells[batch.cell];
@@ -63,7 +34,7 @@ template <int dim, typename Number>
   const FluidFields<dim, Number> u = cell.evaluate(shapes, frame);
   InterfaceFlux<dim, Number> flux =
       interface_flux(u, facets.velocity, facets.area, placed.medium_change.convected_density,
-                     placed.carries_pressure);
+                     facets.friction, placed.carries_pressure);
 
   if constexpr (is_dual<Number>) {
     Medium<Dual> change;
@@ -75,7 +46,8 @@ template <int dim, typename Number>
   }
   cell.template integrate<is_dual<Number>>(shapes, frame, flux.fluid);
 
-  for (int i = 0; i < dim && placed.carries_pressure; ++i)
+  for (int i = 0; i < dim && (placed.carries_pressure || placed.slip_penalty.missing_viscosity > 0);
+       ++i)
     for (int d = 0; d < dim; ++d) {
       const Simd load = batch.barycentric[i] * result_of(flux.load[d]);
       for (unsigned int l = 0; l < n_lanes; ++l)
@@ -101,6 +73,43 @@ void add_interface_terms(const Configuration<dim> &state, const Unknowns<Number>
   add_ghost_penalty(state, unknowns, fraction_change, output);
 }
 
+/// A patch is the part of a solid's boundary in a fluid cell.
+template <int dim>
+void visit_interface_patches(const Configuration<dim> &state, const PatchVisitor &visit) {
+  const FluidSpace<dim> &fluid = state.spaces.fluid;
+  std::vector<double> ignored(state.occupants.size());
+  for (unsigned int s = 0; s < state.solids.size(); ++s) {
+    const Overlap<dim> &overlap = state.solids[s].overlap;
+    std::map<unsigned int, std::vector<const InterfaceBatch<dim> *>> by_cell;
+    for (const auto *batches : {&overlap.interface, &overlap.rims})
+      for (const InterfaceBatch<dim> &batch : *batches)
+        if (batch.cell < fluid.n_owned_cells)
+          by_cell[batch.cell].push_back(&batch);
+
+    for (const auto &entry : by_cell) {
+      std::set<unsigned int> vertices;
+      for (const InterfaceBatch<dim> *batch : entry.second)
+        for (const Facet<dim> &facet : batch->facets)
+          vertices.insert(facet.begin(), facet.end());
+      Patch patch;
+      patch.rows =
+          std::vector(fluid.dofs(entry.first), fluid.dofs(entry.first) + fluid.dofs_per_cell());
+      patch.columns = patch.rows;
+      Patch::append<dim>(patch.rows, state.spaces.solid_indices[s].surface_load, vertices);
+      Patch::append<dim>(patch.columns, state.spaces.solid_indices[s].surface, vertices);
+      patch.add_terms = [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+        FluidCell<dim, Dual> cell(fluid, unknowns, output.data());
+        for (const InterfaceBatch<dim> *batch : entry.second)
+          add_batch(state, unknowns, s, *batch, cell, ignored, output);
+        cell.finish();
+      };
+      visit(patch);
+    }
+  }
+}
+
 IFEM_INSTANTIATE_TERMS(add_interface_terms);
+template void visit_interface_patches(const Configuration<2> &, const PatchVisitor &);
+template void visit_interface_patches(const Configuration<3> &, const PatchVisitor &);
 
 } // namespace ifem

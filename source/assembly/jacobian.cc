@@ -1,6 +1,7 @@
 #include <ifem/assembly/fluid_matrix.h>
 #include <ifem/assembly/jacobian.h>
 #include <ifem/assembly/terms.h>
+#include <ifem/assembly/whole_matrix.h>
 #include <ifem/solvers/mass_solver.h>
 
 #include <deal.II/lac/sparse_matrix.h>
@@ -139,7 +140,21 @@ const Matrix &Jacobian<dim>::assemble_kept_block() {
   const Profile::Scope scope(profile, "matrix assembly");
   if (!fluid_matrix)
     fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
-  return fluid_matrix->assemble(alpha);
+  return fluid_matrix->assemble(alpha, true);
+}
+
+template <int dim>
+MatrixEntries Jacobian<dim>::assemble_whole() {
+  const Profile::Scope scope(profile, "matrix assembly");
+  if (!fluid_matrix)
+    fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
+  if (!whole_matrix)
+    whole_matrix = std::make_unique<WholeMatrix<dim>>(system);
+  system.state.add_tangents();
+  MatrixEntries entries;
+  entries.add(fluid_matrix->assemble(alpha, false));
+  whole_matrix->extend(entries, alpha);
+  return entries;
 }
 
 /// Each row is first brought to the units of a velocity.
@@ -153,6 +168,10 @@ void Jacobian<dim>::row_scales(Vector &scales) const {
   for (unsigned int i = 0; i < n_kept_rows(); ++i)
     local[i] = system.is_velocity[i] ? 1 / system.momentum_scale(i, alpha)
                                      : side(system.dof_volumes[i]) / system.dof_volumes[i];
+  // The rows of the constraints do not grow with alpha.
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+    for (const unsigned int i : node.dofs)
+      local[i] = 1 / system.momentum_scale(i, std::min(alpha, 1 / system.scales.time));
 
   for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
     const SolidSpace<dim> &solid = spaces.solids[s];

@@ -13,7 +13,7 @@ std::vector<double> sample_times(const double end) {
   return times;
 }
 
-/// The greatest speed that the boundaries prescribe.
+/// The greatest speed that the boundaries prescribe, or that the sources cause across the domain.
 template <int dim>
 double sample_boundary_velocity(const Discretization<dim> &spaces) {
   const Case<dim> &input = spaces.input;
@@ -33,6 +33,8 @@ double sample_boundary_velocity(const Discretization<dim> &spaces) {
         const double rate = source.rate.scalar(source.position, times[i]) / spaces.ranks.size();
         net[i] += rate;
         gross += std::abs(rate) / times.size();
+        speed = std::max(speed, std::abs(rate) * spaces.ranks.size() *
+                                    spaces.fluid.box.extent().norm() / spaces.fluid.volume);
       }
     }
   });
@@ -48,6 +50,20 @@ double sample_boundary_velocity(const Discretization<dim> &spaces) {
           to_text(net[i]) + " at t = " + to_text(times[i]) +
           "; balance them, or make a boundary an 'outflow'");
   return spaces.ranks.max(speed);
+}
+
+/// The greatest mean speed of a solid's held node since the start.
+template <int dim>
+double sample_held_velocity(const Discretization<dim> &spaces) {
+  const double end = spaces.input.time.end;
+  double speed = 0;
+  for (const double time : sample_times(end))
+    for (const SolidSpace<dim> &solid : spaces.solids)
+      for (const auto &held : solid.held_nodes)
+        speed = std::max(
+            speed,
+            (solid.held_displacement(held, time) - solid.held_displacement(held, 0)).norm() / end);
+  return speed;
 }
 
 /// The greatest body force.
@@ -74,10 +90,6 @@ double sample_forces(const Discretization<dim> &spaces) {
     for (const auto &[cell, face, index] : fluid.boundary_faces)
       if (input.fluid.boundaries[index].is_open())
         sample(input.fluid.boundaries[index].value, cell, fluid.face_rules[face][0], times);
-    for (const SolidSpace<dim> &solid : spaces.solids)
-      for (const auto &held : solid.held_nodes)
-        for (const double time : times)
-          solid.held_displacement(held, time);
   });
   return spaces.ranks.max(force);
 }
@@ -88,7 +100,7 @@ template <int dim>
 Scales estimate_scales(const Discretization<dim> &spaces) {
   const Case<dim> &input = spaces.input;
   const double h = spaces.fluid.least_cell_length;
-  const double speed = sample_boundary_velocity(spaces);
+  const double speed = std::max(sample_boundary_velocity(spaces), sample_held_velocity(spaces));
 
   double fastest_rate =
       std::max({1 / input.time.end, speed / h, std::sqrt(sample_forces(spaces) / h),

@@ -1,5 +1,6 @@
 #include <ifem/assembly/fluid_cell.h>
 #include <ifem/assembly/measures.h>
+#include <ifem/assembly/moving_facets.h>
 #include <ifem/physics/solid.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -51,6 +52,10 @@ void measure_at_points(const Configuration<dim> &state, const unsigned int s,
   const SolidSpace<dim> &solid = spaces.solids[s];
   const SolidIndices &indices = spaces.solid_indices[s];
   const Unknowns<Simd> unknowns = state.unknowns();
+  const auto add_slip = [&](const Simd &friction, const Tensor<1, dim, Simd> &slip) {
+    measures.force += sum_lanes(friction * slip);
+    energy.dissipation += sum_lanes(friction * (slip * slip));
+  };
   FluidCell<dim, Simd> cell(spaces.fluid, unknowns);
   for (const SolidBatch<dim> &batch : state.solids[s].batches) {
     cell.select(batch.fluid_cell);
@@ -65,11 +70,20 @@ void measure_at_points(const Configuration<dim> &state, const unsigned int s,
     energy.supply += sum_lanes(points.mass * (body_force * u.velocity));
     measures.force += sum_lanes(batch.mass * (solid_acceleration(u, points.velocity) - body_force) +
                                 batch.volume * lambda.value(solid_shapes));
+    add_slip(state.solids[s].slip_penalty.inside(cell.map().least_length()) * batch.volume,
+             u.velocity - points.velocity);
   }
 
   for (const InterfaceBatch<dim> &batch : state.solids[s].overlap.interface)
-    if (state.solids[s].carries_pressure && batch.cell < spaces.fluid.n_owned_cells)
-      measures.force -= sum_lanes(cell.pressure_at(batch.cell, batch.reference) * batch.area);
+    if (batch.cell < spaces.fluid.n_owned_cells) {
+      cell.select(batch.cell);
+      const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
+      const FluidFields<dim, Simd> u = cell.evaluate(shapes, cell.map().frame(shapes));
+      const MovingFacets<dim, Simd> facets(state, unknowns, s, batch);
+      add_slip(facets.friction, u.velocity - facets.velocity);
+      if (state.solids[s].carries_pressure)
+        measures.force -= sum_lanes(u.pressure * batch.area);
+    }
 }
 
 } // namespace

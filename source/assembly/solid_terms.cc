@@ -1,3 +1,4 @@
+#include <ifem/assembly/patches.h>
 #include <ifem/assembly/terms.h>
 
 #include <deal.II/lac/sparse_matrix.h>
@@ -8,9 +9,10 @@ namespace {
 
 /// -(P - pi cof F) : grad y - pull . y in the equation of the force, and k (V - V0) in that of pi.
 template <int dim, typename Number>
-[[gnu::flatten]] void add_elastic_cell(const SolidSpace<dim> &solid, const SolidIndices &indices,
-                                       const Unknowns<Number> &unknowns, const unsigned int c,
-                                       const ElasticBatch<dim> *elastic, LocalVector &output) {
+[[gnu::flatten, gnu::noinline]] void
+add_elastic_cell(const SolidSpace<dim> &solid, const SolidIndices &indices,
+                 const Unknowns<Number> &unknowns, const unsigned int c,
+                 const ElasticBatch<dim> *elastic, LocalVector &output) {
   const SolidField<dim, Number> w(solid, c, unknowns, indices.displacement);
   const Number pi = unknowns.value(indices.volume_pressure);
   SolidSums<dim> force;
@@ -74,6 +76,33 @@ void add_solid_terms(const Configuration<dim> &state, const Unknowns<Number> &un
   }
 }
 
+/// A patch is a solid cell, or a pair in contact.
+template <int dim>
+void visit_solid_patches(const Configuration<dim> &state, const PatchVisitor &visit) {
+  if (state.contact)
+    state.contact->visit_patches(visit);
+  const Ranks &ranks = state.spaces.ranks;
+  for (unsigned int s = 0; s < state.solids.size(); ++s) {
+    const SolidSpace<dim> &solid = state.spaces.solids[s];
+    const SolidIndices &indices = state.spaces.solid_indices[s];
+    const unsigned int first = ranks.share_begin(solid.cells.size());
+    for (unsigned int c = first; c < ranks.share_end(solid.cells.size()); ++c) {
+      Patch patch{{indices.volume_pressure},
+                  {indices.volume_pressure},
+                  [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+                    add_elastic_cell(solid, indices, unknowns, c,
+                                     &state.solids[s].elastic[(c - first) * solid.rule.size()],
+                                     output);
+                  }};
+      Patch::append<dim>(patch.rows, indices.force, solid.cell_nodes[c]);
+      Patch::append<dim>(patch.columns, indices.displacement, solid.cell_nodes[c]);
+      visit(patch);
+    }
+  }
+}
+
 IFEM_INSTANTIATE_TERMS(add_solid_terms);
+template void visit_solid_patches(const Configuration<2> &, const PatchVisitor &);
+template void visit_solid_patches(const Configuration<3> &, const PatchVisitor &);
 
 } // namespace ifem

@@ -6,6 +6,7 @@
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q.h>
+#include <deal.II/grid/manifold_lib.h>
 
 namespace ifem {
 
@@ -46,6 +47,7 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
     tria = std::make_unique<dealii::Triangulation<dim>>();
 
   // Some generators merge meshes, which a distributed triangulation cannot do.
+
   dealii::Triangulation<dim> coarse;
   ranks.together<InputError>([&] { annotations = read_coarse_mesh(input, coarse); });
   std::vector<Cell> cells;
@@ -60,8 +62,17 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
   regions.names = annotations.region_names;
   maps(cells, 2);
   tria->copy_triangulation(coarse);
+  // A transfinite manifold belongs to one triangulation.
+  using Transfinite = dealii::TransfiniteInterpolationManifold<dim>;
+  for (const dealii::types::manifold_id id : coarse.get_manifold_ids())
+    if (id != dealii::numbers::flat_manifold_id &&
+        dynamic_cast<const Transfinite *>(&coarse.get_manifold(id)) != nullptr) {
+      Transfinite manifold;
+      manifold.initialize(*tria);
+      tria->set_manifold(id, manifold);
+    }
 
-  const double n_cells = std::ldexp(coarse.n_active_cells(), dim * input.refinements);
+  const double n_cells = std::ldexp(cells.size(), dim * input.refinements);
   if (n_cells > most_cells_a_rank * (distributed ? ranks.size() : 1))
     input.refinements_place.fail("this gives " + to_text(n_cells) + " cells, and the limit is " +
                                  to_text(most_cells_a_rank) + " a rank");
@@ -89,19 +100,19 @@ void Mesh<dim>::refine() {
 template <int dim>
 std::vector<Tensor<1, dim>> Mesh<dim>::curved_nodes(const Cell &cell,
                                                     const unsigned int degree) const {
-  const auto [coarse, index] = place_in_coarse_cell<dim>(cell);
+  const auto [root, index] = place_in_coarse_cell<dim>(cell);
   std::vector<Tensor<1, dim>> coarse_nodes;
   for (unsigned int node = 0; node < (dim == 2 ? 9 : 27); ++node) {
     const std::array<unsigned int, 3> digits = {node % 3, node / 3 % 3, node / 9};
     std::vector<unsigned int> key;
     Tensor<1, dim> sum;
-    for (const unsigned int v : coarse->vertex_indices()) {
+    for (const unsigned int v : root->vertex_indices()) {
       bool is_adjacent = true;
       for (int d = 0; d < dim; ++d)
         is_adjacent = is_adjacent && (digits[d] == 1 || digits[d] == 2 * ((v >> d) & 1U));
       if (is_adjacent) {
-        key.push_back(coarse->vertex_index(v));
-        sum += coarse->vertex(v);
+        key.push_back(root->vertex_index(v));
+        sum += root->vertex(v);
       }
     }
     std::sort(key.begin(), key.end());

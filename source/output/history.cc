@@ -37,6 +37,8 @@ void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
     std::vector<double> rates = {now.energy.dissipation, now.energy.supply, now.source_rate};
     for (const BoundaryMeasures<dim> &boundary : now.boundaries)
       rates.push_back(boundary.flux);
+    if (step.is_first)
+      integrals.forget_past();
     integrals.advance(step.time, step.order, rates);
   }
   const std::vector<double> &integral = integrals.values();

@@ -32,8 +32,9 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
 template <int dim>
 double Sampler<dim>::own_pressure(const Tensor<1, dim> &position) {
   const std::optional<Location<dim>> location = state.spaces.find_owned(position);
-  return location ? cell.pressure_at(location->cell, Tensor<1, dim, Simd>(location->reference))[0]
-                  : 0;
+  return location
+             ? lane(cell.pressure_at(location->cell, Tensor<1, dim, Simd>(location->reference)), 0)
+             : 0;
 }
 
 template <int dim>

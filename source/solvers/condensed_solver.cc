@@ -13,6 +13,8 @@ namespace {
 constexpr double greatest_alpha_ratio = 3;
 
 constexpr unsigned int restarts = 7;
+/// With more iterations for a digit, the larger factorisation pays.
+constexpr double poor_rate = 3;
 
 } // namespace
 
@@ -22,7 +24,8 @@ CondensedSolver::CondensedSolver(BlockSystem &system, const Vector &model, const
       scratch(std::make_unique<Vector>(model)),
       gmres(
           model, [this](const Vector &x, Vector &result) { this->system.apply(x, result); },
-          [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }) {}
+          [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }),
+      direct(ranks) {}
 
 CondensedSolver::~CondensedSolver() = default;
 
@@ -49,35 +52,43 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
   bool is_fresh = (is_new_step && eager_steps-- > 0) ||
                   alpha > greatest_alpha_ratio * factorized_alpha ||
                   factorized_alpha > greatest_alpha_ratio * alpha ||
-                  wasted_iterations > direct->factorization_cost();
+                  wasted_iterations > direct.factorization_cost();
   while (true) {
     if (is_fresh)
       factorize(alpha);
-    const Gmres::Result result = gmres.solve(rhs, *scales, tolerance, is_fresh ? restarts : 0, x);
+    const Gmres::Result result =
+        gmres.solve(rhs, *scales, tolerance, is_fresh && is_whole ? restarts : 0, x);
     n_iterations += result.iterations;
 
     const double digits = 1 + std::log10(initial / tolerance);
     best_rate = std::min(best_rate, result.iterations / digits);
     wasted_iterations += std::floor(result.iterations - best_rate * digits);
-    if (age == 1 && wasted_iterations > direct->factorization_cost())
+    if (age == 1 && wasted_iterations > direct.factorization_cost())
       eager_steps = 10;
+    if (is_fresh && !is_whole && (!result.converged || result.iterations > poor_rate * digits)) {
+      whole_below_alpha = 2 * greatest_alpha_ratio * alpha;
+      factorized_alpha = 0;
+    }
     if (result.converged) {
       ++n_solves;
       return;
     }
-    if (is_fresh)
+    if (is_fresh && is_whole)
       throw StepFailure("the linear solver does not converge");
     is_fresh = true;
   }
 }
 
 void CondensedSolver::factorize(const double alpha) {
-  const Matrix &matrix = system.assemble_kept_block();
   const Profile::Scope scope(profile, "factorization");
-  if (!direct)
-    direct = std::make_unique<DirectSolver>(matrix);
+  is_whole = alpha < whole_below_alpha;
+  MatrixEntries entries;
+  if (is_whole)
+    entries = system.assemble_whole();
+  else
+    entries.add(system.assemble_kept_block());
   factorized_alpha = 0;
-  direct->factorize();
+  direct.factorize(std::move(entries));
   factorized_alpha = alpha;
   best_rate = std::numeric_limits<double>::max();
   wasted_iterations = 0;
@@ -87,6 +98,12 @@ void CondensedSolver::factorize(const double alpha) {
 
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   Vector &rest = *scratch;
+  if (is_whole) {
+    rest = rhs;
+    solve_factored(rest, x);
+    return;
+  }
+
   const auto subtract_coupling = [&] {
     system.apply_coupling(x, rest);
     rest.sadd(-1, 1, rhs);
@@ -95,16 +112,16 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   system.solve_condensed(rhs, x);
   subtract_coupling();
   x = 0;
-  solve_kept(rest, x);
+  solve_factored(rest, x);
   subtract_coupling();
   system.solve_condensed(rest, x);
 }
 
-void CondensedSolver::solve_kept(Vector &rhs, Vector &x) {
+void CondensedSolver::solve_factored(Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "fluid solves");
   const std::optional<MeanConstraint> &mean = system.mean_constraint();
   if (!mean) {
-    direct->solve(rhs.begin(), x.begin());
+    direct.solve(rhs.begin(), x.begin());
     return;
   }
 
@@ -119,7 +136,7 @@ void CondensedSolver::solve_kept(Vector &rhs, Vector &x) {
   };
   const double source = dot(mean->constant, rhs) / mean->volume;
   add(-source, mean->integrals, rhs);
-  direct->solve(rhs.begin(), x.begin());
+  direct.solve(rhs.begin(), x.begin());
   add((source / mean->coefficient - dot(mean->integrals, x)) / mean->volume, mean->constant, x);
 }
 

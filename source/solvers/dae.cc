@@ -31,12 +31,13 @@ void backward_euler(const Dae &dae, const double time, const double step, Vector
 
 } // namespace
 
-void make_consistent(const Dae &dae, const double tiny_step, Vector &y, Vector &y_dot) {
+void make_consistent(const Dae &dae, const double time, const double tiny_step, Vector &y,
+                     Vector &y_dot) {
   // The first step projects, and its algebraic unknowns are impulses. The second is regular.
   Vector first(y);
-  backward_euler(dae, tiny_step, tiny_step, first);
+  backward_euler(dae, time + tiny_step, tiny_step, first);
   y = first;
-  backward_euler(dae, 2 * tiny_step, tiny_step, y);
+  backward_euler(dae, time + 2 * tiny_step, tiny_step, y);
 
   Vector weights(y);
   dae.error_weights(y, weights);

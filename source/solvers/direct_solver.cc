@@ -3,89 +3,154 @@
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <Amesos_Mumps.h>
-#include <Epetra_LinearProblem.h>
-#include <Epetra_Vector.h>
+#include <dmumps_c.h>
 
-#include <iostream>
+#include <numeric>
 
 namespace ifem {
 
 namespace {
 
-/// Amesos prints its own report of a failure that we recover from or report ourselves.
-class Silence {
-public:
-  Silence() : saved(std::cerr.rdbuf(nullptr)) {}
-  ~Silence() { std::cerr.rdbuf(saved); }
-  Silence(const Silence &) = delete;
-  Silence &operator=(const Silence &) = delete;
+/// With fewer entries than this, more ranks spend more on messages than they save.
+constexpr double most_entries_on_one_rank = 2e6;
 
-private:
-  std::streambuf *saved;
-};
+enum Job { create = -1, destroy = -2, analysis = 1, factorization = 2, solution = 3 };
+
+/// The values of all ranks in turn, on the root alone.
+template <typename T>
+void gather(std::vector<T> &values, const Ranks &ranks) {
+  if (ranks.size() == 1)
+    return;
+  MPI_Datatype type = std::is_same_v<T, int> ? MPI_INT : MPI_DOUBLE;
+  const std::vector<double> sizes = ranks.concatenate({static_cast<double>(values.size())});
+  const std::vector<int> counts(sizes.begin(), sizes.end());
+  std::vector<int> begins(counts.size() + 1);
+  std::partial_sum(counts.begin(), counts.end(), begins.begin() + 1);
+  std::vector<T> all(ranks.is_root() ? begins.back() : 0);
+  MPI_Gatherv(values.data(), counts[ranks.rank()], type, all.data(), counts.data(), begins.data(),
+              type, 0, ranks.communicator());
+  values = std::move(all);
+}
 
 } // namespace
 
-struct DirectSolver::Implementation {
-  explicit Implementation(const Epetra_CrsMatrix &matrix)
-      : x(matrix.DomainMap()), rhs(matrix.RangeMap()),
-        problem(const_cast<Epetra_CrsMatrix *>(&matrix), &x, &rhs) {}
+void MatrixEntries::add(const Matrix &matrix) {
+  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
+  const std::size_t size = values.size() + epetra.NumMyNonzeros();
+  rows.reserve(size);
+  columns.reserve(size);
+  values.reserve(size);
+  for (int i = 0; i < epetra.NumMyRows(); ++i) {
+    int n = 0;
+    double *row_values = nullptr;
+    int *row_columns = nullptr;
+    epetra.ExtractMyRowView(i, n, row_values, row_columns);
+    own_rows.push_back(static_cast<int>(epetra.GRID64(i)));
+    for (int k = 0; k < n; ++k)
+      add(own_rows.back(), epetra.GCID64(row_columns[k]), row_values[k]);
+  }
+}
 
-  void analyze() {
-    mumps = std::make_unique<Amesos_Mumps>(problem);
-    // No column permutation, which would spoil the symmetric pattern. Of the orderings, approximate
-    // minimum fill gives the quickest solves on small matrices.
-    mumps->SetICNTL(6, 0);
-    mumps->SetICNTL(7, getenv("I7") ? atoi(getenv("I7")) : 2);
-    mumps->SetICNTL(14, extra_workspace_percent);
-    if (mumps->SymbolicFactorization() != 0)
-      throw RunFailure("MUMPS could not analyse the matrix; the case may be too large for memory");
+/// MUMPS's manual counts its controls and reports from 1.
+struct DirectSolver::Mumps : DMUMPS_STRUC_C {
+  Mumps(const Ranks &ranks, const bool is_shared)
+      : DMUMPS_STRUC_C{}, takes_part(is_shared || ranks.is_root()) {
+    par = 1;
+    comm_fortran = MPI_Comm_c2f(is_shared ? ranks.communicator() : MPI_COMM_SELF);
+    run(create);
+    std::fill_n(icntl, 4, 0); // no printing
+    control(6) = 0;           // no column permutation, which would spoil the symmetric pattern
+    control(7) = is_shared ? 7 : 2; // small matrices are ordered by approximate minimum fill
+    control(14) = 60;               // per cent of room for pivoting
+  }
+  ~Mumps() { run(destroy); }
+  Mumps(const Mumps &) = delete;
+  Mumps &operator=(const Mumps &) = delete;
+
+  int &control(const int number) { return icntl[number - 1]; }
+  int error() const { return std::min(infog[0], 0); }
+
+  void run(const Job next) {
+    job = next;
+    if (takes_part)
+      dmumps_c(this);
   }
 
-  Epetra_Vector x, rhs;
-  Epetra_LinearProblem problem;
-  std::unique_ptr<Amesos_Mumps> mumps;
-  int extra_workspace_percent = 60;
+  void factorize(const bool needs_analysis) {
+    if (needs_analysis)
+      run(analysis);
+    if (needs_analysis && error() != 0)
+      return;
+    run(factorization);
+    while ((error() == -8 || error() == -9 || error() == -17 || error() == -20) &&
+           control(14) < 5000) {
+      control(14) *= 3;
+      run(factorization);
+    }
+  }
+
+  const bool takes_part;
 };
 
-DirectSolver::DirectSolver(const Matrix &matrix)
-    : implementation(std::make_unique<Implementation>(matrix.trilinos_matrix())) {
-  implementation->analyze();
-}
+DirectSolver::DirectSolver(const Ranks &ranks) : ranks(ranks) {}
 
 DirectSolver::~DirectSolver() = default;
 
-void DirectSolver::factorize() {
-  const Silence silence;
-  while (implementation->mumps->NumericFactorization() != 0) {
-    int error = implementation->mumps->GetINFOG()[0];
-    implementation->x.Comm().Broadcast(&error, 1, 0);
-    // Pivoting needed more room than the analysis foresaw.
-    const bool lacks_workspace = error == -8 || error == -9 || error == -17 || error == -20;
-    if (!lacks_workspace || implementation->extra_workspace_percent > 2000)
-      throw StepFailure("MUMPS could not factor the matrix (its error " + std::to_string(error) +
-                        "; -10 is a singular matrix, -13 a lack of memory)");
-    implementation->extra_workspace_percent *= 3;
-    implementation->analyze();
+void DirectSolver::factorize(MatrixEntries entries) {
+  if (!mumps)
+    mumps =
+        std::make_unique<Mumps>(ranks, ranks.sum(entries.values.size()) > most_entries_on_one_rank);
+  n_own_rows = static_cast<int>(entries.own_rows.size());
+  counts.assign(1, n_own_rows);
+  for (std::vector<int> *indices : {&entries.rows, &entries.columns}) {
+    gather(*indices, ranks);
+    for (int &index : *indices)
+      ++index;
   }
+  gather(entries.values, ranks);
+  gather(entries.own_rows, ranks);
+  gather(counts, ranks);
+  begins.resize(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), begins.begin(), 0);
+
+  const bool is_new =
+      ranks.max(entries.rows != matrix.rows || entries.columns != matrix.columns) > 0;
+  matrix = std::move(entries);
+  gathered.resize(matrix.own_rows.size());
+  ordered.resize(gathered.size());
+  mumps->n = static_cast<int>(gathered.size());
+  mumps->nnz = static_cast<MUMPS_INT8>(matrix.values.size());
+  mumps->irn = matrix.rows.data();
+  mumps->jcn = matrix.columns.data();
+  mumps->a = matrix.values.data();
+  mumps->rhs = ordered.data();
+  mumps->factorize(is_new);
+  if (const double error = ranks.min(mumps->error()); error != 0) {
+    matrix = {};
+    throw StepFailure("MUMPS could not factor the matrix (its error " +
+                      std::to_string(static_cast<int>(error)) +
+                      "; -10 is a singular matrix, -13 a lack of memory)");
+  }
+
+  // A solve waits for memory, and does each operation some 15 times more slowly.
+  const int count = mumps->infog[28];
+  const double factor_entries = count < 0 ? -1e6 * count : count;
+  cost = ranks.max(ranks.is_root() ? (is_new ? 25 : 10) + mumps->rinfog[2] / (30 * factor_entries)
+                                   : 0);
 }
 
 void DirectSolver::solve(const double *rhs, double *x) {
-  std::copy_n(rhs, implementation->rhs.MyLength(), implementation->rhs.Values());
-  if (implementation->mumps->Solve() != 0)
-    throw RunFailure("MUMPS could not solve with its factors");
-  implementation->x.ExtractCopy(x);
-}
-
-double DirectSolver::factorization_cost() const {
-  // A solve waits for memory, and does each operation some 15 times more slowly.
-  const double operations = implementation->mumps->GetRINFOG()[2];
-  const int count = implementation->mumps->GetINFOG()[28];
-  const double entries = count < 0 ? -1e6 * count : count;
-  double cost = 8 + operations / (15 * 2 * entries);
-  implementation->x.Comm().Broadcast(&cost, 1, 0);
-  return cost;
+  MPI_Gatherv(rhs, n_own_rows, MPI_DOUBLE, gathered.data(), counts.data(), begins.data(),
+              MPI_DOUBLE, 0, ranks.communicator());
+  for (std::size_t i = 0; i < gathered.size(); ++i)
+    ordered[matrix.own_rows[i]] = gathered[i];
+  mumps->run(solution);
+  if (mumps->error() != 0)
+    throw std::runtime_error("MUMPS could not solve with its factors");
+  for (std::size_t i = 0; i < gathered.size(); ++i)
+    gathered[i] = ordered[matrix.own_rows[i]];
+  MPI_Scatterv(gathered.data(), counts.data(), begins.data(), MPI_DOUBLE, x, n_own_rows, MPI_DOUBLE,
+               0, ranks.communicator());
 }
 
 } // namespace ifem

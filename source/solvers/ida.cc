@@ -14,13 +14,21 @@ namespace {
 /// The error of a linear solve, as a part of the error allowed in a step.
 constexpr double linear_accuracy = 0.03;
 
+/// Above order 2, BDF feeds a lightly damped oscillation until the error test holds the step at
+/// about a twentieth of its period, for ever. The sign of that is a long run of steps that do not
+/// grow, with successive differences of the solution that fall off slowly. Order 2 then damps it,
+/// and is kept until that sign has gone.
+constexpr double slow_fall_off = 0.15;
+constexpr unsigned int suspect_steps = 25, calm_steps = 10;
+
 } // namespace
 
 struct Ida::Implementation {
   Implementation(Dae dae, const Settings &settings, const Vector &model)
       : dae(std::move(dae)), settings(settings), sundials(model), a(model), b(model), c(model),
-        y(sundials.make_vector()), y_dot(sundials.make_vector()),
-        memory(IDACreate(sundials.context)), linear_solver(SUNLinSolNewEmpty(sundials.context)),
+        y(sundials.make_vector()), y_dot(sundials.make_vector()), scratch(sundials.make_vector()),
+        weights(sundials.make_vector()), memory(IDACreate(sundials.context)),
+        linear_solver(SUNLinSolNewEmpty(sundials.context)),
         newton(SUNNonlinSol_Newton(y, sundials.context)) {}
   ~Implementation() {
     IDAFree(&memory);
@@ -78,22 +86,73 @@ struct Ida::Implementation {
     return iteration == 0 || rate < 0.9 ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
   }
 
+  long count(int (*get)(void *, long *)) const {
+    long n = 0;
+    get(memory, &n);
+    return n;
+  }
+
+  unsigned long n_rejected_steps() const {
+    return earlier_rejected_steps + count(IDAGetNumErrTestFails) + count(IDAGetNumStepSolveFails);
+  }
+
+  /// From `y` and `y_dot`.
+  void restart(const double time, const double first_step) {
+    earlier_rejected_steps = n_rejected_steps();
+    IDAReInit(memory, time, y, y_dot);
+    IDASetInitStep(memory, std::min({first_step, settings.greatest_step, settings.end - time}));
+    IDASetStopTime(memory, settings.end);
+  }
+
+  /// The ratio of the difference of order k + 1, which is the corrector's change to the predictor,
+  /// to that of order k.
+  double fall_off(const Step &step) const {
+    IDAGetErrWeights(memory, weights);
+    IDAGetEstLocalErrors(memory, scratch);
+    const double next = N_VWrmsNorm(scratch, weights);
+    IDAGetDky(memory, step.time, static_cast<int>(step.order), scratch);
+    return next / (N_VWrmsNorm(scratch, weights) * std::pow(step.size, step.order));
+  }
+
+  void watch_stability(const Step &step) {
+    const bool is_suspect = (step.order > 2 || n_damping > 0) && step.size < 1.5 * last_step.size &&
+                            fall_off(step) > slow_fall_off;
+    n_suspect = is_suspect && step.order > 2 ? n_suspect + 1 : 0;
+    last_step = step;
+    if (n_damping > 0 && is_suspect)
+      n_damping = calm_steps;
+    else if (n_damping > 0 && --n_damping == 0)
+      IDASetMaxOrd(memory, static_cast<int>(settings.greatest_order));
+  }
+
+  /// IDA cannot be told to lower its order, other than by starting it again.
+  void lower_order() {
+    IDAGetDky(memory, last_step.time, 0, y);
+    IDAGetDky(memory, last_step.time, 1, y_dot);
+    restart(last_step.time, last_step.size / 8);
+    IDASetMaxOrd(memory, 2);
+    n_damping = calm_steps;
+  }
+
   Dae dae;
   Settings settings;
   Sundials sundials;
   Vector a, b, c;
-  N_Vector y, y_dot;
+  N_Vector y, y_dot, scratch, weights;
   void *memory;
   SUNLinearSolver linear_solver;
   SUNNonlinearSolver newton;
   double last_update_norm = 0;
+  Step last_step{};
+  unsigned long n_steps = 0, earlier_rejected_steps = 0;
+  unsigned int n_suspect = 0, n_damping = 0;
 };
 
-Ida::Ida(Dae dae, const Settings &settings, const Vector &y, const Vector &y_dot)
-    : implementation(std::make_unique<Implementation>(std::move(dae), settings, y)) {
+Ida::Ida(Dae dae, const Settings &settings, const Vector &model)
+    : implementation(std::make_unique<Implementation>(std::move(dae), settings, model)) {
   Implementation &self = *implementation;
-  Sundials::copy(y, self.y);
-  Sundials::copy(y_dot, self.y_dot);
+  N_VConst(0, self.y);
+  N_VConst(0, self.y_dot);
   self.linear_solver->content = &self;
   self.linear_solver->ops->gettype = [](SUNLinearSolver) {
     return SUNLINEARSOLVER_MATRIX_EMBEDDED;
@@ -111,9 +170,7 @@ Ida::Ida(Dae dae, const Settings &settings, const Vector &y, const Vector &y_dot
         IDASetMaxNonlinIters(self.memory, 6), IDASetMaxErrTestFails(self.memory, 20),
         IDASetMaxConvFails(self.memory, 20),
         IDASetMaxOrd(self.memory, static_cast<int>(settings.greatest_order)),
-        IDASetInitStep(self.memory, std::min(settings.first_step, settings.greatest_step)),
-        IDASetMaxStep(self.memory, settings.greatest_step),
-        IDASetStopTime(self.memory, settings.end)})
+        IDASetMaxStep(self.memory, settings.greatest_step)})
     if (status != IDA_SUCCESS)
       throw std::runtime_error("IDA could not be set up (its error " + std::to_string(status) +
                                ")");
@@ -121,8 +178,18 @@ Ida::Ida(Dae dae, const Settings &settings, const Vector &y, const Vector &y_dot
 
 Ida::~Ida() = default;
 
+void Ida::start(const double time, const Vector &y, const Vector &y_dot, const double first_step) {
+  Sundials::copy(y, implementation->y);
+  Sundials::copy(y_dot, implementation->y_dot);
+  implementation->restart(time, first_step);
+  implementation->n_suspect = 0;
+}
+
 Ida::Step Ida::step(Vector &y, Vector &y_dot) {
   Implementation &self = *implementation;
+  if (self.n_suspect >= suspect_steps)
+    self.lower_order();
+
   double time = 0;
   const int status =
       IDASolve(self.memory, self.settings.end, &time, self.y, self.y_dot, IDA_ONE_STEP);
@@ -133,17 +200,21 @@ Ida::Step Ida::step(Vector &y, Vector &y_dot) {
   IDAGetLastStep(self.memory, &size);
   IDAGetLastOrder(self.memory, &order);
   const double least = std::max(self.settings.least_step, 1e-13 * time);
-  if (status < 0 || (size < least && status != IDA_TSTOP_RETURN))
-    throw RunFailure(self.sundials.last_step_failure.empty()
-                         ? "the time step collapses; look for a jump in time in a formula, and for "
-                           "a mesh too coarse for the flow"
-                         : self.sundials.last_step_failure);
+  if (status < 0 || (size < least && status != IDA_TSTOP_RETURN)) {
+    if (!self.sundials.last_step_failure.empty())
+      throw RunFailure(self.sundials.last_step_failure);
+    throw Collapse("the time step collapses; look for a formula that grows without bound, and for "
+                   "a mesh too coarse for the flow");
+  }
   if (size > 1e4 * least)
     self.sundials.last_step_failure.clear();
 
   Sundials::copy(self.y, y);
   Sundials::copy(self.y_dot, y_dot);
-  return {time, size, static_cast<unsigned int>(order)};
+  ++self.n_steps;
+  self.watch_stability(
+      {time, size, static_cast<unsigned int>(order), self.count(IDAGetNumSteps) == 1});
+  return self.last_step;
 }
 
 void Ida::interpolate(const double time, Vector &y, Vector &y_dot) const {
@@ -156,17 +227,11 @@ void Ida::interpolate(const double time, Vector &y, Vector &y_dot) const {
 }
 
 unsigned long Ida::n_steps() const {
-  long n = 0;
-  IDAGetNumSteps(implementation->memory, &n);
-  return n;
+  return implementation->n_steps;
 }
 
 unsigned long Ida::n_rejected_steps() const {
-  long inaccurate = 0;
-  long unsolved = 0;
-  IDAGetNumErrTestFails(implementation->memory, &inaccurate);
-  IDAGetNumStepSolveFails(implementation->memory, &unsolved);
-  return inaccurate + unsolved;
+  return implementation->n_rejected_steps();
 }
 
 } // namespace ifem

@@ -1,9 +1,42 @@
 #include <ifem/base/compatibility.h>
+#include <ifem/base/numbers.h>
 #include <ifem/solvers/sundials.h>
 
 #include <nvector/nvector_parallel.h>
 
 namespace ifem {
+
+namespace {
+
+/// The sum over all ranks of `term(x_i, y_i)`. SUNDIALS adds one entry at a time, which takes a
+/// tenth of a small run.
+template <typename Term>
+double sum_over_entries(N_Vector x, N_Vector y, const Term &term) {
+  const double *a = NV_DATA_P(x);
+  const double *b = NV_DATA_P(y);
+  const std::size_t n = NV_LOCLENGTH_P(x);
+  constexpr auto unaligned = std::experimental::element_aligned;
+  Simd sums = 0;
+  std::size_t i = 0;
+  for (; i + n_lanes <= n; i += n_lanes)
+    sums += term(Simd(a + i, unaligned), Simd(b + i, unaligned));
+  double sum = sum_lanes(sums);
+  for (; i < n; ++i)
+    sum += term(a[i], b[i]);
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, NV_COMM_P(x));
+  return sum;
+}
+
+double dot_product(N_Vector x, N_Vector y) {
+  return sum_over_entries(x, y, std::multiplies<>());
+}
+
+double weighted_norm(N_Vector x, N_Vector weights) {
+  const auto square = [](const auto &a, const auto &w) { return a * w * a * w; };
+  return std::sqrt(sum_over_entries(x, weights, square) / NV_GLOBLENGTH_P(x));
+}
+
+} // namespace
 
 Sundials::Sundials(const Vector &model)
     : communicator(model.get_mpi_communicator()),
@@ -19,7 +52,10 @@ Sundials::~Sundials() {
 }
 
 N_Vector Sundials::make_vector() {
-  return vectors.emplace_back(N_VNew_Parallel(communicator, local_size, global_size, context));
+  N_Vector vector = N_VNew_Parallel(communicator, local_size, global_size, context);
+  vector->ops->nvdotprod = dot_product;
+  vector->ops->nvwrmsnorm = weighted_norm;
+  return vectors.emplace_back(vector);
 }
 
 void Sundials::copy(N_Vector from, Vector &to) {

@@ -7,6 +7,7 @@
 #include <ifem/coupling/solid_points.h>
 #include <ifem/discretization/discretization.h>
 #include <ifem/physics/fluid.h>
+#include <ifem/physics/solid.h>
 
 namespace ifem {
 
@@ -24,6 +25,7 @@ struct PlacedSolid {
   Medium<double> medium_change;
   /// Whether the terms of a compressible solid in the conservative formulation apply.
   bool carries_pressure = false;
+  SlipPenalty slip_penalty;
   /// For each batch of each cell in this rank's share of the solid.
   std::vector<ElasticBatch<dim>> elastic;
 };

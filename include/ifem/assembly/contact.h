@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/assembly/patches.h>
 #include <ifem/assembly/unknowns.h>
 #include <ifem/coupling/obstacle.h>
 #include <ifem/discretization/discretization.h>
@@ -24,6 +25,8 @@ public:
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const;
 
+  void visit_patches(const PatchVisitor &visit) const;
+
   double energy() const;
 
   /// The fluid boundary on which a facet has lain from the start, so that it is not wetted.
@@ -32,10 +35,14 @@ public:
 private:
   static constexpr unsigned int wall = -1;
 
+  /// The barrier acts on the distance plus `allowance`. Only a vertex that touches from the start
+  /// has one, and its distance is that from the plane of the nearest facet.
+  struct Zone {
+    double reach = 0, allowance = 0;
+  };
   struct Vertex {
     double force = 0;
-    /// Zero where the vertex touches from the start.
-    double wall_reach = 0, solid_reach = 0;
+    Zone at_walls, at_solids;
     std::optional<unsigned int> touched_boundary;
   };
 
@@ -45,9 +52,13 @@ private:
     unsigned int other;
     NearestFeature<dim> feature;
     ContactBarrier barrier;
+    double allowance;
   };
 
   void gather_walls();
+
+  template <typename Number>
+  void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
   /// Calls `visit(solid, vertex, other, feature)` for each obstacle within `radii[solid]` of a
   /// vertex.
   template <typename Visit>

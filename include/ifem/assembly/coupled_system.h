@@ -50,6 +50,8 @@ public:
   double n_velocity_dofs = 0;
   /// Present if the pressure's level is free.
   std::optional<MeanConstraint> mean_pressure;
+  /// The dof that takes the place of that constraint in a matrix, on the one rank that owns it.
+  std::optional<unsigned int> pinned_dof;
 
 private:
   void measure_dofs();

@@ -17,10 +17,11 @@ public:
   FluidMatrix(const FluidMatrix &) = delete;
   FluidMatrix &operator=(const FluidMatrix &) = delete;
 
-  const Matrix &assemble(double alpha);
+  /// Without `with_solids` it leaves out the terms at the solids' points.
+  const Matrix &assemble(double alpha, bool with_solids);
 
 private:
-  void add_cells(double alpha);
+  void add_cells(double alpha, bool with_solids);
   void add_ghost_penalty();
   void constrain_rows();
 

@@ -6,6 +6,8 @@ namespace ifem {
 
 template <int dim>
 class FluidMatrix;
+template <int dim>
+class WholeMatrix;
 class MassSolver;
 
 /// dF/dy + alpha dF/dy' at the state of the last residual. It is never stored: its product with a
@@ -26,6 +28,7 @@ public:
   void apply_coupling(const Vector &x, Vector &result) override;
   void solve_condensed(const Vector &rhs, Vector &x) override;
   const Matrix &assemble_kept_block() override;
+  MatrixEntries assemble_whole() override;
   const std::optional<MeanConstraint> &mean_constraint() const override {
     return system.mean_pressure;
   }
@@ -47,6 +50,7 @@ private:
   LocalVector volume_gradients;
   std::vector<std::unique_ptr<MassSolver>> mass_solvers;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
+  std::unique_ptr<WholeMatrix<dim>> whole_matrix;
 };
 
 } // namespace ifem

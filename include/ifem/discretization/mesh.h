@@ -37,6 +37,7 @@ private:
 
   const MeshInput<dim> &input;
   Ranks ranks;
+
   std::unique_ptr<dealii::Triangulation<dim>> tria;
   MeshAnnotations<dim> annotations;
 };

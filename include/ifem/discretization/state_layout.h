@@ -43,6 +43,9 @@ public:
   /// The positions of the owned unknowns that depend on others. A Vector holds zero there.
   const std::vector<unsigned int> &unused_positions() const { return unused; }
 
+  /// The values that depend on others, in local indices.
+  const std::vector<DependentDof> &dependent_values() const { return dependents; }
+
   /// Fetches the values of other ranks, and fills in the dependent ones.
   void expand(const Vector &vector, LocalVector &local) const;
   /// The transpose of expand. It spoils `local`.

@@ -24,6 +24,21 @@ Tensor<1, dim, Number> excess_inertia(const FluidFields<dim, Number> &u,
          Number(0.5 * mass_rate) * u.velocity;
 }
 
+/// The equation of motion ties u to w' only in the mean over each solid cell. In a solid that is
+/// less viscous than the fluid, little resists the rest: the fluid would slide along it, and swirl
+/// inside it. These forces on u - w' make up for the missing viscosity. They vanish for the exact
+/// solution.
+struct SlipPenalty {
+  /// On a unit of the wetted boundary, in a fluid cell of thickness h. The slip length is then
+  /// h/40;
+  /// with much less, the solid would hold still all of each cell that it cuts.
+  double on_boundary(const double h) const { return 40 * missing_viscosity / h; }
+  /// On a unit of reference volume.
+  double inside(const double h) const { return 10 * missing_viscosity / (h * h); }
+
+  double missing_viscosity = 0;
+};
+
 /// A part of the wetted boundary adds `fluid` to the fluid's balances, and load . y to the equation
 /// of the solid's force.
 template <int dim, typename Number>
@@ -35,20 +50,20 @@ struct InterfaceFlux {
 /// `area` is n dS, out of the solid. Where `carries_pressure`, the fluid sees the solid's own
 /// normal velocity in place of u . n, and the pressure loads the solid directly. The other term
 /// is the kinetic energy of what slips through the boundary, where the convected density rises by
-/// `density_jump`.
+/// `density_jump`. `friction` times the slip is a force between the two; see SlipPenalty.
 template <int dim, typename Number>
-InterfaceFlux<dim, Number> interface_flux(const FluidFields<dim, Number> &u,
-                                          const Tensor<1, dim, Number> &solid_velocity,
-                                          const Tensor<1, dim, Number> &area,
-                                          const double density_jump, const bool carries_pressure) {
+InterfaceFlux<dim, Number>
+interface_flux(const FluidFields<dim, Number> &u, const Tensor<1, dim, Number> &solid_velocity,
+               const Tensor<1, dim, Number> &area, const double density_jump,
+               const Number &friction, const bool carries_pressure) {
   const Number slip = (u.velocity - solid_velocity) * area;
   InterfaceFlux<dim, Number> flux;
-  flux.fluid.force = Number(-0.5 * density_jump * slip) * u.velocity;
+  flux.load = friction * (u.velocity - solid_velocity);
   if (carries_pressure) {
-    flux.load = Number(-u.pressure) * area;
-    flux.fluid.force += flux.load;
+    flux.load -= u.pressure * area;
     flux.fluid.mass = -slip;
   }
+  flux.fluid.force = flux.load - Number(0.5 * density_jump * slip) * u.velocity;
   return flux;
 }
 

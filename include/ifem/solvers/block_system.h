@@ -6,6 +6,8 @@
 
 namespace ifem {
 
+struct MatrixEntries;
+
 /// A matrix whose left and right null vector is `constant` is made regular by adding
 /// coefficient * integrals integrals^T. Both vectors hold this rank's rows.
 struct MeanConstraint {
@@ -32,6 +34,9 @@ public:
   /// An approximate Schur complement on the kept block: always the same object, with the same
   /// sparsity. Where there is a mean constraint, one of its rows is pinned instead.
   virtual const Matrix &assemble_kept_block() = 0;
+  /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.
+  virtual MatrixEntries assemble_whole() = 0;
+
   virtual const std::optional<MeanConstraint> &mean_constraint() const = 0;
 
   /// Factors for the rows that turn a residual into an estimate of the error, in units of the

@@ -11,6 +11,8 @@ namespace ifem {
 /// GMRES on a whole BlockSystem, preconditioned by block elimination with a factorisation of the
 /// kept block. A factorisation serves many solves, until it has cost as much in extra iterations as
 /// a new one would.
+///
+/// Where even a new one needs many iterations, the whole system is factored instead.
 class CondensedSolver {
 public:
   CondensedSolver(BlockSystem &system, const Vector &model, const Ranks &ranks, Profile &profile);
@@ -27,14 +29,17 @@ public:
 private:
   void factorize(double alpha);
   void precondition(const Vector &rhs, Vector &x);
-  void solve_kept(Vector &rhs, Vector &x);
+  void solve_factored(Vector &rhs, Vector &x);
 
   BlockSystem &system;
   Ranks ranks;
   Profile &profile;
   std::unique_ptr<Vector> scales, scratch;
   Gmres gmres;
-  std::unique_ptr<DirectSolver> direct;
+  DirectSolver direct;
+  /// The whole system is factored while alpha is below this.
+  double whole_below_alpha = 0;
+  bool is_whole = false;
   /// Zero while there is no factorisation.
   double factorized_alpha = 0;
   /// The fewest iterations for a digit since the factorisation, and all that went beyond that.

@@ -18,9 +18,9 @@ struct Dae {
   std::function<void(const Vector &y, Vector &weights)> error_weights;
 };
 
-/// Replaces y by the nearest state at time 0 that meets the constraints, and finds its rate and the
+/// Replaces y by the nearest state at `time` that meets the constraints, and finds its rate and the
 /// algebraic unknowns. IDA's own routine cannot do that at index 2, so this takes two backward
 /// Euler steps of length `tiny_step` and extrapolates back.
-void make_consistent(const Dae &dae, double tiny_step, Vector &y, Vector &y_dot);
+void make_consistent(const Dae &dae, double time, double tiny_step, Vector &y, Vector &y_dot);
 
 } // namespace ifem

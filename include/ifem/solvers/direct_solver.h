@@ -1,32 +1,57 @@
 #pragma once
 
+#include <ifem/base/parallel.h>
 #include <ifem/base/vector.h>
 
 #include <memory>
 
 namespace ifem {
 
-/// MUMPS through Amesos, for a matrix whose values change and whose sparsity does not.
+/// A square matrix as a list. Any rank may hold any entry, and entries in one place add up.
+struct MatrixEntries {
+  void add(const unsigned long row, const unsigned long column, const double value) {
+    rows.push_back(static_cast<int>(row));
+    columns.push_back(static_cast<int>(column));
+    values.push_back(value);
+  }
+
+  /// Adds this rank's rows of a matrix, and makes them its own rows.
+  void add(const Matrix &matrix);
+
+  std::vector<int> rows, columns;
+  std::vector<double> values;
+  /// The index of each of this rank's entries of a vector.
+  std::vector<int> own_rows;
+};
+
+/// MUMPS. It analyses a matrix anew only if its sparsity has changed, and solves a small one on
+/// the root rank alone, which is quicker.
 class DirectSolver {
 public:
-  /// Analyses the matrix, and keeps a reference to it.
-  explicit DirectSolver(const Matrix &matrix);
+  explicit DirectSolver(const Ranks &ranks);
   ~DirectSolver();
   DirectSolver(const DirectSolver &) = delete;
   DirectSolver &operator=(const DirectSolver &) = delete;
 
   /// Throws a StepFailure if the matrix is singular.
-  void factorize();
+  void factorize(MatrixEntries entries);
 
-  /// On this rank's rows.
+  /// On this rank's own rows.
   void solve(const double *rhs, double *x);
 
   /// About how many solves one factorisation costs, from their counts of operations.
-  double factorization_cost() const;
+  double factorization_cost() const { return cost; }
 
 private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation;
+  struct Mumps;
+  Ranks ranks;
+  std::unique_ptr<Mumps> mumps;
+  /// On the root rank: all of the matrix, with MUMPS's indices, and how many rows each rank has.
+  MatrixEntries matrix;
+  std::vector<int> counts, begins;
+  int n_own_rows = 0;
+  std::vector<double> gathered, ordered;
+  double cost = 0;
 };
 
 } // namespace ifem

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/base/errors.h>
 #include <ifem/solvers/dae.h>
 
 #include <memory>
@@ -11,22 +12,34 @@ namespace ifem {
 class Ida {
 public:
   struct Settings {
-    double end, first_step, least_step, greatest_step;
+    double end, least_step, greatest_step;
     unsigned int greatest_order;
   };
 
   struct Step {
     double time, size;
     unsigned int order;
+    /// Whether IDA began afresh with this step, and so took no notice of those before.
+    bool is_first;
   };
 
-  /// Starts at time 0 from a consistent state.
-  Ida(Dae dae, const Settings &settings, const Vector &y, const Vector &y_dot);
+  /// No step is small enough.
+  class Collapse : public RunFailure {
+  public:
+    using RunFailure::RunFailure;
+  };
+
+  /// Vectors will have the layout of `model`.
+  Ida(Dae dae, const Settings &settings, const Vector &model);
   ~Ida();
   Ida(const Ida &) = delete;
   Ida &operator=(const Ida &) = delete;
 
-  /// Takes one accepted step and gives the new state. Throws a RunFailure if none can be found.
+  /// Begins, or begins afresh, from a consistent state.
+  void start(double time, const Vector &y, const Vector &y_dot, double first_step);
+
+  /// Takes one accepted step and gives the new state. If none can be found, it throws a RunFailure
+  /// with the cause, or else a Collapse.
   Step step(Vector &y, Vector &y_dot);
 
   /// The state at a time within the last step.

@@ -17,6 +17,9 @@ public:
   /// `rates` are the integrands at the end of a step of this order.
   void advance(double time, unsigned int order, const std::vector<double> &rates);
 
+  /// For when IDA begins afresh.
+  void forget_past() { past.resize(1); }
+
   const std::vector<double> &values() const { return past.front().second; }
 
 private:

@@ -1,0 +1,136 @@
+#include <ifem/assembly/coupled_system.h>
+#include <ifem/assembly/whole_matrix.h>
+
+#include <deal.II/base/partitioner.h>
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace ifem {
+
+template <int dim>
+WholeMatrix<dim>::WholeMatrix(const CoupledSystem<dim> &system)
+    : system(system), is_free(system.spaces.layout().make_local()), direction(is_free),
+      output(is_free) {
+  const Discretization<dim> &spaces = system.spaces;
+  for (unsigned int i = 0; i < is_free.size(); ++i)
+    masters.push_back({{i, 1}});
+  for (const DependentDof &dependent : spaces.layout().dependent_values()) {
+    Masters resolved;
+    for (const auto &[master, weight] : dependent.masters)
+      for (const auto &[root, root_weight] : masters[master])
+        resolved.emplace_back(root, weight * root_weight);
+    masters[dependent.index] = resolved;
+  }
+
+  Vector owned = spaces.layout().make_vector();
+  owned = 1;
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+    for (int d = 0; d < dim; ++d)
+      owned.begin()[node.dofs[d]] = 1 - node.projector[d][d];
+  if (system.pinned_dof)
+    owned.begin()[*system.pinned_dof] = 0;
+  spaces.layout().expand(owned, is_free);
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s)
+    for (const auto &held : spaces.solids[s].held_nodes)
+      for (const unsigned int first :
+           {spaces.solid_indices[s].displacement, spaces.solid_indices[s].force})
+        std::fill_n(&is_free[first + dim * held.node], dim, 0);
+  for (const DependentDof &dependent : spaces.layout().dependent_values())
+    is_free[dependent.index] = 0;
+}
+
+template <int dim>
+unsigned long WholeMatrix<dim>::global_index(const unsigned int local_index) const {
+  const FluidSpace<dim> &fluid = system.spaces.fluid;
+  return local_index < fluid.n_local_dofs ? fluid.partitioner->local_to_global(local_index)
+                                          : fluid.n_global_dofs + local_index - fluid.n_local_dofs;
+}
+
+template <int dim>
+void WholeMatrix<dim>::add(const unsigned int row, const unsigned int column, const double value,
+                           MatrixEntries &entries) const {
+  for (const auto &[i, row_weight] : masters[row])
+    for (const auto &[j, column_weight] : masters[column])
+      if (const double entry = is_free[i] * row_weight * value * column_weight; entry != 0)
+        entries.add(global_index(i), global_index(j), entry);
+}
+
+template <int dim>
+void WholeMatrix<dim>::extend(MatrixEntries &entries, const double alpha) {
+  const PatchVisitor visit = [&](const Patch &patch) { add_patch(patch, alpha, entries); };
+  visit_coupling_patches(system.state, visit);
+  visit_interface_patches(system.state, visit);
+  visit_solid_patches(system.state, visit);
+  add_own_equations(alpha, entries);
+}
+
+/// A surface has many more vertices than nodes, so this goes by the masters of rows and columns.
+template <int dim>
+void WholeMatrix<dim>::add_patch(const Patch &patch, const double alpha, MatrixEntries &entries) {
+  std::map<unsigned int, Masters> columns;
+  for (const unsigned int column : patch.columns)
+    for (const auto &[master, weight] : masters[column])
+      columns[master].emplace_back(column, weight);
+
+  const Unknowns<Dual> unknowns = system.state.unknowns(direction, alpha);
+  std::vector<unsigned int> rows;
+  for (const unsigned int row : patch.rows)
+    for (const auto &master : masters[row])
+      rows.push_back(master.first);
+
+  for (const auto &[column, seeds] : columns) {
+    for (const auto &[index, weight] : seeds)
+      direction[index] += weight;
+    patch.add_terms(unknowns, output);
+    for (const auto &seed : seeds)
+      direction[seed.first] = 0;
+
+    for (const unsigned int row : patch.rows) {
+      const double value = std::exchange(output[row], 0);
+      for (const auto &[master, weight] : masters[row])
+        output[master] += weight * value;
+    }
+    for (const unsigned int row : rows)
+      if (const double value = is_free[row] * std::exchange(output[row], 0); value != 0)
+        entries.add(global_index(row), global_index(column), value);
+  }
+}
+
+/// The mass matrices, and the rows of the shared unknowns that have no weak form.
+template <int dim>
+void WholeMatrix<dim>::add_own_equations(const double alpha, MatrixEntries &entries) const {
+  const Discretization<dim> &spaces = system.spaces;
+  const StateLayout &layout = spaces.layout();
+  for (unsigned int i = layout.shared_begin(); i < layout.shared_end(); ++i)
+    if (layout.owned_position(i)) {
+      entries.own_rows.push_back(static_cast<int>(global_index(i)));
+      if (is_free[i] == 0)
+        entries.add(global_index(i), global_index(i), 1);
+    }
+  if (!spaces.ranks.is_root())
+    return;
+
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const SolidIndices &indices = spaces.solid_indices[s];
+    add(indices.volume_pressure, indices.volume_pressure, 1, entries);
+    for (const auto &entry : spaces.solids[s].mass_matrix())
+      for (int d = 0; d < dim; ++d) {
+        const unsigned int i = dim * entry.row() + d;
+        const unsigned int j = dim * entry.column() + d;
+        add(indices.displacement + i, indices.displacement + j, alpha * entry.value(), entries);
+        add(indices.force + i, indices.force + j, entry.value(), entries);
+      }
+  }
+  for (const auto &[index, own] : spaces.windkessels) {
+    const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
+    add(own.flux, own.flux, 1, entries);
+    add(own.pressure, own.flux, -1, entries);
+    add(own.pressure, own.pressure, alpha * model.compliance + 1 / model.distal_resistance,
+        entries);
+  }
+}
+
+template class WholeMatrix<2>;
+template class WholeMatrix<3>;
+
+} // namespace ifem

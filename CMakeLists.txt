@@ -56,6 +56,9 @@ if(DEAL_II_LIBRARIES MATCHES "lib(open)?blas[^;]*\\.so")
   target_link_libraries(ifem PRIVATE ${CMAKE_DL_LIBS})
 endif()
 
+add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmarks/kernels.cc)
+target_link_libraries(kernel_benchmark PRIVATE ifem_library)
+
 if(IFEM_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -5,27 +5,29 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <csignal>
 #include <iostream>
 
 namespace {
 
 using namespace ifem;
 
-enum ExitStatus { finished = 0, failed = 1, bad_input = 2 };
+enum ExitStatus { finished = 0, failed = 1, bad_input = 2, stopped = 3 };
 
 template <int dim>
-void run(const Section &top, const CommandLine &command, const Ranks &ranks) {
+ExitStatus run(const Section &top, const CommandLine &command, const Ranks &ranks) {
   ImmersedFEM<dim> study(read_case<dim>(top), ranks.communicator());
-  if (command.action == CommandLine::Action::run) {
-    study.run(command.output, command.quiet);
-    return;
-  }
+  if (command.action == CommandLine::Action::run)
+    return study.run({command.output, command.quiet, command.resume}) == Outcome::finished
+               ? finished
+               : stopped;
   const std::vector<std::string> lines = study.describe();
   if (ranks.is_root() && !command.quiet) {
     for (const std::string &line : lines)
       std::cout << line << '\n';
     std::cout << command.parameter_file.string() << " is fit to run.\n";
   }
+  return finished;
 }
 
 std::string information(const CommandLine::Action action) {
@@ -40,20 +42,17 @@ std::string information(const CommandLine::Action action) {
   return text;
 }
 
-void execute(const CommandLine &command, const Ranks &ranks) {
+ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
   if (command.action != CommandLine::Action::run && command.action != CommandLine::Action::check) {
     std::cout << (ranks.is_root() ? information(command.action) : "");
-    return;
+    return finished;
   }
   std::vector<Statement> statements;
   ranks.together<InputError>([&] { statements = read_statements(command.parameter_file); });
   for (const std::string &text : command.overrides)
     add_override(statements, text);
   const Section top(std::move(statements));
-  if (top.dimension() == 2)
-    run<2>(top, command, ranks);
-  else
-    run<3>(top, command, ranks);
+  return top.dimension() == 2 ? run<2>(top, command, ranks) : run<3>(top, command, ranks);
 }
 
 ExitStatus report(const std::exception &error, const ExitStatus status, const bool speak) {
@@ -67,9 +66,11 @@ ExitStatus report(const std::exception &error, const ExitStatus status, const bo
 int main(int argc, char **argv) {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const Ranks ranks(MPI_COMM_WORLD);
+  // A file at its size limit, or a closed pipe, is then an error to report and not the end.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
   try {
-    execute(CommandLine(argc, argv), ranks);
-    return finished;
+    return execute(CommandLine(argc, argv), ranks);
   } catch (const InputError &error) {
     return report(error, bad_input, ranks.is_root());
   } catch (const RunFailure &error) {

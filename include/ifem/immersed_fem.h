@@ -12,6 +12,18 @@ template <int dim>
 class CoupledSystem;
 template <int dim>
 class Probes;
+template <int dim>
+struct Band;
+struct Checkpoint;
+
+struct RunOptions {
+  std::filesystem::path output;
+  bool quiet = false;
+  /// Whether to go on from the newest whole checkpoint in `output`, if there is one.
+  bool resume = false;
+};
+
+enum class Outcome { finished, stopped };
 
 /// One study, from its checked input to its results. It owns the fluid's and the solids' meshes
 /// and DoFHandlers, and wires the other parts together. Every rank makes one.
@@ -27,20 +39,25 @@ public:
   /// The sizes of the case and an estimate of its memory, line by line.
   std::vector<std::string> describe() const;
 
-  /// Runs to the end, with the results in `output`. Throws an InputError if that folder cannot be
-  /// used. If the run fails, it writes the last good state and the summary, then throws a
-  /// RunFailure.
-  void run(const std::filesystem::path &output, bool quiet);
+  /// Runs to the end, or until a signal or the wall time limit stops it; call it once. Throws an
+  /// InputError if the folder or its checkpoint cannot be used. If the run fails, it writes the
+  /// last good state and the summary, then throws a RunFailure.
+  Outcome run(const RunOptions &options);
 
 private:
   class Run;
 
+  /// Replaces the fluid's mesh, and all that refers to it.
+  void remesh(Band<dim> band);
+
   Profile profile;
   const Case<dim> input;
   const Ranks ranks;
-  std::unique_ptr<const Discretization<dim>> spaces;
+  std::unique_ptr<Discretization<dim>> spaces;
   std::unique_ptr<CoupledSystem<dim>> system;
   std::unique_ptr<const Probes<dim>> probes;
+  /// The part of each checkpoint that tells this case from others.
+  std::unique_ptr<Checkpoint> identity;
 };
 
 } // namespace ifem

@@ -64,8 +64,8 @@ void Configuration<dim>::update(const double new_time, const Vector &state, cons
     const Profile::Scope scope(profile, "contact");
     contact->update(vertices);
   }
-  place_solids();
-  find_ghost_faces();
+  locate_points();
+  find_overlaps(false);
 }
 
 template <int dim>
@@ -103,22 +103,24 @@ void Configuration<dim>::evaluate_materials(const bool with_tangent) {
 }
 
 template <int dim>
-void Configuration<dim>::place_solids() {
+void Configuration<dim>::locate_points() {
   const FluidSpace<dim> &fluid = spaces.fluid;
-  {
-    const Profile::Scope scope(profile, "point search");
-    std::vector<double> n_found(solids.size());
-    for (unsigned int s = 0; s < solids.size(); ++s) {
-      solids[s].batches =
-          solids[s].points.locate(spaces.locator, fluid.n_owned_cells, displacement(s));
-      for (const SolidBatch<dim> &batch : solids[s].batches)
-        n_found[s] += batch.size;
-    }
-    spaces.ranks.sum_in_place(n_found);
-    require_all_points_found(n_found);
+  const Profile::Scope scope(profile, "point search");
+  std::vector<double> n_found(solids.size());
+  for (unsigned int s = 0; s < solids.size(); ++s) {
+    solids[s].batches =
+        solids[s].points.locate(spaces.locator, fluid.n_owned_cells, displacement(s));
+    for (const SolidBatch<dim> &batch : solids[s].batches)
+      n_found[s] += batch.size;
   }
+  spaces.ranks.sum_in_place(n_found);
+  require_all_points_found(n_found);
+}
 
+template <int dim>
+void Configuration<dim>::find_overlaps(const bool of_all) {
   const Profile::Scope scope(profile, "overlap");
+  const FluidSpace<dim> &fluid = spaces.fluid;
   for (const PlacedSolid<dim> &placed : solids)
     for (const OverlappedCell &part : placed.overlap.cells) {
       occupants[part.cell].clear();
@@ -132,13 +134,16 @@ void Configuration<dim>::place_solids() {
     const Surface<dim> &surface = spaces.solids[s].surface;
     PlacedSolid<dim> &placed = solids[s];
 
-    placed.overlap = compute_overlap<dim>(background, surface.facets, vertices[s]);
+    placed.overlap = of_all || placed.changes_medium()
+                         ? compute_overlap<dim>(background, surface.facets, vertices[s])
+                         : Overlap<dim>();
     for (const OverlappedCell &part : placed.overlap.cells) {
       occupants[part.cell].emplace_back(s, &part);
       compressible_fraction[part.cell] += placed.carries_pressure ? part.fraction : 0;
       is_cut[part.cell] = is_cut[part.cell] || !part.shares.empty();
     }
   }
+  find_ghost_faces();
 }
 
 template <int dim>
@@ -162,7 +167,6 @@ void Configuration<dim>::require_all_points_found(const std::vector<double> &n_f
 
 template <int dim>
 void Configuration<dim>::find_ghost_faces() {
-  const Profile::Scope scope(profile, "overlap");
   const FluidSpace<dim> &fluid = spaces.fluid;
   std::vector<std::pair<unsigned int, unsigned int>> pairs;
   for (const PlacedSolid<dim> &placed : solids)

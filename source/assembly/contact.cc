@@ -13,6 +13,15 @@ constexpr double reach_in_cells = 0.3, touching_in_cells = 0.03, radius_in_cells
 /// The barrier's pressure scale, as a part of the solid's modulus.
 constexpr double pressure_in_moduli = 0.1;
 
+template <int dim>
+std::vector<Box<dim>> boxes_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) {
+  std::vector<Box<dim>> boxes(vertices.size());
+  for (unsigned int s = 0; s < vertices.size(); ++s)
+    for (const Tensor<1, dim> &x : vertices[s])
+      boxes[s].include(x);
+  return boxes;
+}
+
 } // namespace
 
 template <int dim>
@@ -53,10 +62,7 @@ template <int dim>
 template <typename Visit>
 void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
                                      const Visit &visit) const {
-  std::vector<Box<dim>> boxes(vertices.size());
-  for (unsigned int s = 0; s < vertices.size(); ++s)
-    for (const Tensor<1, dim> &x : vertices[s])
-      boxes[s].include(x);
+  const std::vector<Box<dim>> boxes = boxes_round(vertices);
   const BoxTree<dim> bodies(boxes);
 
   std::map<unsigned int, Obstacle<dim>> obstacles;
@@ -66,13 +72,18 @@ void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
     std::sort(near.begin(), near.end());
     for (const unsigned int other : near) {
       // A solid always finds itself, and takes that turn for the walls.
+      if (other == s && !walls.may_meet(boxes[s].padded(radii[s])))
+        continue;
       const Obstacle<dim> &obstacle =
           other == s
               ? walls
               : obstacles.try_emplace(other, spaces.solids[other].surface.facets, vertices[other])
                     .first->second;
+      const Box<dim> within_reach = boxes[other].padded(radii[s]);
       for (unsigned int v = 0; v < vertices[s].size(); ++v)
-        if (const auto feature = obstacle.nearest(vertices[s][v], radii[s]))
+        if (const auto feature = within_reach.contains(vertices[s][v])
+                                     ? obstacle.nearest(vertices[s][v], radii[s])
+                                     : std::nullopt)
           visit(s, v, other == s ? wall : other, *feature);
     }
   }
@@ -84,9 +95,7 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
   gather_walls();
   std::vector<double> sizes;
   for (const SolidSpace<dim> &solid : spaces.solids) {
-    const std::vector<double> near = spaces.least_nearby(
-        solid.displaced_cells(solid.initial_displacement.data()), &CellMap<dim>::size);
-    sizes.push_back(*std::min_element(near.begin(), near.end()));
+    sizes.push_back(solid.fluid_cell_size);
     radii.push_back(radius_in_cells * sizes.back());
     const double reach =
         spaces.input.contact && solid.modulus > 0 ? reach_in_cells * sizes.back() : 0;
@@ -114,21 +123,20 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
       vertex.touched_boundary = boundary_of_facet[feature.facet];
   });
 
-  for (unsigned int s = 0; s < vertices.size(); ++s)
-    for (unsigned int other = 0; other < vertices.size(); ++other) {
-      Box<dim> box;
-      for (const Tensor<1, dim> &x : vertices[other])
-        box.include(x);
-      for (const CellMap<dim> &cell :
-           other == s
-               ? std::vector<CellMap<dim>>()
-               : spaces.solids[s].displaced_cells(spaces.solids[s].initial_displacement.data()))
-        if (const Tensor<1, dim> x = cell.center();
-            box.contains(x) &&
-            encloses<dim>(spaces.solids[other].surface.facets, vertices[other], x))
-          spaces.solids[s].input.place.fail("the solid starts inside the solid '" +
-                                            spaces.solids[other].input.name + "' at " + to_text(x));
+  const BoxTree<dim> bodies(boxes_round(vertices));
+  std::vector<unsigned int> near;
+  for (unsigned int s = 0; s < vertices.size(); ++s) {
+    const SolidSpace<dim> &solid = spaces.solids[s];
+    for (const CellMap<dim> &cell : solid.displaced_cells(solid.initial_displacement.data())) {
+      bodies.find(cell.box(), near);
+      for (const unsigned int other : near)
+        if (other != s &&
+            encloses<dim>(spaces.solids[other].surface.facets, vertices[other], cell.center()))
+          solid.input.place.fail("the solid starts inside the solid '" +
+                                 spaces.solids[other].input.name + "' at " +
+                                 to_text(cell.center()));
     }
+  }
 }
 
 template <int dim>

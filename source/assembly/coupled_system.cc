@@ -169,6 +169,25 @@ void CoupledSystem<dim>::constrain(const Vector &x, const bool with_data, Vector
 }
 
 template <int dim>
+LocalVector CoupledSystem<dim>::free_parts() const {
+  LocalVector is_free = spaces.layout().make_local();
+  Vector owned = spaces.layout().make_vector();
+  owned = 1;
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+    for (int d = 0; d < dim; ++d)
+      owned.begin()[node.dofs[d]] = 1 - node.projector[d][d];
+  spaces.layout().expand(owned, is_free);
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s)
+    for (const auto &held : spaces.solids[s].held_nodes)
+      for (const unsigned int first :
+           {spaces.solid_indices[s].displacement, spaces.solid_indices[s].force})
+        std::fill_n(&is_free[first + dim * held.node], dim, 0);
+  for (const DependentDof &dependent : spaces.layout().dependent_values())
+    is_free[dependent.index] = 0;
+  return is_free;
+}
+
+template <int dim>
 void CoupledSystem<dim>::error_weights(const Vector &y, Vector &weights) {
   velocity_scale = std::max(velocity_scale, velocity_norm(y));
   const StateLayout &layout = spaces.layout();
@@ -218,6 +237,22 @@ double CoupledSystem<dim>::displacement_norm(const Vector &x) const {
                                       solid_size(spaces.solids[s]));
   }
   return greatest;
+}
+
+template <int dim>
+Tensor<1, dim> CoupledSystem<dim>::fastest_place(const Vector &x) const {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  double greatest = -1;
+  Tensor<1, dim> place;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
+      if (*dof < fluid.n_owned_dofs && std::abs(x.begin()[*dof]) > greatest) {
+        greatest = std::abs(x.begin()[*dof]);
+        place = fluid.cells[c].center();
+      }
+  const Ranks &ranks = spaces.ranks;
+  const double winner = ranks.min(greatest == ranks.max(greatest) ? ranks.rank() : ranks.size());
+  return ranks.sum(winner == ranks.rank() ? place : Tensor<1, dim>());
 }
 
 template <int dim>

@@ -106,9 +106,22 @@ double &entry_of(Matrix &matrix, const unsigned int row, const unsigned int owne
 template <int dim>
 FluidMatrix<dim>::FluidMatrix(const CoupledSystem<dim> &system)
     : system(system), fluid(system.spaces.fluid), matrix(std::make_unique<Matrix>()) {
-  const bool has_ghost_penalty =
-      std::any_of(system.state.solids.begin(), system.state.solids.end(),
-                  [](const PlacedSolid<dim> &solid) { return solid.carries_pressure; });
+  make_pattern();
+}
+
+template <int dim>
+void FluidMatrix<dim>::make_pattern() {
+  has_room.assign(fluid.cells.size(), false);
+  for (const GhostFace &face : system.state.ghost_faces)
+    has_room[face.cell] = true;
+  constexpr unsigned int spare_layers = 2;
+  for (unsigned int layer = 0; layer < spare_layers; ++layer) {
+    const std::vector<bool> inner = has_room;
+    for (unsigned int c = 0; c < fluid.cells.size(); ++c)
+      for (const unsigned int neighbor : fluid.neighbors[c])
+        has_room[c] = has_room[c] || inner[neighbor];
+  }
+
   const dealii::IndexSet &owned = fluid.partitioner->locally_owned_range();
   dealii::IndexSet relevant = owned;
   relevant.add_indices(fluid.partitioner->ghost_indices());
@@ -118,7 +131,7 @@ FluidMatrix<dim>::FluidMatrix(const CoupledSystem<dim> &system)
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     fluid.constraints().add_entries_local_to_global(
         to_global(fluid, fluid.dofs(c), fluid.dofs_per_cell()), pattern, false);
-    for (unsigned int i = 0; i < fluid.neighbors[c].size() && has_ghost_penalty; ++i) {
+    for (unsigned int i = 0; i < fluid.neighbors[c].size() && has_room[c]; ++i) {
       ghost_face_dofs(fluid, {c, fluid.neighbors[c][i], nullptr}, dofs);
       fluid.constraints().add_entries_local_to_global(to_global(fluid, dofs.data(), dofs.size()),
                                                       pattern, false);
@@ -134,6 +147,11 @@ FluidMatrix<dim>::~FluidMatrix() = default;
 
 template <int dim>
 const Matrix &FluidMatrix<dim>::assemble(const double alpha, const bool with_solids) {
+  const std::vector<GhostFace> &faces = system.state.ghost_faces;
+  if (system.spaces.ranks.min(std::all_of(faces.begin(), faces.end(), [&](const GhostFace &face) {
+        return has_room[face.cell];
+      })) == 0)
+    make_pattern();
   *matrix = 0;
   add_cells(alpha, with_solids);
   add_ghost_penalty();

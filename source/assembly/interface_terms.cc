@@ -46,13 +46,8 @@ add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, con
   }
   cell.template integrate<is_dual<Number>>(shapes, frame, flux.fluid);
 
-  for (int i = 0; i < dim && (placed.carries_pressure || placed.slip_penalty.missing_viscosity > 0);
-       ++i)
-    for (int d = 0; d < dim; ++d) {
-      const Simd load = batch.barycentric[i] * result_of(flux.load[d]);
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        output[spaces.solid_indices[s].surface_load + dim * batch.facets[l][i] + d] += load[l];
-    }
+  if (placed.has_load())
+    add_load(batch, flux.load, &output[spaces.solid_indices[s].surface_load]);
 }
 
 } // namespace

@@ -1,6 +1,8 @@
 #include <ifem/assembly/fluid_matrix.h>
 #include <ifem/assembly/jacobian.h>
+#include <ifem/assembly/stokes_blocks.h>
 #include <ifem/assembly/terms.h>
+#include <ifem/assembly/transfer.h>
 #include <ifem/assembly/whole_matrix.h>
 #include <ifem/solvers/mass_solver.h>
 
@@ -15,13 +17,45 @@ template <int dim>
 Jacobian<dim>::Jacobian(CoupledSystem<dim> &system, Profile &profile)
     : system(system), spaces(system.spaces), profile(profile),
       direction(spaces.layout().make_local()), sums(direction), rhs_copy(direction) {
+  double total = 0;
+  for (const SolidSpace<dim> &solid : spaces.solids)
+    total += dim * solid.n_nodes();
+  double before = 0;
   for (const SolidSpace<dim> &solid : spaces.solids) {
+    MassTask &task = mass_tasks.emplace_back();
+    for (int d = 0; d < dim; ++d, before += solid.n_nodes()) {
+      const double owner =
+          std::floor((before + 0.5 * solid.n_nodes()) / total * spaces.ranks.size());
+      task.first += owner < spaces.ranks.rank() ? 1 : 0;
+      task.last += owner <= spaces.ranks.rank() ? 1 : 0;
+    }
     std::vector<unsigned int> held;
     for (const auto &node : solid.held_nodes)
       held.push_back(node.node);
-    mass_solvers.push_back(
-        std::make_unique<MassSolver>(solid.mass_matrix(), solid.hanging_nodes, held, dim));
+    if (task.last > task.first)
+      task.solver = std::make_unique<MassSolver>(solid.mass_matrix(), solid.hanging_nodes, held,
+                                                 task.first, task.last - task.first, dim,
+                                                 solid.n_nodes() > (dim == 2 ? 50000 : 2000));
   }
+}
+
+template <int dim>
+void Jacobian<dim>::apply_inverse_mass(unsigned int SolidIndices::*field) {
+  std::vector<double> results;
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    double *values = &direction[spaces.solid_indices[s].*field];
+    if (mass_tasks[s].solver)
+      mass_tasks[s].solver->solve(values);
+    for (int d = mass_tasks[s].first; d < mass_tasks[s].last; ++d)
+      for (unsigned int i = 0; i < spaces.solids[s].n_nodes(); ++i)
+        results.push_back(values[dim * i + d]);
+  }
+  results = spaces.ranks.concatenate(results);
+  auto result = results.begin();
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s)
+    for (int d = 0; d < dim; ++d)
+      for (unsigned int i = 0; i < spaces.solids[s].n_nodes(); ++i)
+        direction[spaces.solid_indices[s].*field + dim * i + d] = *result++;
 }
 
 template <int dim>
@@ -41,33 +75,35 @@ Unknowns<Dual> Jacobian<dim>::begin_product() {
 }
 
 template <int dim>
-void Jacobian<dim>::add_coupled_terms(const Unknowns<Dual> &unknowns) {
-  add_boundary_terms(system.state, unknowns, sums);
-  add_coupling_terms(system.state, unknowns, sums);
-  add_interface_terms(system.state, unknowns, sums);
-}
-
-template <int dim>
 void Jacobian<dim>::apply(const Vector &x, Vector &result) {
   const Profile::Scope scope(profile, "Jacobian products");
   spaces.layout().expand(x, direction);
   const Unknowns<Dual> unknowns = begin_product();
   add_fluid_terms(system.state, unknowns, sums);
-  add_coupled_terms(unknowns);
+  add_boundary_terms(system.state, unknowns, sums);
+  add_coupling_terms(system.state, unknowns, sums);
+  add_interface_terms(system.state, unknowns, sums);
   add_solid_terms(system.state, unknowns, sums);
   spaces.layout().collect(sums, result);
   system.constrain(x, false, result);
 }
 
 template <int dim>
-void Jacobian<dim>::apply_coupling(const Vector &x, Vector &result) {
+void Jacobian<dim>::apply_coupling(const Block rows, const Vector &x, Vector &result) {
   if (spaces.layout().shared_begin() == spaces.layout().shared_end()) {
     result = 0;
     return;
   }
   const Profile::Scope scope(profile, "Jacobian products");
   spaces.layout().expand(x, direction);
-  add_coupled_terms(begin_product());
+  const Unknowns<Dual> unknowns = begin_product();
+  if (rows == Block::kept) {
+    add_coupling_terms(system.state, unknowns, sums);
+    add_interface_terms(system.state, unknowns, sums);
+  } else
+    add_transfer_to_solids(system.state, direction, sums);
+  if (!spaces.windkessels.empty())
+    add_boundary_terms(system.state, unknowns, sums);
   spaces.layout().collect(sums, result);
   system.constrain(x, false, result);
 }
@@ -106,13 +142,18 @@ void Jacobian<dim>::solve_condensed(const Vector &rhs, Vector &x) {
       w[i] = rhs_copy[indices.displacement + i] / alpha;
     for (const auto &held : solid.held_nodes)
       std::copy_n(&rhs_copy[indices.displacement + dim * held.node], dim, w + dim * held.node);
-    mass_solvers[s]->solve(w);
+  }
+  apply_inverse_mass(&SolidIndices::displacement);
+  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+    const SolidSpace<dim> &solid = spaces.solids[s];
+    const SolidIndices &indices = spaces.solid_indices[s];
+    const double *w = &direction[indices.displacement];
 
     direction[indices.volume_pressure] = rhs_copy[indices.volume_pressure];
     if (has_penalty(solid))
       direction[indices.volume_pressure] -=
           solid.volume_stiffness *
-          std::inner_product(w, w + n, &volume_gradients[indices.force], 0.);
+          std::inner_product(w, w + dim * solid.n_nodes(), &volume_gradients[indices.force], 0.);
   }
 
   apply_solid_terms();
@@ -122,8 +163,8 @@ void Jacobian<dim>::solve_condensed(const Vector &rhs, Vector &x) {
       std::fill_n(&sums[first + dim * held.node], dim, 0);
     for (unsigned int i = first; i < first + dim * spaces.solids[s].n_nodes(); ++i)
       direction[i] = rhs_copy[i] - sums[i];
-    mass_solvers[s]->solve(&direction[first]);
   }
+  apply_inverse_mass(&SolidIndices::force);
   for (const auto &[index, own] : spaces.windkessels) {
     const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
     direction[own.flux] = rhs_copy[own.flux];
@@ -141,6 +182,14 @@ const Matrix &Jacobian<dim>::assemble_kept_block() {
   if (!fluid_matrix)
     fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
   return fluid_matrix->assemble(alpha, true);
+}
+
+template <int dim>
+const SaddlePoint &Jacobian<dim>::assemble_saddle_point() {
+  const Profile::Scope scope(profile, "matrix assembly");
+  if (!stokes_blocks)
+    stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
+  return stokes_blocks->assemble(alpha);
 }
 
 template <int dim>

@@ -3,14 +3,12 @@
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/lac/sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
 template <int dim>
 WholeMatrix<dim>::WholeMatrix(const CoupledSystem<dim> &system)
-    : system(system), is_free(system.spaces.layout().make_local()), direction(is_free),
-      output(is_free) {
+    : system(system), is_free(system.free_parts()), direction(is_free.size()), output(direction) {
   const Discretization<dim> &spaces = system.spaces;
   for (unsigned int i = 0; i < is_free.size(); ++i)
     masters.push_back({{i, 1}});
@@ -21,22 +19,8 @@ WholeMatrix<dim>::WholeMatrix(const CoupledSystem<dim> &system)
         resolved.emplace_back(root, weight * root_weight);
     masters[dependent.index] = resolved;
   }
-
-  Vector owned = spaces.layout().make_vector();
-  owned = 1;
-  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
-    for (int d = 0; d < dim; ++d)
-      owned.begin()[node.dofs[d]] = 1 - node.projector[d][d];
   if (system.pinned_dof)
-    owned.begin()[*system.pinned_dof] = 0;
-  spaces.layout().expand(owned, is_free);
-  for (unsigned int s = 0; s < spaces.solids.size(); ++s)
-    for (const auto &held : spaces.solids[s].held_nodes)
-      for (const unsigned int first :
-           {spaces.solid_indices[s].displacement, spaces.solid_indices[s].force})
-        std::fill_n(&is_free[first + dim * held.node], dim, 0);
-  for (const DependentDof &dependent : spaces.layout().dependent_values())
-    is_free[dependent.index] = 0;
+    is_free[*system.pinned_dof] = 0;
 }
 
 template <int dim>

@@ -44,6 +44,22 @@ std::vector<double> Ranks::concatenate(const std::vector<double> &values) const 
   return all;
 }
 
+std::vector<double> Ranks::exchange(const std::vector<std::vector<double>> &messages) const {
+  std::vector<int> sent_sizes, sent_begins, sizes(n_ranks), begins(n_ranks + 1);
+  std::vector<double> sent;
+  for (const std::vector<double> &message : messages) {
+    sent_sizes.push_back(static_cast<int>(message.size()));
+    sent_begins.push_back(static_cast<int>(sent.size()));
+    sent.insert(sent.end(), message.begin(), message.end());
+  }
+  MPI_Alltoall(sent_sizes.data(), 1, MPI_INT, sizes.data(), 1, MPI_INT, comm);
+  std::partial_sum(sizes.begin(), sizes.end(), begins.begin() + 1);
+  std::vector<double> received(begins.back());
+  MPI_Alltoallv(sent.data(), sent_sizes.data(), sent_begins.data(), MPI_DOUBLE, received.data(),
+                sizes.data(), begins.data(), MPI_DOUBLE, comm);
+  return received;
+}
+
 std::string Ranks::first_text(std::string text) const {
   const auto sender = static_cast<unsigned int>(min(text.empty() ? n_ranks : my_rank));
   if (sender == n_ranks)

@@ -48,6 +48,12 @@ void BoxTree<dim>::find(const Box<dim> &box, std::vector<unsigned int> &found) c
                                    [&](const auto &leaf) { found.push_back(leaf.second); }));
 }
 
+template <int dim>
+bool BoxTree<dim>::meets(const Box<dim> &box) const {
+  return implementation->leaves.qbegin(geometry::index::intersects(to_tree_box(box))) !=
+         implementation->leaves.qend();
+}
+
 template class BoxTree<2>;
 template class BoxTree<3>;
 

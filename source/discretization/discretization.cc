@@ -46,15 +46,51 @@ void require_inside(const Discretization<dim> &spaces, const std::vector<CellMap
 } // namespace
 
 template <int dim>
-Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
-    : input(input), ranks(ranks), fluid(input.fluid, ranks),
+Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> new_band)
+    : input(input), ranks(ranks), band(std::move(new_band)), fluid(input.fluid, band, ranks),
       locator(fluid.cells, fluid.global_cell_indices),
-      boundary_nodes(find_boundary_nodes(fluid, input.fluid.boundaries)) {
+      boundary_nodes(find_boundary_nodes(fluid, input.fluid.boundaries)),
+      band_with_play(band.boxes(band.play)) {}
+
+template <int dim>
+Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)
+    : Discretization(previous.input, previous.ranks, std::move(band)) {
+  solids = std::move(previous.solids);
+  pressure_level_is_free = previous.pressure_level_is_free;
+  make_layout();
+}
+
+template <int dim>
+Band<dim>
+Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
+  Band<dim> result{{}, input.adaptive_levels};
+  for (unsigned int s = 0; s < solids.size(); ++s)
+    for (const Tensor<1, dim> &x : vertices[s])
+      result.points.push_back({x, solids[s].fluid_cell_size});
+  return result;
+}
+
+template <int dim>
+bool Discretization<dim>::needs_new_band(
+    const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
+  if (input.adaptive_levels == 0)
+    return false;
+  const std::vector<Box<dim>> points = band_round(vertices).boxes(0);
+  return !std::all_of(points.begin(), points.end(),
+                      [&](const Box<dim> &point) { return band_with_play.meets(point); });
+}
+
+template <int dim>
+Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
+    : Discretization(input, ranks, {}) {
   solids.reserve(input.solids.size());
   for (const SolidInput<dim> &solid : input.solids) {
     const auto fluid_sizes = [&](const std::vector<CellMap<dim>> &cells) {
       require_inside(*this, cells, solid.place);
-      return least_nearby(cells, &CellMap<dim>::size);
+      std::vector<double> sizes = least_nearby(cells, &CellMap<dim>::size);
+      for (double &size : sizes)
+        size /= 1U << input.adaptive_levels;
+      return sizes;
     };
     solids.emplace_back(solid, input.coupling.conservative && !solid.compressible, fluid_sizes,
                         ranks);

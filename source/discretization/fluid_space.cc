@@ -79,7 +79,7 @@ struct FluidSpace<dim>::Handlers {
 };
 
 template <int dim>
-FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Ranks &ranks)
+FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band, const Ranks &ranks)
     : degree(input.degree), nodes_per_cell(dealii::Utilities::fixed_power<dim>(degree + 1)),
       pressure(degree - 1, input.continuous_pressure),
       whole_cell_rule(cell_rule<dim>(degree, (3 * degree + 2) / 2)),
@@ -105,7 +105,7 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Ranks &ranks)
           own.words.push_back(std::to_string(id));
       handlers->periodic_pairs.push_back(make_periodic(mesh, own));
     }
-  mesh.refine();
+  mesh.refine(band);
 
   handlers->dof_handler.distribute_dofs(handlers->element);
   for (const auto &cell : handlers->dof_handler.active_cell_iterators())

@@ -1,6 +1,8 @@
 #include <ifem/base/text.h>
+#include <ifem/coupling/box_tree.h>
 #include <ifem/discretization/batch_rule.h>
 #include <ifem/discretization/mesh.h>
+#include <ifem/input/limits.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_nothing.h>
@@ -11,9 +13,6 @@
 namespace ifem {
 
 namespace {
-
-/// Far more cells than fit on any machine of this many ranks.
-constexpr double most_cells_a_rank = 2e7;
 
 template <int dim>
 dealii::Quadrature<dim> node_quadrature(const unsigned int degree) {
@@ -39,7 +38,8 @@ place_in_coarse_cell(typename Mesh<dim>::Cell cell) {
 
 template <int dim>
 Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool distributed)
-    : input(input), ranks(ranks) {
+    : input(input), ranks(ranks),
+      memory(available_memory(ranks) * (distributed ? ranks.size() : 1)) {
   if (distributed)
     tria =
         std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(ranks.communicator());
@@ -72,29 +72,56 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
       tria->set_manifold(id, manifold);
     }
 
-  const double n_cells = std::ldexp(cells.size(), dim * input.refinements);
-  if (n_cells > most_cells_a_rank * (distributed ? ranks.size() : 1))
-    input.refinements_place.fail("this gives " + to_text(n_cells) + " cells, and the limit is " +
-                                 to_text(most_cells_a_rank) + " a rank");
+  require_memory(std::ldexp(cells.size(), dim * input.refinements), dim, memory,
+                 input.refinements_place);
 }
 
 template <int dim>
-void Mesh<dim>::refine() {
+template <typename Predicate>
+void Mesh<dim>::refine_where(const Predicate &is_wanted) {
+  std::vector<Cell> cells;
+  for (const auto &cell : tria->active_cell_iterators())
+    if (cell->is_locally_owned())
+      cells.push_back(cell);
+  const auto positions = nodes(cells, 2);
+  double n_cells = 0;
+  ranks.together<FormulaError, InputError>([&] {
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      if (is_wanted(positions[c]))
+        cells[c]->set_refine_flag();
+      n_cells += cells[c]->refine_flag_set() ? 1 << dim : 1;
+    }
+  });
+  require_memory(Ranks(tria->get_communicator()).sum(n_cells), dim, memory, input.place);
+  tria->execute_coarsening_and_refinement();
+}
+
+template <int dim>
+void Mesh<dim>::refine(const Band<dim> &band) {
+  using Nodes = std::vector<Tensor<1, dim>>;
   tria->refine_global(input.refinements);
-  for (unsigned int i = 0; i < input.local_refinements && input.refine_where.is_given(); ++i) {
-    std::vector<Cell> cells;
-    for (const auto &cell : tria->active_cell_iterators())
-      if (cell->is_locally_owned())
-        cells.push_back(cell);
-    const auto positions = nodes(cells, 2);
-    ranks.together<FormulaError, InputError>([&] {
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        for (const Tensor<1, dim> &x : positions[c])
-          if (input.refine_where.scalar(x, 0) > 0)
-            cells[c]->set_refine_flag();
+  for (unsigned int i = 0; i < input.local_refinements && input.refine_where.is_given(); ++i)
+    refine_where([&](const Nodes &positions) {
+      return std::any_of(positions.begin(), positions.end(),
+                         [&](const auto &x) { return input.refine_where.scalar(x, 0) > 0; });
     });
-    tria->execute_coarsening_and_refinement();
-  }
+  if (band.levels == 0)
+    return;
+
+  const BoxTree<dim> tree(band.boxes(band.width));
+  const auto meets_band = [&](const Nodes &positions) {
+    Box<dim> box;
+    for (const Tensor<1, dim> &x : positions)
+      box.include(x);
+    return tree.meets(box);
+  };
+  // With its solid points and its overlap, a cell in the band costs about as much as three others.
+  const boost::signals2::scoped_connection weights =
+      tria->signals.weight.connect([&](const Cell &cell, const auto /*status*/) {
+        return meets_band({input.scale * cell->center() + input.offset}) ? 3U : 1U;
+      });
+  for (unsigned int i = 0; i < band.levels; ++i)
+    refine_where(meets_band);
 }
 
 template <int dim>

@@ -53,6 +53,7 @@ SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_vo
                   to_text(cells[c].box().center()));
 
     const std::vector<double> sizes = fluid_sizes(displaced);
+    fluid_cell_size = *std::min_element(sizes.begin(), sizes.end());
     double mean_ratio = 0;
     greatest_ratio = 0;
     for (unsigned int c = 0; c < cells.size(); ++c) {
@@ -69,6 +70,10 @@ SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_vo
   const double facets_across_fluid_cell = dim == 2 ? 4 : 2;
   surface = make_surface(handlers->mesh, *this,
                          std::ceil(facets_across_fluid_cell * std::clamp(greatest_ratio, 1., 4.)));
+  // The fluid makes room for what the facets enclose, so a coarse body that swells needs more.
+  for (unsigned int n = 4; input.compressible && surface.facets.size() < (dim == 2 ? 64 : 700);
+       n += 2)
+    surface = make_surface(handlers->mesh, *this, n);
   assign_materials(penalize_volume);
   assemble_mass_matrix();
 }

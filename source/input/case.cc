@@ -259,6 +259,10 @@ TimeInput read_time(const Section &section) {
        "The run finishes early once velocity and displacements, at their present rates, would "
        "change by less than this fraction in a time of End. 0 runs to the end."},
       Range::not_negative());
+  time.wall_time_limit = section.real(
+      {"Wall time limit", "0", "s of wall time",
+       "The run writes a checkpoint and stops before it has taken this long. 0 sets no limit."},
+      Range::not_negative());
   return time;
 }
 
@@ -302,9 +306,21 @@ Case<dim> declare_and_read(const Section &top) {
       {"Enabled", "true", "",
        "Whether a short-range force keeps the solids out of the walls and of one another."});
   result.time = read_time(top.subsection("Time"));
-  top.subsection("Solver").choice(
-      {"Linear solver", "automatic", "", "How the fluid block is solved in the preconditioner."},
-      {"automatic", "direct"});
+  result.linear_solver = static_cast<LinearSolver>(
+      top.subsection("Solver").choice({"Linear solver", "automatic", "",
+                                       "Whether the preconditioner factors the fluid block or uses "
+                                       "multigrid; 'automatic' goes by the size of the case."},
+                                      {"automatic", "direct", "iterative"}));
+  result.adaptive_levels = top.subsection("Adaptivity")
+                               .integer({"Levels", "0", "",
+                                         "How often the fluid's cells are halved again round the "
+                                         "solids' boundaries, wherever those go."},
+                                        0, 10);
+  result.checkpoint_interval = top.subsection("Checkpoint")
+                                   .real({"Interval", "600", "s of wall time",
+                                          "The time between checkpoints. With 0, one is written "
+                                          "only when the run ends or stops."},
+                                         Range::not_negative());
   result.output_interval = top.subsection("Output").real(
       {"Interval", "0", "s", "The simulated time between field files; 0 writes none."},
       Range::not_negative());
@@ -328,6 +344,7 @@ Case<dim> read_case(const Section &top) {
   if (result.time.maximum_step == 0)
     result.time.maximum_step = result.time.end / (top.depends_on_time() ? 100 : 1);
   result.parameters = top.print(false);
+  result.entries = top.values();
   return result;
 }
 

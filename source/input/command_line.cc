@@ -20,6 +20,7 @@ po::options_description visible_options() {
   add("output", po::value<std::string>()->value_name("DIR"),
       "where results go (default: output/CASE); an earlier run there moves to DIR.1, DIR.2, ...");
   add("check", "read and verify everything, print the sizes, compute nothing");
+  add("resume", "go on from the newest whole checkpoint in DIR; with none, start anew");
   add("quiet", "print errors only; log.txt is written all the same");
   add("print-parameters", "print every entry with its default, unit and meaning");
   add("version", "print the versions of ifem and its libraries");
@@ -68,6 +69,7 @@ CommandLine::CommandLine(const int argc, const char *const *argv) {
     if (has("set"))
       overrides = given["set"].as<std::vector<std::string>>();
     quiet = has("quiet");
+    resume = has("resume");
   }
 }
 
@@ -77,7 +79,8 @@ std::string CommandLine::usage() {
          "       mpirun -np N ifem CASE.prm [options]\n\n"
          "Simulates soft bodies in a flowing fluid by the immersed finite element method.\n\n"
       << visible_options()
-      << "\nExit status: 0 finished, 1 the run failed, 2 bad input (nothing was computed).\n";
+      << "\nExit status: 0 finished, 1 the run failed, 2 bad input (nothing was computed),\n"
+         "3 stopped early and can be resumed.\n";
   return out.str();
 }
 

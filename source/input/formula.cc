@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/input/formula.h>
+#include <ifem/input/limits.h>
 
 #include <muParser.h>
 
@@ -99,6 +100,9 @@ struct Formula::Implementation {
 Formula::Formula(const std::string &text, const unsigned int n_components,
                  const std::string &variables, const Definitions &definitions, Place place)
     : implementation(std::make_shared<Implementation>()), origin(std::move(place)) {
+  if (text.size() > limits::formula_length)
+    origin.fail("the formula is longer than the limit of " +
+                std::to_string(limits::formula_length) + " characters");
   implementation->text = text;
   std::vector<std::string> parts = split(text, ';');
   for (std::string &part : parts)

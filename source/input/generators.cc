@@ -1,7 +1,10 @@
 #include <ifem/base/text.h>
 #include <ifem/input/coarse_mesh.h>
+#include <ifem/input/limits.h>
 
 #include <deal.II/grid/grid_generator.h>
+
+#include <regex>
 
 namespace ifem {
 
@@ -68,6 +71,16 @@ void check_arguments(const MeshInput<dim> &input, const std::string &signature,
       if (names[i].back() == '+' && std::strtod(number.c_str(), nullptr) <= 0)
         input.arguments_place.fail("'" + without_marks(names[i]) + "' must be positive; " + usage);
 
+    // Counts of cells, which the generator would try to allocate.
+    if (std::regex_search(names[i],
+                          std::regex("repetitions|subdivisions|cells|shells|holes|slices"))) {
+      double count = 1;
+      for (const std::string &number : numbers)
+        count *= std::max(1., std::strtod(number.c_str(), nullptr));
+
+      require_memory(input.generator == "subdivided_hyper_cube" ? std::pow(count, dim) : count, dim,
+                     available_memory(), input.arguments_place);
+    }
     const bool is_list_of_lists = values[i].find(';') != std::string::npos;
     if (names[i].find('*') != std::string::npos && !is_list_of_lists && numbers.size() != dim)
       input.arguments_place.fail("'" + without_marks(names[i]) + "' needs " + std::to_string(dim) +

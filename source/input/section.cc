@@ -43,6 +43,7 @@ struct Section::Document {
 
   void set(const Path &section, const std::string &entry, const std::string &value) {
     within(section, [&] { handler.set(entry, value); });
+    values[join(section, "/") + (section.empty() ? "" : "/") + entry] = value;
   }
 
   std::vector<Statement> statements;
@@ -51,6 +52,7 @@ struct Section::Document {
   /// The statements' keys that were asked for, and the names on offer in each section.
   std::set<std::string> known_entries, known_sections;
   std::map<std::string, std::vector<std::string>> offered_entries, offered_sections;
+  std::map<std::string, std::string> values;
   std::string first_error;
   Definitions definitions;
   unsigned int dimension = 2;
@@ -161,6 +163,10 @@ std::string Section::print(const bool with_meanings) const {
   return out.str();
 }
 
+std::map<std::string, std::string> Section::values() const {
+  return document->values;
+}
+
 std::vector<std::string> Section::path_to(const std::string &name) const {
   std::vector<std::string> result = path;
   result.push_back(name);
@@ -241,6 +247,7 @@ std::string Section::text(const Entry &entry) const {
       handler.set(entry.name, statement->value);
     value = handler.get(entry.name);
   });
+  document->values[join(path_to(entry.name), "/")] = value;
   return value;
 }
 

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/input/limits.h>
 #include <ifem/input/statements.h>
 #include <ifem/input/text_file.h>
 
@@ -36,6 +37,10 @@ logical_lines(const std::vector<std::string> &lines) {
 class Parser {
 public:
   void parse(const std::vector<std::string> &lines, const fs::path &file) {
+    if ((n_lines += lines.size() + 1) > limits::parameter_lines)
+      Place{file.string()}.fail(
+          "with its includes, the parameter file is longer than the limit of " +
+          std::to_string(limits::parameter_lines) + " lines");
     open_files.push_back(fs::weakly_canonical(file));
     const std::size_t depth = sections.size();
     std::map<std::string, unsigned int> set_at_line;
@@ -64,6 +69,8 @@ public:
       } else if (keyword == "subsection") {
         if (rest.empty())
           place.fail("'subsection' needs a name");
+        if (sections.size() == limits::section_depth)
+          place.fail("no section is nested this deep; is an 'end' missing above?");
         sections.push_back({path_to(rest), "", true, file, number});
         statements.push_back(sections.back());
       } else if (keyword == "end") {
@@ -91,6 +98,9 @@ private:
     const std::vector<std::string> lines = read_lines(file, place);
     if (std::count(open_files.begin(), open_files.end(), fs::weakly_canonical(file)) > 0)
       place.fail("'" + file.string() + "' includes itself");
+    if (open_files.size() > limits::include_depth)
+      place.fail("includes are nested deeper than the limit of " +
+                 std::to_string(limits::include_depth));
     parse(lines, file);
   }
 
@@ -104,6 +114,7 @@ private:
 
   std::vector<Statement> sections;
   std::vector<fs::path> open_files;
+  std::size_t n_lines = 0;
 };
 
 } // namespace

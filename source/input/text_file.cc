@@ -1,3 +1,4 @@
+#include <ifem/input/limits.h>
 #include <ifem/input/text_file.h>
 
 #include <boost/algorithm/string/predicate.hpp>
@@ -54,9 +55,13 @@ bool is_utf8(const std::string &text) {
 
 std::vector<std::string> read_lines(const std::filesystem::path &file, const Place &named_at) {
   require_file(file, named_at);
-  std::ostringstream bytes;
-  bytes << std::ifstream(file, std::ios::binary).rdbuf();
-  std::string text = decode(bytes.str());
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  for (std::ifstream in(file, std::ios::binary); in.read(block.data(), block.size()).gcount() > 0;)
+    if (bytes.append(block.data(), in.gcount()).size() > limits::text_file_bytes)
+      named_at.fail("'" + file.string() + "' is larger than the limit of " +
+                    std::to_string(limits::text_file_bytes >> 20) + " MiB");
+  std::string text = decode(bytes);
   if (text.find('\0') != std::string::npos)
     named_at.fail("'" + file.string() + "' is not a text file");
 

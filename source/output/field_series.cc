@@ -55,6 +55,8 @@ public:
     ++node;
   }
 
+  bool is_empty() const { return patches.empty(); }
+
 private:
   using Ranges =
       std::vector<std::tuple<unsigned int, unsigned int, std::string,
@@ -152,6 +154,29 @@ std::string vtu_text(const Patches<dim> &patches) {
   return out.str();
 }
 
+/// One file with a piece from each rank. The root takes them in turn, so that it alone can meet a
+/// full disk, and no rank is left waiting.
+template <int dim>
+void write_pieces(const Patches<dim> &patches, const Ranks &ranks, std::ostream &out) {
+  const std::string text = vtu_text(patches);
+  const std::size_t begin = text.find("<Piece");
+  const std::size_t end = text.rfind("</UnstructuredGrid>");
+  const double size = patches.is_empty() ? 0 : static_cast<double>(end - begin);
+  const std::vector<double> sizes = ranks.concatenate({size});
+  if (!ranks.is_root()) {
+    MPI_Send(&text[begin], static_cast<int>(size), MPI_CHAR, 0, 0, ranks.communicator());
+    return;
+  }
+  out << std::string_view(text).substr(0, begin + static_cast<std::size_t>(size));
+  for (unsigned int rank = 1; rank < ranks.size(); ++rank) {
+    std::string piece(static_cast<std::size_t>(sizes[rank]), ' ');
+    MPI_Recv(piece.data(), static_cast<int>(piece.size()), MPI_CHAR, static_cast<int>(rank), 0,
+             ranks.communicator(), MPI_STATUS_IGNORE);
+    out << piece;
+  }
+  out << std::string_view(text).substr(end);
+}
+
 template <int dim>
 std::vector<std::string> stems_of(const Case<dim> &input) {
   std::vector<std::string> stems = {"fluid"};
@@ -184,15 +209,20 @@ FieldSeries<dim>::FieldSeries(OutputFolder &folder, const Case<dim> &input)
     : folder(folder), stems(stems_of(input)) {}
 
 template <int dim>
+void FieldSeries<dim>::resume(const std::vector<double> &earlier_times) {
+  times = earlier_times;
+  for (std::size_t i = 0; i < stems.size() && !times.empty(); ++i)
+    folder.write(stems[i] + ".pvd", pvd_text(stems[i], times));
+}
+
+template <int dim>
 void FieldSeries<dim>::write(const Configuration<dim> &state) {
   const Ranks &ranks = state.spaces.ranks;
   Sampler<dim> sampler(state);
   const Patches<dim> fluid = fluid_patches(state, sampler);
   const std::string name = file_name(stems[0], times.size());
-  if (ranks.size() == 1)
-    folder.write(name, vtu_text(fluid));
-  else
-    fluid.write_vtu_in_parallel(folder.claim(name).string(), ranks.communicator());
+  folder.write(name, OutputFolder::buffered,
+               [&](std::ostream &out) { write_pieces(fluid, ranks, out); });
   for (unsigned int s = 0; s < state.solids.size(); ++s) {
     const Patches<dim> solid = solid_patches(state, s, sampler);
     folder.write(file_name(stems[s + 1], times.size()), ranks.is_root() ? vtu_text(solid) : "");

@@ -1,9 +1,13 @@
 #include <ifem/base/errors.h>
 #include <ifem/output/folder.h>
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
+#include <thread>
+#include <utility>
 
 namespace ifem {
 
@@ -15,7 +19,8 @@ const std::string list_name = ".ifem-files";
 const std::string draft_name = ".ifem-draft";
 
 [[noreturn]] void fail_to_write(const fs::path &file) {
-  throw RunFailure("'" + file.string() + "' cannot be written: " + std::strerror(errno));
+  throw RunFailure("'" + file.string() + "' cannot be written: " + std::strerror(errno) +
+                   "; make room, and go on with --resume");
 }
 
 bool is_present(const fs::path &path) {
@@ -40,15 +45,26 @@ std::vector<std::string> files_in(const fs::path &folder) {
   return names;
 }
 
+bool sync(const fs::path &file) {
+  const int descriptor = open(file.c_str(), O_RDONLY);
+  const bool has_worked = descriptor >= 0 && (fsync(descriptor) == 0 || errno == EINVAL);
+  if (descriptor >= 0)
+    close(descriptor);
+  return has_worked;
+}
+
+[[noreturn]] void throw_errno() {
+  throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
+}
+
 } // namespace
 
-OutputFolder::OutputFolder(fs::path folder, const Ranks &ranks,
-                           const std::function<bool(const std::string &)> &will_write)
-    : path(without_final_slash(std::move(folder))), ranks(ranks) {
+template <typename Work>
+void OutputFolder::prepare_on_root(const Work &work) {
   ranks.together<InputError>([&] {
     try {
       if (ranks.is_root())
-        prepare(will_write);
+        work();
     } catch (const fs::filesystem_error &error) {
       throw InputError("--output: cannot use the folder '" + path.string() +
                        "': " + error.code().message());
@@ -56,41 +72,80 @@ OutputFolder::OutputFolder(fs::path folder, const Ranks &ranks,
   });
 }
 
-void OutputFolder::prepare(const std::function<bool(const std::string &)> &will_write) {
-  fs::create_directories(path);
-  if (access(path.c_str(), W_OK | X_OK) != 0)
-    throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
+OutputFolder::OutputFolder(fs::path folder, const Ranks &ranks,
+                           const std::function<bool(const std::string &)> &will_write)
+    : path(without_final_slash(std::move(folder))), ranks(ranks) {
+  prepare_on_root([&] {
+    fs::create_directories(path);
+    if (access(path.c_str(), W_OK | X_OK) != 0)
+      throw_errno();
+    // A file is listed before it is made, so this order is safe beside a running job.
+    const std::vector<std::string> present = files_in(path);
+    const std::set<std::string> listed = listed_files();
+    for (const std::string &name : present)
+      if (listed.count(name) == 0 && will_write(name))
+        throw InputError("--output: '" + (path / name).string() +
+                         "' was not written by ifem, and the run would overwrite it; move it, or "
+                         "choose another folder");
+    lock();
+  });
+}
 
+OutputFolder::~OutputFolder() {
+  if (lock_descriptor >= 0)
+    close(lock_descriptor);
+}
+
+/// The system drops the lock when its process ends, however it ends. A killed job's ranks may take
+/// a moment to go. A file system without locks is no reason to refuse.
+void OutputFolder::lock() {
+  lock_descriptor = open((path / list_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (lock_descriptor < 0)
+    throw_errno();
+  for (int attempt = 0; flock(lock_descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+       ++attempt) {
+    if (attempt == 20) {
+      close(std::exchange(lock_descriptor, -1));
+      throw InputError("--output: another job is writing to '" + path.string() +
+                       "'; wait for it, or choose another folder");
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  }
+}
+
+std::set<std::string> OutputFolder::listed_files() const {
   std::set<std::string> listed;
   std::ifstream list(path / list_name);
   for (std::string name; std::getline(list, name);)
     listed.insert(name);
-  std::vector<std::string> earlier;
-  for (const std::string &name : files_in(path))
-    if (listed.count(name) > 0)
-      earlier.push_back(name);
-    else if (will_write(name))
-      throw InputError("--output: '" + (path / name).string() +
-                       "' was not written by ifem, and the run would overwrite it; move it, or "
-                       "choose another folder");
+  return listed;
+}
 
-  if (!earlier.empty()) {
-    for (unsigned int n = 1; earlier_run.empty() || is_present(earlier_run); ++n)
-      earlier_run = path.string() + "." + std::to_string(n);
-    // The list goes first and is removed last, so that a move cut short leaves two known halves.
-    fs::create_directory(earlier_run);
-    fs::copy_file(path / list_name, earlier_run / list_name);
-    for (const std::string &name : earlier) {
-      fs::create_directories((earlier_run / name).parent_path());
-      fs::rename(path / name, earlier_run / name);
+fs::path OutputFolder::move_earlier_run() {
+  fs::path target;
+  prepare_on_root([&] {
+    const std::set<std::string> listed = listed_files();
+    for (const std::string &name : files_in(path)) {
+      if (listed.count(name) == 0)
+        continue;
+      if (target.empty()) {
+        for (unsigned int n = 1; target.empty() || is_present(target); ++n)
+          target = path.string() + "." + std::to_string(n);
+        // The list goes first and is emptied last, so that a move cut short leaves two known
+        // halves.
+        fs::create_directory(target);
+        fs::copy_file(path / list_name, target / list_name);
+      }
+      fs::create_directories((target / name).parent_path());
+      fs::rename(path / name, target / name);
     }
-  }
-  fs::remove(path / list_name);
-  if (!std::ofstream(path / list_name))
-    throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
+    fs::resize_file(path / list_name, 0);
+  });
+  return ranks.first_text(target.string());
 }
 
 fs::path OutputFolder::claim(const std::string &name) {
+  unsynced.insert(name);
   if (claimed.insert(name).second)
     ranks.together<RunFailure>([&] {
       if (!ranks.is_root())
@@ -103,23 +158,50 @@ fs::path OutputFolder::claim(const std::string &name) {
   return path / name;
 }
 
-void OutputFolder::write(const std::string &name, const std::string &content) {
+void OutputFolder::sync_files() {
+  unsynced.insert({list_name, draft_name, "fields", "."});
+  for (const std::string &name : std::exchange(unsynced, {}))
+    if (!sync(path / name) && errno != ENOENT)
+      fail_to_write(path / name);
+}
+
+void OutputFolder::write(const std::string &name, const Durability durability,
+                         const std::function<void(std::ostream &)> &fill) {
   const fs::path file = claim(name);
+  const fs::path draft = path / draft_name;
+  std::ofstream out;
+  if (ranks.is_root())
+    out.open(draft, std::ios::binary);
+  fill(out);
   ranks.together<RunFailure>([&] {
-    if (ranks.is_root() && (!(std::ofstream(path / draft_name) << content << std::flush) ||
-                            std::rename((path / draft_name).c_str(), file.c_str()) != 0))
+    if (!ranks.is_root())
+      return;
+    if (!out.flush()) {
+      // On a full disk this makes room for the summary.
+      const int cause = errno;
+      std::remove(draft.c_str());
+      errno = cause;
+      fail_to_write(file);
+    }
+    if (durability == synced)
+      sync_files();
+    if (std::rename(draft.c_str(), file.c_str()) != 0 || (durability == synced && !sync(path)))
       fail_to_write(file);
   });
 }
 
-LineFile::LineFile(OutputFolder &folder, const std::string &name, const Ranks &ranks)
-    : path(folder.claim(name)), ranks(ranks) {
-  if (ranks.is_root())
-    stream.open(path);
+void OutputFolder::write(const std::string &name, const std::string &content) {
+  write(name, buffered, [&](std::ostream &out) { out << content; });
 }
 
+LineFile::LineFile(OutputFolder &folder, const std::string &name, const Ranks &ranks)
+    : folder(folder), name(name), ranks(ranks) {}
+
 void LineFile::append(const std::string &line) {
+  const fs::path path = folder.claim(name);
   ranks.together<RunFailure>([&] {
+    if (ranks.is_root() && !stream.is_open())
+      stream.open(path, std::ios::app);
     if (ranks.is_root() && !(stream << line + '\n' << std::flush))
       fail_to_write(path);
   });

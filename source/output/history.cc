@@ -21,19 +21,39 @@ std::string csv_text(std::string text) {
 } // namespace
 
 template <int dim>
-History<dim>::History(OutputFolder &folder, const Probes<dim> &probes,
-                      const Discretization<dim> &spaces)
-    : file(folder, "history.csv", spaces.ranks), probes(probes),
-      integrals(first_outflow + spaces.input.fluid.boundaries.size()) {}
+History<dim>::History(OutputFolder &folder, const Case<dim> &input, const Ranks &ranks)
+    : folder(folder), ranks(ranks), file(folder, "history.csv", ranks),
+      integrals(0, std::vector<double>(first_outflow + input.fluid.boundaries.size())) {}
 
 template <int dim>
-void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
+void History<dim>::resume(const double time, const Balances &stored) {
+  current = stored;
+  integrals = RunningIntegrals(time, stored.integrals);
+  std::uintmax_t size = 0;
+  ranks.together<std::runtime_error, RunFailure>([&] {
+    const std::filesystem::path path = folder.path / "history.csv";
+    std::ifstream in(path);
+    if (!ranks.is_root() || !in)
+      return;
+    // A line that a kill cut short has no end.
+    for (std::string line; std::getline(in, line) && !in.eof() &&
+                           (size == 0 || std::strtod(line.c_str(), nullptr) <= time);)
+      size += line.size() + 1;
+    std::filesystem::resize_file(path, size);
+  });
+  has_header = ranks.max(size) > 0;
+}
+
+template <int dim>
+void History<dim>::record(CoupledSystem<dim> &system, const Probes<dim> &probes,
+                          const Ida::Step &step) {
   const Case<dim> &input = system.spaces.input;
   const Measures<dim> now = compute_measures(system);
-  const bool is_start = !first;
-  if (is_start)
-    first = now;
-  else {
+  if (step.time == 0) {
+    current.first_energy = now.energy.kinetic + now.energy.elastic;
+    for (const SolidMeasures<dim> &solid : now.solids)
+      current.first_volumes.push_back(solid.volume);
+  } else {
     std::vector<double> rates = {now.energy.dissipation, now.energy.supply, now.source_rate};
     for (const BoundaryMeasures<dim> &boundary : now.boundaries)
       rates.push_back(boundary.flux);
@@ -41,7 +61,7 @@ void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
       integrals.forget_past();
     integrals.advance(step.time, step.order, rates);
   }
-  const std::vector<double> &integral = integrals.values();
+  const std::vector<double> &integral = current.integrals = integrals.values();
 
   Row row = {{"time", step.time}, {"step_size", step.size}};
   double volume_defect = 0 - integral[sourced];
@@ -52,7 +72,7 @@ void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
     add_components(row, name + ".velocity", now.solids[s].velocity);
     row.emplace_back(name + ".min_J", now.solids[s].least_J);
     add_components(row, name + ".force", now.solids[s].force);
-    volume_defect -= now.solids[s].volume - first->solids[s].volume;
+    volume_defect -= now.solids[s].volume - current.first_volumes[s];
   }
   for (unsigned int b = 0; b < now.boundaries.size(); ++b) {
     const std::string &name = input.fluid.boundaries[b].name;
@@ -63,15 +83,13 @@ void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
   }
   probes.add_columns(system.state, row);
 
-  const double stored =
-      now.energy.kinetic + now.energy.elastic - first->energy.kinetic - first->energy.elastic;
-  row.insert(row.end(),
-             {{"kinetic_energy", now.energy.kinetic},
-              {"elastic_energy", now.energy.elastic},
-              {"dissipated_energy", integral[dissipated]},
-              {"supplied_energy", integral[supplied]},
-              {"energy_defect", is_start ? 0 : stored + integral[dissipated] - integral[supplied]},
-              {"volume_defect", volume_defect}});
+  const double stored = now.energy.kinetic + now.energy.elastic - current.first_energy;
+  row.insert(row.end(), {{"kinetic_energy", now.energy.kinetic},
+                         {"elastic_energy", now.energy.elastic},
+                         {"dissipated_energy", integral[dissipated]},
+                         {"supplied_energy", integral[supplied]},
+                         {"energy_defect", stored + integral[dissipated] - integral[supplied]},
+                         {"volume_defect", volume_defect}});
 
   std::vector<std::string> names;
   std::vector<std::string> values;
@@ -79,7 +97,7 @@ void History<dim>::record(CoupledSystem<dim> &system, const Ida::Step &step) {
     names.push_back(csv_text(name));
     values.push_back(exact_text(value));
   }
-  if (is_start)
+  if (!std::exchange(has_header, true))
     file.append(join(names, ","));
   file.append(join(values, ","));
 }

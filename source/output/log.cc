@@ -48,7 +48,7 @@ void Log::progress(const unsigned long step, const double time, const double ste
   text << std::setw(3) << static_cast<int>(100 * time / end) << " %  t = " << std::left
        << std::setprecision(5) << std::setw(10) << time << " step " << std::setw(6) << step
        << " of size " << std::setprecision(3) << std::setw(9) << step_size << "  "
-       << clock_text(now * (end - time) / time) << " left";
+       << clock_text(now * (end - time) / (time - first_time)) << " left";
 
   const int part = static_cast<int>(20 * time / end);
   if (part > last_part || now > last_logged + 60) {

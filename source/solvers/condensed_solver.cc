@@ -9,23 +9,24 @@ namespace ifem {
 
 namespace {
 
-/// A factorisation made for an alpha this many times larger or smaller is of little use.
+/// A preconditioner made for an alpha this many times larger or smaller is of little use.
 constexpr double greatest_alpha_ratio = 3;
 
 constexpr unsigned int restarts = 7;
-/// With more iterations for a digit, the larger factorisation pays.
-constexpr double poor_rate = 3;
+/// With more iterations for a digit, the next stronger preconditioner pays.
+constexpr std::array<double, 2> poor_rates = {20, 3};
 
 } // namespace
 
-CondensedSolver::CondensedSolver(BlockSystem &system, const Vector &model, const Ranks &ranks,
-                                 Profile &profile)
-    : system(system), ranks(ranks), profile(profile), scales(std::make_unique<Vector>(model)),
-      scratch(std::make_unique<Vector>(model)),
+CondensedSolver::CondensedSolver(BlockSystem &system, const Preconditioner weakest,
+                                 const Preconditioner strongest, const Vector &model,
+                                 const Ranks &ranks, Profile &profile)
+    : system(system), weakest(weakest), strongest(strongest), ranks(ranks), profile(profile),
+      scales(std::make_unique<Vector>(model)), scratch(std::make_unique<Vector>(model)),
       gmres(
           model, [this](const Vector &x, Vector &result) { this->system.apply(x, result); },
           [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }),
-      direct(ranks) {}
+      kind(weakest) {}
 
 CondensedSolver::~CondensedSolver() = default;
 
@@ -49,47 +50,66 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
 
   const bool is_new_step = time != std::exchange(last_time, time);
   age += is_new_step ? 1 : 0;
-  bool is_fresh = (is_new_step && eager_steps-- > 0) ||
-                  alpha > greatest_alpha_ratio * factorized_alpha ||
-                  factorized_alpha > greatest_alpha_ratio * alpha ||
-                  wasted_iterations > direct.factorization_cost();
+  bool is_fresh =
+      (is_new_step && eager_steps-- > 0) || alpha > greatest_alpha_ratio * renewed_alpha ||
+      renewed_alpha > greatest_alpha_ratio * alpha || wasted_iterations > cost_of_renewal();
   while (true) {
     if (is_fresh)
-      factorize(alpha);
-    const Gmres::Result result =
-        gmres.solve(rhs, *scales, tolerance, is_fresh && is_whole ? restarts : 0, x);
+      renew(alpha);
+    const double digits = 1 + std::log10(initial / tolerance);
+    const double patience =
+        kind == multigrid ? poor_rates[kind] * digits / Gmres::restart_length : 0;
+    const Gmres::Result result = gmres.solve(
+        rhs, *scales, tolerance,
+        static_cast<unsigned int>(patience) + (is_fresh && kind == strongest ? restarts : 0), x);
     n_iterations += result.iterations;
 
-    const double digits = 1 + std::log10(initial / tolerance);
     best_rate = std::min(best_rate, result.iterations / digits);
     wasted_iterations += std::floor(result.iterations - best_rate * digits);
-    if (age == 1 && wasted_iterations > direct.factorization_cost())
+    if (age == 1 && wasted_iterations > cost_of_renewal())
       eager_steps = 10;
-    if (is_fresh && !is_whole && (!result.converged || result.iterations > poor_rate * digits)) {
-      whole_below_alpha = 2 * greatest_alpha_ratio * alpha;
-      factorized_alpha = 0;
+    if (getenv("DBG"))
+      printf("t %g alpha %g digits %.1f its %u fresh %d kind %d\n", time, alpha, digits,
+             result.iterations, is_fresh, kind);
+    if (is_fresh && kind != strongest &&
+        (!result.converged || result.iterations > poor_rates[kind] * digits)) {
+      least_alpha[kind] = 2 * greatest_alpha_ratio * alpha;
+      renewed_alpha = 0;
     }
     if (result.converged) {
       ++n_solves;
       return;
     }
-    if (is_fresh && is_whole)
+    if (is_fresh && kind == strongest)
       throw StepFailure("the linear solver does not converge");
     is_fresh = true;
   }
 }
 
-void CondensedSolver::factorize(const double alpha) {
-  const Profile::Scope scope(profile, "factorization");
-  is_whole = alpha < whole_below_alpha;
-  MatrixEntries entries;
-  if (is_whole)
-    entries = system.assemble_whole();
-  else
-    entries.add(system.assemble_kept_block());
-  factorized_alpha = 0;
-  direct.factorize(std::move(entries));
-  factorized_alpha = alpha;
+double CondensedSolver::cost_of_renewal() const {
+  return kind == multigrid ? 60 : direct->factorization_cost();
+}
+
+void CondensedSolver::renew(const double alpha) {
+  const Profile::Scope scope(profile, "preconditioner set-up");
+  kind = weakest;
+  while (alpha < least_alpha[kind])
+    kind = static_cast<Preconditioner>(kind + 1);
+  renewed_alpha = 0;
+  cycles.reset();
+  if (kind == multigrid)
+    cycles.emplace(system.assemble_saddle_point());
+  else {
+    MatrixEntries entries;
+    if (kind == whole_factors)
+      entries = system.assemble_whole();
+    else
+      entries.add(system.assemble_kept_block());
+    if (!direct)
+      direct.emplace(ranks);
+    direct->factorize(std::move(entries));
+  }
+  renewed_alpha = alpha;
   best_rate = std::numeric_limits<double>::max();
   wasted_iterations = 0;
   age = 0;
@@ -98,30 +118,36 @@ void CondensedSolver::factorize(const double alpha) {
 
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   Vector &rest = *scratch;
-  if (is_whole) {
+  if (kind == whole_factors) {
     rest = rhs;
-    solve_factored(rest, x);
+    solve_fluid(rest, x);
     return;
   }
 
-  const auto subtract_coupling = [&] {
-    system.apply_coupling(x, rest);
+  const auto subtract_coupling = [&](const BlockSystem::Block rows) {
+    system.apply_coupling(rows, x, rest);
     rest.sadd(-1, 1, rhs);
   };
   x = 0;
   system.solve_condensed(rhs, x);
-  subtract_coupling();
+  subtract_coupling(BlockSystem::Block::kept);
   x = 0;
-  solve_factored(rest, x);
-  subtract_coupling();
+  solve_fluid(rest, x);
+  subtract_coupling(BlockSystem::Block::condensed);
   system.solve_condensed(rest, x);
 }
 
-void CondensedSolver::solve_factored(Vector &rhs, Vector &x) {
+void CondensedSolver::solve_fluid(Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "fluid solves");
+  const auto invert = [&] {
+    if (kind == multigrid)
+      cycles->solve(rhs.begin(), x.begin(), system.n_kept_rows());
+    else
+      direct->solve(rhs.begin(), x.begin());
+  };
   const std::optional<MeanConstraint> &mean = system.mean_constraint();
   if (!mean) {
-    direct.solve(rhs.begin(), x.begin());
+    invert();
     return;
   }
 
@@ -136,7 +162,7 @@ void CondensedSolver::solve_factored(Vector &rhs, Vector &x) {
   };
   const double source = dot(mean->constant, rhs) / mean->volume;
   add(-source, mean->integrals, rhs);
-  direct.solve(rhs.begin(), x.begin());
+  invert();
   add((source / mean->coefficient - dot(mean->integrals, x)) / mean->volume, mean->constant, x);
 }
 

@@ -8,9 +8,8 @@ namespace ifem {
 namespace {
 
 /// Replaces y, the state at `time - step`, by that at `time`.
-void backward_euler(const Dae &dae, const double time, const double step, Vector &y) {
-  // The change over a tiny step is itself a tiny part of the allowed error.
-  constexpr double accuracy = 1e-5;
+void backward_euler(const Dae &dae, const double time, const double step, const double accuracy,
+                    Vector &y) {
   Vector change(y), y_new(y), y_dot(y), residual(y), update(y), weights(y);
   change = 0;
   for (unsigned int iteration = 0; iteration < 12; ++iteration) {
@@ -21,7 +20,7 @@ void backward_euler(const Dae &dae, const double time, const double step, Vector
     change -= update;
     y_new -= update;
     update.scale(weights);
-    if (iteration > 0 && update.l2_norm() <= 100 * accuracy * std::sqrt(y.size())) {
+    if (iteration > 0 && update.l2_norm() <= std::min(100 * accuracy, 0.3) * std::sqrt(y.size())) {
       y = y_new;
       return;
     }
@@ -31,13 +30,13 @@ void backward_euler(const Dae &dae, const double time, const double step, Vector
 
 } // namespace
 
-void make_consistent(const Dae &dae, const double time, const double tiny_step, Vector &y,
-                     Vector &y_dot) {
+void make_consistent(const Dae &dae, const double time, const double tiny_step,
+                     const double accuracy, Vector &y, Vector &y_dot) {
   // The first step projects, and its algebraic unknowns are impulses. The second is regular.
   Vector first(y);
-  backward_euler(dae, time + tiny_step, tiny_step, first);
+  backward_euler(dae, time + tiny_step, tiny_step, accuracy, first);
   y = first;
-  backward_euler(dae, time + 2 * tiny_step, tiny_step, y);
+  backward_euler(dae, time + 2 * tiny_step, tiny_step, accuracy, y);
 
   Vector weights(y);
   dae.error_weights(y, weights);

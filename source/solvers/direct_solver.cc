@@ -46,7 +46,9 @@ void MatrixEntries::add(const Matrix &matrix) {
     int *row_columns = nullptr;
     epetra.ExtractMyRowView(i, n, row_values, row_columns);
     own_rows.push_back(static_cast<int>(epetra.GRID64(i)));
+
     for (int k = 0; k < n; ++k)
+
       add(own_rows.back(), epetra.GCID64(row_columns[k]), row_values[k]);
   }
 }

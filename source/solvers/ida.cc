@@ -15,11 +15,22 @@ namespace {
 constexpr double linear_accuracy = 0.03;
 
 /// Above order 2, BDF feeds a lightly damped oscillation until the error test holds the step at
-/// about a twentieth of its period, for ever. The sign of that is a long run of steps that do not
-/// grow, with successive differences of the solution that fall off slowly. Order 2 then damps it,
-/// and is kept until that sign has gone.
-constexpr double slow_fall_off = 0.15;
-constexpr unsigned int suspect_steps = 25, calm_steps = 10;
+/// about a twentieth of its period, for ever. The signs are steps that do not grow, successive
+/// differences of the solution that fall off slowly, and a derivative that does not decay. Order 2
+/// then damps it, and is kept until the step has doubled.
+struct Stall {
+  static constexpr unsigned int window = 80;
+
+  bool is_unstable() const {
+    return n_steps == window && higher > 0.2 * lower && derivative > 0.97 * derivative_before;
+  }
+
+  /// Sums over a window of steps above order 2: of the differences of order k and k + 1, and of
+  /// the derivative of order k.
+  unsigned int n_steps = 0;
+  double lower = 0, higher = 0, derivative = 0;
+  double derivative_before = std::numeric_limits<double>::infinity();
+};
 
 } // namespace
 
@@ -104,25 +115,31 @@ struct Ida::Implementation {
     IDASetStopTime(memory, settings.end);
   }
 
-  /// The ratio of the difference of order k + 1, which is the corrector's change to the predictor,
-  /// to that of order k.
-  double fall_off(const Step &step) const {
+  /// Adds the differences of order k and k + 1 to their sums. IDA's estimate of the error is about
+  /// the second over k + 1.
+  void add_differences(const Step &step) {
     IDAGetErrWeights(memory, weights);
-    IDAGetEstLocalErrors(memory, scratch);
-    const double next = N_VWrmsNorm(scratch, weights);
     IDAGetDky(memory, step.time, static_cast<int>(step.order), scratch);
-    return next / (N_VWrmsNorm(scratch, weights) * std::pow(step.size, step.order));
+    const double derivative = N_VWrmsNorm(scratch, weights);
+    stall.derivative += derivative;
+    stall.lower += derivative * std::pow(step.size, step.order);
+    IDAGetEstLocalErrors(memory, scratch);
+    stall.higher += N_VWrmsNorm(scratch, weights) * (step.order + 1);
+    ++stall.n_steps;
   }
 
   void watch_stability(const Step &step) {
-    const bool is_suspect = (step.order > 2 || n_damping > 0) && step.size < 1.5 * last_step.size &&
-                            fall_off(step) > slow_fall_off;
-    n_suspect = is_suspect && step.order > 2 ? n_suspect + 1 : 0;
+    if (step.size > 1.5 * last_step.size)
+      stall = {};
+    else if (stall.n_steps == Stall::window)
+      stall = {0, 0, 0, 0, stall.derivative};
+    if (step.order > 2)
+      add_differences(step);
     last_step = step;
-    if (n_damping > 0 && is_suspect)
-      n_damping = calm_steps;
-    else if (n_damping > 0 && --n_damping == 0)
+    if (stalled_size > 0 && step.size > 2 * stalled_size) {
       IDASetMaxOrd(memory, static_cast<int>(settings.greatest_order));
+      stalled_size = 0;
+    }
   }
 
   /// IDA cannot be told to lower its order, other than by starting it again.
@@ -131,7 +148,7 @@ struct Ida::Implementation {
     IDAGetDky(memory, last_step.time, 1, y_dot);
     restart(last_step.time, last_step.size / 8);
     IDASetMaxOrd(memory, 2);
-    n_damping = calm_steps;
+    stalled_size = last_step.size;
   }
 
   Dae dae;
@@ -145,7 +162,10 @@ struct Ida::Implementation {
   double last_update_norm = 0;
   Step last_step{};
   unsigned long n_steps = 0, earlier_rejected_steps = 0;
-  unsigned int n_suspect = 0, n_damping = 0;
+
+  Stall stall;
+  /// Positive while the order is held at 2.
+  double stalled_size = 0;
 };
 
 Ida::Ida(Dae dae, const Settings &settings, const Vector &model)
@@ -182,12 +202,12 @@ void Ida::start(const double time, const Vector &y, const Vector &y_dot, const d
   Sundials::copy(y, implementation->y);
   Sundials::copy(y_dot, implementation->y_dot);
   implementation->restart(time, first_step);
-  implementation->n_suspect = 0;
+  implementation->stall = {};
 }
 
 Ida::Step Ida::step(Vector &y, Vector &y_dot) {
   Implementation &self = *implementation;
-  if (self.n_suspect >= suspect_steps)
+  if (self.stall.is_unstable())
     self.lower_order();
 
   double time = 0;

@@ -1,3 +1,4 @@
+#include <ifem/solvers/direct_solver.h>
 #include <ifem/solvers/mass_solver.h>
 
 #include <deal.II/lac/sparse_matrix.h>
@@ -10,6 +11,7 @@
 #include <Epetra_SerialComm.h>
 
 #include <map>
+#include <optional>
 
 namespace ifem {
 
@@ -24,12 +26,17 @@ struct MassSolver::Implementation {
   Epetra_MultiVector x, rhs;
   Epetra_LinearProblem problem;
   Amesos_Klu klu;
+  std::optional<DirectSolver> mumps;
+  int first_component = 0, stride = 0;
 };
 
 MassSolver::MassSolver(const dealii::SparseMatrix<double> &matrix,
                        const std::vector<DependentDof> &dependents,
-                       const std::vector<unsigned int> &held, const int n_components)
+                       const std::vector<unsigned int> &held, const int first_component,
+                       const int n_components, const int stride, const bool is_large)
     : implementation(std::make_unique<Implementation>(matrix.m(), n_components)) {
+  implementation->first_component = first_component;
+  implementation->stride = stride;
   std::vector<std::vector<std::pair<unsigned int, double>>> masters(matrix.m());
   for (unsigned int i = 0; i < matrix.m(); ++i)
     masters[i] = {{i, 1}};
@@ -44,11 +51,20 @@ MassSolver::MassSolver(const dealii::SparseMatrix<double> &matrix,
   for (const unsigned int row : held)
     rows[row].clear();
 
+  MatrixEntries entries;
   for (int i = 0; i < static_cast<int>(rows.size()); ++i) {
+    entries.own_rows.push_back(i);
     if (rows[i].empty())
       rows[i][i] = 1;
     for (const auto &[column, value] : rows[i])
-      implementation->matrix.InsertGlobalValues(i, 1, &value, &column);
+      if (is_large)
+        entries.add(i, column, value);
+      else
+        implementation->matrix.InsertGlobalValues(i, 1, &value, &column);
+  }
+  if (is_large) {
+    implementation->mumps.emplace(Ranks(MPI_COMM_SELF)).factorize(std::move(entries));
+    return;
   }
   implementation->matrix.FillComplete();
   if (implementation->klu.SymbolicFactorization() != 0 ||
@@ -59,15 +75,20 @@ MassSolver::MassSolver(const dealii::SparseMatrix<double> &matrix,
 MassSolver::~MassSolver() = default;
 
 void MassSolver::solve(double *values) {
+  values += implementation->first_component;
   const int n = implementation->rhs.MyLength();
   const int n_components = implementation->rhs.NumVectors();
   for (int d = 0; d < n_components; ++d)
     for (int i = 0; i < n; ++i)
-      implementation->rhs[d][i] = values[n_components * i + d];
-  implementation->klu.Solve();
+      implementation->rhs[d][i] = values[implementation->stride * i + d];
+  if (implementation->mumps)
+    for (int d = 0; d < n_components; ++d)
+      implementation->mumps->solve(implementation->rhs[d], implementation->x[d]);
+  else
+    implementation->klu.Solve();
   for (int d = 0; d < n_components; ++d)
     for (int i = 0; i < n; ++i)
-      values[n_components * i + d] = implementation->x[d][i];
+      values[implementation->stride * i + d] = implementation->x[d][i];
 }
 
 } // namespace ifem

@@ -16,6 +16,17 @@ template <int dim>
 struct PlacedSolid {
   explicit PlacedSolid(const SolidSpace<dim> &solid) : points(solid) {}
 
+  /// Whether terms on the wetted boundary reach the equation of the force.
+  bool has_load() const { return carries_pressure || slip_penalty.missing_viscosity > 0; }
+
+  /// Whether it differs from the fluid in more than its elasticity. If not, its overlap is in no
+  /// equation.
+  bool changes_medium() const {
+    const Medium<double> &change = medium_change;
+    return change.density != 0 || change.convected_density != 0 || change.viscosity != 0 ||
+           change.incompressibility != 0;
+  }
+
   SolidPoints<dim> points;
   std::vector<SolidBatch<dim>> batches;
 
@@ -49,6 +60,10 @@ public:
 
   /// Adds the materials' tangents, which only the Jacobian needs.
   void add_tangents();
+
+  /// Also finds the overlap of the solids that do not change the medium, which only the output
+  /// needs. It lasts until the next update.
+  void add_all_overlaps() { find_overlaps(true); }
 
   /// Gives the solids more points where they have stretched, and returns their names. Call it
   /// between steps only, as it changes the equations a little.
@@ -86,7 +101,7 @@ public:
   std::vector<std::vector<Tensor<1, dim>>> vertices;
   /// Present if there are solids.
   std::optional<Contact<dim>> contact;
-  /// For each fluid cell, the solids in it.
+  /// For each fluid cell, the solids in it whose overlap is known.
   std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
   /// For each fluid cell, the part that solids with `carries_pressure` fill.
   std::vector<double> compressible_fraction;
@@ -96,7 +111,8 @@ public:
 private:
   void evaluate_materials(bool with_tangent);
   void place_vertices();
-  void place_solids();
+  void locate_points();
+  void find_overlaps(bool of_all);
   void require_all_points_found(const std::vector<double> &n_found) const;
   void find_ghost_faces();
 

@@ -26,6 +26,9 @@ public:
   /// fixes the mean pressure. Without `with_data` the prescribed values are taken as zero.
   void constrain(const Vector &x, bool with_data, Vector &result) const;
 
+  /// For each local index, the part of its equation that no constraint replaces.
+  LocalVector free_parts() const;
+
   /// Weights in whose root mean square norm the allowed error is 1. The algebraic unknowns get
   /// none: in a system of index 2 their errors do not shrink with the step.
   void error_weights(const Vector &y, Vector &weights);
@@ -34,6 +37,9 @@ public:
   /// solid's displacement, divided by that solid's size.
   double velocity_norm(const Vector &x) const;
   double displacement_norm(const Vector &x) const;
+
+  /// The centre of the cell with the greatest velocity.
+  Tensor<1, dim> fastest_place(const Vector &x) const;
 
   /// The size of the diagonal of the momentum balance in the row of an owned dof.
   double momentum_scale(unsigned int dof, double alpha) const;

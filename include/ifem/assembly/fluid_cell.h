@@ -47,19 +47,28 @@ public:
   FluidFields<dim, Number> evaluate(const Shapes<dim, Coordinate> &shapes,
                                     const Frame<dim, Coordinate> &frame) {
     const Jet<dim, Number> u = interpolate<Number, true>(shapes, velocity.data());
-    FluidFields<dim, Number> fields{u.value, interpolate<Number, false>(shapes, rate.data()).value,
-                                    u.gradient * frame.inverse_jacobian, Simd(0.0)};
+    return {u.value, interpolate<Number, false>(shapes, rate.data()).value,
+            u.gradient * frame.inverse_jacobian, pressure_at(shapes, frame)};
+  }
+
+  Tensor<1, dim, Number> velocity_at(const Shapes<dim> &shapes) const {
+    return interpolate<Number, false>(shapes, velocity.data()).value;
+  }
+
+  template <typename Coordinate>
+  Number pressure_at(const Shapes<dim, Coordinate> &shapes, const Frame<dim, Coordinate> &frame) {
     const Coordinate *q = pressure_shapes(shapes, frame);
+    Number sum = Simd(0.0);
     for (unsigned int i = 0; i < pressure.size(); ++i)
-      fields.pressure += pressure[i] * q[i];
-    return fields;
+      sum += pressure[i] * q[i];
+    return sum;
   }
 
   /// Selects a cell, and gives p at some of its points.
   Number pressure_at(const unsigned int new_cell, const Tensor<1, dim, Simd> &reference) {
     select(new_cell);
     const Shapes<dim> shapes(space.degree, reference);
-    return evaluate(shapes, map().frame(shapes)).pressure;
+    return pressure_at(shapes, map().frame(shapes));
   }
 
   /// Without `with_stress` the flux's stress is taken to be zero.
@@ -73,6 +82,10 @@ public:
     const Coordinate *q = pressure_shapes(shapes, frame);
     for (unsigned int i = 0; i < mass.size(); ++i)
       mass[i] += result_of(Number(flux.mass * q[i]));
+  }
+
+  void integrate_force(const Shapes<dim> &shapes, const Tensor<1, dim, Number> &force) {
+    test<false>(shapes, Jet<dim, Number>{force, {}}, momentum.data());
   }
 
   /// Sets the direction's entry for the cell's dof j, to assemble a matrix column by column.

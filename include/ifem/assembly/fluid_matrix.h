@@ -21,6 +21,7 @@ public:
   const Matrix &assemble(double alpha, bool with_solids);
 
 private:
+  void make_pattern();
   void add_cells(double alpha, bool with_solids);
   void add_ghost_penalty();
   void constrain_rows();
@@ -28,6 +29,9 @@ private:
   const CoupledSystem<dim> &system;
   const FluidSpace<dim> &fluid;
   std::unique_ptr<Matrix> matrix;
+  /// The cells whose faces have room for the ghost penalty. Room everywhere would double the size
+  /// of the factors.
+  std::vector<bool> has_room;
 };
 
 } // namespace ifem

@@ -8,6 +8,8 @@ template <int dim>
 class FluidMatrix;
 template <int dim>
 class WholeMatrix;
+template <int dim>
+class StokesBlocks;
 class MassSolver;
 
 /// dF/dy + alpha dF/dy' at the state of the last residual. It is never stored: its product with a
@@ -25,9 +27,10 @@ public:
 
   unsigned int n_kept_rows() const override { return spaces.fluid.n_owned_dofs; }
   void apply(const Vector &x, Vector &result) override;
-  void apply_coupling(const Vector &x, Vector &result) override;
+  void apply_coupling(Block rows, const Vector &x, Vector &result) override;
   void solve_condensed(const Vector &rhs, Vector &x) override;
   const Matrix &assemble_kept_block() override;
+  const SaddlePoint &assemble_saddle_point() override;
   MatrixEntries assemble_whole() override;
   const std::optional<MeanConstraint> &mean_constraint() const override {
     return system.mean_pressure;
@@ -37,9 +40,11 @@ public:
 
 private:
   Unknowns<Dual> begin_product();
-  void add_coupled_terms(const Unknowns<Dual> &unknowns);
+
   /// Leaves in `sums`, on all ranks, the product of the solids' own terms with `direction`.
   void apply_solid_terms();
+  /// In `direction`, on the entries of this field of each solid. Each rank takes some components.
+  void apply_inverse_mass(unsigned int SolidIndices::*field);
 
   CoupledSystem<dim> &system;
   const Discretization<dim> &spaces;
@@ -48,9 +53,15 @@ private:
   LocalVector direction, sums, rhs_copy;
   /// In the rows of each solid's force, dV/dw. Empty until it is needed.
   LocalVector volume_gradients;
-  std::vector<std::unique_ptr<MassSolver>> mass_solvers;
+  struct MassTask {
+    /// The components from `first` to before `last` are this rank's.
+    int first = 0, last = 0;
+    std::unique_ptr<MassSolver> solver;
+  };
+  std::vector<MassTask> mass_tasks;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
   std::unique_ptr<WholeMatrix<dim>> whole_matrix;
+  std::unique_ptr<StokesBlocks<dim>> stokes_blocks;
 };
 
 } // namespace ifem

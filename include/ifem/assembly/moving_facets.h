@@ -48,4 +48,16 @@ struct MovingFacets {
   Number friction = Simd(0.0);
 };
 
+/// Shares a load at the points of a batch out to the vertices of their facets.
+template <int dim, typename Number>
+void add_load(const InterfaceBatch<dim> &batch, const Tensor<1, dim, Number> &load,
+              double *vertex_loads) {
+  for (int i = 0; i < dim; ++i)
+    for (int d = 0; d < dim; ++d) {
+      const Simd part = batch.barycentric[i] * result_of(load[d]);
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        vertex_loads[dim * batch.facets[l][i] + d] += part[l];
+    }
+}
+
 } // namespace ifem

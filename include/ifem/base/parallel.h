@@ -32,6 +32,9 @@ public:
   /// The values of all ranks in turn.
   std::vector<double> concatenate(const std::vector<double> &values) const;
 
+  /// Sends message r to rank r, and gives those that arrive, in turn.
+  std::vector<double> exchange(const std::vector<std::vector<double>> &messages) const;
+
   template <int dim>
   Tensor<1, dim> sum(Tensor<1, dim> x) const {
     MPI_Allreduce(MPI_IN_PLACE, &x[0], dim, MPI_DOUBLE, MPI_SUM, comm);

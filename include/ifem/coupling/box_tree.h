@@ -16,6 +16,8 @@ public:
   /// The indices of the boxes that meet `box`, in no particular order.
   void find(const Box<dim> &box, std::vector<unsigned int> &found) const;
 
+  bool meets(const Box<dim> &box) const;
+
 private:
   struct Implementation;
   std::shared_ptr<const Implementation> implementation;

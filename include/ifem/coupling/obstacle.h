@@ -51,6 +51,8 @@ public:
 
   std::optional<NearestFeature<dim>> nearest(const Tensor<1, dim> &x, double radius) const;
 
+  bool may_meet(const Box<dim> &box) const { return tree.meets(box); }
+
   std::vector<Facet<dim>> facets;
   std::vector<Tensor<1, dim>> vertices;
 

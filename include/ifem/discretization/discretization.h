@@ -30,7 +30,17 @@ struct WindkesselIndices {
 template <int dim>
 class Discretization {
 public:
+  /// On the meshes of the input. The solids suit a fluid with all its adaptive levels.
   Discretization(const Case<dim> &input, const Ranks &ranks);
+
+  /// Takes the solids of `previous`, and refines the fluid's mesh of the input in a band.
+  Discretization(Discretization &&previous, Band<dim> band);
+
+  /// The band round the solids' surfaces, when their vertices are here.
+  Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
+
+  /// Whether one of them is about to leave the present band.
+  bool needs_new_band(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
 
   /// The cell of a point, on the one rank that owns it.
   std::optional<Location<dim>> find_owned(const Tensor<1, dim> &position) const;
@@ -47,6 +57,7 @@ public:
 
   const Case<dim> &input;
   const Ranks ranks;
+  const Band<dim> band;
   const FluidSpace<dim> fluid;
   const CellLocator<dim> locator;
   const std::vector<BoundaryNode<dim>> boundary_nodes;
@@ -58,7 +69,10 @@ public:
   bool pressure_level_is_free = true;
 
 private:
+  Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> band);
   void make_layout();
+
+  const BoxTree<dim> band_with_play;
 
   std::unique_ptr<StateLayout> state_layout;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
+#include <ifem/discretization/band.h>
 #include <ifem/discretization/batch_rule.h>
 #include <ifem/discretization/dependent_dof.h>
 #include <ifem/discretization/pressure_basis.h>
@@ -35,7 +36,7 @@ public:
     unsigned int boundary;
   };
 
-  FluidSpace(const FluidInput<dim> &input, const Ranks &ranks);
+  FluidSpace(const FluidInput<dim> &input, const Band<dim> &band, const Ranks &ranks);
   ~FluidSpace();
   FluidSpace(const FluidSpace &) = delete;
   FluidSpace &operator=(const FluidSpace &) = delete;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
+#include <ifem/discretization/band.h>
 #include <ifem/discretization/cell_map.h>
 #include <ifem/input/coarse_mesh.h>
 #include <ifem/input/ids.h>
@@ -17,8 +18,8 @@ public:
   /// Makes the coarse mesh: distributed by p4est, or else whole on every rank.
   Mesh(const MeshInput<dim> &input, const Ranks &ranks, bool distributed);
 
-  /// Applies `Refinements` and `Refine where`.
-  void refine();
+  /// Applies `Refinements` and `Refine where`, and then the band.
+  void refine(const Band<dim> &band = {});
 
   dealii::Triangulation<dim> &triangulation() { return *tria; }
   const dealii::Triangulation<dim> &triangulation() const { return *tria; }
@@ -35,8 +36,14 @@ public:
 private:
   std::vector<Tensor<1, dim>> curved_nodes(const Cell &cell, unsigned int degree) const;
 
+  /// Halves the cells for whose nodes `is_wanted` holds.
+  template <typename Predicate>
+  void refine_where(const Predicate &is_wanted);
+
   const MeshInput<dim> &input;
   Ranks ranks;
+  /// For this mesh, on all ranks together.
+  double memory;
 
   std::unique_ptr<dealii::Triangulation<dim>> tria;
   MeshAnnotations<dim> annotations;

@@ -85,6 +85,8 @@ public:
   /// k in pi = -k (V - V0).
   double volume_stiffness = 0;
   bool is_active = false;
+  /// Of the smallest fluid cell near the solid at the start.
+  double fluid_cell_size = 0;
   /// How often the mesh was halved, beyond the input, to match the fluid's.
   unsigned int added_refinements = 0;
 

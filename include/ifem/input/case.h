@@ -116,9 +116,11 @@ struct CouplingInput {
 };
 
 struct TimeInput {
-  double end = 1, tolerance = 1e-3, maximum_step = 0, steady_tolerance = 0;
+  double end = 1, tolerance = 1e-3, maximum_step = 0, steady_tolerance = 0, wall_time_limit = 0;
   unsigned int maximum_order = 3;
 };
+
+enum class LinearSolver { automatic, direct, iterative };
 
 template <int dim>
 struct Case {
@@ -130,10 +132,14 @@ struct Case {
   CouplingInput coupling;
   bool contact = true;
   TimeInput time;
-  double output_interval = 0;
+  LinearSolver linear_solver = LinearSolver::automatic;
+  unsigned int adaptive_levels = 0;
+  double output_interval = 0, checkpoint_interval = 0;
   Formula exact_velocity, exact_pressure;
   /// Every entry as it was used, fit to run again.
   std::string parameters;
+  /// The same by the entries' paths.
+  std::map<std::string, std::string> entries;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -17,7 +17,7 @@ struct CommandLine {
   Action action = Action::run;
   std::filesystem::path parameter_file, output;
   std::vector<std::string> overrides;
-  bool quiet = false;
+  bool quiet = false, resume = false;
 };
 
 } // namespace ifem

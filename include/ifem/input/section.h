@@ -47,6 +47,9 @@ public:
   /// Every entry with the value that was used, as a parameter file.
   std::string print(bool with_meanings) const;
 
+  /// The same by the entries' paths.
+  std::map<std::string, std::string> values() const;
+
   Section subsection(const std::string &name) const;
   /// The sections called "`kind` NAME", in the order written.
   std::vector<Section> named_subsections(const std::string &kind) const;

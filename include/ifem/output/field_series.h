@@ -11,6 +11,11 @@ class FieldSeries {
 public:
   FieldSeries(OutputFolder &folder, const Case<dim> &input);
 
+  /// Makes each series end with the files of these times.
+  void resume(const std::vector<double> &earlier_times);
+
+  const std::vector<double> &written_times() const { return times; }
+
   /// Adds the state to every series.
   void write(const Configuration<dim> &state);
 

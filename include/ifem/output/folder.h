@@ -13,39 +13,57 @@ namespace ifem {
 /// can move exactly those aside and leave all others alone. Only the root rank touches it.
 class OutputFolder {
 public:
-  /// Makes the folder, and moves an earlier run to the first free one of `path`.1, `path`.2, ...
-  /// Throws an InputError, with nothing changed, if it cannot be written or if a file that is not
-  /// ifem's is in the way of one that `will_write`.
+  enum Durability { buffered, synced };
+
+  /// Makes the folder and locks it. Throws an InputError, with nothing changed, if it cannot be
+  /// written, if another job has it, or if a file that is not ifem's is in the way of one that
+  /// `will_write`.
   OutputFolder(std::filesystem::path path, const Ranks &ranks,
                const std::function<bool(const std::string &)> &will_write);
+  ~OutputFolder();
+  OutputFolder(const OutputFolder &) = delete;
+  OutputFolder &operator=(const OutputFolder &) = delete;
+
+  /// Moves an earlier run to the first free one of `path`.1, `path`.2, ..., and gives that; or an
+  /// empty path if there is none.
+  std::filesystem::path move_earlier_run();
 
   /// Enters a file in the list, and gives its path. `name` is relative to the folder.
   std::filesystem::path claim(const std::string &name);
 
-  /// Writes a whole file so that a reader finds either the old one or the new.
+  /// Writes a whole file so that a reader finds either the old one or the new. All ranks run
+  /// `fill`, but only the root's stream is open. With `synced`, this file and all that ifem wrote
+  /// before are on the disk on return.
+  void write(const std::string &name, Durability durability,
+             const std::function<void(std::ostream &)> &fill);
   void write(const std::string &name, const std::string &content);
 
   const std::filesystem::path path;
-  /// Empty if there was no earlier run.
-  std::filesystem::path earlier_run;
 
 private:
-  void prepare(const std::function<bool(const std::string &)> &will_write);
+  template <typename Work>
+  void prepare_on_root(const Work &work);
+  std::set<std::string> listed_files() const;
+  void lock();
+  void sync_files();
 
   Ranks ranks;
-  std::set<std::string> claimed;
+  int lock_descriptor = -1;
+  std::set<std::string> claimed, unsynced;
 };
 
 /// A text file that grows line by line, each flushed at once. All ranks call it; the root writes.
 class LineFile {
 public:
+  /// Goes on at the end of the file, if there is one.
   LineFile(OutputFolder &folder, const std::string &name, const Ranks &ranks);
 
   /// Throws a RunFailure if the line cannot be written.
   void append(const std::string &line);
 
 private:
-  std::filesystem::path path;
+  OutputFolder &folder;
+  std::string name;
   Ranks ranks;
   std::ofstream stream;
 };

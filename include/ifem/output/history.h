@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/assembly/measures.h>
+#include <ifem/output/checkpoint.h>
 #include <ifem/output/folder.h>
 #include <ifem/solvers/ida.h>
 #include <ifem/solvers/running_integrals.h>
@@ -28,17 +29,23 @@ private:
 template <int dim>
 class History {
 public:
-  History(OutputFolder &folder, const Probes<dim> &probes, const Discretization<dim> &spaces);
+  History(OutputFolder &folder, const Case<dim> &input, const Ranks &ranks);
+
+  /// Drops the rows after `time`, and goes on from there.
+  void resume(double time, const Balances &stored);
 
   /// Adds the row of the system's current state: that of the start, then that after each step.
-  void record(CoupledSystem<dim> &system, const Ida::Step &step);
+  void record(CoupledSystem<dim> &system, const Probes<dim> &probes, const Ida::Step &step);
+
+  const Balances &balances() const { return current; }
 
 private:
+  OutputFolder &folder;
+  Ranks ranks;
   LineFile file;
-  const Probes<dim> &probes;
-  /// Dissipation, supply, the sources, then the flux through each boundary.
+  Balances current;
   RunningIntegrals integrals;
-  std::optional<Measures<dim>> first;
+  bool has_header = false;
 };
 
 template <int dim>

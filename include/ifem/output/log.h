@@ -18,6 +18,9 @@ public:
   /// twentieth of the run, and one a minute.
   void progress(unsigned long step, double time, double step_size, double end);
 
+  /// Where this job began, for the estimate of the time left.
+  double first_time = 0;
+
 private:
   void clear_progress();
 

@@ -7,6 +7,7 @@
 namespace ifem {
 
 struct MatrixEntries;
+struct SaddlePoint;
 
 /// A matrix whose left and right null vector is `constant` is made regular by adding
 /// coefficient * integrals integrals^T. Both vectors hold this rank's rows.
@@ -26,14 +27,20 @@ public:
   virtual unsigned int n_kept_rows() const = 0;
 
   virtual void apply(const Vector &x, Vector &result) = 0;
-  /// The product with the two off-diagonal blocks. It may add parts of the diagonal ones.
-  virtual void apply_coupling(const Vector &x, Vector &result) = 0;
+  enum class Block { kept, condensed };
+
+  /// Nearly the product with the off-diagonal block in the rows of `rows`, in which x is zero. The
+  /// other rows of the result have no meaning.
+  virtual void apply_coupling(Block rows, const Vector &x, Vector &result) = 0;
   /// Nearly inverts the condensed block. It leaves the kept rows of x as they are.
   virtual void solve_condensed(const Vector &rhs, Vector &x) = 0;
 
-  /// An approximate Schur complement on the kept block: always the same object, with the same
-  /// sparsity. Where there is a mean constraint, one of its rows is pinned instead.
+  /// An approximate Schur complement on the kept block. Its sparsity seldom changes. Where there is
+  /// a mean constraint, one of its rows is pinned instead.
   virtual const Matrix &assemble_kept_block() = 0;
+  /// The same for multigrid, and always the same object. Nothing is pinned.
+  virtual const SaddlePoint &assemble_saddle_point() = 0;
+
   /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.
   virtual MatrixEntries assemble_whole() = 0;
 

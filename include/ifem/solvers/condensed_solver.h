@@ -1,21 +1,24 @@
 #pragma once
 
-#include <ifem/base/parallel.h>
 #include <ifem/base/profile.h>
+#include <ifem/solvers/block_multigrid.h>
 #include <ifem/solvers/block_system.h>
 #include <ifem/solvers/direct_solver.h>
 #include <ifem/solvers/gmres.h>
 
 namespace ifem {
 
-/// GMRES on a whole BlockSystem, preconditioned by block elimination with a factorisation of the
-/// kept block. A factorisation serves many solves, until it has cost as much in extra iterations as
-/// a new one would.
-///
-/// Where even a new one needs many iterations, the whole system is factored instead.
+/// GMRES on a whole BlockSystem. A preconditioner serves many solves, until it has cost as much in
+/// extra iterations as a new one would. Where even a new one needs many iterations, the next
+/// stronger kind takes over for as long as the steps stay that long.
 class CondensedSolver {
 public:
-  CondensedSolver(BlockSystem &system, const Vector &model, const Ranks &ranks, Profile &profile);
+  /// From weak and cheap to strong and dear. The first two condense, and differ in what they do
+  /// with the kept block.
+  enum Preconditioner { multigrid, kept_block_factors, whole_factors };
+
+  CondensedSolver(BlockSystem &system, Preconditioner weakest, Preconditioner strongest,
+                  const Vector &model, const Ranks &ranks, Profile &profile);
   ~CondensedSolver();
   CondensedSolver(const CondensedSolver &) = delete;
   CondensedSolver &operator=(const CondensedSolver &) = delete;
@@ -27,25 +30,30 @@ public:
   unsigned long n_solves = 0, n_iterations = 0, n_factorizations = 0;
 
 private:
-  void factorize(double alpha);
+  void renew(double alpha);
+  /// In iterations.
+  double cost_of_renewal() const;
   void precondition(const Vector &rhs, Vector &x);
-  void solve_factored(Vector &rhs, Vector &x);
+  void solve_fluid(Vector &rhs, Vector &x);
 
   BlockSystem &system;
+  const Preconditioner weakest, strongest;
   Ranks ranks;
   Profile &profile;
   std::unique_ptr<Vector> scales, scratch;
   Gmres gmres;
-  DirectSolver direct;
-  /// The whole system is factored while alpha is below this.
-  double whole_below_alpha = 0;
-  bool is_whole = false;
-  /// Zero while there is no factorisation.
-  double factorized_alpha = 0;
-  /// The fewest iterations for a digit since the factorisation, and all that went beyond that.
+
+  Preconditioner kind;
+  /// For each kind, the alpha below which it is too weak.
+  std::array<double, 3> least_alpha{};
+  std::optional<DirectSolver> direct;
+  std::optional<BlockMultigrid> cycles;
+  /// Zero while there is no preconditioner.
+  double renewed_alpha = 0;
+  /// The fewest iterations for a digit since the renewal, and all that went beyond that.
   double best_rate = 0, wasted_iterations = 0;
-  /// The steps since the factorisation. If one step is enough to spoil it, the next `eager_steps`
-  /// each get a new one without trying the old.
+  /// The steps since the renewal. If one step is enough to spoil it, the next `eager_steps` each
+  /// get a new preconditioner without trying the old.
   int age = 0, eager_steps = 0;
   double last_time = 0;
 };

@@ -20,7 +20,9 @@ struct Dae {
 
 /// Replaces y by the nearest state at `time` that meets the constraints, and finds its rate and the
 /// algebraic unknowns. IDA's own routine cannot do that at index 2, so this takes two backward
-/// Euler steps of length `tiny_step` and extrapolates back.
-void make_consistent(const Dae &dae, double time, double tiny_step, Vector &y, Vector &y_dot);
+/// Euler steps of length `tiny_step` to `accuracy` times the allowed error,
+/// and extrapolates back.
+void make_consistent(const Dae &dae, double time, double tiny_step, double accuracy, Vector &y,
+                     Vector &y_dot);
 
 } // namespace ifem

@@ -15,15 +15,15 @@ namespace ifem {
 class MassSolver {
 public:
   /// The `dependents` are condensed into their masters. Their rows, and the `held` ones, become
-  /// those of the identity.
+  /// those of the identity. KLU is the quicker for small matrices, and MUMPS for large ones.
   MassSolver(const dealii::SparseMatrix<double> &matrix,
              const std::vector<DependentDof> &dependents, const std::vector<unsigned int> &held,
-             int n_components);
+             int first_component, int n_components, int stride, bool is_large);
   ~MassSolver();
   MassSolver(const MassSolver &) = delete;
   MassSolver &operator=(const MassSolver &) = delete;
 
-  /// In place, with the components of a row side by side.
+  /// In place, for `n_components` of the `stride` values that each row has side by side.
   void solve(double *values);
 
 private:

@@ -11,8 +11,7 @@ namespace ifem {
 /// between an integral and the state is then not blurred by the difference between two rules.
 class RunningIntegrals {
 public:
-  /// All start from zero at time 0.
-  explicit RunningIntegrals(const std::size_t size) : past{{0, std::vector<double>(size)}} {}
+  RunningIntegrals(const double time, const std::vector<double> &values) : past{{time, values}} {}
 
   /// `rates` are the integrands at the end of a step of this order.
   void advance(double time, unsigned int order, const std::vector<double> &rates);

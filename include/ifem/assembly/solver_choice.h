@@ -1,0 +1,28 @@
+#pragma once
+
+#include <ifem/discretization/discretization.h>
+#include <ifem/solvers/condensed_solver.h>
+
+namespace ifem {
+
+/// The preconditioners that a case may use.
+struct SolverChoice {
+  template <int dim>
+  explicit SolverChoice(const Discretization<dim> &spaces) {
+    // Multigrid is the quicker above the first size. Up to the second, factors still fit in a few
+    // GiB, and can step in where it is weak.
+    constexpr double small = dim == 2 ? 2e5 : 8e3, moderate = dim == 2 ? 6e5 : 8e4;
+    const LinearSolver wish = spaces.input.linear_solver;
+    const double size = spaces.fluid.n_global_dofs;
+    const bool is_automatic = wish == LinearSolver::automatic;
+    if (is_automatic ? size > small : wish == LinearSolver::iterative)
+      weakest = CondensedSolver::multigrid;
+    if (is_automatic ? size > moderate : wish == LinearSolver::iterative)
+      strongest = CondensedSolver::multigrid;
+  }
+
+  CondensedSolver::Preconditioner weakest = CondensedSolver::kept_block_factors;
+  CondensedSolver::Preconditioner strongest = CondensedSolver::whole_factors;
+};
+
+} // namespace ifem

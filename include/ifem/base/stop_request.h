@@ -1,0 +1,24 @@
+#pragma once
+
+#include <array>
+#include <csignal>
+#include <string>
+
+namespace ifem {
+
+/// While it lives, SIGTERM, SIGINT and SIGUSR1 are noted instead of ending the process.
+class StopRequest {
+public:
+  StopRequest();
+  ~StopRequest();
+  StopRequest(const StopRequest &) = delete;
+  StopRequest &operator=(const StopRequest &) = delete;
+
+  /// The name of the signal that this process has had, or nothing.
+  std::string signal() const;
+
+private:
+  std::array<struct sigaction, 3> earlier{};
+};
+
+} // namespace ifem

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <ifem/base/box.h>
+
+#include <vector>
+
+namespace ifem {
+
+/// Where the fluid's mesh is refined beyond the input: round the places that the vertices of the
+/// solids' surfaces had when it was made. It alone determines the adapted mesh.
+template <int dim>
+struct Band {
+  struct Point {
+    Tensor<1, dim> position;
+    /// Of the finest fluid cells there.
+    double cell_size;
+  };
+
+  /// Round each point, to so many cells on each side.
+  std::vector<Box<dim>> boxes(const double n_cells) const {
+    std::vector<Box<dim>> result(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      result[i].include(points[i].position);
+      result[i] = result[i].padded(n_cells * points[i].cell_size);
+    }
+    return result;
+  }
+
+  /// The position and the cell size of each point in turn.
+  std::vector<double> to_numbers() const {
+    std::vector<double> numbers;
+    for (const Point &point : points)
+      for (int d = 0; d <= dim; ++d)
+        numbers.push_back(d < dim ? point.position[d] : point.cell_size);
+    return numbers;
+  }
+
+  static Band from_numbers(const std::vector<double> &numbers, const unsigned int levels) {
+    Band band{std::vector<Point>(numbers.size() / (dim + 1)), levels};
+    auto number = numbers.begin();
+    for (Point &point : band.points)
+      for (int d = 0; d <= dim; ++d)
+        (d < dim ? point.position[d] : point.cell_size) = *number++;
+    return band;
+  }
+
+  /// In cells: how far the refinement reaches, and how far a surface may move before it is redone.
+  static constexpr double width = 2, play = 1.75;
+
+  std::vector<Point> points;
+  unsigned int levels = 0;
+};
+
+} // namespace ifem

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <ifem/base/parallel.h>
+#include <ifem/input/place.h>
+
+namespace ifem {
+
+/// Far above real use. They turn a mistake into a message instead of a hung or killed job.
+namespace limits {
+constexpr std::size_t text_file_bytes = 64U << 20, parameter_lines = 200000;
+constexpr std::size_t include_depth = 32, section_depth = 8, formula_length = 10000;
+} // namespace limits
+
+/// What this process may use if `n_sharing` processes share its machine, in bytes.
+double available_memory(unsigned int n_sharing = 1);
+
+/// The least of that over the ranks.
+double available_memory(const Ranks &ranks);
+
+/// The least that a cell needs in a run, in bytes.
+constexpr double cell_memory(const int dim) {
+  return dim == 2 ? 12e3 : 40e3;
+}
+
+/// Throws if so many cells cannot fit.
+void require_memory(double n_cells, int dim, double available, const Place &place);
+
+} // namespace ifem

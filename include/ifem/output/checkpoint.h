@@ -1,0 +1,55 @@
+#pragma once
+
+#include <ifem/discretization/snapshot.h>
+#include <ifem/output/folder.h>
+#include <ifem/output/summary.h>
+
+#include <optional>
+
+namespace ifem {
+
+/// What history.csv is reckoned from.
+struct Balances {
+  std::vector<double> first_volumes;
+  double first_energy = 0;
+  /// Of dissipation, supply, the sources, then the flux through each boundary.
+  std::vector<double> integrals;
+};
+
+/// All that a run needs to go on. doc/checkpoints.md gives the format of its file.
+struct Checkpoint {
+  double time = 0, step_size = 0, velocity_scale = 0;
+  bool is_steady = false;
+  Summary::Counts counts;
+  Balances balances;
+  std::vector<double> field_times;
+  /// The parameters by their paths, and the facts that a resumed run must share.
+  std::map<std::string, std::string> entries;
+  std::map<std::string, std::string> identity;
+  std::map<std::string, std::vector<double>> shapes;
+  /// The position and the cell size of each point of the Band.
+  std::vector<double> band;
+  Snapshot snapshot;
+};
+
+/// The two checkpoint files of a folder. A new checkpoint replaces the older one.
+class CheckpointFiles {
+public:
+  CheckpointFiles(OutputFolder &folder, const Ranks &ranks) : folder(folder), ranks(ranks) {}
+
+  /// The newest whole one, with an equal share of its cells on each rank. Adds a warning for each
+  /// damaged file. Throws an InputError for one from a later release.
+  std::optional<Checkpoint> read(std::vector<std::string> &warnings);
+
+  /// Throws a RunFailure if it cannot, and then leaves both files as they were.
+  void write(const Checkpoint &checkpoint);
+
+  static bool may_write(const std::string &name);
+
+private:
+  OutputFolder &folder;
+  Ranks ranks;
+  unsigned int next_slot = 0;
+};
+
+} // namespace ifem

@@ -1,0 +1,103 @@
+#include <ifem/base/text.h>
+#include <ifem/discretization/discretization.h>
+#include <ifem/output/resumption.h>
+
+namespace ifem {
+
+namespace {
+
+/// The first two moments of the cells' centres, each cell counting alike, and the volume.
+template <int dim>
+std::vector<double> shape_of(const CellMap<dim> *cells, const unsigned int n, const Box<dim> &box) {
+  std::vector<double> sums(2 * dim + 1);
+  for (unsigned int c = 0; c < n; ++c) {
+    for (int d = 0; d < dim; ++d) {
+      const double x = 1 + (cells[c].center()[d] - box.lower[d]) / box.extent()[d];
+      sums[2 * d] += x;
+      sums[2 * d + 1] += x * x;
+    }
+    sums.back() += cells[c].volume();
+  }
+  return sums;
+}
+
+template <typename Items>
+std::string names_of(const Items &items) {
+  std::vector<std::string> names;
+  for (const auto &item : items)
+    names.push_back(item.name);
+  return names.empty() ? "none" : join(names, ", ");
+}
+
+std::string quoted(const std::map<std::string, std::string> &values, const std::string &key) {
+  return values.count(key) > 0 ? "'" + values.at(key) + "'" : "absent";
+}
+
+} // namespace
+
+template <int dim>
+void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
+  const Case<dim> &input = spaces.input;
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  checkpoint.entries = input.entries;
+  std::vector<FluidBoundary> windkessels;
+  for (const auto &entry : spaces.windkessels)
+    windkessels.push_back(input.fluid.boundaries[entry.first]);
+  std::vector<Probe<dim>> on_solids;
+  std::copy_if(input.probes.begin(), input.probes.end(), std::back_inserter(on_solids),
+               [](const Probe<dim> &probe) { return probe.solid; });
+  checkpoint.identity = {{"Dimension", std::to_string(dim)},
+                         {"Fluid/Velocity degree", std::to_string(fluid.degree)},
+                         {"Adaptivity/Levels", std::to_string(input.adaptive_levels)},
+                         {"Fluid/Mesh: the number of cells", std::to_string(fluid.n_global_cells)},
+                         {"the list of solids", names_of(input.solids)},
+                         {"the list of the fluid's boundaries", names_of(input.fluid.boundaries)},
+                         {"the list of Windkessels", names_of(windkessels)},
+                         {"the list of probes", names_of(input.probes)},
+                         {"the list of probes on solids", names_of(on_solids)}};
+
+  std::vector<double> &own = checkpoint.shapes["Fluid/Mesh"] =
+      shape_of(fluid.cells.data(), fluid.n_owned_cells, fluid.box);
+  spaces.ranks.sum_in_place(own);
+  for (int d = 0; d < dim; ++d)
+    own.push_back(fluid.box.lower[d] + fluid.box.lower.norm() + fluid.box.extent()[d]);
+  for (const SolidSpace<dim> &solid : spaces.solids) {
+    const std::string mesh = "Solid " + solid.input.name + "/Mesh";
+    checkpoint.identity[mesh + ": the number of cells"] = std::to_string(solid.cells.size());
+    checkpoint.shapes[mesh] = shape_of(solid.cells.data(), solid.cells.size(), fluid.box);
+    // The nodes must also come in the same order.
+    double ordered = 0;
+    for (unsigned int i = 0; i < solid.n_nodes(); ++i)
+      ordered += (i % 97) * (solid.node_positions[i] - fluid.box.lower).norm();
+    checkpoint.shapes[mesh].push_back(ordered);
+  }
+}
+
+std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoint &now) {
+  const std::string advice = "; leave out --resume to start anew";
+  // From the back, so that a changed list of solids is named before their meshes.
+  for (auto fact = now.identity.rbegin(); fact != now.identity.rend(); ++fact)
+    if (quoted(stored.identity, fact->first) != "'" + fact->second + "'")
+      throw InputError("--resume: " + fact->first + " is '" + fact->second + "', but was " +
+                       quoted(stored.identity, fact->first) + " in the checkpoint" + advice);
+  for (const auto &[mesh, sums] : now.shapes)
+    if (!std::equal(
+            sums.begin(), sums.end(), stored.shapes.at(mesh).begin(), stored.shapes.at(mesh).end(),
+            [](const double a, const double b) { return std::abs(a - b) <= 1e-9 * std::abs(a); }))
+      throw InputError("--resume: " + mesh +
+                       ": the cells are not where they were in the checkpoint" + advice);
+
+  std::map<std::string, std::string> all = now.entries;
+  all.insert(stored.entries.begin(), stored.entries.end());
+  std::vector<std::string> changes;
+  for (const auto &entry : all)
+    if (quoted(now.entries, entry.first) != quoted(stored.entries, entry.first))
+      changes.push_back("  " + entry.first + " is " + quoted(now.entries, entry.first) +
+                        ", and was " + quoted(stored.entries, entry.first));
+  return changes;
+}
+
+template void identify(const Discretization<2> &, Checkpoint &);
+template void identify(const Discretization<3> &, Checkpoint &);
+
+} // namespace ifem

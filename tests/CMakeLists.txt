@@ -1,0 +1,42 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*.cc)
+add_executable(unit_tests ${unit_sources})
+target_include_directories(unit_tests PRIVATE unit)
+target_link_libraries(unit_tests PRIVATE ifem_library GTest::gtest)
+gtest_discover_tests(unit_tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120)
+
+# The first Python on the path need not be the one that has meshio.
+foreach(candidate python3 /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import meshio" RESULT_VARIABLE status ERROR_QUIET)
+  if(status EQUAL 0 AND NOT python)
+    set(python ${candidate})
+  endif()
+endforeach()
+if(NOT python)
+  message(FATAL_ERROR "The tests need Python 3 with meshio.")
+endif()
+
+# One test for each method of the unittest classes in a folder, labelled with the folder's name.
+function(ifem_add_python_tests folder timeout)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/test_*.py)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  foreach(file ${files})
+    get_filename_component(module ${file} NAME_WE)
+    file(STRINGS ${file} lines REGEX "^(class |    def test_)")
+    foreach(line ${lines})
+      if(line MATCHES "^class ([A-Za-z0-9]+)")
+        set(class ${CMAKE_MATCH_1})
+      elseif(line MATCHES "def test_([a-z0-9_]+)")
+        set(name ${folder}.${class}.${CMAKE_MATCH_1})
+        add_test(NAME ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} COMMAND ${python} -B -m
+                 unittest ${folder}.${module}.${class}.test_${CMAKE_MATCH_1})
+        set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT ${timeout}
+                             ENVIRONMENT IFEM=$<TARGET_FILE:ifem>)
+      endif()
+    endforeach()
+  endforeach()
+endfunction()
+ifem_add_python_tests(cases 300)
+ifem_add_python_tests(validation 7200)

@@ -1,0 +1,107 @@
+"""What a run writes, and what it leaves alone."""
+
+import pathlib
+
+import meshio
+import numpy
+
+from fields import series
+from harness import Case, Results
+
+# Water at rest under gravity round a disk of its own density.
+STILL = {
+    "Body force": "0; -10", "Fluid/Mesh/Refinements": 3, "Fluid/Boundary walls/Ids": "rest",
+    "Fluid/Boundary top/Ids": 3, "Fluid/Boundary top/Type": "traction", "Time/End": 0.35,
+    "Output/Interval": 0.1,
+}
+
+
+def disk(name):
+    return {f"Solid {name}/Mesh/Generator": "hyper_ball_balanced",
+            f"Solid {name}/Mesh/Arguments": "0.5, 0.5 : 0.25",
+            f"Solid {name}/Material m/Shear modulus": 1}
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes()
+            for path in folder.rglob("*") if path.is_file()}
+
+
+class Files(Case):
+    def test_columns_and_summary(self):
+        results = self.simulate({**STILL, **disk("s"), "Probe p/Position": "0.1, 0.1"})
+        self.assertEqual(" ".join(results.history), (
+            "time step_size s.volume s.centroid_x s.centroid_y s.velocity_x s.velocity_y s.min_J "
+            "s.force_x s.force_y walls.flux walls.outflow walls.force_x walls.force_y top.flux "
+            "top.outflow top.force_x top.force_y p.velocity_x p.velocity_y p.pressure "
+            "kinetic_energy elastic_energy dissipated_energy supplied_energy energy_defect "
+            "volume_defect"))
+        self.assertEqual((results.summary["status"], results.summary["time"]), ("finished", 0.35))
+        self.assertEqual(len(results["time"]), results.summary["steps"] + 1)
+        self.assertLessEqual({"reason", "rejected_steps", "unknowns", "ranks", "linear_solves",
+                              "linear_iterations", "wall_seconds", "phases", "peak_memory_mib",
+                              "versions"}, set(results.summary))
+
+    def test_fields(self):
+        for ranks in (1, 2):
+            folder = self.simulate({**STILL, **disk("s")}, ranks=ranks).folder
+            self.assertEqual(list(series(folder / "fluid.pvd")), [0, 0.1, 0.2, 0.3])
+            fluid = meshio.read(series(folder / "fluid.pvd")[0.3])
+            solid = meshio.read(series(folder / "s.pvd")[0.3])
+            self.assertEqual(set(fluid.point_data),
+                             {"velocity", "pressure", "vorticity", "solid_fraction"})
+            self.assertEqual(set(solid.point_data),
+                             {"displacement", "velocity", "J", "stress", "von_mises"})
+            self.assertEqual(len(fluid.points), 64 * 9)
+            numpy.testing.assert_allclose(fluid.point_data["pressure"].ravel(),
+                                          10 * (1 - fluid.points[:, 1]), atol=1e-4)
+            numpy.testing.assert_allclose(solid.point_data["stress"][:, 0],
+                                          -10 * (1 - solid.points[:, 1]), atol=1e-4)
+            self.assert_close(fluid.point_data["solid_fraction"].mean(), numpy.pi / 16, 1e-3)
+
+    def test_names_stay_text(self):
+        name = '..\\a, "b" <c> & \u00e9'
+        results = self.simulate({**STILL, **disk(name), "Probe =1+1/Position": "0.1, 0.1"})
+        self.assertIn(f"{name}.volume", results.history)
+        self.assertIn("'=1+1.pressure", results.history)
+        for pvd in results.folder.glob("*.pvd"):
+            self.assertTrue(all(file.is_file() for file in series(pvd).values()))
+        self.assertEqual(len(list(results.folder.glob("*.pvd"))), 2)
+        self.assertEqual(self.simulate(results.folder / "parameters.prm").history, results.history)
+
+    def test_the_screen(self):
+        case = self.file_of(STILL)
+        screen = self.ifem(case).stdout
+        self.assertEqual(screen, (self.folder / "output/case/log.txt").read_text())
+        self.assertIn(" left\n", screen)
+        self.assertEqual(self.ifem(case, "--quiet").stdout, "")
+
+
+class Folders(Case):
+    def test_earlier_runs_move_aside_and_other_files_stay(self):
+        case = self.file_of(STILL)
+        self.ifem(case, "--output", "a/b")
+        first = contents(self.folder / "a/b")
+        notes = [self.write("a/b/notes.txt", "mine"), self.write("a/b/fields/mine.vtu", "mine")]
+        for end in (0.1, 0.2):
+            self.ifem(case, "--output", "a/b/", "--set", f"Time/End={end}")
+        self.assertEqual(contents(self.folder / "a/b.1"), first)
+        self.assertEqual(Results(self.folder / "a/b.2").summary["time"], 0.1)
+        self.assertEqual([note.read_text() for note in notes], ["mine"] * 2)
+
+    def test_bad_input_leaves_earlier_results(self):
+        case = self.file_of(STILL)
+        self.ifem(case)
+        before = contents(self.folder)
+        self.ifem(case, "--set", "Probe p/Position=3, 3", status=2)
+        self.assertEqual(contents(self.folder), before)
+
+    def test_a_file_of_the_user_is_never_overwritten(self):
+        self.write("out/history.csv", "mine")
+        message = self.ifem(self.file_of(STILL), "--output", "out", status=2).stderr
+        self.assertIn("history.csv", message)
+        self.assertEqual(contents(self.folder / "out"), {pathlib.Path("history.csv"): b"mine"})
+
+    def test_a_folder_that_cannot_be_made(self):
+        message = self.ifem(self.file_of(STILL), "--output", "case.prm/out", status=2, ranks=2)
+        self.assertIn("cannot use the folder 'case.prm/out'", message.stderr)

@@ -1,0 +1,74 @@
+"""The iterative solver and adaptivity, against the direct solver on a uniform mesh."""
+
+from cases.test_flow import CHANNEL, POISEUILLE, boundary
+from cases.test_solids import COARSE_DISK
+from harness import Case
+
+ITERATIVE = {"Solver/Linear solver": "iterative"}
+
+
+def iterations_a_solve(results):
+    return results.summary["linear_iterations"] / results.summary["linear_solves"]
+
+
+class Multigrid(Case):
+    def assert_agrees(self, case, changes, solid, ranks=1):
+        direct = self.simulate(case, {**changes, "Solver/Linear solver": "direct"})
+        iterative = self.simulate(case, {**changes, **ITERATIVE}, ranks=ranks)
+        self.assertLess(iterations_a_solve(iterative), 60)
+        self.assertGreater(iterations_a_solve(iterative), iterations_a_solve(direct))
+        for column in ("volume", "centroid_x", "centroid_y"):
+            self.assert_close(iterative.last(f"{solid}.{column}"), direct.last(f"{solid}.{column}"),
+                              2e-4)
+
+    def test_light_and_heavy_solids(self):
+        for density in (0.1, 10):
+            self.assert_agrees("cavity_disk", {**COARSE_DISK, "Time/End": 0.5,
+                                               "Solid disk/Density": density}, "disk")
+
+    def test_a_compressible_solid_on_two_ranks(self):
+        self.assert_agrees("disk_damped", {**COARSE_DISK, "Time/End": 0.05,
+                                           "Time/Tolerance": 1e-4}, "disk", ranks=2)
+
+    def test_3d(self):
+        self.assert_agrees("sphere", {"Fluid/Mesh/Refinements": 2, "Time/End": 1e-3}, "sphere")
+
+    def test_hanging_periodic_and_slip_nodes(self):
+        for element in ("discontinuous", "continuous"):
+            results = self.simulate({
+                **CHANNEL, **POISEUILLE, **ITERATIVE, **boundary("ends", "0, 1", "periodic"),
+                **boundary("top", 3, "slip"), "Fluid/Mesh/Refine where": "0.3 - abs(x - 1) - y",
+                "Fluid/Pressure element": element, "Body force": "3; 0", "Time/End": 30,
+                "Exact solution/Velocity": "y*(2 - y); 0", "Exact solution/Pressure": 0}, ranks=2)
+            self.assertLess(max(results.summary["errors"].values()), 1e-5)
+
+    def test_iterations_hardly_grow_with_the_mesh(self):
+        for viscosity in (1e-3, 10):
+            coarse, fine = (iterations_a_solve(self.simulate({
+                **ITERATIVE, **boundary("walls", "rest", "no slip"),
+                **boundary("lid", 3, "velocity", "16*(x*(1 - x))^2*min(t, 1)^2; 0"),
+                "Fluid/Viscosity": viscosity, "Fluid/Mesh/Refinements": n, "Time/End": 0.1,
+                "Time/Maximum step": 0.01})) for n in (4, 6))
+            self.assertLess(fine, 2 * coarse)
+
+
+class Adaptivity(Case):
+    ADAPTIVE = {"Fluid/Mesh/Refinements": 3, "Adaptivity/Levels": 2, "Output/Interval": 0}
+
+    def test_a_carried_disk_follows_the_uniform_run(self):
+        # The lid's layer is resolved alike in both.
+        common = {"Time/End": 1.5, "Solid disk/Mesh/Refinements": 1, "Output/Interval": 0}
+        uniform = self.simulate("cavity_disk", common)
+        adaptive = self.simulate("cavity_disk", {**common, "Fluid/Mesh/Refinements": 4,
+                                                 "Adaptivity/Levels": 1}, ranks=2)
+        self.assertGreater(adaptive.summary["remeshings"], 1)
+        self.assertLess(adaptive.summary["unknowns"], 0.7 * uniform.summary["unknowns"])
+        for column in ("disk.centroid_x", "disk.centroid_y"):
+            self.assertAlmostEqual(adaptive.last(column), uniform.last(column), delta=5e-3)
+
+    def test_remeshing_loses_no_mass_and_keeps_the_step(self):
+        results = self.simulate("disk_damped", {**self.ADAPTIVE, "Time/End": 0.1})
+        self.assertGreater(results.summary["remeshings"], 0)
+        self.assertLess(results.greatest("volume_defect"), 1e-3 * results["disk.volume"][0])
+        sizes = results["step_size"][1:-1]
+        self.assertGreater(min(b / a for a, b in zip(sizes, sizes[1:])), 0.02)

@@ -1,0 +1,29 @@
+"""Reads the field files of a run."""
+
+from xml.etree import ElementTree
+
+import meshio
+import numpy
+
+
+def series(pvd):
+    """The files by their time."""
+    return {float(entry.get("timestep")): pvd.parent / entry.get("file")
+            for entry in ElementTree.parse(pvd).iter("DataSet")}
+
+
+def outline(file, radius):
+    """Where the nodes are now that lie, in the reference shape, on a circle round the origin."""
+    mesh = meshio.read(file)
+    x, y = (mesh.points - mesh.point_data["displacement"])[:, :2].T
+    on_circle = abs(numpy.hypot(x, y) / radius - 1) < 1e-3
+    return mesh.points[on_circle][numpy.argsort(numpy.arctan2(y, x)[on_circle]), :2].astype(float)
+
+
+def area(polygon):
+    return numpy.cross(polygon, numpy.roll(polygon, -1, axis=0)).sum() / 2
+
+
+def count_inside(points, polygon):
+    rays = (polygon[None] - points[:, None]) @ [1, 1j]
+    return int((numpy.angle(numpy.roll(rays, -1, axis=1) / rays).sum(axis=1) > numpy.pi).sum())

@@ -1,0 +1,236 @@
+#include "support.h"
+#include <ifem/assembly/jacobian.h>
+#include <ifem/solvers/direct_solver.h>
+
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace ifem::testing {
+namespace {
+
+const Entries flow = {"Body force=1; -3{; 2}",
+                      "Fluid/Density=1.3",
+                      "Fluid/Viscosity=0.2",
+                      "Fluid/Mesh/Refinements=2",
+                      "Fluid/Boundary walls/Ids=rest",
+                      "Fluid/Boundary in/Ids=0",
+                      "Fluid/Boundary in/Type=pressure",
+                      "Fluid/Boundary in/Value=1 + y",
+                      "Fluid/Boundary out/Ids=1",
+                      "Fluid/Boundary out/Type=windkessel",
+                      "Fluid/Boundary out/Proximal resistance=0.4",
+                      "Fluid/Boundary top/Ids=3",
+                      "Fluid/Boundary top/Type=slip"};
+
+/// The overlap weights integrate convection exactly only for a multilinear velocity. For others
+/// the derivative by the displacement is off by that rule's error.
+const Entries ball =
+    flow + Entries{"Fluid/Initial velocity=1 + x*y - 2*y; 3*x*y - x{ + z; x*z - y}",
+                   "Solid s/Density=2 + x",
+                   "Solid s/Viscosity=0.05",
+                   "Solid s/Mesh/Generator=hyper_ball",
+                   "Solid s/Mesh/Arguments=0.473, 0.517{, 0.489} : 0.29 : false",
+                   "Solid s/Material m/Shear modulus=3"};
+
+/// A case at a random state near its start.
+template <int dim>
+struct RandomState {
+  explicit RandomState(const Entries &entries)
+      : input(make_case<dim>(entries)), spaces(input, Ranks(MPI_COMM_SELF)),
+        system(spaces, profile), jacobian(system, profile), y(spaces.layout().make_vector()) {
+    const unsigned int n_fluid = spaces.fluid.n_owned_dofs;
+    for (unsigned int i = 0; i < n_fluid; ++i)
+      blocks[system.is_velocity[i] ? "velocity" : "pressure"].push_back(i);
+    for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
+      for (unsigned int i = 0; i < dim * spaces.solids[s].n_nodes(); ++i) {
+        blocks["displacement"].push_back(spaces.solid_indices[s].displacement + i);
+        blocks["force"].push_back(spaces.solid_indices[s].force + i);
+      }
+      blocks["volume pressure"].push_back(spaces.solid_indices[s].volume_pressure);
+    }
+    for (const auto &[boundary, own] : spaces.windkessels)
+      blocks["windkessel"] = {own.flux, own.pressure};
+
+    spaces.set_initial_values(y);
+    y_dot = random("");
+    for (const auto &[name, rows] : blocks)
+      if (name != "velocity" || spaces.solids.empty())
+        y.add(name == "displacement" ? 2e-3 : 1, random(name));
+  }
+
+  /// With entries in one block, or in all.
+  Vector random(const std::string &block) {
+    Vector x = spaces.layout().make_vector();
+    for (const auto &[name, rows] : blocks)
+      for (const unsigned int row : rows)
+        if (block.empty() || name == block)
+          x.begin()[row] = std::uniform_real_distribution<>(-1, 1)(generator);
+    for (const unsigned int row : spaces.layout().unused_positions())
+      x.begin()[row] = 0;
+    return x;
+  }
+
+  Vector residual(const double step, const Vector &direction) {
+    Vector state(y), rate(y_dot), result(y);
+    state.add(step, direction);
+    rate.add(step * alpha, direction);
+    system.residual(0.3, state, rate, result);
+    return result;
+  }
+
+  Vector product(const Vector &direction) {
+    Vector result = residual(0, direction);
+    jacobian.set_alpha(alpha);
+    jacobian.apply(direction, result);
+    return result;
+  }
+
+  double norm(const Vector &x, const std::string &block) const {
+    double sum = 0;
+    for (const unsigned int row : blocks.at(block))
+      sum += x.begin()[row] * x.begin()[row];
+    return std::sqrt(sum);
+  }
+
+  const double alpha = 7;
+  std::mt19937 generator{5};
+  Profile profile;
+  const Case<dim> input;
+  const Discretization<dim> spaces;
+  CoupledSystem<dim> system;
+  Jacobian<dim> jacobian;
+  Vector y, y_dot;
+  std::map<std::string, std::vector<unsigned int>> blocks;
+};
+
+/// Block by block, so that a small one cannot hide behind a large one.
+template <int dim>
+void expect_exact_jacobian(const Entries &entries) {
+  RandomState<dim> state(entries);
+  for (const auto &column : state.blocks) {
+    const Vector direction = state.random(column.first);
+    // Few points cross a cell face over so short a move. The rest is at most quadratic.
+    const double step = column.first == "displacement" ? 1e-7 : 1e-5;
+    Vector difference = state.residual(step, direction);
+    difference -= state.residual(-step, direction);
+    difference /= 2 * step;
+    const Vector product = state.product(direction);
+    const Vector residual = state.residual(0, direction);
+    difference -= product;
+    for (const auto &row : state.blocks) {
+      const double round_off = 1e-14 / step * state.norm(residual, row.first);
+      EXPECT_LE(state.norm(difference, row.first),
+                1e-5 * state.norm(product, row.first) + round_off)
+          << "in " << dim << "D, rows of " << row.first << ", columns of " << column.first;
+    }
+  }
+}
+
+void expect_exact_jacobians(const Entries &entries) {
+  expect_exact_jacobian<2>(entries);
+  expect_exact_jacobian<3>(entries);
+}
+
+TEST(Jacobian, FlowAlone) {
+  expect_exact_jacobians(flow + Entries{"Fluid/Mesh/Refine where=0.3 - x - y"});
+}
+
+TEST(Jacobian, IncompressibleSolid) {
+  expect_exact_jacobians(ball);
+}
+
+TEST(Jacobian, CompressibleSolid) {
+  expect_exact_jacobians(ball + Entries{"Solid s/Compressible=true"});
+}
+
+TEST(Jacobian, PublishedIncompressibleSolid) {
+  expect_exact_jacobians(ball + Entries{"Coupling/Formulation=published"});
+}
+
+TEST(Jacobian, PublishedCompressibleSolid) {
+  for (const std::string c2 : {"0", "1"})
+    expect_exact_jacobians(ball + Entries{"Solid s/Compressible=true",
+                                          "Coupling/Formulation=published", "Coupling/c2=" + c2});
+}
+
+TEST(Jacobian, HeldAndTetheredSolid) {
+  expect_exact_jacobians(
+      ball + Entries{"Solid s/Boundary b/Ids=0", "Solid s/Material spring/Model=tether"});
+}
+
+TEST(Jacobian, OtherElements) {
+  expect_exact_jacobian<2>(ball + Entries{"Solid s/Compressible=true", "Fluid/Velocity degree=3",
+                                          "Fluid/Pressure element=continuous"});
+}
+
+TEST(Jacobian, SolidsInContact) {
+  const Entries entries =
+      ball + Entries{"Solid s/Mesh/Arguments=0.25, 0.27{, 0.489} : 0.21 : false",
+                     "Solid t/Mesh/Generator=hyper_ball",
+                     "Solid t/Mesh/Arguments=0.59, 0.6{, 0.52} : 0.21 : false",
+                     "Solid t/Material m/Shear modulus=2"};
+  RandomState<2> state(entries);
+  // The barrier starts slack, so press the first solid towards the floor and the second onto it.
+  for (unsigned int s = 0; s < 2; ++s)
+    for (unsigned int node = 0; node < state.spaces.solids[s].n_nodes(); ++node)
+      state.y.begin()[state.spaces.solid_indices[s].displacement + 2 * node + 1] -= 0.04 * (s + 1);
+  const Vector direction = state.random("displacement");
+  Vector difference = state.residual(1e-7, direction);
+  difference -= state.residual(-1e-7, direction);
+  ASSERT_GT(state.system.state.contact->energy(), 1e-4);
+  const Vector product = state.product(direction);
+  difference.sadd(0.5e7, -1, product);
+  EXPECT_LE(state.norm(difference, "force"), 1e-6 * state.norm(product, "force"));
+}
+
+/// The matrix that is factored for stiff solids.
+template <int dim>
+void expect_whole_matrix_to_invert_the_jacobian() {
+  RandomState<dim> state(
+      ball + Entries{"Fluid/Boundary out/Type=outflow", "Fluid/Boundary out/Proximal resistance=",
+                     "Fluid/Mesh/Refine where=0.4 - x - y", "Solid s/Mesh/Refine where=0.25 - x"});
+  const Vector x = state.random("");
+  const Vector rhs = state.product(x);
+  DirectSolver solver(state.spaces.ranks);
+  solver.factorize(state.jacobian.assemble_whole());
+  Vector error(x);
+  solver.solve(rhs.begin(), error.begin());
+  error -= x;
+  EXPECT_LT(error.linfty_norm(), 1e-6);
+}
+
+TEST(Jacobian, AsAWholeMatrix) {
+  expect_whole_matrix_to_invert_the_jacobian<2>();
+  expect_whole_matrix_to_invert_the_jacobian<3>();
+}
+
+/// The force on the fluid from lambda, and the velocity that the solid sees, do the same work.
+template <int dim>
+void expect_spreading_to_be_transposed_interpolation() {
+  RandomState<dim> state(ball + Entries{"Fluid/Mesh/Refine where=0.45 - x"});
+  Vector u = state.random("velocity");
+  for (const BoundaryNode<dim> &node : state.spaces.boundary_nodes)
+    for (const unsigned int dof : node.dofs)
+      u.begin()[dof] = 0;
+  const Vector lambda = state.random("force");
+  const Vector spread = state.product(lambda);
+  const Vector interpolated = state.product(u);
+
+  double solid_work = 0;
+  for (std::size_t i = 0; i < state.blocks["force"].size(); ++i)
+    solid_work -= lambda.begin()[state.blocks["force"][i]] *
+                  interpolated.begin()[state.blocks["displacement"][i]];
+  ASSERT_GT(std::abs(solid_work), 1e-5);
+  EXPECT_NEAR(u * spread / solid_work, 1, 1e-11);
+}
+
+TEST(Coupling, SpreadingIsTheTransposeOfInterpolation) {
+  expect_spreading_to_be_transposed_interpolation<2>();
+  expect_spreading_to_be_transposed_interpolation<3>();
+}
+
+} // namespace
+} // namespace ifem::testing

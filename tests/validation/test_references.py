@@ -1,0 +1,41 @@
+"""Cases with published or exact results."""
+
+import math
+
+from fields import area, outline, series
+from validation.comparison import Comparison, NO_FIELDS
+
+SCHAEFER = "Schaefer and Turek's 2D-1"
+TUREK = "Turek and Hron 2006"
+
+
+def total_force(results, component):
+    return [a + b for a, b in zip(results[f"cylinder.force_{component}"],
+                                  results[f"flag.force_{component}"])]
+
+
+class References(Comparison):
+    def test_cylinder(self):
+        results = self.simulate("cylinder", NO_FIELDS)
+        self.compare("drag", 500 * results.last("cylinder.force_x"), 5.579535, SCHAEFER, 1e-3)
+        self.compare("lift", 500 * results.last("cylinder.force_y"), 0.010619, SCHAEFER, 0.02)
+
+    def test_fsi1(self):
+        results = self.simulate("fsi1", NO_FIELDS)
+        self.compare("drag", total_force(results, "x")[-1], 14.294, TUREK, 0.01)
+        self.compare("lift", total_force(results, "y")[-1], 0.76375, TUREK, 0.05)
+        self.compare("tip's u_x", results.last("tip.displacement_x"), 0.022705e-3, TUREK, 0.05)
+        self.compare("tip's u_y", results.last("tip.displacement_y"), 0.82088e-3, TUREK, 0.05)
+
+    def test_settling(self):
+        k = 0.2
+        f = -math.log(k) - 0.9157 + 1.7244 * k**2 - 1.7302 * k**4 + 2.4056 * k**6 - 4.5913 * k**8
+        self.compare("speed", -self.simulate("settling", NO_FIELDS).last("cylinder.velocity_y"),
+                     10 * 0.1**2 * f / 4, "Faxen's formula", 0.03)
+
+    def test_annulus(self):
+        files = series(self.simulate("annulus").folder / "annulus.pvd")
+        for name, radius, growth in (("hole", 0.2, 1), ("outer rim", 0.35, 0)):
+            change = area(outline(files[1], radius)) - area(outline(files[0], radius))
+            self.compare(f"growth of the {name} / Q t", change / 0.03, growth, "exact",
+                         absolute=0.01)

@@ -1,0 +1,72 @@
+"""Cases without a reference, by what must hold in them."""
+
+import itertools
+
+import meshio
+import numpy
+
+from fields import count_inside, outline, series
+from validation.comparison import Comparison, NO_FIELDS
+
+
+def upstream_face(file):
+    """Of the lower leaflet, from the wall to where it is nearest to the upper one."""
+    mesh = meshio.read(file)
+    x, y = (mesh.points - mesh.point_data["displacement"])[:, :2].T
+    on_face = abs(numpy.hypot(numpy.minimum(x - 0.98, 0), y + 1) - 0.98) < 1e-3
+    points = mesh.points[on_face][numpy.argsort((x + y)[on_face]), :2].astype(float)
+    return points[:numpy.argmax(points[:, 1]) + 1]
+
+
+def area_upstream(face):
+    return numpy.trapz(face[:, 0], face[:, 1]) - face[-1, 0] * face[-1, 1]
+
+
+class Studies(Comparison):
+    def test_ball(self):
+        results = self.simulate("ball")
+        speeds = results["ball.velocity_y"]
+        lowest = [meshio.read(file).points[:, 1].min()
+                  for file in series(results.folder / "ball.pvd").values()]
+        self.bound("depth below the floor", -min(lowest), 0)
+        self.bound("last gap to the floor", lowest[-1], 0.01)
+        self.bound("last speed / impact speed", abs(speeds[-1] / min(speeds)), 1e-3)
+        self.bound("impact speed / rebound speed", -min(speeds) / max(speeds), 10)
+
+    def test_cells(self):
+        results = self.simulate("cells")
+        names = [f"cell{i}" for i in range(1, 13)]
+        self.bound("cells left before x = 3.2",
+                   sum(results.last(f"{name}.centroid_x") < 3.2 + 0.13 for name in names), 0)
+        self.bound("change of area", max(abs(area / results[f"{name}.volume"][0] - 1)
+                                         for name in names for area in results[f"{name}.volume"]),
+                   5e-3)
+        n_inside = 0
+        for files in zip(*(series(results.folder / f"{name}.pvd").values() for name in names)):
+            outlines = [outline(file, 0.13) for file in files]
+            self.assertGreaterEqual(min(map(len, outlines)), 16)
+            n_inside += sum(itertools.starmap(count_inside, itertools.permutations(outlines, 2)))
+        self.bound("nodes inside another cell", n_inside, 0)
+
+    def test_valve(self):
+        results = self.simulate("valve")
+        files = series(results.folder / "lower.pvd")
+        shut, last = upstream_face(files[1.5]), upstream_face(files[4])
+        self.bound("gap of the leaflets", -2 * min(shut[-1, 1], last[-1, 1]), 0.0625 / 2)
+        # What is new upstream of the leaflets has come through the inlet, or else past them.
+        gain = 2 * (area_upstream(last) - area_upstream(shut))
+        seepage = gain + results.last("inlet.outflow") - results.at("inlet.outflow", 1.5)
+        self.bound("seepage / stroke volume", abs(seepage) / results.last("outlet.outflow"), 0.01)
+
+    def test_swimmer(self):
+        results = self.simulate("swimmer", NO_FIELDS)
+        self.bound("way to the right", results.last("swimmer.centroid_x") - 1, -0.1)
+        self.bound("energy defect / supplied energy",
+                   results.greatest("energy_defect") / results.last("supplied_energy"), 0.01)
+
+    def test_pipe(self):
+        results = self.simulate("pipe", NO_FIELDS)
+        self.bound("change of volume", abs(results.last("sphere.volume")
+                                           / results["sphere.volume"][0] - 1), 5e-3)
+        # A free sphere is slower than the flow on the axis, and faster than the mean flow.
+        self.compare("speed", results.last("sphere.velocity_x"), 0.75, "bounds", absolute=0.25)

@@ -104,8 +104,10 @@ double &entry_of(Matrix &matrix, const unsigned int row, const unsigned int owne
 } // namespace
 
 template <int dim>
-FluidMatrix<dim>::FluidMatrix(const CoupledSystem<dim> &system)
-    : system(system), fluid(system.spaces.fluid), matrix(std::make_unique<Matrix>()) {
+FluidMatrix<dim>::FluidMatrix(const CoupledSystem<dim> &system, std::vector<bool> wanted)
+    : system(system), fluid(system.spaces.fluid), matrix(std::make_unique<Matrix>()),
+      is_wanted(std::move(wanted)) {
+  is_wanted.resize(fluid.n_owned_cells, true);
   make_pattern();
 }
 
@@ -129,13 +131,22 @@ void FluidMatrix<dim>::make_pattern() {
   dealii::DynamicSparsityPattern pattern(relevant);
   std::vector<unsigned int> dofs;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-    fluid.constraints().add_entries_local_to_global(
-        to_global(fluid, fluid.dofs(c), fluid.dofs_per_cell()), pattern, false);
+    if (is_wanted[c])
+      fluid.constraints().add_entries_local_to_global(
+          to_global(fluid, fluid.dofs(c), fluid.dofs_per_cell()), pattern, false);
     for (unsigned int i = 0; i < fluid.neighbors[c].size() && has_room[c]; ++i) {
       ghost_face_dofs(fluid, {c, fluid.neighbors[c][i], nullptr}, dofs);
       fluid.constraints().add_entries_local_to_global(to_global(fluid, dofs.data(), dofs.size()),
                                                       pattern, false);
     }
+  }
+  // The rows that constrain_rows() writes, whether or not their cells are wanted.
+  for (const dealii::types::global_dof_index dof : owned)
+    pattern.add(dof, dof);
+  for (const BoundaryNode<dim> &node : system.spaces.boundary_nodes) {
+    const GlobalDofs own = to_global(fluid, node.dofs.data(), dim);
+    for (const dealii::types::global_dof_index dof : own)
+      pattern.add_entries(dof, own.begin(), own.end());
   }
   MPI_Comm communicator = system.spaces.ranks.communicator();
   dealii::SparsityTools::distribute_sparsity_pattern(pattern, owned, communicator, relevant);
@@ -184,6 +195,8 @@ void FluidMatrix<dim>::add_cells(const double alpha, const bool with_solids) {
     const auto first_face = next_face;
     while (next_face != fluid.boundary_faces.end() && next_face->cell == c)
       ++next_face;
+    if (!is_wanted[c])
+      continue;
 
     cell.select(c);
     for (unsigned int j = 0; j < n; ++j) {

@@ -197,11 +197,51 @@ MatrixEntries Jacobian<dim>::assemble_whole() {
   const Profile::Scope scope(profile, "matrix assembly");
   if (!fluid_matrix)
     fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
+  return with_solids(*fluid_matrix);
+}
+
+/// It has the dofs of the cells that hold a solid's points, and of some layers round them. Its
+/// outermost velocities have no pressure beyond them, so fluid may cross its rim.
+template <int dim>
+MatrixEntries Jacobian<dim>::assemble_subdomain() {
+  const Profile::Scope scope(profile, "matrix assembly");
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  std::vector<bool> is_taken(fluid.n_owned_cells);
+  for (const PlacedSolid<dim> &solid : system.state.solids)
+    for (const SolidBatch<dim> &batch : solid.batches)
+      is_taken[batch.fluid_cell] = true;
+
+  // The last layer only completes the rows of the one before.
+  constexpr unsigned int n_layers = dim == 2 ? 4 : 2;
+  Vector marks = spaces.layout().make_vector();
+  LocalVector local = spaces.layout().make_local();
+  for (unsigned int layer = 0; layer < n_layers; ++layer) {
+    std::fill(local.begin(), local.end(), 0);
+    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+      for (unsigned int i = 0; i < fluid.dofs_per_cell() && is_taken[c]; ++i)
+        local[fluid.dofs(c)[i]] = 1;
+    spaces.layout().collect(local, marks);
+    spaces.layout().expand(marks, local);
+    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+      is_taken[c] = std::any_of(fluid.dofs(c), fluid.dofs(c) + fluid.dofs_per_cell(),
+                                [&](const unsigned int dof) { return local[dof] != 0; });
+  }
+
+  FluidMatrix<dim> part(system, is_taken);
+  MatrixEntries entries = with_solids(part);
+  for (unsigned int i = 0; i < n_kept_rows(); ++i)
+    if (marks.begin()[i] == 0 || i == system.pinned_dof)
+      entries.own_rows[i] = MatrixEntries::left_out;
+  return entries;
+}
+
+template <int dim>
+MatrixEntries Jacobian<dim>::with_solids(FluidMatrix<dim> &fluid) {
   if (!whole_matrix)
     whole_matrix = std::make_unique<WholeMatrix<dim>>(system);
   system.state.add_tangents();
   MatrixEntries entries;
-  entries.add(fluid_matrix->assemble(alpha, false));
+  entries.add(fluid.assemble(alpha, false));
   whole_matrix->extend(entries, alpha);
   return entries;
 }

@@ -10,12 +10,9 @@ namespace ifem {
 
 namespace {
 
-static double E(const char *n, double d) {
-  return getenv(n) ? atof(getenv(n)) : d;
-}
 /// The Laplacian that is most like the symmetric gradient lies between its factors for shear and
 /// for compression, 1 and 2; a solid resists compression more.
-const double fluid_factor = E("FF", 1.3), solid_factor = E("SF", 2);
+constexpr double fluid_factor = 1.3, solid_factor = 2;
 
 dealii::IndexSet own_range(const std::size_t size, const Ranks &ranks) {
   return dealii::Utilities::MPI::create_ascending_partitioning(ranks.communicator(),

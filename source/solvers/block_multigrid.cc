@@ -15,16 +15,13 @@ namespace {
 
 using Multigrid = ML_Epetra::MultiLevelPreconditioner;
 
-static double E(const char *n, double d) {
-  return getenv(n) ? atof(getenv(n)) : d;
-}
-
 Teuchos::ParameterList multigrid_settings(const int sweeps) {
   Teuchos::ParameterList list;
   ML_Epetra::SetDefaults("SA", list);
-  list.set("ML output", (int)E("MLOUT", 0));
+  list.set("ML output", 0);
   list.set("aggregation: type", "Uncoupled");
-  list.set("smoother: type", getenv("SM") ? getenv("SM") : "symmetric Gauss-Seidel");
+  list.set("smoother: type", "Gauss-Seidel");
+  list.set("smoother: Gauss-Seidel efficient symmetric", true);
   list.set("smoother: sweeps", sweeps);
   list.set("coarse: max size", 500);
   list.set("initialize random seed", true);
@@ -69,17 +66,17 @@ struct BlockMultigrid::Implementation {
         node_rhs(blocks.scalar->trilinos_matrix().RowMap(), static_cast<int>(blocks.n_components)),
         node_x(node_rhs), multiplier_rhs(gradient.DomainMap()), multiplier_x(multiplier_rhs),
         second_part(multiplier_rhs) {
-    Teuchos::ParameterList list = multigrid_settings(E("VS", 1));
-    list.set("aggregation: threshold", E("VT", 0.));
+    Teuchos::ParameterList list = multigrid_settings(1);
+
     node_cycle = std::make_unique<Multigrid>(blocks.scalar->trilinos_matrix(), list);
 
-    list = multigrid_settings(E("PS", 2));
-    list.set("aggregation: threshold", E("PT", 0.));
+    list = multigrid_settings(2);
+
     list.set("PDE equations", static_cast<int>(blocks.block_size));
     list.set("null space: type", "pre-computed");
     list.set("null space: dimension", 1);
     list.set("null space: vectors", constant.data());
-    list.set("cycle applications", (int)E("PC", 1));
+
     multiplier_cycle = std::make_unique<Multigrid>(*inertial_schur, list);
 
     Teuchos::ParameterList smoother;

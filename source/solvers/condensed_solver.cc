@@ -14,7 +14,7 @@ constexpr double greatest_alpha_ratio = 3;
 
 constexpr unsigned int restarts = 7;
 /// With more iterations for a digit, the next stronger preconditioner pays.
-constexpr std::array<double, 2> poor_rates = {20, 3};
+constexpr std::array<double, 3> poor_rates = {15, 20, 3};
 
 } // namespace
 
@@ -23,6 +23,7 @@ CondensedSolver::CondensedSolver(BlockSystem &system, const Preconditioner weake
                                  const Ranks &ranks, Profile &profile)
     : system(system), weakest(weakest), strongest(strongest), ranks(ranks), profile(profile),
       scales(std::make_unique<Vector>(model)), scratch(std::make_unique<Vector>(model)),
+      correction(std::make_unique<Vector>(model)),
       gmres(
           model, [this](const Vector &x, Vector &result) { this->system.apply(x, result); },
           [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }),
@@ -57,8 +58,7 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     if (is_fresh)
       renew(alpha);
     const double digits = 1 + std::log10(initial / tolerance);
-    const double patience =
-        kind == multigrid ? poor_rates[kind] * digits / Gmres::restart_length : 0;
+    const double patience = has_cycles() ? poor_rates[kind] * digits / Gmres::restart_length : 0;
     const Gmres::Result result = gmres.solve(
         rhs, *scales, tolerance,
         static_cast<unsigned int>(patience) + (is_fresh && kind == strongest ? restarts : 0), x);
@@ -68,9 +68,6 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     wasted_iterations += std::floor(result.iterations - best_rate * digits);
     if (age == 1 && wasted_iterations > cost_of_renewal())
       eager_steps = 10;
-    if (getenv("DBG"))
-      printf("t %g alpha %g digits %.1f its %u fresh %d kind %d\n", time, alpha, digits,
-             result.iterations, is_fresh, kind);
     if (is_fresh && kind != strongest &&
         (!result.converged || result.iterations > poor_rates[kind] * digits)) {
       least_alpha[kind] = 2 * greatest_alpha_ratio * alpha;
@@ -87,21 +84,25 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
 }
 
 double CondensedSolver::cost_of_renewal() const {
-  return kind == multigrid ? 60 : direct->factorization_cost();
+  return has_cycles() ? 60 : direct->factorization_cost();
 }
 
 void CondensedSolver::renew(const double alpha) {
   const Profile::Scope scope(profile, "preconditioner set-up");
   kind = weakest;
-  while (alpha < least_alpha[kind])
+  const bool can_have_subdomain =
+      ranks.max(scratch->locally_owned_size() > system.n_kept_rows()) > 0;
+  while (alpha < least_alpha[kind] || (kind == multigrid_and_subdomain && !can_have_subdomain))
     kind = static_cast<Preconditioner>(kind + 1);
   renewed_alpha = 0;
   cycles.reset();
-  if (kind == multigrid)
+  if (has_cycles())
     cycles.emplace(system.assemble_saddle_point());
-  else {
+  if (kind != multigrid) {
     MatrixEntries entries;
-    if (kind == whole_factors)
+    if (kind == multigrid_and_subdomain)
+      entries = system.assemble_subdomain();
+    else if (kind == whole_factors)
       entries = system.assemble_whole();
     else
       entries.add(system.assemble_kept_block());
@@ -124,6 +125,22 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
     return;
   }
 
+  if (kind == multigrid_and_subdomain) {
+    const auto find_rest = [&] {
+      system.apply(x, rest);
+      rest.sadd(-1, 1, rhs);
+    };
+    direct->solve(rhs.begin(), x.begin());
+    find_rest();
+    *correction = 0;
+    solve_fluid(rest, *correction);
+    x += *correction;
+    find_rest();
+    direct->solve(rest.begin(), correction->begin());
+    x += *correction;
+    return;
+  }
+
   const auto subtract_coupling = [&](const BlockSystem::Block rows) {
     system.apply_coupling(rows, x, rest);
     rest.sadd(-1, 1, rhs);
@@ -140,7 +157,7 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
 void CondensedSolver::solve_fluid(Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "fluid solves");
   const auto invert = [&] {
-    if (kind == multigrid)
+    if (has_cycles())
       cycles->solve(rhs.begin(), x.begin(), system.n_kept_rows());
     else
       direct->solve(rhs.begin(), x.begin());

@@ -32,6 +32,28 @@ void gather(std::vector<T> &values, const Ranks &ranks) {
   values = std::move(all);
 }
 
+/// Numbers the rows from 1, as MUMPS does, in the order of `own_rows`, and drops all others.
+void renumber(MatrixEntries &entries) {
+  std::vector<int> numbers;
+  for (std::size_t i = 0; i < entries.own_rows.size(); ++i) {
+    numbers.resize(std::max<std::size_t>(numbers.size(), entries.own_rows[i] + 1));
+    numbers[entries.own_rows[i]] = static_cast<int>(i + 1);
+  }
+  const auto number = [&](const std::size_t index) {
+    return index < numbers.size() ? numbers[index] : 0;
+  };
+  std::size_t n = 0;
+  for (std::size_t k = 0; k < entries.values.size(); ++k) {
+    entries.rows[n] = number(entries.rows[k]);
+    entries.columns[n] = number(entries.columns[k]);
+    entries.values[n] = entries.values[k];
+    n += entries.rows[n] > 0 && entries.columns[n] > 0 ? 1 : 0;
+  }
+  entries.rows.resize(n);
+  entries.columns.resize(n);
+  entries.values.resize(n);
+}
+
 } // namespace
 
 void MatrixEntries::add(const Matrix &matrix) {
@@ -102,30 +124,36 @@ void DirectSolver::factorize(MatrixEntries entries) {
   if (!mumps)
     mumps =
         std::make_unique<Mumps>(ranks, ranks.sum(entries.values.size()) > most_entries_on_one_rank);
-  n_own_rows = static_cast<int>(entries.own_rows.size());
-  counts.assign(1, n_own_rows);
-  for (std::vector<int> *indices : {&entries.rows, &entries.columns}) {
-    gather(*indices, ranks);
-    for (int &index : *indices)
-      ++index;
-  }
+  n_own_rows = entries.own_rows.size();
+  positions.clear();
+  for (unsigned int i = 0; i < n_own_rows; ++i)
+    if (entries.own_rows[i] != MatrixEntries::left_out) {
+      entries.own_rows[positions.size()] = entries.own_rows[i];
+      positions.push_back(i);
+    }
+  entries.own_rows.resize(positions.size());
+  packed.resize(positions.size());
+  counts.assign(1, static_cast<int>(positions.size()));
+  gather(entries.rows, ranks);
+  gather(entries.columns, ranks);
   gather(entries.values, ranks);
   gather(entries.own_rows, ranks);
   gather(counts, ranks);
   begins.resize(counts.size());
   std::exclusive_scan(counts.begin(), counts.end(), begins.begin(), 0);
 
+  renumber(entries);
   const bool is_new =
       ranks.max(entries.rows != matrix.rows || entries.columns != matrix.columns) > 0;
   matrix = std::move(entries);
   gathered.resize(matrix.own_rows.size());
-  ordered.resize(gathered.size());
+
   mumps->n = static_cast<int>(gathered.size());
   mumps->nnz = static_cast<MUMPS_INT8>(matrix.values.size());
   mumps->irn = matrix.rows.data();
   mumps->jcn = matrix.columns.data();
   mumps->a = matrix.values.data();
-  mumps->rhs = ordered.data();
+  mumps->rhs = gathered.data();
   mumps->factorize(is_new);
   if (const double error = ranks.min(mumps->error()); error != 0) {
     matrix = {};
@@ -142,17 +170,19 @@ void DirectSolver::factorize(MatrixEntries entries) {
 }
 
 void DirectSolver::solve(const double *rhs, double *x) {
-  MPI_Gatherv(rhs, n_own_rows, MPI_DOUBLE, gathered.data(), counts.data(), begins.data(),
+  const int n = static_cast<int>(packed.size());
+  for (int i = 0; i < n; ++i)
+    packed[i] = rhs[positions[i]];
+  MPI_Gatherv(packed.data(), n, MPI_DOUBLE, gathered.data(), counts.data(), begins.data(),
               MPI_DOUBLE, 0, ranks.communicator());
-  for (std::size_t i = 0; i < gathered.size(); ++i)
-    ordered[matrix.own_rows[i]] = gathered[i];
   mumps->run(solution);
   if (mumps->error() != 0)
     throw std::runtime_error("MUMPS could not solve with its factors");
-  for (std::size_t i = 0; i < gathered.size(); ++i)
-    gathered[i] = ordered[matrix.own_rows[i]];
-  MPI_Scatterv(gathered.data(), counts.data(), begins.data(), MPI_DOUBLE, x, n_own_rows, MPI_DOUBLE,
-               0, ranks.communicator());
+  MPI_Scatterv(gathered.data(), counts.data(), begins.data(), MPI_DOUBLE, packed.data(), n,
+               MPI_DOUBLE, 0, ranks.communicator());
+  std::fill_n(x, n_own_rows, 0);
+  for (int i = 0; i < n; ++i)
+    x[positions[i]] = packed[i];
 }
 
 } // namespace ifem

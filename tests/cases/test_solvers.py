@@ -30,6 +30,10 @@ class Multigrid(Case):
         self.assert_agrees("disk_damped", {**COARSE_DISK, "Time/End": 0.05,
                                            "Time/Tolerance": 1e-4}, "disk", ranks=2)
 
+    def test_a_stiff_flag(self):
+        self.assert_agrees("fsi3", {"Time/End": 0.1, "Output/Interval": 0,
+                                    "Time/Maximum step": 0.01}, "flag", ranks=2)
+
     def test_3d(self):
         self.assert_agrees("sphere", {"Fluid/Mesh/Refinements": 2, "Time/End": 1e-3}, "sphere")
 

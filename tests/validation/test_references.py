@@ -3,6 +3,7 @@
 import math
 
 from fields import area, outline, series
+from harness import interpolate
 from validation.comparison import Comparison, NO_FIELDS
 
 SCHAEFER = "Schaefer and Turek's 2D-1"
@@ -14,7 +15,31 @@ def total_force(results, component):
                                   results[f"flag.force_{component}"])]
 
 
+def last_periods(results, n_periods=2):
+    """The rows of the last whole periods of the tip's swing, and their frequency."""
+    times, heights = results["time"], results["tip.displacement_y"]
+    rises = [i for i in range(1, len(times)) if heights[i - 1] < 0 <= heights[i]]
+    first, last = rises[-1 - n_periods], rises[-1]
+    start, end = (interpolate(heights[i - 1:i + 1], times[i - 1:i + 1], 0) for i in (first, last))
+    return slice(first, last), n_periods / (end - start)
+
+
 class References(Comparison):
+    def assert_flutter(self, case, amplitude, frequency, drag):
+        """As in the reference, a mean and an amplitude come from the least and greatest value."""
+        results = self.simulate(case, NO_FIELDS)
+        rows, measured_frequency = last_periods(results)
+        heights, drags = results["tip.displacement_y"][rows], total_force(results, "x")[rows]
+        self.compare("amplitude in y", (max(heights) - min(heights)) / 2, amplitude, TUREK, 0.1)
+        self.compare("frequency", measured_frequency, frequency, TUREK, 0.03)
+        self.compare("mean drag", (max(drags) + min(drags)) / 2, drag, TUREK, 0.05)
+
+    def test_fsi2(self):
+        self.assert_flutter("fsi2", 81.6e-3, 1.93, 215.06)
+
+    def test_fsi3(self):
+        self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5)
+
     def test_cylinder(self):
         results = self.simulate("cylinder", NO_FIELDS)
         self.compare("drag", 500 * results.last("cylinder.force_x"), 5.579535, SCHAEFER, 1e-3)

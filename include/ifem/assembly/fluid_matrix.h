@@ -12,7 +12,8 @@ namespace ifem {
 template <int dim>
 class FluidMatrix {
 public:
-  explicit FluidMatrix(const CoupledSystem<dim> &system);
+  /// Over the owned cells that are `wanted`; all if that is empty.
+  explicit FluidMatrix(const CoupledSystem<dim> &system, std::vector<bool> wanted = {});
   ~FluidMatrix();
   FluidMatrix(const FluidMatrix &) = delete;
   FluidMatrix &operator=(const FluidMatrix &) = delete;
@@ -32,6 +33,7 @@ private:
   /// The cells whose faces have room for the ghost penalty. Room everywhere would double the size
   /// of the factors.
   std::vector<bool> has_room;
+  std::vector<bool> is_wanted;
 };
 
 } // namespace ifem

@@ -32,6 +32,7 @@ public:
   const Matrix &assemble_kept_block() override;
   const SaddlePoint &assemble_saddle_point() override;
   MatrixEntries assemble_whole() override;
+  MatrixEntries assemble_subdomain() override;
   const std::optional<MeanConstraint> &mean_constraint() const override {
     return system.mean_pressure;
   }
@@ -40,6 +41,7 @@ public:
 
 private:
   Unknowns<Dual> begin_product();
+  MatrixEntries with_solids(FluidMatrix<dim> &fluid);
 
   /// Leaves in `sums`, on all ranks, the product of the solids' own terms with `direction`.
   void apply_solid_terms();

@@ -18,7 +18,8 @@ struct SolverChoice {
     if (is_automatic ? size > small : wish == LinearSolver::iterative)
       weakest = CondensedSolver::multigrid;
     if (is_automatic ? size > moderate : wish == LinearSolver::iterative)
-      strongest = CondensedSolver::multigrid;
+      strongest = spaces.solids.empty() ? CondensedSolver::multigrid
+                                        : CondensedSolver::multigrid_and_subdomain;
   }
 
   CondensedSolver::Preconditioner weakest = CondensedSolver::kept_block_factors;

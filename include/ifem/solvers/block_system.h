@@ -44,6 +44,9 @@ public:
   /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.
   virtual MatrixEntries assemble_whole() = 0;
 
+  /// The same on the condensed rows and the kept ones near them, with all others left out.
+  virtual MatrixEntries assemble_subdomain() = 0;
+
   virtual const std::optional<MeanConstraint> &mean_constraint() const = 0;
 
   /// Factors for the rows that turn a residual into an estimate of the error, in units of the

@@ -13,9 +13,16 @@ namespace ifem {
 /// stronger kind takes over for as long as the steps stay that long.
 class CondensedSolver {
 public:
-  /// From weak and cheap to strong and dear. The first two condense, and differ in what they do
-  /// with the kept block.
-  enum Preconditioner { multigrid, kept_block_factors, whole_factors };
+  /// From weak and cheap to strong and dear.
+  enum Preconditioner {
+    /// Condensation, with multigrid on the kept block.
+    multigrid,
+    /// That multigrid between two direct solves on a subdomain.
+    multigrid_and_subdomain,
+    /// Condensation, with a direct solve on the kept block.
+    kept_block_factors,
+    whole_factors
+  };
 
   CondensedSolver(BlockSystem &system, Preconditioner weakest, Preconditioner strongest,
                   const Vector &model, const Ranks &ranks, Profile &profile);
@@ -34,18 +41,19 @@ private:
   /// In iterations.
   double cost_of_renewal() const;
   void precondition(const Vector &rhs, Vector &x);
+  bool has_cycles() const { return kind <= multigrid_and_subdomain; }
   void solve_fluid(Vector &rhs, Vector &x);
 
   BlockSystem &system;
   const Preconditioner weakest, strongest;
   Ranks ranks;
   Profile &profile;
-  std::unique_ptr<Vector> scales, scratch;
+  std::unique_ptr<Vector> scales, scratch, correction;
   Gmres gmres;
 
   Preconditioner kind;
   /// For each kind, the alpha below which it is too weak.
-  std::array<double, 3> least_alpha{};
+  std::array<double, 4> least_alpha{};
   std::optional<DirectSolver> direct;
   std::optional<BlockMultigrid> cycles;
   /// Zero while there is no preconditioner.

@@ -20,7 +20,9 @@ struct MatrixEntries {
 
   std::vector<int> rows, columns;
   std::vector<double> values;
-  /// The index of each of this rank's entries of a vector.
+  /// The index of each of this rank's entries of a vector. A row and its column are left out of the
+  /// system if this is `left_out`, and the solution is zero there.
+  static constexpr int left_out = -1;
   std::vector<int> own_rows;
 };
 
@@ -49,8 +51,10 @@ private:
   /// On the root rank: all of the matrix, with MUMPS's indices, and how many rows each rank has.
   MatrixEntries matrix;
   std::vector<int> counts, begins;
-  int n_own_rows = 0;
-  std::vector<double> gathered, ordered;
+  /// Of the rows that are not left out, among this rank's.
+  std::vector<unsigned int> positions;
+  std::size_t n_own_rows = 0;
+  std::vector<double> packed, gathered;
   double cost = 0;
 };
 

@@ -7,9 +7,23 @@
 #include <ifem/output/resumption.h>
 #include <ifem/stepper.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
+#include <cstring>
 #include <iostream>
 
 namespace ifem {
+
+namespace {
+
+std::string shell_word(const std::string &text) {
+  const bool is_plain = std::all_of(text.begin(), text.end(), [](const unsigned char c) {
+    return std::isalnum(c) != 0 || std::strchr("/._-", c) != nullptr;
+  });
+  return is_plain ? text : "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
+}
+
+} // namespace
 
 /// The time loop, and all that lives only as long as it does.
 template <int dim>
@@ -180,6 +194,8 @@ private:
              to_text(std::round(10 * study.profile.wall_seconds()) / 10) + " s: " + summary.reason +
              (is_finished ? "." : ". Go on with --resume.") + " The results are in " +
              folder.path.string());
+    if (is_finished)
+      log.line("For pictures: ifem-plot " + shell_word(folder.path.string()));
     return is_finished ? Outcome::finished : Outcome::stopped;
   }
 

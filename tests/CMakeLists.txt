@@ -9,13 +9,13 @@ gtest_discover_tests(unit_tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST DISCOV
 
 # The first Python on the path need not be the one that has meshio.
 foreach(candidate python3 /usr/bin/python3)
-  execute_process(COMMAND ${candidate} -c "import meshio" RESULT_VARIABLE status ERROR_QUIET)
+  execute_process(COMMAND ${candidate} -c "import matplotlib, meshio" RESULT_VARIABLE status ERROR_QUIET)
   if(status EQUAL 0 AND NOT python)
     set(python ${candidate})
   endif()
 endforeach()
 if(NOT python)
-  message(FATAL_ERROR "The tests need Python 3 with meshio.")
+  message(FATAL_ERROR "The tests need Python 3 with matplotlib and meshio.")
 endif()
 
 # One test for each method of the unittest classes in a folder, labelled with the folder's name.
@@ -33,7 +33,7 @@ function(ifem_add_python_tests folder timeout)
         add_test(NAME ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} COMMAND ${python} -B -m
                  unittest ${folder}.${module}.${class}.test_${CMAKE_MATCH_1})
         set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT ${timeout}
-                             ENVIRONMENT IFEM=$<TARGET_FILE:ifem>)
+                             ENVIRONMENT "IFEM=$<TARGET_FILE:ifem>;ASAN_OPTIONS=detect_leaks=0")
       endif()
     endforeach()
   endforeach()

@@ -9,14 +9,14 @@ namespace {
 
 /// The rules with which a new cell is measured.
 template <int dim>
-struct Probes {
-  explicit Probes(const unsigned int degree)
+struct Gauges {
+  explicit Gauges(const unsigned int degree)
       : center(cell_rule<dim>(degree, 1)[0].shapes), nodes(node_rule<dim>(degree)),
         gauss(cell_rule<dim>(degree, degree + 1)) {}
 
-  static const Probes &of_degree(const unsigned int degree) {
-    static std::map<unsigned int, Probes> probes;
-    return probes.try_emplace(degree, degree).first->second;
+  static const Gauges &of_degree(const unsigned int degree) {
+    static std::map<unsigned int, Gauges> gauges;
+    return gauges.try_emplace(degree, degree).first->second;
   }
 
   Shapes<dim> center;
@@ -28,25 +28,25 @@ struct Probes {
 template <int dim>
 CellMap<dim>::CellMap(const unsigned int degree, std::vector<Tensor<1, dim>> node_positions)
     : degree(degree), nodes(std::move(node_positions)) {
-  const Probes<dim> &probes = Probes<dim>::of_degree(degree);
-  const Jet<dim, Simd> center = interpolate<Simd, true>(probes.center, nodes.data());
+  const Gauges<dim> &gauges = Gauges<dim>::of_degree(degree);
+  const Jet<dim, Simd> center = interpolate<Simd, true>(gauges.center, nodes.data());
   jacobian = lane(center.gradient, 0);
   determinant = dealii::determinant(jacobian);
   inverse = transpose(cofactors(jacobian)) / determinant;
-  origin = lane(center.value, 0) - jacobian * lane(probes.center.reference, 0);
+  origin = lane(center.value, 0) - jacobian * lane(gauges.center.reference, 0);
   for (int d = 0; d < dim; ++d)
     lengths[d] = transpose(jacobian)[d].norm();
 
   double deviation = 0;
   for (unsigned int i = 0; i < nodes.size(); ++i) {
     bounds.include(nodes[i]);
-    const Tensor<1, dim> reference = lane(probes.nodes[i / n_lanes].shapes.reference, i % n_lanes);
+    const Tensor<1, dim> reference = lane(gauges.nodes[i / n_lanes].shapes.reference, i % n_lanes);
     deviation = std::max(deviation, (origin + jacobian * reference - nodes[i]).norm());
   }
   if (deviation <= 1e-13 * least_length() + 2e-15 * origin.norm())
     nodes = std::vector<Tensor<1, dim>>();
 
-  for (const RuleBatch<dim> &batch : probes.gauss) {
+  for (const RuleBatch<dim> &batch : gauges.gauss) {
     const Simd det = frame(batch.shapes).determinant;
     measure += sum_lanes(det * batch.weight);
     valid = valid && all_of(det > 0);

@@ -7,6 +7,7 @@ namespace ifem {
 
 struct StateLayout::Exchange {
   dealii::LinearAlgebra::distributed::Vector<double> fluid;
+  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   dealii::IndexSet owned;
 };
 
@@ -19,7 +20,8 @@ StateLayout::StateLayout(
       n_fluid_local(n_fluid_owned + fluid_partitioner->n_ghost_indices()), n_shared(n_shared),
       n_derived(n_derived), n_global(fluid_partitioner->size() + n_shared),
       dependents(std::move(dependents)) {
-  exchange->fluid.reinit(std::move(fluid_partitioner));
+  exchange->partitioner = std::move(fluid_partitioner);
+  exchange->fluid.reinit(exchange->partitioner);
   for (unsigned int rank = 0; rank < ranks.size(); ++rank) {
     slice_begins.push_back(static_cast<int>(ranks.share_begin(n_shared, rank)));
     slice_sizes.push_back(static_cast<int>(ranks.share_begin(n_shared, rank + 1)) -

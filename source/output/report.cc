@@ -1,3 +1,4 @@
+#include <ifem/assembly/solver_choice.h>
 #include <ifem/base/version.h>
 #include <ifem/output/report.h>
 
@@ -7,11 +8,11 @@ namespace ifem {
 
 namespace {
 
-/// Fitted to runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and as
-/// n^(4/3) in 3D.
-double estimated_memory_mib(const int dim, const double n) {
-  const double bytes_an_unknown = dim == 2 ? 1200 + 170 * std::log2(n) : 9000 + 500 * std::cbrt(n);
-  return n * bytes_an_unknown / (1 << 20);
+/// Round figures from runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and
+/// as n^(4/3) in 3D. A stiff solid needs up to three times as much.
+double estimated_memory_mib(const int dim, const double n, const bool is_direct) {
+  const double for_factors = dim == 2 ? 150 * std::log2(n) : 800 * std::cbrt(n);
+  return n * (2500 + (is_direct ? for_factors : 0)) / (1 << 20);
 }
 
 } // namespace
@@ -40,11 +41,12 @@ std::vector<std::string> describe_case(const Configuration<dim> &state) {
       add("  Its mesh was too coarse for the fluid's, and was refined ", solid.added_refinements,
           " more time(s).");
   }
-  constexpr double libraries_mib = 200;
+  constexpr double libraries_mib = 175;
+  const bool is_direct = SolverChoice(spaces).weakest != CondensedSolver::multigrid;
   const double memory =
-      n_ranks * libraries_mib + estimated_memory_mib(dim, spaces.fluid.n_global_dofs);
-  add(spaces.layout().n_unknowns(), " unknowns in all; they should need about ",
-      10 * std::lround(memory / 10), " MiB");
+      n_ranks * libraries_mib + estimated_memory_mib(dim, spaces.fluid.n_global_dofs, is_direct);
+  add(spaces.layout().n_unknowns(), " unknowns in all; with ", is_direct ? "MUMPS" : "multigrid",
+      " they should need about ", 10 * std::lround(memory / 10), " MiB");
   return lines;
 }
 

@@ -24,6 +24,7 @@ std::vector<double> shape_of(const CellMap<dim> *cells, const unsigned int n, co
 template <typename Items>
 std::string names_of(const Items &items) {
   std::vector<std::string> names;
+  names.reserve(items.size());
   for (const auto &item : items)
     names.push_back(item.name);
   return names.empty() ? "none" : join(names, ", ");
@@ -84,8 +85,9 @@ std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoin
     if (!std::equal(
             sums.begin(), sums.end(), stored.shapes.at(mesh).begin(), stored.shapes.at(mesh).end(),
             [](const double a, const double b) { return std::abs(a - b) <= 1e-9 * std::abs(a); }))
-      throw InputError("--resume: " + mesh +
-                       ": the cells are not where they were in the checkpoint" + advice);
+      throw InputError(join(
+          {"--resume: ", mesh, ": the cells are not where they were in the checkpoint", advice},
+          ""));
 
   std::map<std::string, std::string> all = now.entries;
   all.insert(stored.entries.begin(), stored.entries.end());

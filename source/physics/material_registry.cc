@@ -11,31 +11,17 @@ namespace ifem {
 
 namespace {
 
-template <int dim>
-struct Model {
-  std::string name;
-  std::shared_ptr<const Material<dim>> (*read)(const Section &, bool compressible);
-};
-
-template <int dim, template <int> class Law>
-std::shared_ptr<const Material<dim>> read(const Section &section, const bool compressible) {
-  if constexpr (std::is_base_of_v<Material<dim>, Law<dim>>)
-    return std::make_shared<Law<dim>>(section, compressible);
-  else
-    return std::make_shared<Hyperelastic<dim, Law<dim>>>(Law<dim>(section, compressible));
-}
-
-template <int dim>
-std::vector<Model<dim>> models() {
-  return {
-      {"neo-Hookean", read<dim, NeoHookean>},
-      {"Saint Venant-Kirchhoff", read<dim, SaintVenantKirchhoff>},
-      {"Mooney-Rivlin", read<dim, MooneyRivlin>},
-      {"Holzapfel-Gasser-Ogden", read<dim, HolzapfelGasserOgden>},
-      {"fibers", read<dim, Fibers>},
-      {"active fibers", read<dim, ActiveFibers>},
-      {"tether", read<dim, Tether>},
+std::vector<MaterialModel> &models() {
+  static std::vector<MaterialModel> list = {
+      MaterialModel::of<NeoHookean>("neo-Hookean"),
+      MaterialModel::of<SaintVenantKirchhoff>("Saint Venant-Kirchhoff"),
+      MaterialModel::of<MooneyRivlin>("Mooney-Rivlin"),
+      MaterialModel::of<HolzapfelGasserOgden>("Holzapfel-Gasser-Ogden"),
+      MaterialModel::of<Fibers>("fibers"),
+      MaterialModel::of<ActiveFibers>("active fibers"),
+      MaterialModel::of<Tether>("tether"),
   };
+  return list;
 }
 
 template <int dim>
@@ -52,9 +38,13 @@ struct VolumePenalty {
 
 } // namespace
 
+void register_material(MaterialModel model) {
+  models().push_back(std::move(model));
+}
+
 std::vector<std::string> material_models() {
   std::vector<std::string> names;
-  for (const Model<2> &model : models<2>())
+  for (const MaterialModel &model : models())
     names.push_back(model.name);
   return names;
 }
@@ -64,7 +54,7 @@ std::shared_ptr<const Material<dim>> read_material(const Section &section,
                                                    const bool compressible) {
   const unsigned int index =
       section.choice({"Model", "neo-Hookean", "", "The material law."}, material_models());
-  return models<dim>()[index].read(section, compressible);
+  return std::get<dim - 2>(models()[index].readers)(section, compressible);
 }
 
 template <int dim>

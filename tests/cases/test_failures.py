@@ -36,7 +36,8 @@ class Failures(Case):
 
     def test_a_formula_that_turns_infinite_on_one_rank(self):
         self.assert_fails({**FLOW, "Body force": "if(y > 0.8, sqrt(abs(t - 3.03) - 0.02), 0); 0",
-                           "Time/Maximum step": 0.02}, ["Body force", "not finite at x ="], 3, 3.011)
+                           "Time/Maximum step": 0.02},
+                          ["Body force", "not finite at x ="], 3, 3.011)
 
     def test_a_body_that_leaves_by_the_outlet(self):
         self.assert_fails({**FLOW, **DISK, "Solid s/Mesh/Arguments": "1.7, 0.5 : 0.2",

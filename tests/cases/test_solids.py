@@ -109,7 +109,8 @@ class ExactSolutions(Case):
         results = self.simulate({**BOX, **DISK, "Body force": "0; -10", "Solid s/Density": 3,
                                  "Solid s/Material m/Shear modulus": 100, "Time/End": 20,
                                  "Solid s/Material t/Model": "tether",
-                                 "Solid s/Material t/Stiffness": 400, "Solid s/Mesh/Refinements": 0})
+                                 "Solid s/Material t/Stiffness": 400,
+                                 "Solid s/Mesh/Refinements": 0})
         self.assert_close(results.last("s.centroid_y") - 0.5, -20 / 400, 2e-3)
         self.assert_close(results.last("s.force_y"), 10 * math.pi * 0.04, 2e-3)
         # At third order alone the disk would ring for ever, and take 100,000 steps.

@@ -1,0 +1,88 @@
+#include <ifem/base/version.h>
+#include <ifem/immersed_fem.h>
+#include <ifem/input/command_line.h>
+#include <ifem/input/section.h>
+#include <ifem/program.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <csignal>
+#include <iostream>
+
+namespace ifem {
+
+namespace {
+
+enum ExitStatus { finished = 0, failed = 1, bad_input = 2, stopped = 3 };
+
+template <int dim>
+ExitStatus run(const Section &top, const CommandLine &command, const Ranks &ranks) {
+  ImmersedFEM<dim> study(read_case<dim>(top), ranks.communicator());
+  if (command.action == CommandLine::Action::run)
+    return study.run({command.output, command.quiet, command.resume}) == Outcome::finished
+               ? finished
+               : stopped;
+  const std::vector<std::string> lines = study.describe();
+  if (ranks.is_root() && !command.quiet) {
+    for (const std::string &line : lines)
+      std::cout << line << '\n';
+    std::cout << command.parameter_file.string() << " is fit to run.\n";
+  }
+  return finished;
+}
+
+std::string information(const CommandLine::Action action) {
+  if (action == CommandLine::Action::help)
+    return CommandLine::usage();
+  if (action == CommandLine::Action::print_parameters)
+    return parameter_reference();
+  std::string text = "ifem " + versions().at("ifem") + '\n';
+  for (const auto &[name, version] : versions())
+    if (name != "ifem")
+      text.append("  ").append(name).append(" ").append(version).append("\n");
+  return text;
+}
+
+ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
+  if (command.action != CommandLine::Action::run && command.action != CommandLine::Action::check) {
+    std::cout << (ranks.is_root() ? information(command.action) : "");
+    return finished;
+  }
+  std::vector<Statement> statements;
+  ranks.together<InputError>([&] { statements = read_statements(command.parameter_file); });
+  for (const std::string &text : command.overrides)
+    add_override(statements, text);
+  const Section top(std::move(statements));
+  return top.dimension() == 2 ? run<2>(top, command, ranks) : run<3>(top, command, ranks);
+}
+
+ExitStatus report(const std::exception &error, const ExitStatus status, const bool speak) {
+  if (speak)
+    std::cerr << "ifem: " << error.what() << std::endl;
+  return status;
+}
+
+} // namespace
+
+int run_program(int argc, char **argv) {
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  const Ranks ranks(MPI_COMM_WORLD);
+  // A file at its size limit, or a closed pipe, is then an error to report and not the end.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+  try {
+    return execute(CommandLine(argc, argv), ranks);
+  } catch (const InputError &error) {
+    return report(error, bad_input, ranks.is_root());
+  } catch (const RunFailure &error) {
+    return report(error, failed, ranks.is_root());
+  } catch (const std::exception &error) {
+    // This may be one rank's alone, and the others would wait for it for ever.
+    report(error, failed, true);
+    if (ranks.size() > 1)
+      MPI_Abort(MPI_COMM_WORLD, failed);
+    return failed;
+  }
+}
+
+} // namespace ifem

@@ -1,0 +1,28 @@
+// libFuzzer's entry. Any bytes must give a result or an InputError, as a parameter file and as a
+// table. Each value in such a file is also read as a formula.
+
+#include <ifem/input/formula.h>
+#include <ifem/input/statements.h>
+#include <ifem/input/table.h>
+
+#include <fstream>
+
+extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size) {
+  const std::filesystem::path file = "fuzzed.prm";
+  std::ofstream(file, std::ios::binary).write(data, static_cast<std::streamsize>(size));
+  const auto attempt = [](const auto &work) {
+    try {
+      work();
+    } catch (const ifem::InputError &) {
+    } catch (const ifem::FormulaError &) {
+    }
+  };
+  attempt([&] { ifem::Table(file, 2, true, {})(0.5); });
+  attempt([&] {
+    for (const ifem::Statement &statement : ifem::read_statements(file))
+      attempt([&] {
+        ifem::Formula(statement.value, 1, "xyt", {}, {}).scalar(dealii::Tensor<1, 2>(), 1);
+      });
+  });
+  return 0;
+}

@@ -253,10 +253,17 @@ void Jacobian<dim>::row_scales(Vector &scales) const {
   const auto side = [](const double volume) {
     return dim == 2 ? std::sqrt(volume) : std::cbrt(volume);
   };
+  // Multigrid leaves a smooth error in the mass balance, which adds up over the cells and over
+  // time. A compressible solid's volume shows that.
+  const bool has_compressible =
+      std::any_of(system.state.solids.begin(), system.state.solids.end(),
+                  [](const auto &solid) { return solid.carries_pressure; });
+  const double mass_weight = has_compressible && stokes_blocks ? 30 : 1;
   LocalVector local = spaces.layout().make_local();
   for (unsigned int i = 0; i < n_kept_rows(); ++i)
-    local[i] = system.is_velocity[i] ? 1 / system.momentum_scale(i, alpha)
-                                     : side(system.dof_volumes[i]) / system.dof_volumes[i];
+    local[i] = system.is_velocity[i]
+                   ? 1 / system.momentum_scale(i, alpha)
+                   : mass_weight * side(system.dof_volumes[i]) / system.dof_volumes[i];
   // The rows of the constraints do not grow with alpha.
   for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
     for (const unsigned int i : node.dofs)

@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <regex>
 
 namespace ifem {
 
@@ -36,6 +37,16 @@ std::vector<std::string> cells_of(const std::string &line) {
   return cells;
 }
 
+/// A spreadsheet's error value, such as #N/A or #DIV/0!, is no comment.
+std::string without_comment(const std::string &line) {
+  static const std::regex error_value("#[A-Z][A-Z/0]+[!?]?( *[,;]| +[-+0-9]|$)");
+  const std::size_t hash = line.find('#');
+  return hash == std::string::npos || std::regex_search(line.substr(hash, 20), error_value,
+                                                        std::regex_constants::match_continuous)
+             ? line
+             : line.substr(0, hash);
+}
+
 std::optional<double> number_in(const std::string &cell) {
   const std::string text = boost::trim_copy_if(cell, boost::is_any_of(" +"));
   double value = 0;
@@ -53,7 +64,7 @@ Table::Table(const std::filesystem::path &file, const unsigned int column, const
   const std::vector<std::string> lines = read_lines(file, place);
   std::size_t n_cells = 0;
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    const std::string line = lines[i].substr(0, lines[i].find('#'));
+    const std::string line = without_comment(lines[i]);
     if (line.find_first_not_of(" ,;\"") == std::string::npos)
       continue;
     const std::vector<std::string> cells = cells_of(line);

@@ -57,9 +57,11 @@ SolidSample<dim> Sampler<dim>::solid(const unsigned int s, const Location<dim> &
       reference + lane(w.value, 0), lane(w.value, 0), lane(w_dot.value, 0), determinant(F), {}};
   // J may fall below zero at a corner while it is positive at all quadrature points.
   if (sample.J > 0) {
+    // A formula may jump or be singular at a node, as a direction round a centre is.
+    const Tensor<1, dim> inside =
+        reference + 1e-6 * (space.cells[location.cell].center() - reference);
     const Tensor<2, dim> P =
-        space.response(location.cell, F, sample.displacement, {reference, state.time}, false)
-            .stress;
+        space.response(location.cell, F, sample.displacement, {inside, state.time}, false).stress;
     const Tensor<2, dim> L = lane(w_dot.gradient, 0) * invert(F);
     sample.stress =
         plus_identity(P * transpose(F) / sample.J + space.input.viscosity * (L + transpose(L)),

@@ -163,7 +163,8 @@ class WrongFiles(Case):
 
     def test_wrong_tables(self):
         for rows, cause in (("0,1\n1,x\n", "in.csv:2"), ("0,1\n0,2\n", "not later"),
-                            ("t,u\n0,1\n", "fewer than two")):
+                            ("t,u\n0,1\n", "fewer than two"),
+                            ("t,u\n#DIV/0!,1\n1,2\n2,3\n", "in.csv:2")):
             self.assert_change_refused({"Table u/File": self.write("in.csv", rows)},
                                        "Table u/File", cause)
 

@@ -59,6 +59,13 @@ class Files(Case):
                                           -10 * (1 - solid.points[:, 1]), atol=1e-4)
             self.assert_close(fluid.point_data["solid_fraction"].mean(), numpy.pi / 16, 1e-3)
 
+    def test_a_direction_that_vanishes_at_a_node(self):
+        folder = self.simulate({**STILL, **disk("s"), "Time/End": 1e-3,
+                                "Solid s/Material f/Model": "fibers",
+                                "Solid s/Material f/Direction": "0.5 - y; x - 0.5"}).folder
+        solid = meshio.read(series(folder / "s.pvd")[0])
+        numpy.testing.assert_allclose(solid.point_data["von_mises"], 0.75**0.5, rtol=1e-5)
+
     def test_names_stay_text(self):
         name = '..\\a, "b" <c> & \u00e9'
         results = self.simulate({**STILL, **disk(name), "Probe =1+1/Position": "0.1, 0.1"})

@@ -16,7 +16,8 @@ class Comparison(Case):
     def simulate(self, case, changes=None, ranks=1, status=0):
         results = super().simulate(case, changes, ranks, status)
         summary = results.summary
-        print(f"\n     {case}: {summary['unknowns']} unknowns, {summary['steps']} steps, "
+        name = case if isinstance(case, str) else "case"
+        print(f"\n     {name}: {summary['unknowns']} unknowns, {summary['steps']} steps, "
               f"{summary['wall_seconds']:.0f} s", end="")
         return results
 

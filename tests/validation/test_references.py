@@ -45,6 +45,26 @@ class References(Comparison):
         self.compare("drag", 500 * results.last("cylinder.force_x"), 5.579535, SCHAEFER, 1e-3)
         self.compare("lift", 500 * results.last("cylinder.force_y"), 0.010619, SCHAEFER, 0.02)
 
+    def test_cavity(self):
+        # Probes along the centre lines, round where the extremes are.
+        lines = {"a": [(0.5, 0.16 + 0.002 * i) for i in range(12)],
+                 "b": [(0.146 + 0.002 * i, 0.5) for i in range(12)],
+                 "c": [(0.898 + 0.002 * i, 0.5) for i in range(12)]}
+        results = self.simulate({
+            "Fluid/Viscosity": 1e-3, "Fluid/Mesh/Refinements": 5,
+            "Fluid/Boundary walls/Ids": "rest",
+            "Fluid/Mesh/Refine where": "y - 0.9",
+            "Fluid/Mesh/Local refinements": 2,
+            "Fluid/Boundary lid/Ids": 3, "Fluid/Boundary lid/Type": "velocity",
+            "Fluid/Boundary lid/Value": "1; 0", "Time/End": 500, "Time/Tolerance": 1e-2,
+            **{f"Probe {line}{i}/Position": f"{x}, {y}"
+               for line, points in lines.items() for i, (x, y) in enumerate(points)}})
+        for name, line, component, pick, reference in (("least u_x", "a", "x", min, -0.388570),
+                                                       ("greatest u_y", "b", "y", max, 0.376945),
+                                                       ("least u_y", "c", "y", min, -0.527077)):
+            value = pick(results.last(f"{line}{i}.velocity_{component}") for i in range(12))
+            self.compare(name, value, reference, "Botella and Peyret 1998", 0.02)
+
     def test_fsi1(self):
         results = self.simulate("fsi1", NO_FIELDS)
         self.compare("drag", total_force(results, "x")[-1], 14.294, TUREK, 0.01)

@@ -15,9 +15,8 @@ IFEM = os.environ.get("IFEM", str(ROOT / "build" / "ifem"))
 
 # Tests may run as root, and on more ranks than there are cores.
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
-                   OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_mpi_yield_when_idle="1",
-                   OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_btl="self,vader",
-                   OMPI_MCA_pml="ob1")
+                   OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_btl="self,vader",
+                   OMPI_MCA_hwloc_base_binding_policy="none", OMPI_MCA_pml="ob1")
 
 
 def prm(entries):
@@ -31,7 +30,8 @@ def prm(entries):
 
 
 def command(*arguments, ranks=1):
-    return (["mpirun", "-np", str(ranks)] if ranks > 1 else []) + [IFEM, *map(str, arguments)]
+    launcher = ["env", "OMPI_MCA_mpi_yield_when_idle=1", "mpirun", "-np", str(ranks)]
+    return (launcher if ranks > 1 else []) + [IFEM, *map(str, arguments)]
 
 
 def overrides(entries):

@@ -1,6 +1,6 @@
 // MUMPS solves for one right-hand side with the matrix-matrix routines of BLAS, which copy all of
 // the factors before they use them. These definitions take the place of those routines in the
-// executable, and send such calls to the matrix-vector ones. That halves the time of a solve.
+// executable, and send such calls to the matrix-vector ones. That saves a fifth of each solve.
 
 #include <dlfcn.h>
 

@@ -84,10 +84,6 @@ public:
       mass[i] += result_of(Number(flux.mass * q[i]));
   }
 
-  void integrate_force(const Shapes<dim> &shapes, const Tensor<1, dim, Number> &force) {
-    test<false>(shapes, Jet<dim, Number>{force, {}}, momentum.data());
-  }
-
   /// Sets the direction's entry for the cell's dof j, to assemble a matrix column by column.
   void seed(const unsigned int j, const double value) {
     if (j < dim * velocity.size()) {

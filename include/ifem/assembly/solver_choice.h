@@ -9,8 +9,8 @@ namespace ifem {
 struct SolverChoice {
   template <int dim>
   explicit SolverChoice(const Discretization<dim> &spaces) {
-    // Multigrid is the quicker above the first size. Up to the second, factors still fit in a few
-    // GiB, and can step in where it is weak.
+    // Round figures. Multigrid takes over above the first size. Up to the second, factors should
+    // still fit in a few GiB, and may step in where it is weak.
     constexpr double small = dim == 2 ? 2e5 : 8e3, moderate = dim == 2 ? 6e5 : 8e4;
     const LinearSolver wish = spaces.input.linear_solver;
     const double size = spaces.fluid.n_global_dofs;

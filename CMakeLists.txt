@@ -40,9 +40,9 @@ set_target_properties(ifem_library PROPERTIES OUTPUT_NAME ifem)
 target_include_directories(ifem_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(ifem_library PUBLIC cxx_std_17)
 target_link_libraries(ifem_library PUBLIC ifem_dependencies)
-target_compile_options(ifem_library PUBLIC -Wall -Wextra -Wno-psabi -fno-math-errno
+target_compile_options(ifem_library PUBLIC -Wno-psabi -fno-math-errno
                        $<$<BOOL:${IFEM_NATIVE}>:-march=native>
-                       $<BUILD_INTERFACE:$<$<BOOL:${IFEM_WERROR}>:-Werror>>)
+                       "$<BUILD_INTERFACE:-Wall;-Wextra;$<$<BOOL:${IFEM_WERROR}>:-Werror>>")
 if(IFEM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(ifem_library PUBLIC ${sanitizers})

@@ -1,6 +1,6 @@
-#include <ifem/assembly/coupled_system.h>
+#include <ifem/assembly/checks.h>
 #include <ifem/immersed_fem.h>
-#include <ifem/output/history.h>
+#include <ifem/output/probes.h>
 #include <ifem/output/report.h>
 #include <ifem/output/resumption.h>
 
@@ -17,8 +17,8 @@ ImmersedFEM<dim>::ImmersedFEM(Case<dim> checked_input, MPI_Comm communicator)
     probes = std::make_unique<Probes<dim>>(*spaces);
     system = std::make_unique<CoupledSystem<dim>>(*spaces, profile);
     if (spaces->needs_new_band(system->state.vertices))
-      remesh(spaces->band_round(system->state.vertices));
-    system->check_initial_state();
+      remesh(spaces->band_round(system->state.vertices, system->state.y_dot));
+    check_case(*system);
   } catch (const FormulaError &error) {
     // Formulas on the solids, which every rank evaluates alike.
     throw InputError(error.what());
@@ -37,12 +37,13 @@ std::vector<std::string> ImmersedFEM<dim>::describe() const {
 
 template <int dim>
 void ImmersedFEM<dim>::remesh(Band<dim> band) {
-  const Profile::Scope scope(profile, "remeshing");
   auto next = std::make_unique<Discretization<dim>>(std::move(*spaces), std::move(band));
+  const double velocity_scale = system->norms.velocity_scale();
   system.reset();
   spaces = std::move(next);
   probes = std::make_unique<Probes<dim>>(*spaces);
   system = std::make_unique<CoupledSystem<dim>>(*spaces, profile);
+  system->norms.raise_velocity_scale(velocity_scale);
 }
 
 template class ImmersedFEM<2>;

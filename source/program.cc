@@ -7,6 +7,7 @@
 #include <deal.II/base/mpi.h>
 
 #include <csignal>
+#include <cstring>
 #include <iostream>
 
 namespace ifem {
@@ -17,9 +18,12 @@ enum ExitStatus { finished = 0, failed = 1, bad_input = 2, stopped = 3 };
 
 template <int dim>
 ExitStatus run(const Section &top, const CommandLine &command, const Ranks &ranks) {
-  ImmersedFEM<dim> study(read_case<dim>(top), ranks.communicator());
+  Case<dim> input;
+  ranks.together<InputError>([&] { input = read_case<dim>(top); });
+  ImmersedFEM<dim> study(std::move(input), ranks.communicator());
   if (command.action == CommandLine::Action::run)
-    return study.run({command.output, command.quiet, command.resume}) == Outcome::finished
+    return study.run({command.output, command.quiet, command.resume, command.resume_command}) ==
+                   Outcome::finished
                ? finished
                : stopped;
   const std::vector<std::string> lines = study.describe();
@@ -45,15 +49,21 @@ std::string information(const CommandLine::Action action) {
 
 ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
   if (command.action != CommandLine::Action::run && command.action != CommandLine::Action::check) {
-    std::cout << (ranks.is_root() ? information(command.action) : "");
+    if (!(std::cout << (ranks.is_root() ? information(command.action) : "") << std::flush) &&
+        errno != EPIPE)
+      throw std::runtime_error(std::string("the output cannot be written: ") +
+                               std::strerror(errno));
     return finished;
   }
-  std::vector<Statement> statements;
-  ranks.together<InputError>([&] { statements = read_statements(command.parameter_file); });
-  for (const std::string &text : command.overrides)
-    add_override(statements, text);
-  const Section top(std::move(statements));
-  return top.dimension() == 2 ? run<2>(top, command, ranks) : run<3>(top, command, ranks);
+  // A file may be missing on one machine alone.
+  std::optional<Section> top;
+  ranks.together<InputError>([&] {
+    std::vector<Statement> statements = read_statements(command.parameter_file);
+    for (const std::string &text : command.overrides)
+      add_override(statements, text);
+    top.emplace(std::move(statements));
+  });
+  return top->dimension() == 2 ? run<2>(*top, command, ranks) : run<3>(*top, command, ranks);
 }
 
 ExitStatus report(const std::exception &error, const ExitStatus status, const bool speak) {
@@ -67,7 +77,7 @@ ExitStatus report(const std::exception &error, const ExitStatus status, const bo
 int run_program(int argc, char **argv) {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   const Ranks ranks(MPI_COMM_WORLD);
-  // A file at its size limit, or a closed pipe, is then an error to report and not the end.
+  // A file at its size limit is then an error to report, and a run outlives a closed screen.
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);
   try {

@@ -5,27 +5,26 @@
 #include <ifem/output/history.h>
 #include <ifem/output/log.h>
 #include <ifem/output/resumption.h>
+#include <ifem/output/summary.h>
 #include <ifem/stepper.h>
 
-#include <boost/algorithm/string/replace.hpp>
-
-#include <cstring>
 #include <iostream>
 
 namespace ifem {
 
 namespace {
 
-std::string shell_word(const std::string &text) {
-  const bool is_plain = std::all_of(text.begin(), text.end(), [](const unsigned char c) {
-    return std::isalnum(c) != 0 || std::strchr("/._-", c) != nullptr;
-  });
-  return is_plain ? text : "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
-}
+/// An incompressible solid with a smaller J somewhere is not resolved.
+constexpr double least_trusted_J = 0.5;
+
+constexpr const char *parameters_name = "parameters.prm", *summary_name = "summary.json";
 
 } // namespace
 
 /// The time loop, and all that lives only as long as it does.
+///
+/// The system's Configuration holds whichever state was put into it last. A step leaves it at the
+/// new state, the history and the remeshing read it there, and field files put it back after use.
 template <int dim>
 class ImmersedFEM<dim>::Run {
 public:
@@ -43,7 +42,9 @@ public:
       const std::vector<std::string> changes = compare_cases(*stored, *study.identity);
       if (stored->time >= input.time.end || (stored->is_steady && changes.empty())) {
         if (study.ranks.is_root() && !options.quiet)
-          std::cout << "The run in " << folder.path.string() << " has finished already.\n";
+          std::cout << "The run in " << folder.path.string()
+                    << (stored->is_steady ? " is steady" : " has reached End")
+                    << " already, and stays at t = " << to_text(stored->time) << ".\n";
         return Outcome::finished;
       }
       notes.push_back("Resuming at t = " + to_text(stored->time));
@@ -52,7 +53,7 @@ public:
       notes.push_back("The earlier run is now in " + earlier.string());
 
     try {
-      folder.write("parameters.prm", input.parameters);
+      folder.write(parameters_name, input.parameters);
       for (const std::vector<std::string> &lines : {study.describe(), notes})
         for (const std::string &line : lines)
           log.line(line);
@@ -60,7 +61,7 @@ public:
         resume(*std::exchange(stored, std::nullopt));
       else
         start();
-      while (summary.status.empty())
+      while (summary.status == Status::running)
         advance();
       return finish();
     } catch (const RunFailure &failure) {
@@ -72,9 +73,11 @@ public:
   }
 
 private:
+  using Status = Summary::Status;
+
   bool may_write(const std::string &name) const {
-    return name == "parameters.prm" || name == "log.txt" || name == "history.csv" ||
-           name == "summary.json" || CheckpointFiles::may_write(name) ||
+    return name == parameters_name || name == summary_name || name == Log::file_name ||
+           name == History<dim>::file_name || CheckpointFiles::may_write(name) ||
            FieldSeries<dim>::may_write(input, name);
   }
 
@@ -84,7 +87,7 @@ private:
     stepper.emplace(system(), study.profile);
     study.spaces->set_initial_values(stepper->y);
     stepper->start(0, 0);
-    write_fields_until(0);
+    system().state.update(0, stepper->y, stepper->y_dot);
     record({0, 0, 0, true});
   }
 
@@ -92,34 +95,20 @@ private:
     summary.time = log.first_time = stored.time;
     step_size = stored.step_size;
     earlier_counts = stored.counts;
+    summary.reason = "it was resumed from here by a job that has not ended cleanly";
+    write_summary();
     history.resume(stored.time, stored.balances);
-    fields.resume(stored.field_times);
-    if (input.output_interval > 0)
-      n_outputs = static_cast<unsigned long>(stored.time / input.output_interval + 1e-9) + 1;
+    fields.resume(stored.time, stored.field_times);
     if (input.adaptive_levels > 0)
       study.remesh(Band<dim>::from_numbers(stored.band, input.adaptive_levels));
-    go_on_from(stored.snapshot, stored.velocity_scale);
-  }
 
-  void follow_solids() {
-    const Snapshot snapshot = take_snapshot(*study.spaces, stepper->y);
-    const double velocity_scale = system().velocity_scale;
-    earlier_counts = counts();
-    ++earlier_counts.remeshings;
-    stepper.reset();
-    study.remesh(study.spaces->band_round(system().state.vertices));
-    go_on_from(snapshot, velocity_scale);
-  }
-
-  void go_on_from(const Snapshot &snapshot, const double velocity_scale) {
-    const Profile::Scope scope(study.profile, "remeshing");
-    is_recorded = false;
-    system().velocity_scale = std::max(system().velocity_scale, velocity_scale);
+    system().norms.raise_velocity_scale(stored.velocity_scale);
     stepper.emplace(system(), study.profile);
-    restore_snapshot(snapshot, *study.spaces, stepper->y);
+    restore_snapshot(stored.snapshot, *study.spaces, stepper->y);
     system().state.update(summary.time, stepper->y, stepper->y_dot);
-    system().state.adapt_points();
+    adapt_points();
     stepper->start(summary.time, step_size);
+    is_recorded = true;
   }
 
   void advance() {
@@ -127,9 +116,6 @@ private:
     const Ida::Step step = stepper->step();
     if (stepper->has_jumped)
       log.line("At t = " + to_text(summary.time) + " the solution jumps; it is projected anew.");
-    is_recorded = false;
-    summary.time = step.time;
-    write_fields_until(step.time);
     record(step);
     log.progress(counts().steps, step.time, step.size, input.time.end);
     // The last step is cut to fit.
@@ -137,7 +123,7 @@ private:
       step_size = step.size;
 
     decide_whether_to_end(began);
-    if (!summary.status.empty())
+    if (summary.status != Status::running)
       return;
     if (const double now = study.ranks.max(study.profile.wall_seconds());
         input.checkpoint_interval > 0 && now >= last_checkpoint + input.checkpoint_interval) {
@@ -146,62 +132,93 @@ private:
     }
     if (study.spaces->needs_new_band(system().state.vertices))
       follow_solids();
-    for (const std::string &name : system().state.adapt_points())
-      if (stretched.insert(name).second)
-        log.line("At t = " + to_text(step.time) + " the solid '" + name +
-                 "' has stretched; it gets more quadrature points from now on, as needed.");
+    for (const std::string &name : adapt_points())
+      log.line_once("points of " + name,
+                    "At t = " + to_text(step.time) + " the solid '" + name +
+                        "' has stretched; it gets more quadrature points from now on, as needed.");
+  }
+
+  std::vector<std::string> adapt_points() {
+    try {
+      return system().state.adapt_points();
+    } catch (const FormulaError &error) {
+      // A solid's density, which every rank evaluates alike.
+      throw RunFailure(error.what());
+    }
+  }
+
+  /// Carries IDA's whole course over to a new mesh, so that it keeps its order and its step.
+  void follow_solids() {
+    const Profile::Scope scope(study.profile, "remeshing");
+    Course course = stepper->course();
+    std::vector<Snapshot> snapshots;
+    for (const Vector &derivative : std::exchange(course.derivatives, {}))
+      snapshots.push_back(take_snapshot(*study.spaces, derivative));
+    earlier_counts = counts();
+    ++earlier_counts.remeshings;
+    is_recorded = false;
+    stepper.reset();
+
+    study.remesh(study.spaces->band_round(system().state.vertices, system().state.y_dot));
+    stepper.emplace(system(), study.profile);
+    for (const Snapshot &snapshot : snapshots)
+      restore_snapshot(snapshot, *study.spaces, course.derivatives.emplace_back(stepper->y));
+    system().state.update_for_sampling(course.time, course.derivatives[0], course.derivatives[1]);
+    adapt_points();
+    is_recorded = true;
+    stepper->take_over(std::move(course));
   }
 
   void decide_whether_to_end(const double step_began) {
-    const double steady = input.time.steady_tolerance / input.time.end;
-    is_steady =
-        steady > 0 && system().velocity_norm(stepper->y) > 0 &&
-        system().velocity_norm(stepper->y_dot) <= steady * system().velocity_norm(stepper->y) &&
-        system().displacement_norm(stepper->y_dot) <= steady;
+    is_steady = input.time.steady_tolerance > 0 &&
+                system().norms.relative_rate(stepper->y, stepper->y_dot) * input.time.end <=
+                    input.time.steady_tolerance;
     const std::string signal = study.ranks.first_text(stop_request.signal());
     // Time for two more steps is time for one, and for the checkpoint.
     const double now = study.profile.wall_seconds();
     const double next_chance = study.ranks.max(now + 2 * (now - step_began));
 
-    const auto end = [&](const std::string &status, const std::string &reason) {
-      summary.status = status;
-      summary.reason = reason;
-    };
     if (summary.time >= input.time.end)
-      end("finished", "the end time was reached");
+      end_as(Status::finished, "the end time was reached");
     else if (is_steady)
-      end("finished", "the state is steady");
+      end_as(Status::finished, "the state is steady");
     else if (!signal.empty())
-      end("stopped", "the job got " + signal);
+      end_as(Status::stopped, "the job got " + signal);
     else if (input.time.wall_time_limit > 0 && next_chance >= input.time.wall_time_limit)
-      end("stopped", "the wall time limit is near");
+      end_as(Status::stopped, "the wall time limit is near");
   }
 
-  /// A checkpoint at the end says that nothing is left to do, so it comes after the summary.
+  void end_as(const Status status, const std::string &reason) {
+    summary.status = status;
+    summary.reason = reason;
+  }
+
   Outcome finish() {
-    const bool is_finished = summary.status == "finished";
-    if (is_finished)
+    const bool is_finished = summary.status == Status::finished;
+    if (is_finished) {
       summary.errors = compute_errors(system().state);
-    else
+      if (is_steady)
+        write_last_fields();
+      // A checkpoint at the end says that nothing is left to do, so it comes after the summary.
+      write_summary();
       write_checkpoint();
-    if (is_steady)
-      write_last_fields();
-    write_summary();
-    if (is_finished)
+    } else {
       write_checkpoint();
+      write_summary();
+    }
     log.line((is_finished ? "Finished at t = " : "Stopped at t = ") + to_text(summary.time) +
              " after " + std::to_string(counts().steps) + " steps and " +
              to_text(std::round(10 * study.profile.wall_seconds()) / 10) + " s: " + summary.reason +
-             (is_finished ? "." : ". Go on with --resume.") + " The results are in " +
-             folder.path.string());
+             ". The results are in " + folder.path.string());
     if (is_finished)
       log.line("For pictures: ifem-plot " + shell_word(folder.path.string()));
+    else if (!options.resume_command.empty())
+      log.line("To go on: " + options.resume_command);
     return is_finished ? Outcome::finished : Outcome::stopped;
   }
 
   [[noreturn]] void fail(const std::string &cause) {
-    summary.status = "failed";
-    summary.reason = "at t = " + to_text(summary.time) + ", " + cause;
+    end_as(Status::failed, "at t = " + to_text(summary.time) + ", " + cause);
     // Each of these may fail in its turn, on a full disk for one. The first cause is what counts.
     const auto attempt = [](const auto &work) {
       try {
@@ -211,44 +228,58 @@ private:
     };
     attempt([&] { write_summary(); });
     attempt([&] { log.line_in_file("The run failed " + summary.reason); });
-    if (stepper && is_recorded && summary.time < input.time.end) {
-      attempt([&] { write_last_fields(); });
+    if (is_recorded && summary.time < input.time.end) {
+      // In this order, a resumed run's series leave out the time of the failure.
       attempt([&] { write_checkpoint(); });
+      attempt([&] { write_last_fields(); });
     }
     throw RunFailure("the run failed " + summary.reason);
   }
 
+  /// Writes the field files that are due, and the history's row.
   void record(const Ida::Step &step) {
-    system().state.update(step.time, stepper->y, stepper->y_dot);
+    is_recorded = false;
+    summary.time = step.time;
+    write_fields_until(step.time);
+
     const Profile::Scope scope(study.profile, "history");
-    if (std::any_of(input.probes.begin(), input.probes.end(),
-                    [](const auto &probe) { return !probe.solid; }))
+    if (study.probes->needs_overlaps())
       system().state.add_all_overlaps();
-    history.record(system(), *study.probes, step);
+    const Measures<dim> measures = compute_measures(system());
+    history.record(system().state, measures, *study.probes, step);
     is_recorded = true;
+
+    for (unsigned int s = 0; s < input.solids.size(); ++s)
+      if (const std::string &name = input.solids[s].name;
+          !input.solids[s].compressible && measures.solids[s].least_J < least_trusted_J)
+        log.line_once("J of " + name,
+                      "Warning: at t = " + to_text(step.time) +
+                          " a part of the incompressible solid '" + name + "' has shrunk to J = " +
+                          to_text(measures.solids[s].least_J) + "; its shape needs finer meshes.");
   }
 
-  /// At each multiple of the interval, from IDA's own polynomial: output does not alter the steps.
+  /// From IDA's own polynomial: output does not alter the steps.
   void write_fields_until(const double time) {
-    const double interval = input.output_interval;
-    for (; interval > 0 && n_outputs * interval <= time + 1e-9 * interval; ++n_outputs) {
+    bool has_written = false;
+    while (const std::optional<double> due = fields.take_due_time(time)) {
       Vector state(stepper->y), rate(stepper->y_dot);
-      if (n_outputs * interval < time)
-        stepper->interpolate(n_outputs * interval, state, rate);
-      write_fields(n_outputs * interval, state, rate);
+      if (*due < time)
+        stepper->interpolate(*due, state, rate);
+      write_fields(*due, state, rate);
+      has_written = true;
     }
+    if (has_written)
+      system().state.update(time, stepper->y, stepper->y_dot);
   }
 
   void write_last_fields() {
-    if (input.output_interval > 0 &&
-        (fields.written_times().empty() || summary.time > fields.written_times().back()))
+    if (fields.lacks(summary.time))
       write_fields(summary.time, stepper->y, stepper->y_dot);
   }
 
   void write_fields(const double time, const Vector &state, const Vector &rate) {
-    system().state.update(time, state, rate);
     const Profile::Scope scope(study.profile, "field files");
-    system().state.add_all_overlaps();
+    system().state.update_for_sampling(time, state, rate);
     fields.write(system().state);
   }
 
@@ -257,7 +288,7 @@ private:
     Checkpoint checkpoint = *study.identity;
     checkpoint.time = summary.time;
     checkpoint.step_size = step_size;
-    checkpoint.velocity_scale = system().velocity_scale;
+    checkpoint.velocity_scale = system().norms.velocity_scale();
     checkpoint.is_steady = is_steady;
     checkpoint.counts = counts();
     checkpoint.balances = history.balances();
@@ -267,8 +298,8 @@ private:
     checkpoints.write(checkpoint);
   }
 
-  Summary::Counts counts() const {
-    Summary::Counts sum = earlier_counts;
+  Counts counts() const {
+    Counts sum = earlier_counts;
     if (stepper)
       stepper->add_counts(sum);
     return sum;
@@ -277,7 +308,7 @@ private:
   void write_summary() {
     summary.counts = counts();
     summary.unknowns = study.spaces->layout().n_unknowns();
-    folder.write("summary.json", summary.to_json(study.profile, study.ranks));
+    folder.write(summary_name, summary.to_json(study.profile, study.ranks));
   }
 
   ImmersedFEM &study;
@@ -293,13 +324,11 @@ private:
   Summary summary;
 
   std::optional<Stepper<dim>> stepper;
-  Summary::Counts earlier_counts;
+  Counts earlier_counts;
   double step_size = 0, last_checkpoint = 0;
-  /// Whether the stepper's state is that of the last row of the history.
+  /// Whether there is a stepper, and its state is that of the last row of the history.
   bool is_recorded = false;
   bool is_steady = false;
-  unsigned long n_outputs = 0;
-  std::set<std::string> stretched;
 };
 
 template <int dim>

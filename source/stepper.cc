@@ -1,8 +1,22 @@
-#include <ifem/assembly/solver_choice.h>
+#include <ifem/assembly/checks.h>
+#include <ifem/assembly/measures.h>
 #include <ifem/base/text.h>
+#include <ifem/linearization/solver_choice.h>
 #include <ifem/stepper.h>
 
 namespace ifem {
+
+namespace {
+
+/// In units of the case's shortest time scale: the step that counts as collapsed, that which
+/// projects an initial state, and IDA's first.
+constexpr double least_step = 1e-7, projecting_step = 1e-4, cautious_step = 1e-2;
+
+/// A rate is a change over a tiny step, so that step must be solved far more accurately than
+/// others. These are for projecting_step, and for a 24th of an ordinary step.
+constexpr double cautious_accuracy = 1e-5, resuming_accuracy = 3e-3;
+
+} // namespace
 
 template <int dim>
 Stepper<dim>::Stepper(CoupledSystem<dim> &system, Profile &profile)
@@ -10,55 +24,87 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, Profile &profile)
       solver(jacobian, SolverChoice(system.spaces).weakest, SolverChoice(system.spaces).strongest,
              y, system.spaces.ranks, profile),
       ida(make_dae(),
-          {system.spaces.input.time.end, 1e-7 * system.scales.time,
+          {system.spaces.input.time.end, least_step * system.scales.time,
            system.spaces.input.time.maximum_step, system.spaces.input.time.maximum_order},
           y) {}
 
 template <int dim>
 Dae Stepper<dim>::make_dae() {
-  return {[this](const double t, const Vector &state, const Vector &rate, Vector &result) {
-            system.residual(t, state, rate, result);
-          },
-          [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
-            jacobian.set_alpha(alpha);
-            solver.solve(system.state.time, alpha, rhs, accuracy, x);
-          },
-          [this](const Vector &state, Vector &weights) { system.error_weights(state, weights); }};
+  return {
+      [this](const double t, const Vector &state, const Vector &rate, Vector &result) {
+        system.residual(t, state, rate, result);
+      },
+      [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
+        jacobian.set_alpha(alpha);
+        solver.solve(system.state.time, alpha, rhs, accuracy, x);
+      },
+      [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); }};
 }
 
 template <int dim>
 void Stepper<dim>::start(const double start_time, const double step_size) {
   time = time_of_start = start_time;
-  const double fastest = system.scales.time;
-  if (step_size > 0) {
-    // The first step has order 1.
-    const double first_step = step_size / 3;
-    make_consistent(make_dae(), time, first_step / 8, 3e-3, y, y_dot);
-    ida.start(time, y, y_dot, first_step);
+  if (step_size == 0) {
+    start_cautiously(y, y_dot);
     return;
   }
-  make_consistent(make_dae(), time, 1e-4 * fastest, 1e-5, y, y_dot);
+  // The first step has order 1.
+  const double first_step = step_size / 3;
+  make_consistent(make_dae(), time, first_step / 8, resuming_accuracy, y, y_dot);
+  ida.start(time, y, y_dot, first_step);
+}
+
+template <int dim>
+void Stepper<dim>::start_cautiously(Vector &state, Vector &rate) {
+  const double fastest = system.scales.time;
+  make_consistent(make_dae(), time, projecting_step * fastest, cautious_accuracy, state, rate);
+  // A flow that starts from rest has no speed of its own yet.
   if (time == 0)
-    system.velocity_scale = std::max(system.velocity_scale, fastest * system.velocity_norm(y_dot));
-  ida.start(time, y, y_dot, 1e-2 * fastest);
+    system.norms.raise_velocity_scale(fastest * system.norms.velocity_norm(rate));
+  ida.start(time, state, rate, cautious_step * fastest);
+}
+
+template <int dim>
+void Stepper<dim>::take_over(Course course) {
+  time = course.time;
+  y = course.derivatives[0];
+  y_dot = course.derivatives[1];
+  double jump = 0;
+  try {
+    jump = make_consistent(make_dae(), course);
+  } catch (const StepFailure &) {
+    start(time, course.step);
+    return;
+  }
+  // Only the fluid has changed its mesh. The solids stay where they are, and so keep their volumes.
+  std::copy_n(course.derivatives[0].begin(), system.spaces.fluid.n_owned_dofs, y.begin());
+  course.derivatives[0] = y;
+  ida.take_over(course, jump);
 }
 
 /// A jump in a prescribed velocity makes the state jump too, which no step can follow. A new
 /// consistent start gets across.
 template <int dim>
 Ida::Step Stepper<dim>::step() {
-  has_jumped = false;
+  Vector state(y), rate(y_dot);
   Ida::Step result{};
-  try {
-    result = ida.step(y, y_dot);
-  } catch (const Ida::Collapse &collapse) {
-    if (time < time_of_start + 1e-2 * system.scales.time)
-      throw RunFailure(std::string(collapse.what()) + "; the flow is fastest at " +
-                       to_text(system.fastest_place(y)));
-    start(time, 0);
-    result = step();
-    has_jumped = true;
-  }
+  has_jumped = false;
+  while (result.size == 0)
+    try {
+      result = ida.step(state, rate);
+    } catch (const Ida::Collapse &collapse) {
+      if (time < time_of_start + cautious_step * system.scales.time)
+        throw RunFailure(std::string(collapse.what()) + "; the flow is fastest at " +
+                         to_text(find_fastest_place(system.spaces, y)));
+      time_of_start = time;
+      start_cautiously(state, rate);
+      has_jumped = true;
+    }
+  // IDA has not evaluated the state after its last correction.
+  system.state.update(result.time, state, rate);
+  check_state(system);
+  y.swap(state);
+  y_dot.swap(rate);
   time = result.time;
   return result;
 }
@@ -69,7 +115,7 @@ void Stepper<dim>::interpolate(const double t, Vector &state, Vector &rate) cons
 }
 
 template <int dim>
-void Stepper<dim>::add_counts(Summary::Counts &counts) const {
+void Stepper<dim>::add_counts(Counts &counts) const {
   counts.steps += ida.n_steps();
   counts.rejected_steps += ida.n_rejected_steps();
   counts.linear_solves += solver.n_solves;

@@ -12,6 +12,7 @@ import unittest
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 PRMS = ROOT / "prms"
 IFEM = os.environ.get("IFEM", str(ROOT / "build" / "ifem"))
+BUILD = pathlib.Path(IFEM).parent
 
 # Tests may run as root, and on more ranks than there are cores.
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
@@ -89,9 +90,12 @@ class Case(unittest.TestCase):
         return path
 
     def ifem(self, *arguments, ranks=1, status=0, **options):
-        options.setdefault("timeout", self.timeout)
-        process = subprocess.run(command(*arguments, ranks=ranks), cwd=self.folder, text=True,
-                                 env=ENVIRONMENT, capture_output=True, check=False, **options)
+        return self.call(*command(*arguments, ranks=ranks), status=status, **options)
+
+    def call(self, *words, status=0, **options):
+        process = subprocess.run(list(map(str, words)), cwd=self.folder, text=True, check=False,
+                                 capture_output=True,
+                                 **{"env": ENVIRONMENT, "timeout": self.timeout, **options})
         self.assertEqual(process.returncode, status, process.stdout + process.stderr)
         return process
 

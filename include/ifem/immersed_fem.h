@@ -21,6 +21,8 @@ struct RunOptions {
   bool quiet = false;
   /// Whether to go on from the newest whole checkpoint in `output`, if there is one.
   bool resume = false;
+  /// The command that would resume this run, for the message of a stop.
+  std::string resume_command = {};
 };
 
 enum class Outcome { finished, stopped };

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <ifem/assembly/jacobian.h>
-#include <ifem/output/summary.h>
+#include <ifem/linearization/jacobian.h>
 #include <ifem/solvers/condensed_solver.h>
+#include <ifem/solvers/counts.h>
 #include <ifem/solvers/ida.h>
-
-#include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
@@ -19,14 +17,21 @@ public:
   /// that is 0.
   void start(double time, double step_size);
 
-  /// Throws a RunFailure if no step can be found, and then leaves the state as it is.
+  /// What another stepper needs to go on after the last step.
+  Course course() const { return ida.course(); }
+
+  /// Goes on from a course that was carried over from another mesh.
+  void take_over(Course course);
+
+  /// Leaves the system at the new state. Throws a RunFailure if no step can be found, and then
+  /// leaves `y` and `y_dot` as they are.
   Ida::Step step();
 
   /// The state at a time within the last step.
   void interpolate(double time, Vector &state, Vector &rate) const;
 
   /// Adds what has been done since construction.
-  void add_counts(Summary::Counts &counts) const;
+  void add_counts(Counts &counts) const;
 
   /// The last accepted state.
   Vector y, y_dot;
@@ -35,6 +40,7 @@ public:
 
 private:
   Dae make_dae();
+  void start_cautiously(Vector &state, Vector &rate);
 
   CoupledSystem<dim> &system;
   Jacobian<dim> jacobian;

@@ -20,8 +20,8 @@ boundary_traction(const Configuration<dim> &state, const Unknowns<Number> &unkno
     pressure = evaluate_scalar(boundary.value, position, state.time);
   else if (boundary.type == Type::windkessel) {
     const WindkesselIndices &own = state.spaces.windkessels.at(index);
-    pressure = unknowns.value(own.pressure) +
-               boundary.windkessel.proximal_resistance * unknowns.value(own.flux);
+    pressure = boundary.windkessel.boundary_pressure(unknowns.value(own.pressure),
+                                                     unknowns.value(own.flux));
   }
   return outflow_traction(fields, area, fluid.viscosity, state.convected_density) - pressure * area;
 }
@@ -54,10 +54,9 @@ void add_boundary_terms(const Configuration<dim> &state, const Unknowns<Number> 
     if (spaces.ranks.is_root()) {
       const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
       add_once(output[own.flux], unknowns.value(own.flux));
-      add_once(
-          output[own.pressure],
-          Number(model.compliance * unknowns.rate(own.pressure) - unknowns.value(own.flux) +
-                 (unknowns.value(own.pressure) - model.distal_pressure) / model.distal_resistance));
+      add_once(output[own.pressure],
+               model.imbalance(unknowns.value(own.pressure), unknowns.rate(own.pressure),
+                               unknowns.value(own.flux)));
     }
 }
 

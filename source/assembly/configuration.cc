@@ -69,6 +69,16 @@ void Configuration<dim>::update(const double new_time, const Vector &state, cons
 }
 
 template <int dim>
+void Configuration<dim>::update_for_sampling(const double new_time, const Vector &state,
+                                             const Vector &rate) {
+  time = new_time;
+  spaces.layout().expand(state, y);
+  spaces.layout().expand(rate, y_dot);
+  place_vertices();
+  find_overlaps(true);
+}
+
+template <int dim>
 void Configuration<dim>::add_tangents() {
   if (!has_tangents && !solids.empty())
     evaluate_materials(true);
@@ -161,7 +171,8 @@ void Configuration<dim>::require_all_points_found(const std::vector<double> &n_f
       ++c;
     throw StepFailure("the solid '" + solid.input.name + "' leaves the fluid's mesh at " +
                       to_text(solid.displaced_nodes(c, displacement(s))[solid.nodes_per_cell / 2]) +
-                      "; make the domain larger, or End earlier");
+                      "; at an open boundary make the domain larger or End earlier, and at a wall "
+                      "try finer meshes");
   }
 }
 
@@ -170,14 +181,15 @@ void Configuration<dim>::find_ghost_faces() {
   const FluidSpace<dim> &fluid = spaces.fluid;
   std::vector<std::pair<unsigned int, unsigned int>> pairs;
   for (const PlacedSolid<dim> &placed : solids)
-    for (unsigned int i = 0; i < placed.overlap.cells.size() && placed.carries_pressure; ++i)
-      for (unsigned int other : fluid.neighbors[placed.overlap.cells[i].cell]) {
-        unsigned int cell = placed.overlap.cells[i].cell;
-        if (fluid.global_cell_indices[other] < fluid.global_cell_indices[cell])
-          std::swap(cell, other);
-        if (cell < fluid.n_owned_cells)
-          pairs.emplace_back(cell, other);
-      }
+    if (placed.carries_pressure)
+      for (const OverlappedCell &part : placed.overlap.cells)
+        for (unsigned int other : fluid.neighbors[part.cell]) {
+          unsigned int cell = part.cell;
+          if (fluid.global_cell_indices[other] < fluid.global_cell_indices[cell])
+            std::swap(cell, other);
+          if (cell < fluid.n_owned_cells)
+            pairs.emplace_back(cell, other);
+        }
   std::sort(pairs.begin(), pairs.end());
   pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
 

@@ -10,6 +10,10 @@ namespace {
 /// as touching, and how far to look for a vertex that a step has carried through a surface.
 constexpr double reach_in_cells = 0.3, touching_in_cells = 0.03, radius_in_cells = 1;
 
+/// What starts within reach gets this part of its distance as its reach, and so starts free of
+/// force.
+constexpr double shortened_reach = 0.9;
+
 /// The barrier's pressure scale, as a part of the solid's modulus.
 constexpr double pressure_in_moduli = 0.1;
 
@@ -23,40 +27,6 @@ std::vector<Box<dim>> boxes_round(const std::vector<std::vector<Tensor<1, dim>>>
 }
 
 } // namespace
-
-template <int dim>
-void Contact<dim>::gather_walls() {
-  const FluidSpace<dim> &fluid = spaces.fluid;
-  constexpr unsigned int n = 2;
-  // For each facet: its boundary, then its corners.
-  std::vector<double> numbers;
-  for (const auto &[cell, face, boundary] : fluid.boundary_faces)
-    if (cell < fluid.n_owned_cells && spaces.input.fluid.boundaries[boundary].constrains_velocity())
-      for (std::array<LatticePoint<dim>, dim> corners : face_facets<dim>(face, n)) {
-        std::swap(corners[0], corners[1]);
-        numbers.push_back(boundary);
-        for (const LatticePoint<dim> &corner : corners) {
-          Tensor<1, dim, Simd> reference;
-          for (int d = 0; d < dim; ++d)
-            reference[d] = static_cast<double>(corner[d]) / n;
-          const Tensor<1, dim> x = lane(fluid.cells[cell].frame_at(reference).position, 0);
-          numbers.insert(numbers.end(), &x[0], &x[0] + dim);
-        }
-      }
-  numbers = spaces.ranks.concatenate(numbers);
-
-  std::vector<Facet<dim>> facets;
-  Vertices vertices;
-  for (auto number = numbers.begin(); number != numbers.end();) {
-    boundary_of_facet.push_back(static_cast<unsigned int>(*number++));
-    for (unsigned int &v : facets.emplace_back()) {
-      v = vertices.size();
-      std::copy_n(number, dim, &vertices.emplace_back()[0]);
-      number += dim;
-    }
-  }
-  walls = Obstacle<dim>(std::move(facets), std::move(vertices));
-}
 
 template <int dim>
 template <typename Visit>
@@ -74,15 +44,15 @@ void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
       // A solid always finds itself, and takes that turn for the walls.
       if (other == s && !walls.may_meet(boxes[s].padded(radii[s])))
         continue;
-      const Obstacle<dim> &obstacle =
-          other == s
-              ? walls
-              : obstacles.try_emplace(other, spaces.solids[other].surface.facets, vertices[other])
-                    .first->second;
+      const Obstacle<dim> *obstacle = &walls;
+      if (other != s)
+        obstacle =
+            &obstacles.try_emplace(other, spaces.solids[other].surface.facets, vertices[other])
+                 .first->second;
       const Box<dim> within_reach = boxes[other].padded(radii[s]);
       for (unsigned int v = 0; v < vertices[s].size(); ++v)
         if (const auto feature = within_reach.contains(vertices[s][v])
-                                     ? obstacle.nearest(vertices[s][v], radii[s])
+                                     ? obstacle->nearest(vertices[s][v], radii[s])
                                      : std::nullopt)
           visit(s, v, other == s ? wall : other, *feature);
     }
@@ -90,9 +60,24 @@ void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
 }
 
 template <int dim>
+template <typename Visit>
+void Contact<dim>::for_each_corner(const std::vector<Vertices> &vertices,
+                                   const Visit &visit) const {
+  const std::vector<Box<dim>> boxes = boxes_round(vertices);
+  for (unsigned int s = 0; s < vertices.size(); ++s) {
+    const std::vector<unsigned int> corners = walls.corners_in(boxes[s].padded(radii[s]));
+    if (corners.empty())
+      continue;
+    const Obstacle<dim> surface(spaces.solids[s].surface.facets, vertices[s]);
+    for (const unsigned int corner : corners)
+      if (const auto feature = surface.nearest(walls.vertices[corner], radii[s]))
+        visit(corner, s, *feature);
+  }
+}
+
+template <int dim>
 Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Vertices> &vertices)
-    : spaces(spaces) {
-  gather_walls();
+    : spaces(spaces), walls(spaces) {
   std::vector<double> sizes;
   for (const SolidSpace<dim> &solid : spaces.solids) {
     sizes.push_back(solid.fluid_cell_size);
@@ -106,9 +91,10 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
       for (const unsigned int v : facet)
         properties.back()[v].force += pressure_in_moduli * solid.modulus * area / dim;
     }
+    corner_barriers.push_back(
+        {pressure_in_moduli * solid.modulus * std::pow(sizes.back(), dim - 1), reach});
   }
 
-  // What starts within reach gets a shorter one, so that it starts free of force.
   for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
                                   const unsigned int other, const NearestFeature<dim> &feature) {
     Vertex &vertex = properties[s][v];
@@ -118,25 +104,48 @@ Contact<dim>::Contact(const Discretization<dim> &spaces, const std::vector<Verti
       zone = {std::min(zone.reach, 2 * touching_in_cells * sizes[s]),
               2 * touching_in_cells * sizes[s] - std::min(0., feature.distance)};
     else
-      zone.reach = std::min(zone.reach, 0.9 * feature.distance);
+      zone.reach = std::min(zone.reach, shortened_reach * feature.distance);
     if (touches && other == wall)
-      vertex.touched_boundary = boundary_of_facet[feature.facet];
+      vertex.touched_boundary = walls.boundary_of_facet[feature.facet];
   });
+  for_each_corner(vertices, [&](const unsigned int corner, const unsigned int s,
+                                const NearestFeature<dim> &feature) {
+    const bool touches = feature.distance < touching_in_cells * sizes[s];
+    corner_reaches[{corner, s}] =
+        touches ? 0 : std::min(corner_barriers[s].reach, shortened_reach * feature.distance);
+  });
+  require_apart(vertices);
+}
 
-  const BoxTree<dim> bodies(boxes_round(vertices));
+/// Two meshes of one curved face overlap a little, so a vertex may be inside by less than the
+/// reach.
+template <int dim>
+void Contact<dim>::require_apart(const std::vector<Vertices> &vertices) const {
+  const auto refuse = [&](const unsigned int s, const unsigned int other, const Tensor<1, dim> &x) {
+    spaces.solids[s].input.place.fail("the solid starts inside the solid '" +
+                                      spaces.solids[other].input.name + "' at " + to_text(x));
+  };
+  const std::vector<Box<dim>> boxes = boxes_round(vertices);
+  const BoxTree<dim> bodies(boxes);
+  const auto is_in = [&](const unsigned int s, const Tensor<1, dim> &x) {
+    return boxes[s].contains(x) && encloses<dim>(spaces.solids[s].surface.facets, vertices[s], x);
+  };
   std::vector<unsigned int> near;
   for (unsigned int s = 0; s < vertices.size(); ++s) {
     const SolidSpace<dim> &solid = spaces.solids[s];
     for (const CellMap<dim> &cell : solid.displaced_cells(solid.initial_displacement.data())) {
       bodies.find(cell.box(), near);
       for (const unsigned int other : near)
-        if (other != s &&
-            encloses<dim>(spaces.solids[other].surface.facets, vertices[other], cell.center()))
-          solid.input.place.fail("the solid starts inside the solid '" +
-                                 spaces.solids[other].input.name + "' at " +
-                                 to_text(cell.center()));
+        if (other != s && is_in(other, cell.center()))
+          refuse(s, other, cell.center());
     }
   }
+  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
+                                  const unsigned int other, const NearestFeature<dim> &feature) {
+    if (other != wall && feature.distance < -reach_in_cells * spaces.solids[s].fluid_cell_size &&
+        is_in(other, vertices[s][v]))
+      refuse(s, other, vertices[s][v]);
+  });
 }
 
 template <int dim>
@@ -166,6 +175,21 @@ void Contact<dim>::update(const std::vector<Vertices> &vertices) {
                         " at " + to_text(vertices[s][v]) + "; try a finer mesh there");
     pairs.push_back({s, v, other, feature, {vertex.force, reach}, allowance});
   });
+
+  // A sharp corner could slip in between two vertices.
+  for_each_corner(vertices, [&](const unsigned int corner, const unsigned int s,
+                                const NearestFeature<dim> &feature) {
+    ContactBarrier barrier = corner_barriers[s];
+    if (const auto shortened = corner_reaches.find({corner, s}); shortened != corner_reaches.end())
+      barrier.reach = shortened->second;
+    if (barrier.reach == 0 || feature.distance >= barrier.reach)
+      return;
+    if (feature.distance <= 0)
+      throw StepFailure("the solid '" + spaces.solids[s].input.name +
+                        "' is pressed into a wall at " + to_text(walls.vertices[corner]) +
+                        "; try a finer mesh there");
+    pairs.push_back({wall, corner, s, feature, barrier, 0});
+  });
 }
 
 template <int dim>
@@ -184,8 +208,9 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
   };
   const auto add_load = [&](const unsigned int s, const unsigned int v,
                             const Tensor<1, dim, Number> &load) {
-    for (int d = 0; d < dim && s != wall; ++d)
-      add_once(output[spaces.solid_indices[s].surface_load + dim * v + d], load[d]);
+    if (s != wall)
+      for (int d = 0; d < dim; ++d)
+        add_once(output[spaces.solid_indices[s].surface_load + dim * v + d], load[d]);
   };
 
   const auto &[s, v, other, feature, barrier, allowance] = pair;
@@ -223,11 +248,13 @@ void Contact<dim>::visit_patches(const PatchVisitor &visit) const {
                   add_pair(pair, unknowns, output);
                 }};
     const auto add_vertex = [&](const unsigned int s, const unsigned int v) {
+      if (s == wall)
+        return;
       Patch::append<dim>(patch.rows, spaces.solid_indices[s].surface_load, std::array{v});
       Patch::append<dim>(patch.columns, spaces.solid_indices[s].surface, std::array{v});
     };
     add_vertex(pair.solid, pair.vertex);
-    for (unsigned int k = 0; k < pair.feature.size && pair.other != wall; ++k)
+    for (unsigned int k = 0; k < pair.feature.size; ++k)
       add_vertex(pair.other, pair.feature.vertices[k]);
     visit(patch);
   }

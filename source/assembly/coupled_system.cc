@@ -1,6 +1,5 @@
 #include <ifem/assembly/coupled_system.h>
 #include <ifem/assembly/terms.h>
-#include <ifem/base/text.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -8,24 +7,10 @@
 
 namespace ifem {
 
-namespace {
-
-/// The displacement's error is relative to this part of a solid's size. Errors in it add up to a
-/// loss of volume, whereas the velocity's are mostly ripples from points that cross cell faces.
-/// With equal weights those ripples would hold IDA at first order.
-constexpr double displacement_tolerance = 0.02;
-
-template <int dim>
-double solid_size(const SolidSpace<dim> &solid) {
-  return std::pow(solid.reference_volume, 1. / dim);
-}
-
-} // namespace
-
 template <int dim>
 CoupledSystem<dim>::CoupledSystem(const Discretization<dim> &spaces, Profile &profile)
     : spaces(spaces), state(spaces, profile), scales(estimate_scales(spaces)),
-      velocity_scale(scales.velocity), profile(profile), sums(spaces.layout().make_local()) {
+      norms(spaces, scales), profile(profile), sums(spaces.layout().make_local()) {
   measure_dofs();
 }
 
@@ -34,18 +19,17 @@ void CoupledSystem<dim>::measure_dofs() {
   const FluidSpace<dim> &fluid = spaces.fluid;
   const unsigned int n = fluid.n_owned_dofs;
   dof_volumes.resize(n);
-  is_velocity.resize(n);
+
   MeanConstraint mean{std::vector<double>(n), {}, fluid.volume, 0};
   for (unsigned int c = 0; c < fluid.cells.size(); ++c)
     for (unsigned int i = 0; i < fluid.dofs_per_cell(); ++i)
       if (const unsigned int dof = fluid.dofs(c)[i]; dof < n) {
-        is_velocity[dof] = i < dim * fluid.nodes_per_cell;
+
         dof_volumes[dof] += fluid.cells[c].volume() /
-                            (is_velocity[dof] ? fluid.nodes_per_cell : fluid.pressure.size());
-        if (!is_velocity[dof])
+                            (fluid.is_velocity[dof] ? fluid.nodes_per_cell : fluid.pressure.size());
+        if (!fluid.is_velocity[dof])
           mean.constant[dof] = fluid.pressure.in_constant(i - dim * fluid.nodes_per_cell);
       }
-  n_velocity_dofs = spaces.ranks.sum(std::count(is_velocity.begin(), is_velocity.end(), true));
   if (!spaces.pressure_level_is_free)
     return;
 
@@ -74,27 +58,6 @@ void CoupledSystem<dim>::measure_dofs() {
 }
 
 template <int dim>
-void CoupledSystem<dim>::check_initial_state() {
-  Vector y = spaces.layout().make_vector();
-  const Vector at_rest(y);
-  Vector result(y);
-  spaces.set_initial_values(y);
-  residual(0, y, at_rest, result);
-
-  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
-    const SolidSpace<dim> &solid = spaces.solids[s];
-    double volume = 0;
-    for (const CellMap<dim> &cell : solid.displaced_cells(state.displacement(s)))
-      volume += cell.volume();
-    if (solid.volume_stiffness > 0 && std::abs(volume / solid.reference_volume - 1) > 0.01)
-      solid.input.place.fail("the solid is incompressible, but it starts with " +
-                             to_text(volume / solid.reference_volume) +
-                             " times its volume; change its Initial displacement, or set "
-                             "Compressible = true");
-  }
-}
-
-template <int dim>
 void CoupledSystem<dim>::residual(const double time, const Vector &y, const Vector &y_dot,
                                   Vector &result) {
   state.update(time, y, y_dot);
@@ -109,13 +72,8 @@ void CoupledSystem<dim>::weak_form(Vector &result) {
   const Profile::Scope scope(profile, "residual");
   std::fill(sums.begin(), sums.end(), 0);
   const Unknowns<Simd> unknowns = state.unknowns();
-  spaces.ranks.template together<FormulaError, StepFailure>([&] {
-    add_fluid_terms(state, unknowns, sums);
-    add_boundary_terms(state, unknowns, sums);
-    add_coupling_terms(state, unknowns, sums);
-    add_interface_terms(state, unknowns, sums);
-    add_solid_terms(state, unknowns, sums);
-  });
+  spaces.ranks.template together<FormulaError, StepFailure>(
+      [&] { add_all_terms(state, unknowns, sums); });
   spaces.layout().collect(sums, result);
 }
 
@@ -185,74 +143,6 @@ LocalVector CoupledSystem<dim>::free_parts() const {
   for (const DependentDof &dependent : spaces.layout().dependent_values())
     is_free[dependent.index] = 0;
   return is_free;
-}
-
-template <int dim>
-void CoupledSystem<dim>::error_weights(const Vector &y, Vector &weights) {
-  velocity_scale = std::max(velocity_scale, velocity_norm(y));
-  const StateLayout &layout = spaces.layout();
-  // Each block counts with its own mean square, however few of the unknowns it has.
-  const auto weight = [&](const double scale, const double block_size) {
-    return std::sqrt(layout.n_unknowns() / block_size) / (spaces.input.time.tolerance * scale);
-  };
-
-  LocalVector local = layout.make_local();
-  for (unsigned int i = 0; i < is_velocity.size(); ++i)
-    local[i] = is_velocity[i] ? weight(velocity_scale, n_velocity_dofs) : 0;
-  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
-    const unsigned int n = dim * spaces.solids[s].n_nodes();
-    std::fill_n(
-        local.begin() + spaces.solid_indices[s].displacement, n,
-        weight(displacement_tolerance * solid_size(spaces.solids[s]), n * spaces.solids.size()));
-  }
-  for (const auto &[index, own] : spaces.windkessels) {
-    const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
-    const double flux = velocity_scale * spaces.fluid.volume / scales.length;
-    const double resistance =
-        std::min(model.distal_resistance, spaces.input.time.end / model.compliance);
-    local[own.pressure] =
-        weight(std::abs(model.initial_pressure - model.distal_pressure) + resistance * flux, 1);
-  }
-  layout.pick(local, weights);
-}
-
-template <int dim>
-double CoupledSystem<dim>::velocity_norm(const Vector &x) const {
-  const double *values = x.begin();
-  double sum = 0;
-  for (unsigned int i = 0; i < is_velocity.size(); ++i)
-    sum += is_velocity[i] ? values[i] * values[i] : 0;
-  return std::sqrt(spaces.ranks.sum(sum) / n_velocity_dofs);
-}
-
-template <int dim>
-double CoupledSystem<dim>::displacement_norm(const Vector &x) const {
-  LocalVector local = spaces.layout().make_local();
-  spaces.layout().gather_shared(x, local);
-  double greatest = 0;
-  for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
-    const double *w = &local[spaces.solid_indices[s].displacement];
-    const unsigned int n = dim * spaces.solids[s].n_nodes();
-    greatest = std::max(greatest, std::sqrt(std::inner_product(w, w + n, w, 0.) / n) /
-                                      solid_size(spaces.solids[s]));
-  }
-  return greatest;
-}
-
-template <int dim>
-Tensor<1, dim> CoupledSystem<dim>::fastest_place(const Vector &x) const {
-  const FluidSpace<dim> &fluid = spaces.fluid;
-  double greatest = -1;
-  Tensor<1, dim> place;
-  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
-      if (*dof < fluid.n_owned_dofs && std::abs(x.begin()[*dof]) > greatest) {
-        greatest = std::abs(x.begin()[*dof]);
-        place = fluid.cells[c].center();
-      }
-  const Ranks &ranks = spaces.ranks;
-  const double winner = ranks.min(greatest == ranks.max(greatest) ? ranks.rank() : ranks.size());
-  return ranks.sum(winner == ranks.rank() ? place : Tensor<1, dim>());
 }
 
 template <int dim>

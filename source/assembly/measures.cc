@@ -63,10 +63,11 @@ void remove_dry_pressure(const Configuration<dim> &state, const unsigned int s,
     }
   if (!by_boundary.empty() && spaces.solids[s].input.compressible)
     for (const InterfaceBatch<dim> &batch : state.solids[s].overlap.interface)
-      for (unsigned int l = 0; l < n_lanes && batch.cell < spaces.fluid.n_owned_cells; ++l)
-        if (const auto boundary = state.contact->wall_under(s, batch.facets[l]))
-          by_boundary[*boundary] +=
-              lane(cell.pressure_at(batch.cell, batch.reference), l) * lane(batch.area, l);
+      if (batch.cell < spaces.fluid.n_owned_cells)
+        for (unsigned int l = 0; l < n_lanes; ++l)
+          if (const auto boundary = state.contact->wall_under(s, batch.facets[l]))
+            by_boundary[*boundary] +=
+                lane(cell.pressure_at(batch.cell, batch.reference), l) * lane(batch.area, l);
 
   for (const auto &[boundary, own_part] : by_boundary) {
     const Tensor<1, dim> force = spaces.ranks.sum(own_part);
@@ -99,6 +100,24 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system) {
   return measures;
 }
 
+template <int dim>
+Tensor<1, dim> find_fastest_place(const Discretization<dim> &spaces, const Vector &y) {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  double greatest = -1;
+  Tensor<1, dim> place;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
+      if (*dof < fluid.n_owned_dofs && std::abs(y.begin()[*dof]) > greatest) {
+        greatest = std::abs(y.begin()[*dof]);
+        place = fluid.cells[c].center();
+      }
+  const Ranks &ranks = spaces.ranks;
+  const double winner = ranks.min(greatest == ranks.max(greatest) ? ranks.rank() : ranks.size());
+  return ranks.sum(winner == ranks.rank() ? place : Tensor<1, dim>());
+}
+
+template Tensor<1, 2> find_fastest_place(const Discretization<2> &, const Vector &);
+template Tensor<1, 3> find_fastest_place(const Discretization<3> &, const Vector &);
 template Measures<2> compute_measures(CoupledSystem<2> &);
 template Measures<3> compute_measures(CoupledSystem<3> &);
 

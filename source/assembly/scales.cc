@@ -1,54 +1,25 @@
 #include <ifem/assembly/scales.h>
-#include <ifem/base/text.h>
 
 namespace ifem {
 
 namespace {
 
-/// Times from the start to the end, spaced so that they do not fall in step with a period.
-std::vector<double> sample_times(const double end) {
-  std::vector<double> times = {0, end};
-  for (unsigned int i = 1; i < 32; ++i)
-    times.push_back(end * std::fmod(i * (std::sqrt(5.) - 1) / 2, 1));
-  return times;
-}
-
-/// The greatest speed that the boundaries prescribe, or that the sources cause across the domain.
+/// The greatest speed that the boundaries prescribe at these times, or that the sources cause
+/// across the domain.
 template <int dim>
-double sample_boundary_velocity(const Discretization<dim> &spaces) {
-  const Case<dim> &input = spaces.input;
-  const std::vector<double> times = sample_times(input.time.end);
+double sample_boundary_velocity(const Discretization<dim> &spaces,
+                                const std::vector<double> &times) {
+  const double cross_section = spaces.fluid.volume / spaces.fluid.box.extent().norm();
   double speed = 0;
-  std::vector<double> net(times.size());
-  double gross = 0;
   spaces.ranks.template together<FormulaError, InputError>([&] {
-    for (std::size_t i = 0; i < times.size(); ++i) {
-      for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
-        const Tensor<1, dim> u = node.velocity(times[i]);
-        speed = std::max(speed, u.norm());
-        net[i] -= u * node.area;
-        gross += (std::abs(u * node.area) + 1e-8 * u.norm() * node.area.norm()) / times.size();
-      }
-      for (const Source<dim> &source : input.sources) {
-        const double rate = source.rate.scalar(source.position, times[i]) / spaces.ranks.size();
-        net[i] += rate;
-        gross += std::abs(rate) / times.size();
-        speed = std::max(speed, std::abs(rate) * spaces.ranks.size() *
-                                    spaces.fluid.box.extent().norm() / spaces.fluid.volume);
-      }
+    for (const double time : times) {
+      for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+        speed = std::max(speed, node.velocity(time).norm());
+      for (const Source<dim> &source : spaces.input.sources)
+        speed =
+            std::max(speed, std::abs(source.rate.scalar(source.position, time)) / cross_section);
     }
   });
-  spaces.ranks.sum_in_place(net);
-  gross = spaces.ranks.sum(gross);
-
-  // Interpolating the data at the nodes leaves a small net flux, which the mean constraint spreads.
-  for (std::size_t i = 0; i < times.size() && spaces.pressure_level_is_free; ++i)
-    if (std::abs(net[i]) > 1e-2 * gross)
-      input.fluid.place.fail(
-          "the domain is closed and holds nothing compressible, but boundaries and sources bring a "
-          "net inflow of " +
-          to_text(net[i]) + " at t = " + to_text(times[i]) +
-          "; balance them, or make a boundary an 'outflow'");
   return spaces.ranks.max(speed);
 }
 
@@ -57,7 +28,7 @@ template <int dim>
 double sample_held_velocity(const Discretization<dim> &spaces) {
   const double end = spaces.input.time.end;
   double speed = 0;
-  for (const double time : sample_times(end))
+  for (const double time : spaces.input.time.samples())
     for (const SolidSpace<dim> &solid : spaces.solids)
       for (const auto &held : solid.held_nodes)
         speed = std::max(
@@ -66,7 +37,7 @@ double sample_held_velocity(const Discretization<dim> &spaces) {
   return speed;
 }
 
-/// The greatest body force.
+/// The greatest body force. The other formulas are evaluated only to see that they are finite.
 template <int dim>
 double sample_forces(const Discretization<dim> &spaces) {
   const Case<dim> &input = spaces.input;
@@ -80,7 +51,7 @@ double sample_forces(const Discretization<dim> &spaces) {
       greatest = std::max(greatest, formula.vector(x, times[i]).norm());
     return greatest;
   };
-  const std::vector<double> times = sample_times(input.time.end);
+  const std::vector<double> times = input.time.samples();
   spaces.ranks.template together<FormulaError, InputError>([&] {
     for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
       force = std::max(force, sample(input.body_force, c, fluid.whole_cell_rule[0], times));
@@ -100,7 +71,8 @@ template <int dim>
 Scales estimate_scales(const Discretization<dim> &spaces) {
   const Case<dim> &input = spaces.input;
   const double h = spaces.fluid.least_cell_length;
-  const double speed = std::max(sample_boundary_velocity(spaces), sample_held_velocity(spaces));
+  const double speed = std::max(sample_boundary_velocity(spaces, input.time.samples()),
+                                sample_held_velocity(spaces));
 
   double fastest_rate =
       std::max({1 / input.time.end, speed / h, std::sqrt(sample_forces(spaces) / h),
@@ -111,7 +83,10 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   Scales scales;
   scales.length = spaces.fluid.box.extent().norm();
   scales.time = 1 / fastest_rate;
-  scales.velocity = std::max(0.1 * speed, 1e-6 * scales.length / input.time.end);
+  // A boundary that starts at once sheds a layer with its own speed. One that starts later or
+  // slowly may move little of the fluid. The last term is for a case in which nothing moves.
+  scales.velocity = std::max({0.5 * sample_boundary_velocity(spaces, {0}), 0.1 * speed,
+                              1e-6 * scales.length / input.time.end});
   return scales;
 }
 

@@ -95,7 +95,8 @@ SolidMeasures<dim> measure_solid(const Configuration<dim> &state, const unsigned
   const SolidSpace<dim> &solid = spaces.solids[s];
   const SolidIndices &indices = spaces.solid_indices[s];
   SolidMeasures<dim> measures;
-  measure_shape(state, s, measures, energy);
+  spaces.ranks.template together<FormulaError, RunFailure>(
+      [&] { measure_shape(state, s, measures, energy); });
   measure_at_points(state, s, measures, energy);
 
   // Where a node is held, what is left over in the equation of the force moves it.

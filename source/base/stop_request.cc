@@ -20,8 +20,9 @@ StopRequest::StopRequest() {
 
 StopRequest::~StopRequest() {
   // A process that is on its way out must not be ended by the same request again.
-  for (std::size_t i = 0; i < signals.size() && received == 0; ++i)
-    sigaction(signals[i], &earlier[i], nullptr);
+  if (received == 0)
+    for (std::size_t i = 0; i < signals.size(); ++i)
+      sigaction(signals[i], &earlier[i], nullptr);
 }
 
 std::string StopRequest::signal() const {

@@ -2,11 +2,13 @@
 
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/algorithm/string/trim_all.hpp>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstring>
 #include <numeric>
 #include <sstream>
 
@@ -69,6 +71,13 @@ std::string nearest(const std::string &word, const std::vector<std::string> &can
       std::min_element(candidates.begin(), candidates.end(),
                        [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
   return best == candidates.end() ? "" : *best;
+}
+
+std::string shell_word(const std::string &text) {
+  const bool is_plain = std::all_of(text.begin(), text.end(), [](const unsigned char c) {
+    return std::isalnum(c) != 0 || std::strchr("/._-=", c) != nullptr;
+  });
+  return is_plain ? text : "'" + boost::replace_all_copy(text, "'", "'\\''") + "'";
 }
 
 std::string exact_text(const double value) {

@@ -1,5 +1,6 @@
 #include <ifem/coupling/interface_points.h>
 #include <ifem/coupling/overlap.h>
+#include <ifem/geometry/batch_rule.h>
 
 #include <map>
 #include <unordered_set>
@@ -14,8 +15,8 @@ public:
   OverlapBuilder(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
                  const std::vector<Tensor<1, dim>> &vertices)
       : background(background), facets(facets), vertices(vertices),
-        rule(cell_rule<dim>(background.degree, 2 * background.degree + 1)),
-        integrator(2 * background.degree + 1), interface_points(background.degree),
+        rule(cell_rule<dim>(background.degree, cut_cell_points(background.degree))),
+        integrator(cut_cell_points(background.degree)), interface_points(background.degree),
         references(vertices.size()) {}
 
   Overlap<dim> build() {

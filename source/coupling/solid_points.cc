@@ -1,4 +1,3 @@
-#include <ifem/base/text.h>
 #include <ifem/coupling/solid_points.h>
 
 #include <numeric>
@@ -31,13 +30,8 @@ void SolidPoints<dim>::set_counts(const unsigned int cell, const Counts &counts)
   for (const RuleBatch<dim> &batch : rule) {
     const Frame<dim> frame = solid.cells[cell].frame(batch.shapes);
     Simd density = 0;
-    for (unsigned int l = 0; l < batch.size; ++l) {
-      density[l] = solid.input.density.scalar(lane(frame.position, l), 0);
-      if (density[l] <= 0)
-        throw FormulaError(solid.input.density.place().name + ": the density is " +
-                           to_text(density[l]) + " at " + to_text(lane(frame.position, l)) +
-                           "; it must be positive");
-    }
+    for (unsigned int l = 0; l < batch.size; ++l)
+      density[l] = solid.density(lane(frame.position, l));
     points.volume.push_back(batch.weight * frame.determinant);
     points.mass.push_back(density * points.volume.back());
   }

@@ -6,8 +6,10 @@ namespace ifem {
 
 namespace {
 
-/// Slip faces that meet at more than about 35 degrees form an edge, and each keeps its normal.
-constexpr double smooth_cosine = 0.82;
+/// The least wins at a shared node.
+int precedence(const FluidBoundary::Type type) {
+  return type == FluidBoundary::Type::no_slip ? 0 : type == FluidBoundary::Type::velocity ? 1 : 2;
+}
 
 /// `areas` are the node's n dS on each of its faces. Their sum over a smooth patch is the one
 /// normal for which no fluid passes the boundary.
@@ -64,7 +66,6 @@ std::vector<BoundaryNode<dim>> find_boundary_nodes(const FluidSpace<dim> &fluid,
       for (const RuleBatch<dim> &batch : fluid.face_rules[face])
         found.areas.back() += sum_lanes(fluid.cells[cell].frame(batch.shapes).face_area(face) *
                                         Simd(batch.weight * shape_value(batch.shapes, i)));
-      found.node.area += found.areas.back();
     }
 
   std::vector<BoundaryNode<dim>> result;
@@ -75,7 +76,8 @@ std::vector<BoundaryNode<dim>> find_boundary_nodes(const FluidSpace<dim> &fluid,
     const FluidBoundary &winner =
         boundaries[*std::min_element(node.boundaries.begin(), node.boundaries.end(),
                                      [&](const unsigned int a, const unsigned int b) {
-                                       return boundaries[a].type < boundaries[b].type;
+                                       return precedence(boundaries[a].type) <
+                                              precedence(boundaries[b].type);
                                      })];
     node.projector = winner.type == FluidBoundary::Type::slip ? project_on_normals(found.areas)
                                                               : plus_identity(Tensor<2, dim>(), 1);

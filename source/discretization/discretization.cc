@@ -61,12 +61,24 @@ Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)
 }
 
 template <int dim>
-Band<dim>
-Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
-  Band<dim> result{{}, input.adaptive_levels};
+Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
+                                          const LocalVector &rates) const {
+  double cells_a_time = 0;
   for (unsigned int s = 0; s < solids.size(); ++s)
-    for (const Tensor<1, dim> &x : vertices[s])
+    for (unsigned int i = 0; i < dim * vertices[s].size(); ++i)
+      cells_a_time = std::max(cells_a_time, std::abs(rates[solid_indices[s].surface + i]) /
+                                                solids[s].fluid_cell_size);
+  const double lead_time = cells_a_time > 0 ? Band<dim>::lead / cells_a_time : 0;
+
+  Band<dim> result{{}, input.adaptive_levels};
+  for (unsigned int s = 0; s < solids.size(); ++s) {
+    const double *rate = &rates[solid_indices[s].surface];
+    for (Tensor<1, dim> x : vertices[s]) {
+      for (int d = 0; d < dim; ++d)
+        x[d] += lead_time * *rate++;
       result.points.push_back({x, solids[s].fluid_cell_size});
+    }
+  }
   return result;
 }
 
@@ -75,9 +87,11 @@ bool Discretization<dim>::needs_new_band(
     const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
   if (input.adaptive_levels == 0)
     return false;
-  const std::vector<Box<dim>> points = band_round(vertices).boxes(0);
-  return !std::all_of(points.begin(), points.end(),
-                      [&](const Box<dim> &point) { return band_with_play.meets(point); });
+  for (const std::vector<Tensor<1, dim>> &surface : vertices)
+    for (const Tensor<1, dim> &x : surface)
+      if (!band_with_play.meets({x, x}))
+        return true;
+  return false;
 }
 
 template <int dim>
@@ -93,7 +107,7 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
       return sizes;
     };
     solids.emplace_back(solid, input.coupling.conservative && !solid.compressible, fluid_sizes,
-                        ranks);
+                        input.time, ranks);
     pressure_level_is_free = pressure_level_is_free && !solid.compressible;
   }
 
@@ -144,6 +158,16 @@ template <int dim>
 std::optional<Location<dim>> Discretization<dim>::find_owned(const Tensor<1, dim> &position) const {
   const std::optional<Location<dim>> location = locator.locate(position);
   return location && location->cell < fluid.n_owned_cells ? location : std::nullopt;
+}
+
+template <int dim>
+std::optional<Location<dim>> Discretization<dim>::find_or_fail(const Tensor<1, dim> &position,
+                                                               const Place &place) const {
+  const std::optional<Location<dim>> location = find_owned(position);
+  if (ranks.sum(location ? 1 : 0) == 0)
+    place.fail(to_text(position) + " is not in the fluid's mesh, which spans " +
+               to_text(fluid.box));
+  return location;
 }
 
 template <int dim>

@@ -83,7 +83,7 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
     : degree(input.degree), nodes_per_cell(dealii::Utilities::fixed_power<dim>(degree + 1)),
       pressure(degree - 1, input.continuous_pressure),
       whole_cell_rule(cell_rule<dim>(degree, (3 * degree + 2) / 2)),
-      cut_cell_rule(cell_rule<dim>(degree, 2 * degree + 1)),
+      cut_cell_rule(cell_rule<dim>(degree, cut_cell_points(degree))),
       handlers(std::make_unique<Handlers>(input, ranks)) {
   for (unsigned int face = 0; face < 2 * dim; ++face)
     face_rules.push_back(face_rule<dim>(degree, (3 * degree + 2) / 2, face));
@@ -97,6 +97,12 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
     if (handlers->boundary_of_id.count(id) == 0)
       input.place.fail("no 'subsection Boundary NAME' has the id " + std::to_string(id) + "; " +
                        mesh.boundaries.describe());
+  for (unsigned int b = 0; b < input.boundaries.size(); ++b)
+    if (input.boundaries[b].type != FluidBoundary::Type::no_slip &&
+        std::none_of(handlers->boundary_of_id.begin(), handlers->boundary_of_id.end(),
+                     [&](const auto &entry) { return entry.second == b; }))
+      lists[b].place.fail("the other boundaries leave no id for this one; " +
+                          mesh.boundaries.describe());
   for (unsigned int b = 0; b < input.boundaries.size(); ++b)
     if (input.boundaries[b].type == FluidBoundary::Type::periodic) {
       IdList own{{}, lists[b].place};
@@ -116,6 +122,11 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
                   handlers->cells.begin();
   n_global_cells = mesh.triangulation().n_global_active_cells();
   cells = mesh.maps({handlers->cells.begin(), handlers->cells.end()}, degree);
+  for (const auto &cell : handlers->cells) {
+    const int missing_levels =
+        static_cast<int>(input.mesh.refinements + band.levels) - cell->level();
+    multiplicities.push_back(std::ldexp(1, dim * std::max(missing_levels, 0)));
+  }
   number_dofs();
   connect_cells();
 
@@ -178,6 +189,11 @@ void FluidSpace<dim>::number_dofs() {
     for (const unsigned int i : order)
       cell_dofs.push_back(partitioner->global_to_local(indices[i]));
   }
+  is_velocity.assign(n_owned_dofs, true);
+  for (unsigned int c = 0; c < n_owned_cells; ++c)
+    for (unsigned int i = 0; i < pressure.size(); ++i)
+      if (pressure_dofs(c)[i] < n_owned_dofs)
+        is_velocity[pressure_dofs(c)[i]] = false;
 }
 
 template <int dim>

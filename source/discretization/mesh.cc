@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
-#include <ifem/coupling/box_tree.h>
-#include <ifem/discretization/batch_rule.h>
 #include <ifem/discretization/mesh.h>
+#include <ifem/geometry/batch_rule.h>
+#include <ifem/geometry/box_tree.h>
 #include <ifem/input/limits.h>
 
 #include <deal.II/distributed/tria.h>
@@ -31,8 +31,9 @@ place_in_coarse_cell(typename Mesh<dim>::Cell cell) {
   std::array<unsigned long, dim> index{};
   for (unsigned int shift = 0; cell->level() > 0; ++shift, cell = cell->parent())
     for (unsigned int child = 0; child < cell->parent()->n_children(); ++child)
-      for (int d = 0; d < dim && cell->parent()->child(child) == cell; ++d)
-        index[d] |= static_cast<unsigned long>((child >> d) & 1U) << shift;
+      if (cell->parent()->child(child) == cell)
+        for (int d = 0; d < dim; ++d)
+          index[d] |= static_cast<unsigned long>((child >> d) & 1U) << shift;
   return {cell, index};
 }
 
@@ -47,7 +48,6 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
     tria = std::make_unique<dealii::Triangulation<dim>>();
 
   // Some generators merge meshes, which a distributed triangulation cannot do.
-
   dealii::Triangulation<dim> coarse;
   ranks.together<InputError>([&] { annotations = read_coarse_mesh(input, coarse); });
   std::vector<Cell> cells;
@@ -72,8 +72,12 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
       tria->set_manifold(id, manifold);
     }
 
-  require_memory(std::ldexp(cells.size(), dim * input.refinements), dim, memory,
-                 input.refinements_place);
+  require_room(std::ldexp(cells.size(), dim * input.refinements), input.refinements_place);
+}
+
+template <int dim>
+void Mesh<dim>::require_room(const double n_cells, const Place &place) const {
+  require_memory(n_cells, dim, memory, place);
 }
 
 template <int dim>
@@ -92,7 +96,7 @@ void Mesh<dim>::refine_where(const Predicate &is_wanted) {
       n_cells += cells[c]->refine_flag_set() ? 1 << dim : 1;
     }
   });
-  require_memory(Ranks(tria->get_communicator()).sum(n_cells), dim, memory, input.place);
+  require_room(Ranks(tria->get_communicator()).sum(n_cells), input.place);
   tria->execute_coarsening_and_refinement();
 }
 
@@ -100,11 +104,12 @@ template <int dim>
 void Mesh<dim>::refine(const Band<dim> &band) {
   using Nodes = std::vector<Tensor<1, dim>>;
   tria->refine_global(input.refinements);
-  for (unsigned int i = 0; i < input.local_refinements && input.refine_where.is_given(); ++i)
-    refine_where([&](const Nodes &positions) {
-      return std::any_of(positions.begin(), positions.end(),
-                         [&](const auto &x) { return input.refine_where.scalar(x, 0) > 0; });
-    });
+  if (input.refine_where.is_given())
+    for (unsigned int i = 0; i < input.local_refinements; ++i)
+      refine_where([&](const Nodes &positions) {
+        return std::any_of(positions.begin(), positions.end(),
+                           [&](const auto &x) { return input.refine_where.scalar(x, 0) > 0; });
+      });
   if (band.levels == 0)
     return;
 
@@ -130,17 +135,11 @@ std::vector<Tensor<1, dim>> Mesh<dim>::curved_nodes(const Cell &cell,
   const auto [root, index] = place_in_coarse_cell<dim>(cell);
   std::vector<Tensor<1, dim>> coarse_nodes;
   for (unsigned int node = 0; node < (dim == 2 ? 9 : 27); ++node) {
-    const std::array<unsigned int, 3> digits = {node % 3, node / 3 % 3, node / 9};
     std::vector<unsigned int> key;
     Tensor<1, dim> sum;
-    for (const unsigned int v : root->vertex_indices()) {
-      bool is_adjacent = true;
-      for (int d = 0; d < dim; ++d)
-        is_adjacent = is_adjacent && (digits[d] == 1 || digits[d] == 2 * ((v >> d) & 1U));
-      if (is_adjacent) {
-        key.push_back(root->vertex_index(v));
-        sum += root->vertex(v);
-      }
+    for (const unsigned int v : vertices_round<dim>(node)) {
+      key.push_back(root->vertex_index(v));
+      sum += root->vertex(v);
     }
     std::sort(key.begin(), key.end());
     const auto middle = annotations.curved_middles.find(key);
@@ -196,7 +195,10 @@ std::vector<CellMap<dim>> Mesh<dim>::maps(const std::vector<Cell> &cells,
       if (!result.emplace_back(degree, std::move(positions)).is_valid())
         (input.file.empty() ? input.arguments_place : input.file_place)
             .fail("the cell at " + to_text(result.back().box().center()) +
-                  " is flat or inside out");
+                  " is flat or inside out" +
+                  (annotations.curved_middles.empty()
+                       ? ""
+                       : "; if gmsh has curved it, try Mesh.HighOrderOptimize = 2"));
   });
   return result;
 }

@@ -1,6 +1,6 @@
-#include <ifem/coupling/box_tree.h>
 #include <ifem/discretization/discretization.h>
 #include <ifem/discretization/snapshot.h>
+#include <ifem/geometry/box_tree.h>
 
 #include <numeric>
 
@@ -41,14 +41,14 @@ std::vector<double> redistribute(const Snapshot &snapshot, const FluidSpace<dim>
   std::vector<std::vector<double>> messages(ranks.size());
   std::vector<unsigned int> found;
   for (auto cell = snapshot.cells.begin(); cell != snapshot.cells.end();
-       cell += snapshot.cell_size) {
+       cell += snapshot.numbers_per_cell) {
     Box<dim> box;
     for (const Tensor<1, dim> &x : vectors_at<dim>(&*cell, fluid.nodes_per_cell))
       box.include(x);
     tree.find(box, found);
     for (const unsigned int i : found)
       messages[rank_of_box[i]].insert(messages[rank_of_box[i]].end(), cell,
-                                      cell + snapshot.cell_size);
+                                      cell + snapshot.numbers_per_cell);
   }
   return ranks.exchange(messages);
 }
@@ -83,7 +83,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
   const unsigned int n = fluid.nodes_per_cell;
   const std::vector<double> numbers = redistribute(snapshot, fluid, spaces.ranks);
   std::vector<CellMap<dim>> old_cells;
-  for (std::size_t first = 0; first < numbers.size(); first += snapshot.cell_size)
+  for (std::size_t first = 0; first < numbers.size(); first += snapshot.numbers_per_cell)
     old_cells.emplace_back(fluid.degree, vectors_at<dim>(&numbers[first], n));
   const CellLocator<dim> locator(old_cells);
 
@@ -106,7 +106,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
         continue;
       }
       const auto velocities = vectors_at<dim>(
-          &numbers[static_cast<std::size_t>(cell) * snapshot.cell_size + dim * n], n);
+          &numbers[static_cast<std::size_t>(cell) * snapshot.numbers_per_cell + dim * n], n);
       const auto u =
           interpolate<Simd, false>(Shapes<dim>(fluid.degree, location.reference), velocities.data())
               .value;

@@ -37,11 +37,22 @@ struct SolidSpace<dim>::Handlers {
 
 template <int dim>
 SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_volume,
-                            const FluidSizes &fluid_sizes, const Ranks &ranks)
+                            const FluidSizes &fluid_sizes, const TimeInput &time,
+                            const Ranks &ranks)
     : input(input), rule(cell_rule<dim>(degree, degree + 1)),
       handlers(std::make_unique<Handlers>(input.mesh, ranks)) {
   handlers->mesh.refine();
-  double greatest_ratio = 0;
+  match_fluid(fluid_sizes);
+  make_facets();
+  assign_materials();
+  measure_materials(time);
+  if (penalize_volume && modulus > 0)
+    add_volume_penalties();
+  assemble_mass_matrix();
+}
+
+template <int dim>
+void SolidSpace<dim>::match_fluid(const FluidSizes &fluid_sizes) {
   while (true) {
     number_nodes();
     place_initially();
@@ -54,7 +65,7 @@ SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_vo
 
     const std::vector<double> sizes = fluid_sizes(displaced);
     fluid_cell_size = *std::min_element(sizes.begin(), sizes.end());
-    double mean_ratio = 0;
+    mean_ratio = 0;
     greatest_ratio = 0;
     for (unsigned int c = 0; c < cells.size(); ++c) {
       const double ratio = displaced[c].greatest_length() / sizes[c];
@@ -62,20 +73,29 @@ SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_vo
       greatest_ratio = std::max(greatest_ratio, ratio);
     }
     if (mean_ratio <= coarsest_ratio)
-      break;
+      return;
+    const double halvings = std::ceil(std::log2(mean_ratio / coarsest_ratio));
+    handlers->mesh.require_room(
+        cells.size() * std::exp2(dim * halvings),
+        {input.place.name + ", refined to match the fluid's Refinements and Adaptivity/Levels"});
     handlers->mesh.triangulation().refine_global(1);
     ++added_refinements;
   }
+}
 
-  const double facets_across_fluid_cell = dim == 2 ? 4 : 2;
-  surface = make_surface(handlers->mesh, *this,
-                         std::ceil(facets_across_fluid_cell * std::clamp(greatest_ratio, 1., 4.)));
+template <int dim>
+void SolidSpace<dim>::make_facets() {
+  constexpr double facets_across_fluid_cell = dim == 2 ? 4 : 2;
+  // A few long cells shall not multiply the facets of all others.
+  constexpr double greatest_counted_ratio = 4;
+  surface = make_surface(
+      handlers->mesh, *this,
+      std::ceil(facets_across_fluid_cell * std::clamp(greatest_ratio, 1., greatest_counted_ratio)));
   // The fluid makes room for what the facets enclose, so a coarse body that swells needs more.
-  for (unsigned int n = 4; input.compressible && surface.facets.size() < (dim == 2 ? 64 : 700);
-       n += 2)
-    surface = make_surface(handlers->mesh, *this, n);
-  assign_materials(penalize_volume);
-  assemble_mass_matrix();
+  constexpr unsigned int least_if_compressible = dim == 2 ? 64 : 700;
+  if (input.compressible)
+    for (unsigned int n = 4; surface.facets.size() < least_if_compressible; n += 2)
+      surface = make_surface(handlers->mesh, *this, n);
 }
 
 template <int dim>
@@ -162,7 +182,7 @@ void SolidSpace<dim>::place_initially() {
 }
 
 template <int dim>
-void SolidSpace<dim>::assign_materials(const bool penalize_volume) {
+void SolidSpace<dim>::assign_materials() {
   const MeshIds &regions = handlers->mesh.regions;
   for (const unsigned int region : regions.ids)
     region_materials[region] = {};
@@ -176,25 +196,40 @@ void SolidSpace<dim>::assign_materials(const bool penalize_volume) {
     if (materials.empty() && !input.materials.empty())
       input.place.fail("no material covers the region " + std::to_string(region) + "; " +
                        regions.describe());
+}
 
+template <int dim>
+void SolidSpace<dim>::measure_materials(const TimeInput &time) {
+  const std::vector<double> times = is_active ? time.samples() : std::vector{0.};
   for (unsigned int c = 0; c < cells.size(); ++c)
     for (const RuleBatch<dim> &batch : rule) {
       const Frame<dim> frame = cells[c].frame(batch.shapes);
       for (unsigned int l = 0; l < batch.size; ++l) {
-        const MaterialPoint<dim> point{lane(frame.position, l), 0};
-        bulk_density = std::min(bulk_density, input.density.scalar(point.position, 0));
-        double sum = 0;
-        for (const auto &material : region_materials[cell_regions[c]])
-          sum += material->modulus(point);
-        modulus = std::max(modulus, sum);
+        bulk_density = std::min(bulk_density, density(lane(frame.position, l)));
+        for (const double t : times) {
+          double sum = 0;
+          for (const auto &material : region_materials[cell_regions[c]])
+            sum += material->modulus({lane(frame.position, l), t});
+          modulus = std::max(modulus, sum);
+        }
       }
     }
+}
 
-  if (penalize_volume && modulus > 0) {
-    volume_stiffness = global_penalty * modulus / reference_volume;
-    for (auto &region : region_materials)
-      region.second.push_back(make_volume_penalty<dim>(local_penalty * modulus));
-  }
+template <int dim>
+void SolidSpace<dim>::add_volume_penalties() {
+  volume_stiffness = global_penalty * modulus / reference_volume;
+  for (auto &region : region_materials)
+    region.second.push_back(make_volume_penalty<dim>(local_penalty * modulus));
+}
+
+template <int dim>
+double SolidSpace<dim>::density(const Tensor<1, dim> &position) const {
+  const double value = input.density.scalar(position, 0);
+  if (value <= 0)
+    throw FormulaError(input.density.place().name + ": the density is " + to_text(value) + " at " +
+                       to_text(position) + "; it must be positive");
+  return value;
 }
 
 template <int dim>

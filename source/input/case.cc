@@ -19,6 +19,16 @@ Tensor<1, dim> read_point(const Section &section, const Entry &entry) {
   return x;
 }
 
+template <typename Value>
+Value read_choice(const Section &section, const Entry &entry,
+                  const std::vector<std::pair<std::string, Value>> &choices) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto &choice : choices)
+    names.push_back(choice.first);
+  return choices[section.choice(entry, names)].second;
+}
+
 void require(const Section &section, const std::string &entry) {
   if (!section.is_set(entry))
     section.reject(entry, "the entry must be set");
@@ -61,6 +71,8 @@ MeshInput<dim> read_mesh(const Section &section) {
       Of::position);
   mesh.local_refinements =
       section.integer({"Local refinements", "1", "", "How often Refine where is applied."}, 0, 20);
+  if (mesh.local_refinements > 1 && !section.is_set("Refine where"))
+    section.has_no_effect("Local refinements", "Refine where");
   mesh.place = section.place();
   mesh.generator_place = section.place("Generator");
   mesh.arguments_place = section.place("Arguments");
@@ -91,9 +103,15 @@ FluidBoundary read_fluid_boundary(const Section &section) {
   boundary.name = section.name();
   boundary.ids = read_boundary_ids(section);
   boundary.type =
-      static_cast<Type>(section.choice({"Type", "no slip", "", "What the boundary prescribes."},
-                                       {"no slip", "velocity", "traction", "pressure", "slip",
-                                        "outflow", "periodic", "windkessel"}));
+      read_choice<Type>(section, {"Type", "no slip", "", "What the boundary prescribes."},
+                        {{"no slip", Type::no_slip},
+                         {"velocity", Type::velocity},
+                         {"traction", Type::traction},
+                         {"pressure", Type::pressure},
+                         {"slip", Type::slip},
+                         {"outflow", Type::outflow},
+                         {"periodic", Type::periodic},
+                         {"windkessel", Type::windkessel}});
 
   if (boundary.type == Type::velocity) {
     require(section, "Value");
@@ -175,15 +193,20 @@ SolidInput<dim> read_solid(const Section &section) {
       {"Initial displacement", "", "m",
        "A formula of the reference position, which places and deforms the solid. Blank is none."},
       Of::position_and_time);
-  solid.mesh = read_mesh<dim>(section.subsection("Mesh"));
+  const Section mesh = section.subsection("Mesh");
+  section.guard_against_slip(
+      mesh.is_set("File") || mesh.is_set("Arguments") || mesh.is_set("Scale"), "Mesh");
+  solid.mesh = read_mesh<dim>(mesh);
   for (const Section &boundary : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_solid_boundary(boundary));
-  for (const Section &material : section.named_subsections("Material"))
+  for (const Section &material : section.named_subsections("Material")) {
+    material.guard_against_slip(material.is_set("Model"), "Model");
     solid.materials.push_back(
         {read_material<dim>(material, solid.compressible),
          read_ids(material, {"Regions", "", "",
                              "Material ids or names from the mesh file. Blank is all. Materials "
                              "on one region add up."})});
+  }
   if (solid.compressible && solid.materials.empty())
     section.reject("", "a compressible solid needs a 'subsection Material NAME'");
   return solid;
@@ -235,6 +258,10 @@ CouplingInput read_coupling(const Section &section) {
       {"c2", "0", "",
        "Published form: that pressure is zero (0) or the solid's mean normal stress (1)."},
       0, 1);
+  if (coupling.conservative && coupling.c1 != 1)
+    section.has_no_effect("c1", "Formulation");
+  if (coupling.conservative && coupling.c2 != 0)
+    section.has_no_effect("c2", "Formulation");
   return coupling;
 }
 
@@ -256,8 +283,8 @@ TimeInput read_time(const Section &section) {
       section.integer({"Maximum order", "3", "", "The highest order of the BDF method."}, 1, 5);
   time.steady_tolerance = section.real(
       {"Steady tolerance", "0", "",
-       "The run finishes early once velocity and displacements, at their present rates, would "
-       "change by less than this fraction in a time of End. 0 runs to the end."},
+       "The run finishes early once velocity, displacements and Windkessels, at their present "
+       "rates, would change by less than this fraction in a time of End. 0 runs to the end."},
       Range::not_negative());
   time.wall_time_limit = section.real(
       {"Wall time limit", "0", "s of wall time",
@@ -306,11 +333,14 @@ Case<dim> declare_and_read(const Section &top) {
       {"Enabled", "true", "",
        "Whether a short-range force keeps the solids out of the walls and of one another."});
   result.time = read_time(top.subsection("Time"));
-  result.linear_solver = static_cast<LinearSolver>(
-      top.subsection("Solver").choice({"Linear solver", "automatic", "",
-                                       "Whether the preconditioner factors the fluid block or uses "
-                                       "multigrid; 'automatic' goes by the size of the case."},
-                                      {"automatic", "direct", "iterative"}));
+  result.linear_solver =
+      read_choice<LinearSolver>(top.subsection("Solver"),
+                                {"Linear solver", "automatic", "",
+                                 "Whether the preconditioner factors the fluid block or uses "
+                                 "multigrid; 'automatic' goes by the size of the case."},
+                                {{"automatic", LinearSolver::automatic},
+                                 {"direct", LinearSolver::direct},
+                                 {"iterative", LinearSolver::iterative}});
   result.adaptive_levels = top.subsection("Adaptivity")
                                .integer({"Levels", "0", "",
                                          "How often the fluid's cells are halved again round the "
@@ -336,6 +366,13 @@ Case<dim> declare_and_read(const Section &top) {
 }
 
 } // namespace
+
+std::vector<double> TimeInput::samples() const {
+  std::vector<double> times = {0, end};
+  for (unsigned int i = 1; i < 32; ++i)
+    times.push_back(end * std::fmod(i * (std::sqrt(5.) - 1) / 2, 1));
+  return times;
+}
 
 template <int dim>
 Case<dim> read_case(const Section &top) {

@@ -1,4 +1,5 @@
 #include <ifem/base/errors.h>
+#include <ifem/base/text.h>
 #include <ifem/input/command_line.h>
 
 #include <boost/program_options.hpp>
@@ -70,6 +71,9 @@ CommandLine::CommandLine(const int argc, const char *const *argv) {
       overrides = given["set"].as<std::vector<std::string>>();
     quiet = has("quiet");
     resume = has("resume");
+    for (int i = 0; i < argc; ++i)
+      resume_command += (i > 0 ? " " : "") + shell_word(argv[i]);
+    resume_command += resume ? "" : " --resume";
   }
 }
 

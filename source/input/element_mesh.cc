@@ -22,13 +22,9 @@ Weights middle_of(const unsigned int corners, const unsigned int n_corners) {
   return weights;
 }
 
-/// Whether vertex v of a cube is a vertex of the edge, face or cell whose middle is `node`.
-template <int dim>
-bool is_adjacent(unsigned int node, const unsigned int v) {
-  for (int d = 0; d < dim; ++d, node /= 3)
-    if (node % 3 != 1 && node % 3 != 2 * ((v >> d) & 1U))
-      return false;
-  return true;
+/// The number of vertex v of a cube among its 3^dim vertices and middles.
+unsigned int node_of_vertex(const unsigned int v) {
+  return 2 * ((v & 1U) + 3 * ((v >> 1) & 1U) + 9 * (v >> 2));
 }
 
 /// The corners, as bits, whose middle is vertex v of the cube at `corner` of a split element.
@@ -58,7 +54,7 @@ public:
 
       Cube cube(n_nodes, Weights(n_corners));
       for (unsigned int node = 0; node < n_nodes; ++node) {
-        const std::vector<unsigned int> round = adjacent_vertices(node);
+        const std::vector<unsigned int> round = vertices_round<dim>(node);
         for (const unsigned int v : round)
           for (unsigned int c = 0; c < n_corners; ++c)
             cube[node][c] +=
@@ -87,14 +83,6 @@ public:
 private:
   static constexpr unsigned int n_vertices = 1U << dim, n_nodes = dim == 2 ? 9 : 27;
 
-  static std::vector<unsigned int> adjacent_vertices(const unsigned int node) {
-    std::vector<unsigned int> result;
-    for (unsigned int v = 0; v < n_vertices; ++v)
-      if (is_adjacent<dim>(node, v))
-        result.push_back(v);
-    return result;
-  }
-
   void add_cell(const unsigned int *element, const Cube &cube,
                 const std::array<unsigned int, n_vertices> &vertex_bits,
                 const unsigned int region) {
@@ -115,7 +103,7 @@ private:
       std::sort(key.begin(), key.end());
       const auto [entry, is_new] = vertex_of_key.try_emplace(std::move(key), vertices.size());
       if (is_new) {
-        vertices.push_back(position(2 * (v & 1U) + 3 * (v & 2U) + 9 * (v & 4U) / 2));
+        vertices.push_back(position(node_of_vertex(v)));
         keys.push_back(&entry->first);
       }
       cell.vertices[v] = entry->second;
@@ -127,17 +115,19 @@ private:
       for (int d = 0; d < dim; ++d)
         axes[d] += (((v >> d) & 1U) == 1 ? 1. : -1.) * vertices[cell.vertices[v]];
 
-    for (unsigned int node = 0; node < n_nodes && cube[0].size() > n_vertices; ++node) {
-      std::vector<unsigned int> key;
-      dealii::Point<dim> sum;
-      for (const unsigned int v : adjacent_vertices(node)) {
-        key.push_back(cell.vertices[v]);
-        sum += vertices[cell.vertices[v]];
+    const bool is_of_higher_order = cube[0].size() > n_vertices;
+    if (is_of_higher_order)
+      for (unsigned int node = 0; node < n_nodes; ++node) {
+        std::vector<unsigned int> key;
+        dealii::Point<dim> sum;
+        for (const unsigned int v : vertices_round<dim>(node)) {
+          key.push_back(cell.vertices[v]);
+          sum += vertices[cell.vertices[v]];
+        }
+        std::sort(key.begin(), key.end());
+        if (position(node).distance(sum / static_cast<double>(key.size())) > 1e-9 * axes.norm())
+          annotations.curved_middles.emplace(key, position(node));
       }
-      std::sort(key.begin(), key.end());
-      if (position(node).distance(sum / static_cast<double>(key.size())) > 1e-9 * axes.norm())
-        annotations.curved_middles.emplace(key, position(node));
-    }
 
     if (determinant(axes) < 0)
       for (unsigned int v = 0; v < n_vertices; v += 2)

@@ -60,10 +60,16 @@ std::string screened(std::string text, const Place &place) {
 }
 
 [[noreturn]] void explain(const mu::Parser &parser, const mu::ParserError &error,
-                          const std::string &text, const Place &place) {
+                          const std::string &text, const Definitions &definitions,
+                          const Place &place) {
   const std::string &token = error.GetToken();
   const std::string word(token.begin(),
                          std::find_if_not(token.begin(), token.end(), is_name_character));
+  for (const auto &table : definitions.tables)
+    if (text.find(lower_case(table.first) + "(") != std::string::npos &&
+        (error.GetCode() == mu::ecUNEXPECTED_PARENS || word == lower_case(table.first)))
+      place.fail("in '" + text + "', write the table as '" + table.first +
+                 "', without brackets; it is taken at the time t");
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN || word.empty())
     place.fail("cannot read '" + text + "': " + error.GetMsg());
 
@@ -76,6 +82,10 @@ std::string screened(std::string text, const Place &place) {
   const std::string known = join(names, ", ");
   for (const auto &entry : parser.GetFunDef())
     names.push_back(entry.first);
+  if ((word.size() == 1 && all_variables.find(word) != std::string::npos) ||
+      definitions.tables.count(word) > 0)
+    place.fail("this entry cannot depend on '" + word + "', as '" + text + "' does; it may use " +
+               known);
   if (std::count(names.begin(), names.end(), word) > 0)
     place.fail("in '" + text + "', '(' must follow '" + word + "' directly");
   place.fail("'" + word + "' in '" + text + "' is not known here; the nearest name is '" +
@@ -137,7 +147,7 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
       if (used.empty() && !std::isfinite(constant[c]))
         origin.fail("'" + parts[c] + "' is not finite");
     } catch (const mu::ParserError &error) {
-      explain(prototype, error, parts[c], origin);
+      explain(prototype, error, parts[c], definitions, origin);
     }
   }
 }
@@ -185,6 +195,9 @@ double evaluate_number(const std::string &text, const Definitions &definitions,
                        const Place &place) {
   if (squeeze(text).empty())
     place.fail("a value is missing");
+  if (split(text, ',').size() > 1 || split(text, ';').size() > 1)
+    place.fail("'" + squeeze(text) +
+               "' is not a single number; write decimals with a point, not a comma");
   return Formula(text, 1, "", definitions, place).scalar(Tensor<1, 1>(), 0);
 }
 

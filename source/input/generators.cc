@@ -56,11 +56,24 @@ std::string without_marks(std::string text) {
 }
 
 template <int dim>
+void check_vertices(const MeshInput<dim> &input, const std::string &list,
+                    const std::string &usage) {
+  const std::size_t n = lower_case(input.generator) == "simplex" ? dim + 1 : 1 << dim;
+  const std::vector<std::string> points = split(list, ';');
+  if (points.size() != n || std::any_of(points.begin(), points.end(), [](const std::string &point) {
+        return split(point, ',').size() != dim;
+      }))
+    input.arguments_place.fail("'vertices' needs " + std::to_string(n) +
+                               " points with ';' between them, each of " + std::to_string(dim) +
+                               " numbers; " + usage);
+}
+
+template <int dim>
 void check_arguments(const MeshInput<dim> &input, const std::string &signature,
                      const std::string &usage) {
   const std::vector<std::string> names = split(signature, ':');
   const std::vector<std::string> values = split(input.arguments, ':');
-  if (input.generator == "pipe_junction") // Its pairs have colons of their own.
+  if (lower_case(input.generator) == "pipe_junction") // Its pairs have colons of their own.
     return;
   if (values.size() != names.size())
     input.arguments_place.fail(std::to_string(values.size()) + " arguments are given, but " +
@@ -73,14 +86,19 @@ void check_arguments(const MeshInput<dim> &input, const std::string &signature,
 
     // Counts of cells, which the generator would try to allocate.
     if (std::regex_search(names[i],
-                          std::regex("repetitions|subdivisions|cells|shells|holes|slices"))) {
+                          std::regex("repetitions|subdivisions|cells|shells|holes|slices|sizes"))) {
       double count = 1;
       for (const std::string &number : numbers)
         count *= std::max(1., std::strtod(number.c_str(), nullptr));
-
-      require_memory(input.generator == "subdivided_hyper_cube" ? std::pow(count, dim) : count, dim,
-                     available_memory(), input.arguments_place);
+      require_memory(lower_case(input.generator) == "subdivided_hyper_cube" ? std::pow(count, dim)
+                                                                            : count,
+                     dim, available_memory(), input.arguments_place);
     }
+    if (names[i] == "vertices")
+      check_vertices(input, values[i], usage);
+    if (names[i] == "sizes" && numbers.size() != 2 * dim)
+      input.arguments_place.fail("'sizes' needs " + std::to_string(2 * dim) +
+                                 " numbers with commas between them; " + usage);
     const bool is_list_of_lists = values[i].find(';') != std::string::npos;
     if (names[i].find('*') != std::string::npos && !is_list_of_lists && numbers.size() != dim)
       input.arguments_place.fail("'" + without_marks(names[i]) + "' needs " + std::to_string(dim) +

@@ -3,6 +3,8 @@
 
 #include <deal.II/base/parameter_handler.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <cmath>
 #include <set>
 #include <sstream>
@@ -72,10 +74,11 @@ Section::Section(std::vector<Statement> statements) : document(std::make_shared<
       document->entries[path_key(statement.path)] = &statement;
 
   document->dimension = integer({"Dimension", "2", "", "2 (plane strain) or 3."}, 2, 3);
-  read_definitions();
+  read_constants();
+  read_tables();
 }
 
-void Section::read_definitions() {
+void Section::read_constants() {
   std::vector<std::string> items = split(
       text({"Constants", "", "",
             "Names for use in any number or formula, as in 'U = 2, omega = 2*pi*U'. A constant may "
@@ -115,7 +118,10 @@ void Section::read_definitions() {
     return true;
   });
   document->set(path, "Constants", join(items, ", "));
+}
 
+void Section::read_tables() {
+  Definitions &definitions = document->definitions;
   for (const Section &table : named_subsections("Table")) {
     const std::filesystem::path csv = table.file(
         {"File", "", "",
@@ -224,15 +230,36 @@ void Section::reject(const std::string &entry, const std::string &cause) const {
 }
 
 void Section::not_used(const std::string &entry, const std::string &selector) const {
-  if (!document->known_entries.insert(path_key(path_to(entry))).second || !is_set(entry))
-    return;
+  if (document->known_entries.insert(path_key(path_to(entry))).second && is_set(entry))
+    has_no_effect(entry, selector);
+}
+
+void Section::has_no_effect(const std::string &entry, const std::string &selector) const {
   const Statement *unused = document->find(path_to(entry), false);
   const Statement *selection = document->find(path_to(selector), false);
+  // The statements lie in one array, in the order written.
   if (selection != nullptr && selection > unused && selection->file != unused->file)
     return;
   std::string selected;
   document->within(path, [&] { selected = document->handler.get(selector); });
-  reject(entry, "the entry is not used with " + selector + " = " + selected);
+  reject(entry,
+         "the entry is not used " +
+             (selected.empty() ? "without " + selector : "with " + selector + " = " + selected));
+}
+
+void Section::guard_against_slip(const bool is_complete, const std::string &what) const {
+  if (is_complete || !document->find(path, true)->file.empty())
+    return;
+  std::vector<std::string> kind = path;
+  kind.back().resize(kind.back().size() - own_name.size());
+  std::vector<std::string> others;
+  for (const auto &[key, section] : document->sections)
+    if (!section->file.empty() && section->path.size() == path.size() &&
+        key.rfind(path_key(kind), 0) == 0)
+      others.push_back(section->path.back());
+  if (!others.empty())
+    reject("", "the file has no such section; the nearest is '" + nearest(path.back(), others) +
+                   "'. To add one, set its " + what + " too");
 }
 
 std::string Section::text(const Entry &entry) const {
@@ -327,8 +354,12 @@ std::filesystem::path Section::file(const Entry &entry) const {
   if (value.empty())
     return {};
   const Statement *statement = document->find(path_to(entry.name), false);
-  std::filesystem::path result = std::filesystem::absolute(statement->file.parent_path() / value);
-  document->set(path, entry.name, result.string());
+  const std::filesystem::path folder = statement != nullptr ? statement->file.parent_path() : "";
+  // A '#' would start a comment, so parameters.prm has it as %23.
+  std::filesystem::path result = std::filesystem::absolute(folder / value);
+  if (std::error_code absent; !std::filesystem::exists(result, absent))
+    result = std::filesystem::absolute(folder / boost::replace_all_copy(value, "%23", "#"));
+  document->set(path, entry.name, boost::replace_all_copy(result.string(), "#", "%23"));
   return result;
 }
 

@@ -7,8 +7,8 @@
 
 namespace ifem {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Summary::Counts, steps, rejected_steps, remeshings,
-                                   linear_solves, linear_iterations, factorizations)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Counts, steps, rejected_steps, remeshings, linear_solves,
+                                   linear_iterations, factorizations)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Balances, first_volumes, first_energy, integrals)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Checkpoint, time, step_size, velocity_scale, is_steady, counts,
                                    balances, field_times, entries, identity, shapes)
@@ -71,11 +71,12 @@ Checkpoint read_share(const fs::path &file, const Ranks &ranks) {
   checkpoint.band = read_numbers(in, header.at("band_numbers"));
   Snapshot &snapshot = checkpoint.snapshot;
   snapshot.shared = read_numbers(in, header.at("shared_numbers"));
-  snapshot.cell_size = header.at("numbers_per_cell");
+  snapshot.numbers_per_cell = header.at("numbers_per_cell");
   const unsigned int n_cells = header.at("cells");
   const std::size_t first = ranks.share_begin(n_cells);
-  in.seekg(static_cast<std::streamoff>(first * snapshot.cell_size * sizeof(double)), std::ios::cur);
-  snapshot.cells = read_numbers(in, (ranks.share_end(n_cells) - first) * snapshot.cell_size);
+  in.seekg(static_cast<std::streamoff>(first * snapshot.numbers_per_cell * sizeof(double)),
+           std::ios::cur);
+  snapshot.cells = read_numbers(in, (ranks.share_end(n_cells) - first) * snapshot.numbers_per_cell);
   if (!in)
     throw InputError("--resume: '" + file.string() + "' cannot be read");
   return checkpoint;
@@ -110,10 +111,10 @@ void CheckpointFiles::write(const Checkpoint &checkpoint) {
   nlohmann::json header = checkpoint;
   header["band_numbers"] = checkpoint.band.size();
   header["shared_numbers"] = snapshot.shared.size();
-  header["numbers_per_cell"] = snapshot.cell_size;
+  header["numbers_per_cell"] = snapshot.numbers_per_cell;
   const std::vector<double> sizes = ranks.concatenate({static_cast<double>(snapshot.cells.size())});
   header["cells"] = static_cast<std::size_t>(std::accumulate(sizes.begin(), sizes.end(), 0.)) /
-                    snapshot.cell_size;
+                    snapshot.numbers_per_cell;
   const std::string text = signature + std::to_string(format_version) + '\n' +
                            header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) +
                            '\n';

@@ -11,13 +11,16 @@ namespace ifem {
 
 namespace {
 
+/// A time within this part of an interval of one of its multiples is that multiple.
+constexpr double same_time = 1e-9;
+
 /// Values at the nodes of each cell, in the form that deal.II's writers take.
 template <int dim>
-class Patches : public dealii::DataOutInterface<dim, dim> {
+class VtuPatches : public dealii::DataOutInterface<dim, dim> {
 public:
   /// Each field is a name and a rank: 0 for a scalar, 1 for a vector, 2 for a tensor.
-  Patches(const std::vector<std::pair<std::string, int>> &fields, const unsigned int degree,
-          const double time)
+  VtuPatches(const std::vector<std::pair<std::string, int>> &fields, const unsigned int degree,
+             const double time)
       : degree(degree) {
     namespace kinds = dealii::DataComponentInterpretation;
     for (const auto &[name, rank] : fields) {
@@ -99,9 +102,9 @@ double von_mises(const Tensor<2, dim> &stress) {
 }
 
 template <int dim>
-Patches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sampler) {
+VtuPatches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sampler) {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
-  Patches<dim> patches(
+  VtuPatches<dim> patches(
       {{"velocity", 1}, {"pressure", 0}, {"vorticity", dim - 2}, {"solid_fraction", 0}},
       fluid.degree, state.time);
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
@@ -121,22 +124,24 @@ Patches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sample
 }
 
 template <int dim>
-Patches<dim> solid_patches(const Configuration<dim> &state, const unsigned int s,
-                           Sampler<dim> &sampler) {
+VtuPatches<dim> solid_patches(const Configuration<dim> &state, const unsigned int s,
+                              Sampler<dim> &sampler) {
   const SolidSpace<dim> &solid = state.spaces.solids[s];
   std::vector<SolidSample<dim>> samples;
   std::vector<double> pressures;
   const BatchRule<dim> nodes = node_rule<dim>(solid.degree);
-  for (unsigned int c = 0; c < solid.cells.size(); ++c)
-    for (const RuleBatch<dim> &batch : nodes)
-      for (unsigned int l = 0; l < batch.size; ++l) {
-        samples.push_back(sampler.solid(s, {c, lane(batch.shapes.reference, l)}));
-        pressures.push_back(
-            solid.input.compressible ? 0 : sampler.own_pressure(samples.back().position));
-      }
+  state.spaces.ranks.template together<FormulaError, RunFailure>([&] {
+    for (unsigned int c = 0; c < solid.cells.size(); ++c)
+      for (const RuleBatch<dim> &batch : nodes)
+        for (unsigned int l = 0; l < batch.size; ++l) {
+          samples.push_back(sampler.solid(s, {c, lane(batch.shapes.reference, l)}));
+          pressures.push_back(
+              solid.input.compressible ? 0 : sampler.own_pressure(samples.back().position));
+        }
+  });
   state.spaces.ranks.sum_in_place(pressures);
 
-  Patches<dim> patches(
+  VtuPatches<dim> patches(
       {{"displacement", 1}, {"velocity", 1}, {"J", 0}, {"stress", 2}, {"von_mises", 0}},
       solid.degree, state.time);
   for (std::size_t i = 0; i < samples.size(); ++i) {
@@ -148,7 +153,7 @@ Patches<dim> solid_patches(const Configuration<dim> &state, const unsigned int s
 }
 
 template <int dim>
-std::string vtu_text(const Patches<dim> &patches) {
+std::string vtu_text(const VtuPatches<dim> &patches) {
   std::ostringstream out;
   patches.write_vtu(out);
   return out.str();
@@ -157,7 +162,7 @@ std::string vtu_text(const Patches<dim> &patches) {
 /// One file with a piece from each rank. The root takes them in turn, so that it alone can meet a
 /// full disk, and no rank is left waiting.
 template <int dim>
-void write_pieces(const Patches<dim> &patches, const Ranks &ranks, std::ostream &out) {
+void write_pieces(const VtuPatches<dim> &patches, const Ranks &ranks, std::ostream &out) {
   const std::string text = vtu_text(patches);
   const std::size_t begin = text.find("<Piece");
   const std::size_t end = text.rfind("</UnstructuredGrid>");
@@ -206,25 +211,36 @@ std::string pvd_text(const std::string &stem, const std::vector<double> &times) 
 
 template <int dim>
 FieldSeries<dim>::FieldSeries(OutputFolder &folder, const Case<dim> &input)
-    : folder(folder), stems(stems_of(input)) {}
+    : folder(folder), stems(stems_of(input)), interval(input.output_interval) {}
 
 template <int dim>
-void FieldSeries<dim>::resume(const std::vector<double> &earlier_times) {
+void FieldSeries<dim>::resume(const double time, const std::vector<double> &earlier_times) {
   times = earlier_times;
-  for (std::size_t i = 0; i < stems.size() && !times.empty(); ++i)
-    folder.write(stems[i] + ".pvd", pvd_text(stems[i], times));
+  if (interval > 0)
+    next_multiple = static_cast<unsigned long>(time / interval + same_time) + 1;
+  if (!times.empty())
+    for (const std::string &stem : stems)
+      folder.write(stem + ".pvd", pvd_text(stem, times));
+}
+
+template <int dim>
+std::optional<double> FieldSeries<dim>::take_due_time(const double time) {
+  if (interval == 0 || next_multiple > time / interval + same_time)
+    return std::nullopt;
+  return interval * next_multiple++;
 }
 
 template <int dim>
 void FieldSeries<dim>::write(const Configuration<dim> &state) {
   const Ranks &ranks = state.spaces.ranks;
   Sampler<dim> sampler(state);
-  const Patches<dim> fluid = fluid_patches(state, sampler);
+  std::optional<VtuPatches<dim>> fluid;
+  ranks.together<FormulaError, RunFailure>([&] { fluid.emplace(fluid_patches(state, sampler)); });
   const std::string name = file_name(stems[0], times.size());
   folder.write(name, OutputFolder::buffered,
-               [&](std::ostream &out) { write_pieces(fluid, ranks, out); });
+               [&](std::ostream &out) { write_pieces(*fluid, ranks, out); });
   for (unsigned int s = 0; s < state.solids.size(); ++s) {
-    const Patches<dim> solid = solid_patches(state, s, sampler);
+    const VtuPatches<dim> solid = solid_patches(state, s, sampler);
     folder.write(file_name(stems[s + 1], times.size()), ranks.is_root() ? vtu_text(solid) : "");
   }
 

@@ -18,11 +18,6 @@ namespace fs = std::filesystem;
 const std::string list_name = ".ifem-files";
 const std::string draft_name = ".ifem-draft";
 
-[[noreturn]] void fail_to_write(const fs::path &file) {
-  throw RunFailure("'" + file.string() + "' cannot be written: " + std::strerror(errno) +
-                   "; make room, and go on with --resume");
-}
-
 bool is_present(const fs::path &path) {
   return fs::exists(fs::symlink_status(path));
 }
@@ -37,10 +32,11 @@ fs::path without_final_slash(fs::path path) {
 /// The names of the files in a folder and in those of its subfolders that ifem uses.
 std::vector<std::string> files_in(const fs::path &folder) {
   std::vector<std::string> names;
-  for (const fs::path &subfolder : {fs::path(), fs::path("fields")})
-    if (fs::is_directory(folder / subfolder))
+  for (const fs::path &subfolder : {fs::path(), fs::path("fields"), fs::path("plots")})
+    if (fs::is_directory(folder / subfolder) && access((folder / subfolder).c_str(), R_OK) == 0)
       for (const fs::directory_entry &entry : fs::directory_iterator(folder / subfolder))
-        if (entry.path().filename() != "fields" || !entry.is_directory())
+        if (!entry.is_directory() ||
+            (entry.path().filename() != "fields" && entry.path().filename() != "plots"))
           names.push_back((subfolder / entry.path().filename()).string());
   return names;
 }
@@ -55,6 +51,18 @@ bool sync(const fs::path &file) {
 
 [[noreturn]] void throw_errno() {
   throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
+}
+
+/// The folder may be a mount point, or a link to another file system.
+void move_file(const fs::path &from, const fs::path &to) {
+  if (std::rename(from.c_str(), to.c_str()) == 0)
+    return;
+  if (errno != EXDEV)
+    throw_errno();
+  fs::copy(from, to, fs::copy_options::copy_symlinks);
+  if (!sync(to) || !sync(to.parent_path()))
+    throw_errno();
+  fs::remove(from);
 }
 
 } // namespace
@@ -84,9 +92,11 @@ OutputFolder::OutputFolder(fs::path folder, const Ranks &ranks,
     const std::set<std::string> listed = listed_files();
     for (const std::string &name : present)
       if (listed.count(name) == 0 && will_write(name))
-        throw InputError("--output: '" + (path / name).string() +
-                         "' was not written by ifem, and the run would overwrite it; move it, or "
-                         "choose another folder");
+        throw InputError(
+            "--output: '" + (path / name).string() +
+            "' is not in ifem's list of its own files, and the run would overwrite it; move it, or "
+            "choose another folder. If this is a copy of a run, copy its hidden file " +
+            list_name + " too");
     lock();
   });
 }
@@ -137,7 +147,7 @@ fs::path OutputFolder::move_earlier_run() {
         fs::copy_file(path / list_name, target / list_name);
       }
       fs::create_directories((target / name).parent_path());
-      fs::rename(path / name, target / name);
+      move_file(path / name, target / name);
     }
     fs::resize_file(path / list_name, 0);
   });
@@ -176,7 +186,9 @@ void OutputFolder::write(const std::string &name, const Durability durability,
   ranks.together<RunFailure>([&] {
     if (!ranks.is_root())
       return;
-    if (!out.flush()) {
+    // A network's file system may report a full disk only now.
+    out.close();
+    if (!out) {
       // On a full disk this makes room for the summary.
       const int cause = errno;
       std::remove(draft.c_str());
@@ -194,17 +206,9 @@ void OutputFolder::write(const std::string &name, const std::string &content) {
   write(name, buffered, [&](std::ostream &out) { out << content; });
 }
 
-LineFile::LineFile(OutputFolder &folder, const std::string &name, const Ranks &ranks)
-    : folder(folder), name(name), ranks(ranks) {}
-
-void LineFile::append(const std::string &line) {
-  const fs::path path = folder.claim(name);
-  ranks.together<RunFailure>([&] {
-    if (ranks.is_root() && !stream.is_open())
-      stream.open(path, std::ios::app);
-    if (ranks.is_root() && !(stream << line + '\n' << std::flush))
-      fail_to_write(path);
-  });
+void fail_to_write(const fs::path &file) {
+  throw RunFailure("'" + file.string() + "' cannot be written: " + std::strerror(errno) +
+                   "; make room, and go on with --resume");
 }
 
 std::string file_safe(const std::string &name) {

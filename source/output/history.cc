@@ -22,7 +22,7 @@ std::string csv_text(std::string text) {
 
 template <int dim>
 History<dim>::History(OutputFolder &folder, const Case<dim> &input, const Ranks &ranks)
-    : folder(folder), ranks(ranks), file(folder, "history.csv", ranks),
+    : folder(folder), ranks(ranks), file(folder, file_name, ranks),
       integrals(0, std::vector<double>(first_outflow + input.fluid.boundaries.size())) {}
 
 template <int dim>
@@ -31,24 +31,24 @@ void History<dim>::resume(const double time, const Balances &stored) {
   integrals = RunningIntegrals(time, stored.integrals);
   std::uintmax_t size = 0;
   ranks.together<std::runtime_error, RunFailure>([&] {
-    const std::filesystem::path path = folder.path / "history.csv";
+    const std::filesystem::path path = folder.path / file_name;
     std::ifstream in(path);
     if (!ranks.is_root() || !in)
       return;
     // A line that a kill cut short has no end.
     for (std::string line; std::getline(in, line) && !in.eof() &&
-                           (size == 0 || std::strtod(line.c_str(), nullptr) <= time);)
+                           (size == 0 || std::strtod(line.c_str(), nullptr) <= time);) {
+      if (size == 0)
+        header = line;
       size += line.size() + 1;
+    }
     std::filesystem::resize_file(path, size);
   });
-  has_header = ranks.max(size) > 0;
+  header = ranks.first_text(header);
 }
 
 template <int dim>
-void History<dim>::record(CoupledSystem<dim> &system, const Probes<dim> &probes,
-                          const Ida::Step &step) {
-  const Case<dim> &input = system.spaces.input;
-  const Measures<dim> now = compute_measures(system);
+void History<dim>::advance_balances(const Measures<dim> &now, const Ida::Step &step) {
   if (step.time == 0) {
     current.first_energy = now.energy.kinetic + now.energy.elastic;
     for (const SolidMeasures<dim> &solid : now.solids)
@@ -61,7 +61,15 @@ void History<dim>::record(CoupledSystem<dim> &system, const Probes<dim> &probes,
       integrals.forget_past();
     integrals.advance(step.time, step.order, rates);
   }
-  const std::vector<double> &integral = current.integrals = integrals.values();
+  current.integrals = integrals.values();
+}
+
+template <int dim>
+void History<dim>::record(const Configuration<dim> &state, const Measures<dim> &now,
+                          const Probes<dim> &probes, const Ida::Step &step) {
+  const Case<dim> &input = state.spaces.input;
+  advance_balances(now, step);
+  const std::vector<double> &integral = current.integrals;
 
   Row row = {{"time", step.time}, {"step_size", step.size}};
   double volume_defect = 0 - integral[sourced];
@@ -81,7 +89,7 @@ void History<dim>::record(CoupledSystem<dim> &system, const Probes<dim> &probes,
     add_components(row, name + ".force", now.boundaries[b].force);
     volume_defect += integral[first_outflow + b];
   }
-  probes.add_columns(system.state, row);
+  probes.add_columns(state, row);
 
   const double stored = now.energy.kinetic + now.energy.elastic - current.first_energy;
   row.insert(row.end(), {{"kinetic_energy", now.energy.kinetic},
@@ -90,15 +98,28 @@ void History<dim>::record(CoupledSystem<dim> &system, const Probes<dim> &probes,
                          {"supplied_energy", integral[supplied]},
                          {"energy_defect", stored + integral[dissipated] - integral[supplied]},
                          {"volume_defect", volume_defect}});
+  for (const auto &[b, own] : state.spaces.windkessels) {
+    const FluidBoundary &boundary = input.fluid.boundaries[b];
+    row.emplace_back(boundary.name + ".pressure", boundary.windkessel.boundary_pressure(
+                                                      state.y[own.pressure], state.y[own.flux]));
+  }
+  write(row);
+}
 
-  std::vector<std::string> names;
-  std::vector<std::string> values;
+template <int dim>
+void History<dim>::write(const Row &row) {
+  std::vector<std::string> names, values;
+  std::size_t header_size = 0;
   for (const auto &[name, value] : row) {
+    // A file that an earlier release began ends before the later columns.
+    if (!header.empty() && header_size > header.size())
+      break;
     names.push_back(csv_text(name));
     values.push_back(exact_text(value));
+    header_size += names.back().size() + 1;
   }
-  if (!std::exchange(has_header, true))
-    file.append(join(names, ","));
+  if (header.empty())
+    file.append(header = join(names, ","));
   file.append(join(values, ","));
 }
 

@@ -21,7 +21,7 @@ std::string clock_text(const double seconds) {
 } // namespace
 
 Log::Log(OutputFolder &folder, const bool quiet, const Ranks &ranks, const Profile &profile)
-    : file(folder, "log.txt", ranks), ranks(ranks), profile(profile),
+    : file(folder, file_name, ranks), ranks(ranks), profile(profile),
       to_screen(!quiet && ranks.is_root()), to_terminal(to_screen && isatty(STDOUT_FILENO) == 1) {}
 
 void Log::clear_progress() {
@@ -34,6 +34,11 @@ void Log::line(const std::string &text) {
   if (to_screen)
     std::cout << text << std::endl;
   file.append(text);
+}
+
+void Log::line_once(const std::string &topic, const std::string &text) {
+  if (topics.insert(topic).second)
+    line(text);
 }
 
 void Log::line_in_file(const std::string &text) {

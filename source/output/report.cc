@@ -1,5 +1,5 @@
-#include <ifem/assembly/solver_choice.h>
 #include <ifem/base/version.h>
+#include <ifem/linearization/solver_choice.h>
 #include <ifem/output/report.h>
 
 #include <sstream>
@@ -7,6 +7,10 @@
 namespace ifem {
 
 namespace {
+
+/// A solid whose cells are shorter than this many fluid cells gets a warning. The paper's soft
+/// solids do well down to 0.3.
+constexpr double finest_ratio = 0.25;
 
 /// Round figures from runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and
 /// as n^(4/3) in 3D. A stiff solid needs up to three times as much.
@@ -36,7 +40,11 @@ std::vector<std::string> describe_case(const Configuration<dim> &state) {
     const SolidSpace<dim> &solid = spaces.solids[s];
     add("Solid '", solid.input.name, "': ", solid.cells.size(), " cells, volume ",
         solid.reference_volume, ", ", state.solids[s].points.size(), " coupling points, ",
-        solid.surface.facets.size(), " facets");
+        solid.surface.facets.size(), " facets; a cell is about ",
+        std::round(10 * solid.mean_ratio) / 10, " fluid cells long");
+    if (solid.mean_ratio < finest_ratio)
+      add("  Warning: so fine a mesh is slow, and a stiff solid then acts larger than it is; aim "
+          "for 1 to 2.");
     if (solid.added_refinements > 0)
       add("  Its mesh was too coarse for the fluid's, and was refined ", solid.added_refinements,
           " more time(s).");

@@ -34,6 +34,17 @@ std::string quoted(const std::map<std::string, std::string> &values, const std::
   return values.count(key) > 0 ? "'" + values.at(key) + "'" : "absent";
 }
 
+/// The entries, with each constant as one of its own.
+std::map<std::string, std::string>
+with_constants_apart(std::map<std::string, std::string> entries) {
+  for (const std::string &item : split(entries["Constants"], ',')) {
+    const std::size_t equals = item.find('=');
+    entries["Constants/" + squeeze(item.substr(0, equals))] = squeeze(item.substr(equals + 1));
+  }
+  entries.erase("Constants");
+  return entries;
+}
+
 } // namespace
 
 template <int dim>
@@ -60,13 +71,15 @@ void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
   std::vector<double> &own = checkpoint.shapes["Fluid/Mesh"] =
       shape_of(fluid.cells.data(), fluid.n_owned_cells, fluid.box);
   spaces.ranks.sum_in_place(own);
+  // The moments are relative to the box, so add its place, in sums that are never zero.
   for (int d = 0; d < dim; ++d)
     own.push_back(fluid.box.lower[d] + fluid.box.lower.norm() + fluid.box.extent()[d]);
   for (const SolidSpace<dim> &solid : spaces.solids) {
     const std::string mesh = "Solid " + solid.input.name + "/Mesh";
     checkpoint.identity[mesh + ": the number of cells"] = std::to_string(solid.cells.size());
     checkpoint.shapes[mesh] = shape_of(solid.cells.data(), solid.cells.size(), fluid.box);
-    // The nodes must also come in the same order.
+    // The nodes must also come in the same order. Any weights that vary with the number would do,
+    // but these are part of the format.
     double ordered = 0;
     for (unsigned int i = 0; i < solid.n_nodes(); ++i)
       ordered += (i % 97) * (solid.node_positions[i] - fluid.box.lower).norm();
@@ -89,13 +102,15 @@ std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoin
           {"--resume: ", mesh, ": the cells are not where they were in the checkpoint", advice},
           ""));
 
-  std::map<std::string, std::string> all = now.entries;
-  all.insert(stored.entries.begin(), stored.entries.end());
+  const auto present = with_constants_apart(now.entries),
+             earlier = with_constants_apart(stored.entries);
+  std::map<std::string, std::string> all = present;
+  all.insert(earlier.begin(), earlier.end());
   std::vector<std::string> changes;
   for (const auto &entry : all)
-    if (quoted(now.entries, entry.first) != quoted(stored.entries, entry.first))
-      changes.push_back("  " + entry.first + " is " + quoted(now.entries, entry.first) +
-                        ", and was " + quoted(stored.entries, entry.first));
+    if (quoted(present, entry.first) != quoted(earlier, entry.first))
+      changes.push_back("  " + entry.first + " is " + quoted(present, entry.first) + ", and was " +
+                        quoted(earlier, entry.first));
   return changes;
 }
 

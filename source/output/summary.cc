@@ -6,7 +6,10 @@
 namespace ifem {
 
 std::string Summary::to_json(const Profile &profile, const Ranks &ranks) const {
-  nlohmann::ordered_json json = {{"status", status},
+  const char *word = status == Status::finished ? "finished"
+                     : status == Status::failed ? "failed"
+                                                : "stopped";
+  nlohmann::ordered_json json = {{"status", word},
                                  {"reason", reason},
                                  {"time", time},
                                  {"steps", counts.steps},

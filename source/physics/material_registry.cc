@@ -6,6 +6,7 @@
 #include <ifem/physics/materials/neo_hookean.h>
 #include <ifem/physics/materials/saint_venant_kirchhoff.h>
 #include <ifem/physics/materials/tether.h>
+#include <ifem/physics/materials/volume_penalty.h>
 
 namespace ifem {
 
@@ -23,18 +24,6 @@ std::vector<MaterialModel> &models() {
   };
   return list;
 }
-
-template <int dim>
-struct VolumePenalty {
-  template <typename Number>
-  Number energy(const Tensor<2, dim, Number> &F, const MaterialPoint<dim> & /*point*/) const {
-    const Number change = determinant(F) - 1.0;
-    return 0.5 * kappa * change * change;
-  }
-  double modulus(const MaterialPoint<dim> & /*point*/) const { return 0; }
-
-  double kappa;
-};
 
 } // namespace
 

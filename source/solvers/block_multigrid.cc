@@ -67,16 +67,13 @@ struct BlockMultigrid::Implementation {
         node_x(node_rhs), multiplier_rhs(gradient.DomainMap()), multiplier_x(multiplier_rhs),
         second_part(multiplier_rhs) {
     Teuchos::ParameterList list = multigrid_settings(1);
-
     node_cycle = std::make_unique<Multigrid>(blocks.scalar->trilinos_matrix(), list);
 
     list = multigrid_settings(2);
-
     list.set("PDE equations", static_cast<int>(blocks.block_size));
     list.set("null space: type", "pre-computed");
     list.set("null space: dimension", 1);
     list.set("null space: vectors", constant.data());
-
     multiplier_cycle = std::make_unique<Multigrid>(*inertial_schur, list);
 
     Teuchos::ParameterList smoother;

@@ -13,8 +13,18 @@ namespace {
 constexpr double greatest_alpha_ratio = 3;
 
 constexpr unsigned int restarts = 7;
+/// Round-off allows a residual to fall by about this factor.
+constexpr double greatest_reduction = 1e-10;
+/// What the set-up of multigrid costs, in iterations.
+constexpr double cost_of_cycles = 60;
+constexpr int n_eager_steps = 10;
+
 /// With more iterations for a digit, the next stronger preconditioner pays.
-constexpr std::array<double, 3> poor_rates = {15, 20, 3};
+double poor_rate(const CondensedSolver::Preconditioner kind) {
+  return kind == CondensedSolver::multigrid                 ? 15
+         : kind == CondensedSolver::multigrid_and_subdomain ? 20
+                                                            : 3;
+}
 
 } // namespace
 
@@ -34,7 +44,7 @@ CondensedSolver::~CondensedSolver() = default;
 void CondensedSolver::solve(const double time, const double alpha, const Vector &rhs,
                             const double accuracy, Vector &x) {
   const Profile::Scope scope(profile, "GMRES");
-  system.row_scales(*scales);
+  system.row_scales(has_cycles(), *scales);
   *scratch = rhs;
   scratch->scale(*scales);
   const double initial = scratch->l2_norm();
@@ -47,44 +57,53 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     return;
   }
   const double tolerance =
-      std::max({std::min(accuracy, accuracy * initial), 0.5 * safe, 1e-10 * initial});
+      std::max({std::min(accuracy, accuracy * initial), 0.5 * safe, greatest_reduction * initial});
 
-  const bool is_new_step = time != std::exchange(last_time, time);
-  age += is_new_step ? 1 : 0;
-  bool is_fresh =
-      (is_new_step && eager_steps-- > 0) || alpha > greatest_alpha_ratio * renewed_alpha ||
-      renewed_alpha > greatest_alpha_ratio * alpha || wasted_iterations > cost_of_renewal();
-  while (true) {
+  const double digits = 1 + std::log10(initial / tolerance);
+  for (bool is_fresh = needs_renewal(time, alpha);; is_fresh = true) {
     if (is_fresh)
       renew(alpha);
-    const double digits = 1 + std::log10(initial / tolerance);
-    const double patience = has_cycles() ? poor_rates[kind] * digits / Gmres::restart_length : 0;
-    const Gmres::Result result = gmres.solve(
-        rhs, *scales, tolerance,
-        static_cast<unsigned int>(patience) + (is_fresh && kind == strongest ? restarts : 0), x);
-    n_iterations += result.iterations;
-
-    best_rate = std::min(best_rate, result.iterations / digits);
-    wasted_iterations += std::floor(result.iterations - best_rate * digits);
-    if (age == 1 && wasted_iterations > cost_of_renewal())
-      eager_steps = 10;
+    const bool is_last_resort = is_fresh && kind == strongest;
+    const double patience = has_cycles() ? poor_rate(kind) * digits / Gmres::restart_length : 0;
+    const Gmres::Result result =
+        gmres.solve(rhs, *scales, tolerance,
+                    static_cast<unsigned int>(patience) + (is_last_resort ? restarts : 0), x);
+    note_cost(result.iterations, digits);
     if (is_fresh && kind != strongest &&
-        (!result.converged || result.iterations > poor_rates[kind] * digits)) {
+        (!result.converged || result.iterations > poor_rate(kind) * digits)) {
       least_alpha[kind] = 2 * greatest_alpha_ratio * alpha;
       renewed_alpha = 0;
     }
-    if (result.converged) {
-      ++n_solves;
-      return;
-    }
-    if (is_fresh && kind == strongest)
+    if (result.converged)
+      break;
+    if (is_last_resort)
       throw StepFailure("the linear solver does not converge");
-    is_fresh = true;
   }
+  ++n_solves;
+}
+
+bool CondensedSolver::needs_renewal(const double time, const double alpha) {
+  if (time != std::exchange(last_time, time)) {
+    ++age;
+    if (eager_steps > 0) {
+      --eager_steps;
+      return true;
+    }
+  }
+  return alpha > greatest_alpha_ratio * renewed_alpha ||
+         renewed_alpha > greatest_alpha_ratio * alpha || wasted_iterations > cost_of_renewal();
+}
+
+void CondensedSolver::note_cost(const unsigned int iterations, const double digits) {
+  n_iterations += iterations;
+  best_rate = std::min(best_rate, iterations / digits);
+  wasted_iterations += std::floor(iterations - best_rate * digits);
+  if (age == 1 && wasted_iterations > cost_of_renewal())
+    eager_steps = n_eager_steps;
 }
 
 double CondensedSolver::cost_of_renewal() const {
-  return has_cycles() ? 60 : direct->factorization_cost();
+  return has_cycles() ? cost_of_cycles : direct->factorization_cost();
 }
 
 void CondensedSolver::renew(const double alpha) {
@@ -121,7 +140,7 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   Vector &rest = *scratch;
   if (kind == whole_factors) {
     rest = rhs;
-    solve_fluid(rest, x);
+    solve_with_constraint(rest, x);
     return;
   }
 
@@ -133,7 +152,7 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
     direct->solve(rhs.begin(), x.begin());
     find_rest();
     *correction = 0;
-    solve_fluid(rest, *correction);
+    solve_with_constraint(rest, *correction);
     x += *correction;
     find_rest();
     direct->solve(rest.begin(), correction->begin());
@@ -149,12 +168,12 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   system.solve_condensed(rhs, x);
   subtract_coupling(BlockSystem::Block::kept);
   x = 0;
-  solve_fluid(rest, x);
+  solve_with_constraint(rest, x);
   subtract_coupling(BlockSystem::Block::condensed);
   system.solve_condensed(rest, x);
 }
 
-void CondensedSolver::solve_fluid(Vector &rhs, Vector &x) {
+void CondensedSolver::solve_with_constraint(Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "fluid solves");
   const auto invert = [&] {
     if (has_cycles())

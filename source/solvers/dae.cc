@@ -1,42 +1,60 @@
 #include <ifem/base/errors.h>
 #include <ifem/solvers/dae.h>
 
-#include <deal.II/lac/trilinos_vector.h>
-
 namespace ifem {
 
 namespace {
 
-/// Replaces y, the state at `time - step`, by that at `time`.
-void backward_euler(const Dae &dae, const double time, const double step, const double accuracy,
-                    Vector &y) {
-  Vector change(y), y_new(y), y_dot(y), residual(y), update(y), weights(y);
-  change = 0;
-  for (unsigned int iteration = 0; iteration < 12; ++iteration) {
-    y_dot.equ(1 / step, change);
-    dae.error_weights(y_new, weights);
-    dae.residual(time, y_new, y_dot, residual);
-    dae.solve(1 / step, residual, accuracy, update);
-    change -= update;
-    y_new -= update;
-    update.scale(weights);
-    if (iteration > 0 && update.l2_norm() <= std::min(100 * accuracy, 0.3) * std::sqrt(y.size())) {
-      y = y_new;
-      return;
-    }
+constexpr unsigned int most_newton_iterations = 12;
+
+double size_in_errors(const Dae &dae, const Vector &y, const Vector &change) {
+  Vector weighted(y);
+  dae.error_weights(y, weighted);
+  weighted.scale(change);
+  return weighted.l2_norm() / std::sqrt(y.size());
+}
+
+/// When Newton's method may stop, in allowed errors.
+struct NewtonLimits {
+  double linear_error, last_update;
+  unsigned int least_iterations;
+};
+
+/// The state y + c that solves F(time, y + c, y_dot + alpha c) = 0.
+Vector corrected(const Dae &dae, const double time, const double alpha, const NewtonLimits &limits,
+                 Vector y, Vector y_dot) {
+  Vector residual(y), update(y);
+  for (unsigned int iteration = 1; iteration <= most_newton_iterations; ++iteration) {
+    // The weights' scale, which the linear solver shares, grows with the state.
+    dae.error_weights(y, update);
+    dae.residual(time, y, y_dot, residual);
+    dae.solve(alpha, residual, limits.linear_error, update);
+    y -= update;
+    y_dot.add(-alpha, update);
+    if (iteration >= limits.least_iterations &&
+        size_in_errors(dae, y, update) <= limits.last_update)
+      return y;
   }
   throw StepFailure("no state was found that fits the initial values");
 }
 
 } // namespace
 
+void Course::evaluate(const double at, Vector &y) const {
+  y = derivatives.back();
+  for (unsigned int k = order(); k > 0; --k)
+    y.sadd((at - time) / k, 1, derivatives[k - 1]);
+}
+
 void make_consistent(const Dae &dae, const double time, const double tiny_step,
                      const double accuracy, Vector &y, Vector &y_dot) {
+  // The algebraic unknowns are in no norm, so a small first update does not show that they fit.
+  const NewtonLimits limits{accuracy, 100 * accuracy, 2};
+  Vector at_rest(y);
+  at_rest = 0;
   // The first step projects, and its algebraic unknowns are impulses. The second is regular.
-  Vector first(y);
-  backward_euler(dae, time + tiny_step, tiny_step, accuracy, first);
-  y = first;
-  backward_euler(dae, time + 2 * tiny_step, tiny_step, accuracy, y);
+  const Vector first = corrected(dae, time + tiny_step, 1 / tiny_step, limits, y, at_rest);
+  y = corrected(dae, time + 2 * tiny_step, 1 / tiny_step, limits, first, at_rest);
 
   Vector weights(y);
   dae.error_weights(y, weights);
@@ -45,6 +63,17 @@ void make_consistent(const Dae &dae, const double time, const double tiny_step,
     y_dot.begin()[i] = change / tiny_step;
     y.begin()[i] -= 2 * change;
   }
+}
+
+double make_consistent(const Dae &dae, Course &course) {
+  double alpha = 0;
+  for (unsigned int k = 1; k <= course.order(); ++k)
+    alpha += 1 / (k * course.step);
+  Vector &y = course.derivatives[0];
+  Vector change(y);
+  y = corrected(dae, course.time, alpha, {linear_accuracy, 1, 1}, y, course.derivatives[1]);
+  change -= y;
+  return size_in_errors(dae, y, change);
 }
 
 } // namespace ifem

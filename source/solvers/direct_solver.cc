@@ -68,9 +68,7 @@ void MatrixEntries::add(const Matrix &matrix) {
     int *row_columns = nullptr;
     epetra.ExtractMyRowView(i, n, row_values, row_columns);
     own_rows.push_back(static_cast<int>(epetra.GRID64(i)));
-
     for (int k = 0; k < n; ++k)
-
       add(own_rows.back(), epetra.GCID64(row_columns[k]), row_values[k]);
   }
 }
@@ -94,6 +92,17 @@ struct DirectSolver::Mumps : DMUMPS_STRUC_C {
   int &control(const int number) { return icntl[number - 1]; }
   int error() const { return std::min(infog[0], 0); }
 
+  /// The errors that say that one of the work arrays is too small.
+  bool lacks_room() const {
+    return error() == -8 || error() == -9 || error() == -17 || error() == -20;
+  }
+
+  double factor_entries() const {
+    const int count = infog[29 - 1]; // negative if in millions
+    return count < 0 ? -1e6 * count : count;
+  }
+  double factorization_operations() const { return rinfog[3 - 1]; }
+
   void run(const Job next) {
     job = next;
     if (takes_part)
@@ -106,8 +115,7 @@ struct DirectSolver::Mumps : DMUMPS_STRUC_C {
     if (needs_analysis && error() != 0)
       return;
     run(factorization);
-    while ((error() == -8 || error() == -9 || error() == -17 || error() == -20) &&
-           control(14) < 5000) {
+    while (lacks_room() && control(14) < 5000) {
       control(14) *= 3;
       run(factorization);
     }
@@ -162,10 +170,11 @@ void DirectSolver::factorize(MatrixEntries entries) {
                       "; -10 is a singular matrix, -13 a lack of memory)");
   }
 
-  // A solve waits for memory, and does each operation some 15 times more slowly.
-  const int count = mumps->infog[28];
-  const double factor_entries = count < 0 ? -1e6 * count : count;
-  cost = ranks.max(ranks.is_root() ? (is_new ? 25 : 10) + mumps->rinfog[2] / (30 * factor_entries)
+  // In solves. One does two operations an entry, but waits for memory and so does each some 15
+  // times more slowly. Assembly takes as long as 10 solves, and the analysis as 15.
+  const double overhead = 10 + (is_new ? 15 : 0);
+  cost = ranks.max(ranks.is_root() ? overhead + mumps->factorization_operations() /
+                                                    (15 * 2 * mumps->factor_entries())
                                    : 0);
 }
 

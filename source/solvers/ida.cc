@@ -11,18 +11,25 @@ namespace ifem {
 
 namespace {
 
-/// The error of a linear solve, as a part of the error allowed in a step.
-constexpr double linear_accuracy = 0.03;
+/// What is left, after each step, of the error that Ida::take_over allows.
+constexpr double leniency_decay = 0.7;
+
+/// Newton's method has converged after an update below this part of IDA's tolerance, and has
+/// failed if an update is more than `slowest_rate` of the one before.
+constexpr double negligible_update = 0.3, slowest_rate = 0.9;
 
 /// Above order 2, BDF feeds a lightly damped oscillation until the error test holds the step at
 /// about a twentieth of its period, for ever. The signs are steps that do not grow, successive
 /// differences of the solution that fall off slowly, and a derivative that does not decay. Order 2
 /// then damps it, and is kept until the step has doubled.
 struct Stall {
+  /// These three tell the paper's ringing disk, which decays, from stiffer ones that do not.
   static constexpr unsigned int window = 80;
+  static constexpr double slow_fall = 0.2, no_decay = 0.97;
 
   bool is_unstable() const {
-    return n_steps == window && higher > 0.2 * lower && derivative > 0.97 * derivative_before;
+    return n_steps == window && higher > slow_fall * lower &&
+           derivative > no_decay * derivative_before;
   }
 
   /// Sums over a window of steps above order 2: of the differences of order k and k + 1, and of
@@ -36,10 +43,10 @@ struct Stall {
 
 struct Ida::Implementation {
   Implementation(Dae dae, const Settings &settings, const Vector &model)
-      : dae(std::move(dae)), settings(settings), sundials(model), a(model), b(model), c(model),
-        y(sundials.make_vector()), y_dot(sundials.make_vector()), scratch(sundials.make_vector()),
-        weights(sundials.make_vector()), memory(IDACreate(sundials.context)),
-        linear_solver(SUNLinSolNewEmpty(sundials.context)),
+      : dae(std::move(dae)), settings(settings), sundials(model), input(model), input_rate(model),
+        output(model), y(sundials.make_vector()), y_dot(sundials.make_vector()),
+        scratch(sundials.make_vector()), weights(sundials.make_vector()),
+        memory(IDACreate(sundials.context)), linear_solver(SUNLinSolNewEmpty(sundials.context)),
         newton(SUNNonlinSol_Newton(y, sundials.context)) {}
   ~Implementation() {
     IDAFree(&memory);
@@ -54,19 +61,20 @@ struct Ida::Implementation {
   static int residual(const double time, N_Vector y, N_Vector y_dot, N_Vector result, void *data) {
     Implementation &self = from(data);
     return self.sundials.guard([&] {
-      Sundials::copy(y, self.a);
-      Sundials::copy(y_dot, self.b);
-      self.dae.residual(time, self.a, self.b, self.c);
-      Sundials::copy(self.c, result);
+      Sundials::copy(y, self.input);
+      Sundials::copy(y_dot, self.input_rate);
+      self.dae.residual(time, self.input, self.input_rate, self.output);
+      Sundials::copy(self.output, result);
     });
   }
 
   static int error_weights(N_Vector y, N_Vector weights, void *data) {
     Implementation &self = from(data);
     return self.sundials.guard([&] {
-      Sundials::copy(y, self.a);
-      self.dae.error_weights(self.a, self.b);
-      Sundials::copy(self.b, weights);
+      Sundials::copy(y, self.input);
+      self.dae.error_weights(self.input, self.output);
+      self.output /= self.leniency;
+      Sundials::copy(self.output, weights);
     });
   }
 
@@ -76,9 +84,9 @@ struct Ida::Implementation {
     const int status = self.sundials.guard([&] {
       double alpha = 0;
       IDAGetCurrentCj(self.memory, &alpha);
-      Sundials::copy(rhs, self.a);
-      self.dae.solve(alpha, self.a, linear_accuracy, self.b);
-      Sundials::copy(self.b, x);
+      Sundials::copy(rhs, self.input);
+      self.dae.solve(alpha, self.input, linear_accuracy, self.output);
+      Sundials::copy(self.output, x);
     });
     return status == 0 ? 0 : status > 0 ? SUNLS_CONV_FAIL : SUNLS_ATIMES_FAIL_UNREC;
   }
@@ -92,9 +100,10 @@ struct Ida::Implementation {
     SUNNonlinSolGetCurIter(newton, &iteration);
     const double norm = N_VWrmsNorm(update, weights);
     const double rate = norm / std::exchange(self.last_update_norm, norm);
-    if (norm <= 0.3 * tolerance || (iteration > 0 && norm * rate <= (1 - rate) * tolerance))
+    if (norm <= negligible_update * tolerance ||
+        (iteration > 0 && norm * rate <= (1 - rate) * tolerance))
       return 0;
-    return iteration == 0 || rate < 0.9 ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
+    return iteration == 0 || rate < slowest_rate ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
   }
 
   long count(int (*get)(void *, long *)) const {
@@ -129,6 +138,7 @@ struct Ida::Implementation {
   }
 
   void watch_stability(const Step &step) {
+    // IDA lets a step grow only by doubling it.
     if (step.size > 1.5 * last_step.size)
       stall = {};
     else if (stall.n_steps == Stall::window)
@@ -151,15 +161,48 @@ struct Ida::Implementation {
     stalled_size = last_step.size;
   }
 
+  /// IDA has no call that sets its past. So it takes a run-up on the equation y = course(t), which
+  /// costs next to nothing. After its first two steps it raises the order with each.
+  void run_up(const Course &course) {
+    const unsigned int n = course.order() + 2;
+    double time = course.time - n * course.step;
+    course.evaluate(time, input);
+    Sundials::copy(input, y);
+    Sundials::copy(course.derivatives[1], y_dot);
+    restart(time, course.step);
+    IDASetMaxOrd(memory, static_cast<int>(course.order()));
+    IDASetMaxStep(memory, course.step);
+
+    Dae real = dae;
+    Vector loose_weights(input);
+    real.error_weights(course.derivatives[0], loose_weights);
+    loose_weights *= 1e-10;
+    dae = {[&](const double t, const Vector &state, const Vector & /*rate*/, Vector &result) {
+             course.evaluate(t, result);
+             result.sadd(-1, 1, state);
+           },
+           [](double /*alpha*/, const Vector &rhs, double /*accuracy*/, Vector &x) { x = rhs; },
+           [&](const Vector & /*state*/, Vector &result) { result = loose_weights; }};
+    for (unsigned int i = 0; i < n; ++i)
+      IDASolve(memory, settings.end, &time, y, y_dot, IDA_ONE_STEP);
+    dae = std::move(real);
+    IDASetMaxOrd(memory, static_cast<int>(settings.greatest_order));
+    if (std::abs(time - course.time) > 0.01 * course.step)
+      throw std::logic_error("IDA's run-up ends at t = " + to_text(time));
+  }
+
   Dae dae;
   Settings settings;
   Sundials sundials;
-  Vector a, b, c;
+  /// The arguments of the callbacks, as the Dae takes them.
+  Vector input, input_rate, output;
   N_Vector y, y_dot, scratch, weights;
   void *memory;
   SUNLinearSolver linear_solver;
   SUNNonlinearSolver newton;
   double last_update_norm = 0;
+  /// The factor on the allowed error; see take_over.
+  double leniency = 1;
   Step last_step{};
   unsigned long n_steps = 0, earlier_rejected_steps = 0;
 
@@ -205,10 +248,28 @@ void Ida::start(const double time, const Vector &y, const Vector &y_dot, const d
   implementation->stall = {};
 }
 
+Course Ida::course() const {
+  Implementation &self = *implementation;
+  const Step &last = self.last_step;
+  Course result{last.time, last.size, std::vector(last.order + 1, self.input)};
+  for (unsigned int k = 0; k <= last.order; ++k) {
+    IDAGetDky(self.memory, last.time, static_cast<int>(k), self.scratch);
+    Sundials::copy(self.scratch, result.derivatives[k]);
+  }
+  return result;
+}
+
+void Ida::take_over(const Course &course, const double jump) {
+  implementation->run_up(course);
+  implementation->leniency = std::max(1., jump);
+}
+
 Ida::Step Ida::step(Vector &y, Vector &y_dot) {
   Implementation &self = *implementation;
   if (self.stall.is_unstable())
     self.lower_order();
+  if (self.leniency == 1)
+    IDASetMaxStep(self.memory, self.settings.greatest_step);
 
   double time = 0;
   const int status =
@@ -219,6 +280,7 @@ Ida::Step Ida::step(Vector &y, Vector &y_dot) {
   int order = 0;
   IDAGetLastStep(self.memory, &size);
   IDAGetLastOrder(self.memory, &order);
+  // Below the second bound, round-off in the time would spoil the step.
   const double least = std::max(self.settings.least_step, 1e-13 * time);
   if (status < 0 || (size < least && status != IDA_TSTOP_RETURN)) {
     if (!self.sundials.last_step_failure.empty())
@@ -226,12 +288,14 @@ Ida::Step Ida::step(Vector &y, Vector &y_dot) {
     throw Collapse("the time step collapses; look for a formula that grows without bound, and for "
                    "a mesh too coarse for the flow");
   }
+  // Steps this long have got past whatever made a trial state fail.
   if (size > 1e4 * least)
     self.sundials.last_step_failure.clear();
 
   Sundials::copy(self.y, y);
   Sundials::copy(self.y_dot, y_dot);
   ++self.n_steps;
+  self.leniency = std::max(1., leniency_decay * self.leniency);
   self.watch_stability(
       {time, size, static_cast<unsigned int>(order), self.count(IDAGetNumSteps) == 1});
   return self.last_step;

@@ -14,5 +14,6 @@ class Examples(Case):
             with self.subTest(name):
                 results = self.simulate(name, {"Time/End": end, "Time/Maximum step": end})
                 self.assertEqual(results.summary["time"], end)
+                self.assertNotIn("Warning", results.log)
                 self.assertGreater(results.last("kinetic_energy"), 0)
                 self.assertLess(results.greatest("volume_defect"), 1e-6)

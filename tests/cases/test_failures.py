@@ -2,9 +2,8 @@
 
 import resource
 
-from cases.test_flow import CHANNEL, boundary
-from cases.test_resume import Jobs
-from cases.test_solids import BOX, DISK
+from cases.common import BOX, CHANNEL, DISK, boundary
+from cases.jobs import Jobs
 from fields import series
 from harness import Case, PRMS, overrides
 
@@ -39,6 +38,19 @@ class Failures(Case):
                            "Time/Maximum step": 0.02},
                           ["Body force", "not finite at x ="], 3, 3.011)
 
+    def test_a_short_net_inflow_into_a_closed_box(self):
+        self.assert_fails({**BOX, "Fluid/Mesh/Refinements": 2, "Source s/Position": "0.3, 0.3",
+                           "Source s/Rate": "max(0, 0.012 - abs(t - 0.522))"},
+                          ["Fluid", "net inflow"], 0.49, 0.535)
+
+    def test_a_formula_that_is_infinite_only_at_a_probe(self):
+        results = self.simulate({**BOX, **DISK, "Probe p/Position": "0.51, 0.52",
+                                 "Solid s/Material a/Model": "active fibers", "Time/End": 1,
+                                 "Solid s/Material a/Tension":
+                                 "if(t > 0.5 && (x - 0.51)^2 + (y - 0.52)^2 < 1e-8, 1/0, 0)"},
+                                ranks=2, status=1)
+        self.assertIn("Tension", results.summary["reason"])
+
     def test_a_body_that_leaves_by_the_outlet(self):
         self.assert_fails({**FLOW, **DISK, "Solid s/Mesh/Arguments": "1.7, 0.5 : 0.2",
                            "Solid s/Viscosity": 3, "Solid s/Mesh/Refinements": 0},
@@ -72,7 +84,7 @@ class Limits(Case):
 
     def test_too_many_cells(self):
         for changes in ({"Fluid/Mesh/Refinements": 30}, {"Fluid/Mesh/Refinements": 10},
-                        {"Solid disk/Mesh/Refinements": 20},
+                        {"Solid disk/Mesh/Refinements": 20}, {"Adaptivity/Levels": 10},
                         {"Fluid/Mesh/Generator": "subdivided_hyper_cube",
                          "Fluid/Mesh/Arguments": "100000 : 0 : 1 : true"}):
             self.assert_limit("GiB of memory", PRMS / "disk.prm", *overrides(changes))

@@ -2,6 +2,7 @@
 
 import math
 
+from cases.common import CHANNEL, POISEUILLE, boundary
 from harness import Case, rate
 
 VORTEX = "sin(pi*x)*cos(pi*y); -cos(pi*x)*sin(pi*y)"
@@ -17,25 +18,6 @@ FORCED_VORTEX = {
     "Exact solution/Velocity": VORTEX,
     "Exact solution/Pressure": "(cos(2*pi*x) + cos(2*pi*y))/2",
 }
-
-# A channel of length 2 and width 1, with the ids 0 and 1 at its ends.
-CHANNEL = {
-    "Fluid/Density": 2,
-    "Fluid/Viscosity": 3,
-    "Fluid/Mesh/Generator": "hyper_rectangle",
-    "Fluid/Mesh/Arguments": "0, 0 : 2, 1 : true",
-    "Fluid/Mesh/Refinements": 2,
-    "Fluid/Boundary walls/Ids": "rest",
-    "Time/End": 10,
-    "Time/Tolerance": 1e-6,
-}
-POISEUILLE = {"Exact solution/Velocity": "y*(1 - y); 0", "Exact solution/Pressure": "6*(2 - x)"}
-
-
-def boundary(name, ids, kind, value=None):
-    section = f"Fluid/Boundary {name}"
-    return {f"{section}/Ids": ids, f"{section}/Type": kind,
-            **({} if value is None else {f"{section}/Value": value})}
 
 
 class Convergence(Case):
@@ -141,6 +123,7 @@ class Boundaries(Case):
             "Probe p/Position": "1, 0.5", "Time/End": 2}, ranks=2)
         for time, pressure in zip(results["time"], results["p.pressure"]):
             self.assert_close(pressure, 1 + 9 - 6 * math.exp(-time), 1e-4)
+            self.assert_close(results.at("out.pressure", time), pressure, 1e-4)
 
     def test_backflow_through_an_outflow_pays_for_its_kinetic_energy(self):
         self.assert_exact({**CHANNEL, **boundary("walls", "rest", "slip"),
@@ -180,6 +163,14 @@ class Stopping(Case):
         self.assertLess(results.summary["time"], 10)
         self.assertIn("steady", results.summary["reason"])
         self.assertLess(results.summary["errors"]["velocity_l2"], 1e-5)
+
+    def test_a_run_is_not_steady_while_a_windkessel_fills(self):
+        results = self.simulate({
+            **CHANNEL, **boundary("walls", "rest", "slip"), **boundary("in", 0, "velocity", "2; 0"),
+            **boundary("out", 1, "windkessel"), "Fluid/Boundary out/Distal resistance": 4,
+            "Fluid/Boundary out/Compliance": 1, "Time/End": 200, "Time/Steady tolerance": 1e-3})
+        self.assertIn("steady", results.summary["reason"])
+        self.assert_close(results.last("out.pressure"), 8, 1e-4)
 
     def test_a_case_in_which_nothing_moves_finishes_at_once(self):
         results = self.simulate({**CHANNEL, "Body force": "0; -10", "Time/End": 1e6,

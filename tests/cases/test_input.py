@@ -1,6 +1,9 @@
 """Parameter files as people write them."""
 
-from harness import Case, PRMS
+import subprocess
+
+from cases.common import boundary
+from harness import Case, ENVIRONMENT, IFEM, PRMS, command
 
 CLEAN = """\
 set Constants = U = 2*pi
@@ -74,6 +77,17 @@ class OrdinaryFiles(Case):
         self.assertEqual((again.folder / "parameters.prm").read_text(),
                          (first.folder / "parameters.prm").read_text())
 
+    def test_a_path_with_a_hash_survives_in_the_written_parameters(self):
+        self.write("try #2/speed.csv", "0,2\n1,2\n")
+        first = self.simulate(self.write("try #2/case.prm", CLEAN.replace("-U; 0", "speed; 0")
+                                         + "subsection Table speed\nset File = speed.csv\nend\n"))
+        self.assertEqual(self.simulate(first.folder / "parameters.prm").history, first.history)
+
+    def test_printing_to_a_full_disk_is_a_failure(self):
+        with open("/dev/full", "w") as full:
+            self.assertEqual(subprocess.call(command("--print-parameters"), env=ENVIRONMENT,
+                                             stdout=full, stderr=subprocess.DEVNULL), 1)
+
     def test_the_printed_parameters_are_a_valid_file(self):
         self.ifem(self.write("all.prm", self.ifem("--print-parameters").stdout), "--check")
 
@@ -82,6 +96,10 @@ class OrdinaryFiles(Case):
         self.assertIn("1024 cells, volume 1, 11522 unknowns", report)
         self.assertIn("MiB", report)
         self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_a_check_warns_of_a_solid_much_finer_than_the_fluid(self):
+        self.assertIn("Warning: so fine a mesh", self.ifem(
+            PRMS / "disk.prm", "--check", "--set", "Solid disk/Mesh/Refinements=4").stdout)
 
 
 class WrongFiles(Case):
@@ -107,6 +125,11 @@ class WrongFiles(Case):
         self.assert_change_refused({"Time/Ende": 1}, "--set: Time/Ende", "'End'")
         self.assert_change_refused({"Constants/V": 1}, "no constant 'V'")
 
+    def test_a_misspelt_section_on_the_command_line_adds_nothing(self):
+        self.assert_change_refused({"Solid disc/Density": 2}, "Solid disc", "'Solid disk'")
+        self.assert_change_refused({"Solid disk/Material jel/Shear modulus": 2}, "'Material gel'")
+        self.ifem("case.prm", "--check", "--set", "Solid disk/Material more/Model=tether")
+
     def test_broken_structure(self):
         self.assert_edit_refused("1e-3\nend\n", "1e-3\n", "case.prm:29: Time", "no 'end'")
         self.assert_edit_refused("set End =", "End =", "case.prm:30")
@@ -121,6 +144,10 @@ class WrongFiles(Case):
                                  "case.prm:24: Solid disk/Material gel/C10")
         self.assert_edit_refused("no slip", "no slip\nset Value = 1; 0",
                                  "case.prm:10: Fluid/Boundary walls/Value", "not used")
+        self.assert_change_refused({"Coupling/c1": 5}, "Coupling/c1", "not used")
+        self.assert_change_refused({"Fluid/Mesh/Local refinements": 3}, "without Refine where")
+        self.assert_change_refused({"Fluid/Boundary out/Ids": "rest",
+                                    "Fluid/Boundary out/Type": "outflow"}, "leave no id")
 
     def test_values_out_of_range(self):
         self.assert_change_refused({"Fluid/Viscosity": -1}, "Fluid/Viscosity", "greater than 0")
@@ -138,6 +165,17 @@ class WrongFiles(Case):
                                          cause, ranks=ranks)
         self.assert_edit_refused("= 0.5\n", "= 0,5\n", "case.prm:3: Fluid/Viscosity", "comma")
 
+    def test_names_where_they_have_no_meaning(self):
+        self.assert_change_refused({"Fluid/Viscosity": "1 + x"}, "cannot depend on 'x'")
+        self.assert_change_refused({"Table u/File": self.write("in.csv", "0,1\n1,2\n"),
+                                    "Fluid/Boundary lid/Value": "u(t); 0"}, "without brackets")
+
+    def test_wrong_generator_arguments(self):
+        for generator, arguments, cause in (("general_cell", "0, 0; 1, 0 : false", "4 points"),
+                                            ("hyper_cross", "1, 1 : false", "4 numbers")):
+            self.assert_change_refused({"Fluid/Mesh/Generator": generator,
+                                        "Fluid/Mesh/Arguments": arguments}, cause)
+
     def test_wrong_boundary_ids(self):
         for ids in ("0, 1, 2, 3", "0, 1", "0, 1, 2, 7"):
             self.assert_edit_refused("0, 1, 2", ids, "case.prm:", "the mesh has the ids 0, 1, 2, 3")
@@ -150,6 +188,23 @@ class WrongFiles(Case):
         self.assert_change_refused({"Source s/Position": "0.1, 0.1", "Source s/Rate": 0.25},
                                    "net inflow of 0.25", ranks=2)
 
+    def test_a_balanced_flow_through_hanging_nodes_is_no_net_inflow(self):
+        self.ifem(self.file_of({"Dimension": 3, "Fluid/Mesh/Refinements": 1,
+                                "Fluid/Mesh/Refine where": "0.3 - x - y - z",
+                                **boundary("all", "rest", "velocity", "1; 0; 0")}), "--check")
+
+    def test_a_source_inside_a_compressible_solid(self):
+        self.assert_change_refused({"Solid disk/Compressible": "true", "Source s/Rate": 0.1,
+                                    "Source s/Position": "0.5, 0.5"}, "Source s", "inside")
+
+    def test_a_table_that_one_rank_cannot_read(self):
+        for rank in "01":
+            self.write(f"{rank}/case.prm", CLEAN + "subsection Table u\nset File = u.csv\nend\n")
+        self.write("0/u.csv", "0,1\n1,2\n")
+        process = self.call("mpirun", "-wdir", "0", "-np", 1, IFEM, "case.prm", ":",
+                            "-wdir", "1", "-np", 1, IFEM, "case.prm", status=2)
+        self.assertIn("Table u/File", process.stderr)
+
     def test_a_solid_outside_the_fluid(self):
         self.assert_change_refused({"Solid disk/Mesh/Scale": 100}, "case.prm:17: Solid disk",
                                    "(25, 25) to (75, 75)", "(0, 0) to (1, 1)", ranks=2)
@@ -159,6 +214,8 @@ class WrongFiles(Case):
         self.assert_change_refused({"Solid disk/Initial displacement": "1 - 2*x; 0"},
                                    "Solid disk/Initial displacement", "J <= 0")
         self.assert_change_refused({"Solid b/Mesh/Arguments": "0.4 : 0.8 : false"}, "inside")
+        self.assert_change_refused({"Solid b/Mesh/Arguments": "0.64 : 0.95 : false",
+                                    "Fluid/Mesh/Refinements": 3}, "inside")
         self.assert_change_refused({"Probe top/Position": "2, 2"}, "Probe top/Position")
 
     def test_wrong_tables(self):

@@ -3,6 +3,7 @@
 import math
 import subprocess
 
+from cases.common import SQUARE
 from harness import Case, ENVIRONMENT
 
 # Two halves of the unit square, of opposite orientation.
@@ -21,12 +22,6 @@ GROUPS = """
 Physical Curve("in let") = {6}; Physical Curve("out", 20) = {3}; Physical Curve("seam") = {7};
 Physical Curve("walls") = {1, 2, 4, 5};
 Physical Surface("left") = {1}; Physical Surface("right") = {2};
-"""
-SQUARE = """
-SetFactory("OpenCASCADE");
-Rectangle(1) = {0, 0, 0, 1, 1};
-MeshSize{:} = 0.15;
-Physical Curve(10) = {1, 2, 4}; Physical Curve(3) = {3}; Physical Surface(1) = {1};
 """
 # Poiseuille's flow is in the space of Q2 on any cells with straight edges.
 POISEUILLE = {

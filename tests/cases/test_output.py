@@ -1,30 +1,14 @@
 """What a run writes, and what it leaves alone."""
 
 import pathlib
+import tempfile
 
 import meshio
 import numpy
 
+from cases.common import STILL, contents, disk
 from fields import series
 from harness import Case, Results
-
-# Water at rest under gravity round a disk of its own density.
-STILL = {
-    "Body force": "0; -10", "Fluid/Mesh/Refinements": 3, "Fluid/Boundary walls/Ids": "rest",
-    "Fluid/Boundary top/Ids": 3, "Fluid/Boundary top/Type": "traction", "Time/End": 0.35,
-    "Output/Interval": 0.1,
-}
-
-
-def disk(name):
-    return {f"Solid {name}/Mesh/Generator": "hyper_ball_balanced",
-            f"Solid {name}/Mesh/Arguments": "0.5, 0.5 : 0.25",
-            f"Solid {name}/Material m/Shear modulus": 1}
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes()
-            for path in folder.rglob("*") if path.is_file()}
 
 
 class Files(Case):
@@ -95,6 +79,14 @@ class Folders(Case):
         self.assertEqual(contents(self.folder / "a/b.1"), first)
         self.assertEqual(Results(self.folder / "a/b.2").summary["time"], 0.1)
         self.assertEqual([note.read_text() for note in notes], ["mine"] * 2)
+
+    def test_an_earlier_run_moves_out_of_another_file_system(self):
+        with tempfile.TemporaryDirectory(dir="/dev/shm") as elsewhere:
+            (self.folder / "out").symlink_to(elsewhere)
+            self.ifem(self.file_of(STILL), "--output", "out")
+            first = contents(pathlib.Path(elsewhere))
+            self.ifem(self.file_of(STILL), "--output", "out")
+            self.assertEqual(contents(self.folder / "out.1"), first)
 
     def test_bad_input_leaves_earlier_results(self):
         case = self.file_of(STILL)

@@ -1,90 +1,15 @@
 """Checkpoints, stops and kills."""
 
+import math
 import os
-import random
+import shlex
 import shutil
 import signal
 import subprocess
-import time
 
-import meshio
-
-from cases.test_output import contents
-from cases.test_solids import COARSE_DISK
-from fields import series
-from harness import Case, ENVIRONMENT, PRMS, ROOT, Results, command, overrides
-
-DISK = {**COARSE_DISK, "Time/End": 0.3, "Output/Interval": 0.02}
-EVERY_STEP = {"Checkpoint/Interval": 1e-9}
-
-
-class Jobs(Case):
-    """Runs the damped disk again and again in one folder."""
-
-    case = DISK
-
-    def arguments(self, changes=None):
-        return [PRMS / "disk_damped.prm", *overrides({**self.case, **(changes or {})}),
-                "--output", self.folder / "job", "--resume"]
-
-    def job(self, changes=None, **options):
-        return self.ifem(*self.arguments(changes), **options)
-
-    def results(self):
-        return Results(self.folder / "job")
-
-    def launch(self, changes=None, ranks=1):
-        """Returns once the job has taken some steps of its own."""
-        history = self.folder / "job/history.csv"
-
-        def stamp():
-            return history.stat().st_mtime_ns if history.exists() else 0
-
-        process = subprocess.Popen(command(*self.arguments(changes), "--quiet", ranks=ranks),
-                                   env=ENVIRONMENT, start_new_session=True,
-                                   stderr=subprocess.DEVNULL)
-        self.addCleanup(self.kill, process)
-        for _ in range(4):
-            before = stamp()
-            while stamp() == before and process.poll() is None:
-                time.sleep(0.002)
-        return process
-
-    @staticmethod
-    def kill(process):
-        """mpirun gives each rank a process group of its own, so go by the group above that."""
-        if process.poll() is None:
-            subprocess.run(["pkill", "-KILL", "-s", str(process.pid)], check=False)
-        process.wait()
-
-    def assert_like_unbroken(self):
-        results = self.results()
-        unbroken = self.simulate("disk_damped", self.case)
-        self.assertEqual(results.summary["status"], "finished")
-        self.assertEqual(results["time"], sorted(set(results["time"])))
-        self.assertEqual(len(results["time"]), results.summary["steps"] + 1)
-        for column in ("disk.centroid_x", "disk.centroid_y"):
-            self.assertAlmostEqual(results.last(column), unbroken.last(column), delta=0.002)
-        self.assertLess(results.greatest("volume_defect"), 1e-3 * results["disk.volume"][0])
-        self.assertLess(results.greatest("energy_defect"), 1e-2 * results["elastic_energy"][0])
-        for name in ("fluid.pvd", "disk.pvd"):
-            self.assertEqual(list(series(results.folder / name)),
-                             list(series(unbroken.folder / name)))
-            self.assertEqual((results.folder / name).read_text().count("<DataSet"),
-                             len(series(results.folder / name)))
-        for file in results.folder.glob("fields/*"):
-            self.assertGreater(len(meshio.read(file).points), 0)
-        return results, unbroken
-
-    def kill_again_and_again(self, n_kills, longest_wait):
-        dice = random.Random(1)
-        for _ in range(n_kills):
-            process = self.launch(EVERY_STEP, ranks=dice.choice((1, 2, 3)))
-            time.sleep(dice.uniform(0, longest_wait))
-            self.assertIsNone(process.poll())
-            self.kill(process)
-        self.job()
-        return self.assert_like_unbroken()
+from cases.common import CHANNEL, boundary, contents
+from cases.jobs import DISK, EVERY_STEP, Jobs
+from harness import ROOT
 
 
 class Resume(Jobs):
@@ -110,6 +35,8 @@ class Resume(Jobs):
     def test_the_wall_time_limit(self):
         self.job({"Time/Wall time limit": 1e-3}, status=3, ranks=2)
         self.assertEqual(self.results().summary["steps"], 1)
+        self.ifem(*shlex.split(self.results().log.split("To go on: ")[1])[1:], status=3)
+        self.assertEqual(self.results().summary["steps"], 2)
         self.job()
         self.assert_like_unbroken()
 
@@ -119,6 +46,25 @@ class Resume(Jobs):
         self.assertIn("Time/End is '0.3', and was '0.1'", self.results().log)
         self.assertIn("Body force is '0; -10', and was '0; -9.99'", self.results().log)
         self.assert_like_unbroken()
+
+    def test_a_killed_job_does_not_leave_the_summary_of_the_one_before(self):
+        self.job({"Time/End": 1e-3})
+        self.kill(self.launch())
+        self.assertEqual(self.results().summary["status"], "stopped")
+
+    def test_a_windkessel_goes_on_under_a_changed_constant(self):
+        case = self.file_of({
+            **CHANNEL, "Constants": "a = 1, U = 2", **boundary("walls", "rest", "slip"),
+            **boundary("in", 0, "velocity", "U; 0"), **boundary("out", 1, "windkessel"),
+            "Fluid/Boundary out/Distal resistance": 1, "Fluid/Boundary out/Compliance": 1,
+            "Time/End": 1})
+        self.ifem(case, "--output", "job")
+        self.ifem(case, "--output", "job", "--resume", "--set", "Time/End=2",
+                  "--set", "Constants/U=1")
+        self.assertIn("Constants/U is '1', and was '2'", self.results().log)
+        self.assertNotIn("Constants/a", self.results().log)
+        self.assert_close(self.results().last("out.pressure"),
+                          1 + (1 - 2 / math.e) / math.e, 1e-4)
 
     def test_a_finished_run_stays_as_it_is(self):
         self.job({"Time/End": 1e-3})
@@ -160,13 +106,17 @@ class Resume(Jobs):
         self.job({"Time/End": 0.04}, ranks=2)
         self.assertGreater(self.results().summary["remeshings"], 0)
         self.job(ranks=3)
-        self.assert_like_unbroken()
+        results, unbroken = self.assert_like_unbroken()
+        for column in ("disk.volume", "kinetic_energy", "dissipated_energy"):
+            self.assert_close(results.last(column), unbroken.last(column), 5e-3)
 
     def test_the_first_format_still_opens(self):
         stored = ROOT / "tests/fixtures/format-1"
         shutil.copytree(stored, self.folder / "job")
         self.ifem(stored / "parameters.prm", "--output", "job", "--resume", "--set", "Time/End=0.2")
         self.assertIn("Resuming at t = 0.1", self.results().log)
+        header, *rows = (self.folder / "job/history.csv").read_text().splitlines()
+        self.assertEqual({row.count(",") for row in rows}, {header.count(",")})
         unbroken = self.simulate(stored / "parameters.prm", {"Time/End": 0.2})
         for column in ("s.centroid_x", "out.outflow", "p.pressure", "dissipated_energy"):
             self.assert_close(self.results().last(column), unbroken.last(column), 5e-3)

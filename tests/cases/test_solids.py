@@ -2,15 +2,8 @@
 
 import math
 
+from cases.common import BOX, COARSE_DISK, DISK, OPEN_TOP, RING_ERRORS, SWIRL
 from harness import Case, rate
-
-COARSE_DISK = {"Fluid/Mesh/Refinements": 4, "Solid disk/Mesh/Refinements": 1, "Output/Interval": 0}
-
-BOX = {"Fluid/Mesh/Refinements": 4, "Fluid/Boundary walls/Ids": "rest"}
-DISK = {"Solid s/Mesh/Generator": "hyper_ball_balanced", "Solid s/Mesh/Arguments": "0.5, 0.5 : 0.2",
-        "Solid s/Mesh/Refinements": 1, "Solid s/Material m/Shear modulus": 1}
-SWIRL = "sin(pi*x)^2*sin(2*pi*y); -sin(2*pi*x)*sin(pi*y)^2"
-OPEN_TOP = {"Fluid/Boundary top/Ids": 3, "Fluid/Boundary top/Type": "traction"}
 
 
 class Conservation(Case):
@@ -64,22 +57,24 @@ class Conservation(Case):
         self.assertGreater(results.last("supplied_energy"), 1e-3)
         self.assertLess(results.greatest("energy_defect"), 0.01 * results.last("supplied_energy"))
 
+    def test_a_solid_that_only_later_has_a_stress_keeps_its_volume(self):
+        results = self.simulate({**BOX, **DISK, "Solid s/Material m/Shear modulus": 0,
+                                 "Solid s/Material a/Model": "active fibers", "Time/End": 0.5,
+                                 "Solid s/Material a/Tension": "2*sin(pi*t)^2"})
+        # The mean stress T/2 works against a stiffness of 1000 T.
+        self.assert_close(results.last("s.volume"), results["s.volume"][0], 0.5 / 1000)
+
 
 class ExactSolutions(Case):
     def test_the_ring_converges_as_published(self):
-        published = {4: (2.006e-5, 1.959e-3, 6.716e-3), 5: (3.694e-6, 7.447e-4, 2.475e-3),
-                     6: (5.767e-7, 2.251e-4, 8.747e-4)}
-        names = ("velocity_l2", "velocity_h1", "pressure_l2")
-        errors = {}
-        for n, row in published.items():
-            summary = self.simulate("ring", {"Fluid/Mesh/Refinements": n,
-                                             "Output/Interval": 0}).summary
-            errors[n] = [summary["errors"][name] for name in names]
-            for ours, theirs in zip(errors[n], row):
-                self.assertLess(ours, 1.5 * theirs)
-        for i in range(3):
-            self.assertAlmostEqual(rate(errors[4][i], errors[6][i]) / 2,
-                                   rate(published[4][i], published[6][i]) / 2, delta=0.2)
+        errors = {n: self.simulate("ring", {"Fluid/Mesh/Refinements": n,
+                                            "Output/Interval": 0}).summary["errors"]
+                  for n in (4, 5, 6)}
+        for name, published in RING_ERRORS.items():
+            for n, ours in errors.items():
+                self.assertLess(ours[name], 1.5 * published[n])
+            self.assertAlmostEqual(rate(errors[4][name], errors[6][name]) / 2,
+                                   rate(published[4], published[6]) / 2, delta=0.2)
 
     def test_a_disk_under_pressure(self):
         # At the stretch s the pressure is G (s^-4 - 1), here for s = 0.8.
@@ -139,6 +134,11 @@ class Invariance(Case):
             for column in ("volume", "centroid_x", "centroid_y"):
                 self.assert_close(other.last(f"{solid}.{column}"), one.last(f"{solid}.{column}"),
                                   1e-4)
+            for columns in ([f"{solid}.force_x", f"{solid}.force_y"],
+                            ["kinetic_energy", "elastic_energy", "dissipated_energy"]):
+                for column in columns:
+                    self.assertAlmostEqual(other.last(column), one.last(column),
+                                           delta=1e-3 * max(map(one.greatest, columns)))
 
     def test_ranks_agree_on_a_compressible_solid(self):
         self.assert_same_on_any_ranks("disk_damped", {**COARSE_DISK, "Time/End": 0.1}, "disk")
@@ -154,7 +154,15 @@ class Invariance(Case):
         self.assert_same_on_any_ranks(
             {**BOX, "Fluid/Mesh/Refinements": 3, "Fluid/Initial velocity": SWIRL,
              "Solid s/Mesh/Arguments": "0.375 : 0.625 : false", "Solid s/Compressible": "true",
+             "Solid s/Mesh/Offset": "0.125, -0.25",
              "Solid s/Material m/Shear modulus": 1, "Time/End": 0.05}, {}, "s")
+
+    def test_ranks_agree_on_contact(self):
+        self.assert_same_on_any_ranks(
+            {**BOX, **DISK, "Body force": "0; -10", "Solid s/Density": 5, "Fluid/Viscosity": 0.1,
+             "Fluid/Mesh/Refinements": 3, "Solid s/Material m/Shear modulus": 200,
+             "Solid s/Mesh/Arguments": "0.45, 0.24 : 0.2", "Solid s/Mesh/Refinements": 0,
+             "Time/End": 0.5}, {}, "s")
 
     def test_units_change_nothing(self):
         def in_units(metre, kilogram, second):
@@ -191,6 +199,12 @@ class Resolution(Case):
                                                 "Time/End": 0.05})
         self.assertIn("more quadrature points", results.log)
 
+    def test_a_crushed_part_of_an_incompressible_solid_gets_a_warning(self):
+        results = self.simulate({**BOX, "Solid s/Mesh/Arguments": "0.3 : 0.7 : false",
+                                 "Solid s/Material m/Shear modulus": 1, "Time/End": 1e-3,
+                                 "Solid s/Initial displacement": "1.5*(x - 0.5)^2; 0"})
+        self.assertEqual(results.log.count("has shrunk to J = 0.4"), 1)
+
 
 class Contact(Case):
     def test_a_disk_rests_on_the_floor(self):
@@ -201,6 +215,20 @@ class Contact(Case):
         self.assertAlmostEqual(results.last("s.centroid_y"), 0.2, delta=0.02)
         self.assertLess(abs(results.last("s.velocity_y")), 1e-4)
         self.assertLess(results.greatest("energy_defect"), 0.01 * results.last("supplied_energy"))
+
+    def test_a_corner_of_the_wall_stays_out_of_a_facet(self):
+        # A tether pulls the flat side of a block onto the inner corner of an L, at the origin.
+        self.write("block.inp", "4 1 0 0 0\n1 0.2 -0.5 0\n2 -0.5 0.2 0\n3 -0.7 0 0\n4 0 -0.7 0\n"
+                                "1 0 quad 1 2 3 4\n")
+        results = self.simulate({
+            **BOX, "Fluid/Mesh/Generator": "hyper_L", "Fluid/Mesh/Arguments": "-1 : 1 : false",
+            "Fluid/Mesh/Refinements": 3, "Solid s/Mesh/File": "block.inp",
+            "Solid s/Mesh/Offset": "0.013, -0.013", "Solid s/Material m/Shear modulus": 1000,
+            "Solid s/Material t/Model": "tether", "Solid s/Material t/Stiffness": 100,
+            "Solid s/Material t/Displacement": "0.25; 0.25", "Solid s/Viscosity": 1,
+            "Time/End": 20})
+        way = sum(results.last(f"s.centroid_{c}") + 0.25 for c in "xy") / 2
+        self.assertTrue(0.15 - 0.3 / 8 < way < 0.15 + 0.005, way)
 
     def test_a_block_that_starts_on_the_floor_stays_on_it(self):
         results = self.simulate({**BOX, "Body force": "0; -10", "Fluid/Mesh/Refinements": 3,

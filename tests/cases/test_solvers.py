@@ -1,7 +1,6 @@
 """The iterative solver and adaptivity, against the direct solver on a uniform mesh."""
 
-from cases.test_flow import CHANNEL, POISEUILLE, boundary
-from cases.test_solids import COARSE_DISK
+from cases.common import CHANNEL, COARSE_DISK, POISEUILLE, boundary
 from harness import Case
 
 ITERATIVE = {"Solver/Linear solver": "iterative"}
@@ -29,6 +28,11 @@ class Multigrid(Case):
     def test_a_compressible_solid_on_two_ranks(self):
         self.assert_agrees("disk_damped", {**COARSE_DISK, "Time/End": 0.05,
                                            "Time/Tolerance": 1e-4}, "disk", ranks=2)
+
+    def test_the_published_form(self):
+        self.assert_agrees("disk_damped", {**COARSE_DISK, "Time/End": 0.02, "Coupling/c2": 1,
+                                           "Coupling/Formulation": "published",
+                                           "Time/Tolerance": 1e-4}, "disk")
 
     def test_a_stiff_flag(self):
         self.assert_agrees("fsi3", {"Time/End": 0.1, "Output/Interval": 0,
@@ -61,7 +65,7 @@ class Adaptivity(Case):
 
     def test_a_carried_disk_follows_the_uniform_run(self):
         # The lid's layer is resolved alike in both.
-        common = {"Time/End": 1.5, "Solid disk/Mesh/Refinements": 1, "Output/Interval": 0}
+        common = {"Time/End": 2.5, "Solid disk/Mesh/Refinements": 1, "Output/Interval": 0}
         uniform = self.simulate("cavity_disk", common)
         adaptive = self.simulate("cavity_disk", {**common, "Fluid/Mesh/Refinements": 4,
                                                  "Adaptivity/Levels": 1}, ranks=2)
@@ -69,6 +73,13 @@ class Adaptivity(Case):
         self.assertLess(adaptive.summary["unknowns"], 0.7 * uniform.summary["unknowns"])
         for column in ("disk.centroid_x", "disk.centroid_y"):
             self.assertAlmostEqual(adaptive.last(column), uniform.last(column), delta=5e-3)
+
+    def test_remeshing_costs_few_steps(self):
+        common = {"Time/End": 3, "Solid disk/Mesh/Refinements": 1, "Output/Interval": 0}
+        uniform = self.simulate("cavity_disk", common)
+        adaptive = self.simulate("cavity_disk", {**common, **self.ADAPTIVE})
+        self.assertGreater(adaptive.summary["remeshings"], 3)
+        self.assertLess(adaptive.summary["steps"], 1.3 * uniform.summary["steps"])
 
     def test_remeshing_loses_no_mass_and_keeps_the_step(self):
         results = self.simulate("disk_damped", {**self.ADAPTIVE, "Time/End": 0.1})

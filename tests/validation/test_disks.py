@@ -2,7 +2,7 @@
 
 import subprocess
 
-from cases.test_meshes import SQUARE
+from cases.common import SQUARE
 from harness import ENVIRONMENT
 from validation.comparison import Comparison, NO_FIELDS
 

@@ -1,6 +1,6 @@
 """What only shows over many kills or many steps."""
 
-from cases.test_resume import Jobs
+from cases.jobs import Jobs
 from validation.comparison import Comparison, NO_FIELDS
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from cases.common import RING_ERRORS
 from harness import rate
 from validation.comparison import Comparison, NO_FIELDS
 
@@ -44,10 +45,9 @@ class Refinement(Comparison):
     def test_ring(self):
         errors = [self.simulate("ring", {**NO_FIELDS, "Fluid/Mesh/Refinements": n})
                   .summary["errors"] for n in (4, 5, 6)]
-        for name, published in (("velocity_l2", 5.767e-7), ("velocity_h1", 2.251e-4),
-                                ("pressure_l2", 8.747e-4)):
+        for name, published in RING_ERRORS.items():
             values = [error[name] for error in errors]
-            self.report(values[2] < 1.5 * published,
+            self.report(values[2] < 1.5 * published[6],
                         f"{name} " + ", ".join(f"{value:.3e}" for value in values)
                         + f", rate {rate(values[0], values[2]) / 2:.2f}")
 

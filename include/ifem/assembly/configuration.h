@@ -65,6 +65,10 @@ public:
   /// needs. It lasts until the next update.
   void add_all_overlaps() { find_overlaps(true); }
 
+  /// As much of an update as a Sampler needs, and no equation can be evaluated after it. It works
+  /// for states on which update() fails.
+  void update_for_sampling(double time, const Vector &state, const Vector &rate);
+
   /// Gives the solids more points where they have stretched, and returns their names. Call it
   /// between steps only, as it changes the equations a little.
   std::vector<std::string> adapt_points();

@@ -2,14 +2,15 @@
 
 #include <ifem/assembly/patches.h>
 #include <ifem/assembly/unknowns.h>
-#include <ifem/coupling/obstacle.h>
+#include <ifem/coupling/walls.h>
 #include <ifem/discretization/discretization.h>
 #include <ifem/physics/contact.h>
 
 namespace ifem {
 
-/// Keeps the vertices of each solid's surface away from the walls and from the other solids. The
-/// walls are the boundaries that prescribe the flow through them.
+/// Keeps the vertices of each solid's surface away from the walls and from the other solids, and
+/// the walls' sharp corners away from the solids' facets. The walls are the boundaries that
+/// prescribe the flow through them.
 template <int dim>
 class Contact {
 public:
@@ -47,15 +48,19 @@ private:
   };
 
   struct Pair {
-    unsigned int solid, vertex;
-    /// A solid, or `wall`.
-    unsigned int other;
+    /// Each of `solid` and `other` is a solid, or `wall`.
+    unsigned int solid, vertex, other;
     NearestFeature<dim> feature;
     ContactBarrier barrier;
     double allowance;
   };
 
-  void gather_walls();
+  void require_apart(const std::vector<Vertices> &vertices) const;
+
+  /// Calls `visit(corner, solid, feature)` for each corner of the walls within `radii[solid]` of a
+  /// solid.
+  template <typename Visit>
+  void for_each_corner(const std::vector<Vertices> &vertices, const Visit &visit) const;
 
   template <typename Number>
   void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
@@ -65,10 +70,13 @@ private:
   void for_each_neighbor(const std::vector<Vertices> &vertices, const Visit &visit) const;
 
   const Discretization<dim> &spaces;
-  Obstacle<dim> walls;
-  std::vector<unsigned int> boundary_of_facet;
+  const Walls<dim> walls;
   std::vector<std::vector<Vertex>> properties;
+  /// For each solid: how far to look, and its barrier against a corner.
   std::vector<double> radii;
+  std::vector<ContactBarrier> corner_barriers;
+  /// By corner and solid, for those that start within reach. It is zero if they touch.
+  std::map<std::pair<unsigned int, unsigned int>, double> corner_reaches;
   std::vector<Pair> pairs;
 };
 

@@ -1,19 +1,16 @@
 #pragma once
 
 #include <ifem/assembly/configuration.h>
-#include <ifem/assembly/scales.h>
+#include <ifem/assembly/error_norms.h>
 #include <ifem/solvers/block_system.h>
 
 namespace ifem {
 
-/// The whole differential-algebraic system F(t, y, y') = 0, and the norms that go with it.
+/// The whole differential-algebraic system F(t, y, y') = 0.
 template <int dim>
 class CoupledSystem {
 public:
   CoupledSystem(const Discretization<dim> &spaces, Profile &profile);
-
-  /// Throws an InputError if the initial values describe no possible state.
-  void check_initial_state();
 
   /// Evaluates F, and leaves `state` at (t, y, y').
   void residual(double time, const Vector &y, const Vector &y_dot, Vector &result);
@@ -29,31 +26,16 @@ public:
   /// For each local index, the part of its equation that no constraint replaces.
   LocalVector free_parts() const;
 
-  /// Weights in whose root mean square norm the allowed error is 1. The algebraic unknowns get
-  /// none: in a system of index 2 their errors do not shrink with the step.
-  void error_weights(const Vector &y, Vector &weights);
-
-  /// The root mean square over the velocity's entries of a vector, and the largest of those over a
-  /// solid's displacement, divided by that solid's size.
-  double velocity_norm(const Vector &x) const;
-  double displacement_norm(const Vector &x) const;
-
-  /// The centre of the cell with the greatest velocity.
-  Tensor<1, dim> fastest_place(const Vector &x) const;
-
   /// The size of the diagonal of the momentum balance in the row of an owned dof.
   double momentum_scale(unsigned int dof, double alpha) const;
 
   const Discretization<dim> &spaces;
   Configuration<dim> state;
   const Scales scales;
-  /// What the velocity's error is relative to. It only grows.
-  double velocity_scale;
+  ErrorNorms<dim> norms;
 
-  /// For each owned fluid dof, its part of the domain's volume, and whether it is a velocity.
+  /// For each owned fluid dof, its part of the domain's volume.
   std::vector<double> dof_volumes;
-  std::vector<bool> is_velocity;
-  double n_velocity_dofs = 0;
   /// Present if the pressure's level is free.
   std::optional<MeanConstraint> mean_pressure;
   /// The dof that takes the place of that constraint in a matrix, on the one rank that owns it.

@@ -48,6 +48,10 @@ template <int dim>
 std::vector<BoundaryMeasures<dim>>
 measure_boundaries(const Configuration<dim> &state, const Vector &reactions, EnergyBalance &energy);
 
+/// The centre of the cell with the greatest velocity in y.
+template <int dim>
+Tensor<1, dim> find_fastest_place(const Discretization<dim> &spaces, const Vector &y);
+
 /// The errors against the case's `Exact solution`, by their names in summary.json.
 template <int dim>
 std::map<std::string, double> compute_errors(const Configuration<dim> &state);

@@ -17,7 +17,7 @@ struct Scales {
 };
 
 /// Samples the case's formulas over space and time on the way. Throws an InputError if one is not
-/// finite, or if they force fluid into a closed box.
+/// finite.
 template <int dim>
 Scales estimate_scales(const Discretization<dim> &spaces);
 

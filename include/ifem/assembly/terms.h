@@ -44,6 +44,16 @@ template <int dim, typename Number>
 void add_solid_terms(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
                      LocalVector &output);
 
+template <int dim, typename Number>
+void add_all_terms(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
+                   LocalVector &output) {
+  add_fluid_terms(state, unknowns, output);
+  add_boundary_terms(state, unknowns, output);
+  add_coupling_terms(state, unknowns, output);
+  add_interface_terms(state, unknowns, output);
+  add_solid_terms(state, unknowns, output);
+}
+
 } // namespace ifem
 
 /// Instantiates one of the groups for both dimensions and both number types.

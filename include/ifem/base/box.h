@@ -19,6 +19,8 @@ struct Box {
     }
   }
 
+  Box(const Tensor<1, dim> &lower, const Tensor<1, dim> &upper) : lower(lower), upper(upper) {}
+
   void include(const Tensor<1, dim> &x) {
     for (int d = 0; d < dim; ++d) {
       lower[d] = std::min(lower[d], x[d]);

@@ -20,6 +20,9 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
 /// The candidate that takes the fewest edits to reach from `word`.
 std::string nearest(const std::string &word, const std::vector<std::string> &candidates);
 
+/// The text as one word of a shell's command.
+std::string shell_word(const std::string &text);
+
 /// The shortest text that reads back as exactly `value`.
 std::string exact_text(double value);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/discretization/batch_rule.h>
+#include <ifem/geometry/batch_rule.h>
 
 #include <boost/container/static_vector.hpp>
 

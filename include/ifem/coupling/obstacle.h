@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/box_tree.h>
 #include <ifem/discretization/surface.h>
+#include <ifem/geometry/box_tree.h>
 
 #include <optional>
 

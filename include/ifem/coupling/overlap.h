@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/cell_locator.h>
 #include <ifem/discretization/surface.h>
+#include <ifem/geometry/cell_locator.h>
 
 namespace ifem {
 

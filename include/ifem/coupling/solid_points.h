@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/cell_locator.h>
 #include <ifem/discretization/solid_space.h>
+#include <ifem/geometry/cell_locator.h>
 
 namespace ifem {
 
@@ -21,8 +21,8 @@ class SolidPoints {
 public:
   explicit SolidPoints(const SolidSpace<dim> &solid);
 
-  /// Raises the number of points wherever a fluid cell would otherwise hold fewer than three in a
-  /// direction. `displaced` are the solid's cells, and `fluid_lengths` the shortest edge of the
+  /// Raises the number of points wherever a fluid cell would otherwise hold too few, up to a
+  /// limit. `displaced` are the solid's cells, and `fluid_lengths` the shortest edge of the
   /// fluid cells near each. Returns whether anything changed.
   bool adapt(const std::vector<CellMap<dim>> &displaced, const std::vector<double> &fluid_lengths);
 

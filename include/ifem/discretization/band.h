@@ -6,8 +6,8 @@
 
 namespace ifem {
 
-/// Where the fluid's mesh is refined beyond the input: round the places that the vertices of the
-/// solids' surfaces had when it was made. It alone determines the adapted mesh.
+/// Where the fluid's mesh is refined beyond the input: round a point near each vertex of the
+/// solids' surfaces. It alone determines the adapted mesh.
 template <int dim>
 struct Band {
   struct Point {
@@ -44,8 +44,9 @@ struct Band {
     return band;
   }
 
-  /// In cells: how far the refinement reaches, and how far a surface may move before it is redone.
-  static constexpr double width = 2, play = 1.75;
+  /// In cells: how far the refinement reaches, how far a surface may be from the points before it
+  /// is redone, and how far ahead of the fastest vertex its point is put.
+  static constexpr double width = 2, play = 1.75, lead = 1.5;
 
   std::vector<Point> points;
   unsigned int levels = 0;

@@ -4,6 +4,9 @@
 
 namespace ifem {
 
+/// Faces of the boundary that meet at more than about 35 degrees form an edge or a corner.
+constexpr double smooth_cosine = 0.82;
+
 /// An owned velocity node at which Q (u - g) = 0 takes the place of Q (momentum balance).
 template <int dim>
 struct BoundaryNode {
@@ -13,8 +16,6 @@ struct BoundaryNode {
   Tensor<2, dim> projector;
   /// g; none is zero.
   const Formula *value = nullptr;
-  /// The integral of the node's shape function times n over the boundary.
-  Tensor<1, dim> area;
   /// The boundaries that constrain the node.
   std::vector<unsigned int> boundaries;
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <ifem/coupling/cell_locator.h>
 #include <ifem/discretization/boundary_nodes.h>
 #include <ifem/discretization/solid_space.h>
 #include <ifem/discretization/state_layout.h>
+#include <ifem/geometry/cell_locator.h>
 
 namespace ifem {
 
@@ -36,14 +36,20 @@ public:
   /// Takes the solids of `previous`, and refines the fluid's mesh of the input in a band.
   Discretization(Discretization &&previous, Band<dim> band);
 
-  /// The band round the solids' surfaces, when their vertices are here.
-  Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
+  /// The band for the solids' surfaces, when their vertices are here. It lies ahead of those that
+  /// move in `rates`, and so lasts longer.
+  Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
+                       const LocalVector &rates) const;
 
   /// Whether one of them is about to leave the present band.
   bool needs_new_band(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
 
   /// The cell of a point, on the one rank that owns it.
   std::optional<Location<dim>> find_owned(const Tensor<1, dim> &position) const;
+
+  /// The same. Throws an InputError if no rank has the point.
+  std::optional<Location<dim>> find_or_fail(const Tensor<1, dim> &position,
+                                            const Place &place) const;
 
   /// On all ranks, the least `measure` of the fluid cells near each of some cells; infinity where
   /// there are none.

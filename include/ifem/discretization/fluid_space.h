@@ -1,10 +1,10 @@
 #pragma once
 
+#include <ifem/base/dependent_dof.h>
 #include <ifem/base/parallel.h>
 #include <ifem/discretization/band.h>
-#include <ifem/discretization/batch_rule.h>
-#include <ifem/discretization/dependent_dof.h>
 #include <ifem/discretization/pressure_basis.h>
+#include <ifem/geometry/batch_rule.h>
 #include <ifem/input/case.h>
 
 #include <deal.II/base/types.h>
@@ -66,6 +66,8 @@ public:
   std::vector<CellMap<dim>> cells;
   /// A number for each cell on which all ranks agree.
   std::vector<unsigned long> global_cell_indices;
+  /// For each cell, how many it would be if the band covered it.
+  std::vector<double> multiplicities;
   /// The cells across each cell's faces, periodic ones excluded.
   std::vector<std::vector<unsigned int>> neighbors;
   /// Of owned and ghost cells, ordered by cell.
@@ -75,6 +77,8 @@ public:
   unsigned long n_global_dofs = 0;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   std::vector<DependentDof> dependent_dofs;
+  /// For each owned dof.
+  std::vector<bool> is_velocity;
 
   Box<dim> box;
   double volume = 0, least_cell_length = 0;

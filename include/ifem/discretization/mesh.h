@@ -2,7 +2,7 @@
 
 #include <ifem/base/parallel.h>
 #include <ifem/discretization/band.h>
-#include <ifem/discretization/cell_map.h>
+#include <ifem/geometry/cell_map.h>
 #include <ifem/input/coarse_mesh.h>
 #include <ifem/input/ids.h>
 
@@ -20,6 +20,9 @@ public:
 
   /// Applies `Refinements` and `Refine where`, and then the band.
   void refine(const Band<dim> &band = {});
+
+  /// Throws an InputError if this mesh would not fit in memory with so many cells.
+  void require_room(double n_cells, const Place &place) const;
 
   dealii::Triangulation<dim> &triangulation() { return *tria; }
   const dealii::Triangulation<dim> &triangulation() const { return *tria; }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/discretization/cell_map.h>
+#include <ifem/geometry/cell_map.h>
 
 namespace ifem {
 

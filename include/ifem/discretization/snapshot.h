@@ -15,7 +15,7 @@ struct Snapshot {
   /// For each of some fluid cells: the positions of its nodes in lexicographic order, then the
   /// velocities there.
   std::vector<double> cells;
-  unsigned int cell_size = 0;
+  unsigned int numbers_per_cell = 0;
   /// All unknowns of the solids and the Windkessels.
   std::vector<double> shared;
 };

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
-#include <ifem/discretization/batch_rule.h>
-#include <ifem/discretization/cell_map.h>
 #include <ifem/discretization/surface.h>
+#include <ifem/geometry/batch_rule.h>
+#include <ifem/geometry/cell_map.h>
 #include <ifem/input/case.h>
 #include <ifem/physics/material.h>
 
@@ -35,7 +35,7 @@ public:
 
   /// `penalize_volume` adds the two volume penalties of the conservative formulation.
   SolidSpace(const SolidInput<dim> &input, bool penalize_volume, const FluidSizes &fluid_sizes,
-             const Ranks &ranks);
+             const TimeInput &time, const Ranks &ranks);
   ~SolidSpace();
   SolidSpace(SolidSpace &&) noexcept;
   SolidSpace &operator=(SolidSpace &&) = delete;
@@ -59,6 +59,9 @@ public:
   ElasticResponse<dim> response(unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
                                 const MaterialPoint<dim> &point, bool with_tangent) const;
 
+  /// rho_s0 at a reference position. Throws a FormulaError unless it is positive.
+  double density(const Tensor<1, dim> &position) const;
+
   Tensor<1, dim> held_displacement(const HeldNode &held, double time) const;
 
   const dealii::DoFHandler<dim, dim> &dof_handler() const;
@@ -80,7 +83,7 @@ public:
   double reference_volume = 0;
   /// The least density, which is integrated exactly with the fluid's; see excess_inertia.
   double bulk_density = std::numeric_limits<double>::max();
-  /// G, the largest small-strain modulus.
+  /// G, the largest small-strain modulus at any time.
   double modulus = 0;
   /// k in pi = -k (V - V0).
   double volume_stiffness = 0;
@@ -89,12 +92,18 @@ public:
   double fluid_cell_size = 0;
   /// How often the mesh was halved, beyond the input, to match the fluid's.
   unsigned int added_refinements = 0;
+  /// The mean and the greatest length of its cells at the start, in fluid cells.
+  double mean_ratio = 0, greatest_ratio = 0;
 
 private:
   struct Handlers;
   void number_nodes();
   void place_initially();
-  void assign_materials(bool penalize_volume);
+  void match_fluid(const FluidSizes &fluid_sizes);
+  void make_facets();
+  void assign_materials();
+  void measure_materials(const TimeInput &time);
+  void add_volume_penalties();
   void assemble_mass_matrix();
 
   std::unique_ptr<Handlers> handlers;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ifem/base/dependent_dof.h>
 #include <ifem/base/parallel.h>
 #include <ifem/base/vector.h>
-#include <ifem/discretization/dependent_dof.h>
 
 #include <memory>
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/discretization/dependent_dof.h>
+#include <ifem/base/dependent_dof.h>
 
 #include <deal.II/base/tensor.h>
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/input/formula.h>
+#include <ifem/physics/windkessel.h>
 
 #include <filesystem>
 #include <memory>
@@ -30,12 +31,6 @@ struct MeshInput {
   unsigned int refinements = 0, local_refinements = 0;
   Formula refine_where;
   Place place, generator_place, arguments_place, file_place, refinements_place;
-};
-
-/// C P' = Q - (P - P_d) / R_d, and the boundary carries the pressure P + R_p Q.
-struct Windkessel {
-  double proximal_resistance = 0, distal_resistance = 1, compliance = 1;
-  double distal_pressure = 0, initial_pressure = 0;
 };
 
 struct FluidBoundary {
@@ -116,6 +111,9 @@ struct CouplingInput {
 };
 
 struct TimeInput {
+  /// Times from the start to the end, spaced so that they do not fall in step with a period.
+  std::vector<double> samples() const;
+
   double end = 1, tolerance = 1e-3, maximum_step = 0, steady_tolerance = 0, wall_time_limit = 0;
   unsigned int maximum_order = 3;
 };

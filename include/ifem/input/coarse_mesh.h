@@ -17,6 +17,21 @@ struct MeshAnnotations {
   std::map<std::vector<unsigned int>, Tensor<1, dim>> curved_middles;
 };
 
+/// The vertices of the edge, face or cell of a cube whose middle is `node`, one of its 3^dim
+/// vertices and middles in lexicographic order.
+template <int dim>
+std::vector<unsigned int> vertices_round(const unsigned int node) {
+  std::vector<unsigned int> result;
+  for (unsigned int v = 0; v < (1U << dim); ++v) {
+    bool is_adjacent = true;
+    for (unsigned int d = 0, rest = node; d < dim; ++d, rest /= 3)
+      is_adjacent = is_adjacent && (rest % 3 == 1 || rest % 3 == 2 * ((v >> d) & 1U));
+    if (is_adjacent)
+      result.push_back(v);
+  }
+  return result;
+}
+
 /// Fills an empty triangulation from `Generator` or `File`, before Scale, Offset and refinement.
 template <int dim>
 MeshAnnotations<dim> read_coarse_mesh(const MeshInput<dim> &input,

@@ -14,6 +14,9 @@ struct CommandLine {
 
   static std::string usage();
 
+  /// These arguments with --resume, for a shell.
+  std::string resume_command;
+
   Action action = Action::run;
   std::filesystem::path parameter_file, output;
   std::vector<std::string> overrides;

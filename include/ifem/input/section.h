@@ -87,11 +87,19 @@ public:
   /// error, unless the selector is overridden from elsewhere.
   void not_used(const std::string &entry, const std::string &selector) const;
 
+  /// The same for an entry that has been read, and is not at its default.
+  void has_no_effect(const std::string &entry, const std::string &selector) const;
+
+  /// If only --set names this section, while a file has others of its kind, the name may be a slip.
+  /// It is taken for one unless `is_complete`, which means that it has `what`.
+  void guard_against_slip(bool is_complete, const std::string &what) const;
+
 private:
   struct Document;
   Section(std::shared_ptr<Document> document, std::vector<std::string> path, std::string name);
 
-  void read_definitions();
+  void read_constants();
+  void read_tables();
   std::vector<std::string> path_to(const std::string &name) const;
   Formula formula(const Entry &entry, unsigned int n_components, Of variables) const;
 

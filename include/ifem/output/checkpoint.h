@@ -2,7 +2,7 @@
 
 #include <ifem/discretization/snapshot.h>
 #include <ifem/output/folder.h>
-#include <ifem/output/summary.h>
+#include <ifem/solvers/counts.h>
 
 #include <optional>
 
@@ -20,7 +20,7 @@ struct Balances {
 struct Checkpoint {
   double time = 0, step_size = 0, velocity_scale = 0;
   bool is_steady = false;
-  Summary::Counts counts;
+  Counts counts;
   Balances balances;
   std::vector<double> field_times;
   /// The parameters by their paths, and the facts that a resumed run must share.

@@ -52,21 +52,8 @@ private:
   std::set<std::string> claimed, unsynced;
 };
 
-/// A text file that grows line by line, each flushed at once. All ranks call it; the root writes.
-class LineFile {
-public:
-  /// Goes on at the end of the file, if there is one.
-  LineFile(OutputFolder &folder, const std::string &name, const Ranks &ranks);
-
-  /// Throws a RunFailure if the line cannot be written.
-  void append(const std::string &line);
-
-private:
-  OutputFolder &folder;
-  std::string name;
-  Ranks ranks;
-  std::ofstream stream;
-};
+/// Throws a RunFailure with the cause that errno gives.
+[[noreturn]] void fail_to_write(const std::filesystem::path &file);
 
 /// A user's name as part of a file name: what a file system might not take becomes %XX.
 std::string file_safe(const std::string &name);

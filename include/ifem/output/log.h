@@ -1,16 +1,22 @@
 #pragma once
 
 #include <ifem/base/profile.h>
-#include <ifem/output/folder.h>
+#include <ifem/output/line_file.h>
+
+#include <set>
 
 namespace ifem {
 
 /// The screen and log.txt. All ranks call it.
 class Log {
 public:
+  static constexpr const char *file_name = "log.txt";
+
   Log(OutputFolder &folder, bool quiet, const Ranks &ranks, const Profile &profile);
 
   void line(const std::string &text);
+  /// Unless there has been a line on this `topic` before.
+  void line_once(const std::string &topic, const std::string &text);
   /// For a message that reaches the screen as an error.
   void line_in_file(const std::string &text);
 
@@ -30,6 +36,7 @@ private:
   bool to_screen, to_terminal, progress_is_shown = false;
   double last_shown = 0, last_logged = 0;
   int last_part = 0;
+  std::set<std::string> topics;
 };
 
 } // namespace ifem

@@ -30,8 +30,7 @@ Tensor<1, dim, Number> excess_inertia(const FluidFields<dim, Number> &u,
 /// solution.
 struct SlipPenalty {
   /// On a unit of the wetted boundary, in a fluid cell of thickness h. The slip length is then
-  /// h/40;
-  /// with much less, the solid would hold still all of each cell that it cuts.
+  /// h/40; with much less, the solid would hold still all of each cell that it cuts.
   double on_boundary(const double h) const { return 40 * missing_viscosity / h; }
   /// On a unit of reference volume.
   double inside(const double h) const { return 10 * missing_viscosity / (h * h); }

@@ -51,7 +51,7 @@ public:
 
   /// Factors for the rows that turn a residual into an estimate of the error, in units of the
   /// allowed error and in the Euclidean norm.
-  virtual void row_scales(Vector &scales) const = 0;
+  virtual void row_scales(bool for_multigrid, Vector &scales) const = 0;
   /// The factor, at most 1, by which that may underestimate a smooth error.
   virtual double smooth_error_factor() const = 0;
 };

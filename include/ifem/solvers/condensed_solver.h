@@ -37,12 +37,15 @@ public:
   unsigned long n_solves = 0, n_iterations = 0, n_factorizations = 0;
 
 private:
+  bool needs_renewal(double time, double alpha);
   void renew(double alpha);
+  void note_cost(unsigned int iterations, double digits);
   /// In iterations.
   double cost_of_renewal() const;
   void precondition(const Vector &rhs, Vector &x);
   bool has_cycles() const { return kind <= multigrid_and_subdomain; }
-  void solve_fluid(Vector &rhs, Vector &x);
+  /// Applies the cycles or the factors, and meets the mean constraint.
+  void solve_with_constraint(Vector &rhs, Vector &x);
 
   BlockSystem &system;
   const Preconditioner weakest, strongest;

@@ -2,7 +2,10 @@
 
 #include <ifem/base/vector.h>
 
+#include <deal.II/lac/trilinos_vector.h>
+
 #include <functional>
+#include <vector>
 
 namespace ifem {
 
@@ -18,11 +21,30 @@ struct Dae {
   std::function<void(const Vector &y, Vector &weights)> error_weights;
 };
 
+/// The error of a linear solve, as a part of the error allowed in a step.
+constexpr double linear_accuracy = 0.03;
+
+/// The polynomial through the last steps, on which a BDF method builds its next.
+struct Course {
+  unsigned int order() const { return derivatives.size() - 1; }
+  void evaluate(double at, Vector &y) const;
+
+  /// The end and the size of the last step.
+  double time, step;
+  /// The state at `time` and its derivatives.
+  std::vector<Vector> derivatives;
+};
+
 /// Replaces y by the nearest state at `time` that meets the constraints, and finds its rate and the
 /// algebraic unknowns. IDA's own routine cannot do that at index 2, so this takes two backward
-/// Euler steps of length `tiny_step` to `accuracy` times the allowed error,
-/// and extrapolates back.
+/// Euler steps of length `tiny_step`, to `accuracy` times the allowed error, and extrapolates back.
+/// If it throws, y is unchanged.
 void make_consistent(const Dae &dae, double time, double tiny_step, double accuracy, Vector &y,
                      Vector &y_dot);
+
+/// Adds a constant to a course that was found for slightly different equations, so that it ends in
+/// a solution of these. That is its last step taken again, which also damps whatever the difference
+/// excites on a shorter scale of time. Returns the constant's size, in allowed errors.
+double make_consistent(const Dae &dae, Course &course);
 
 } // namespace ifem

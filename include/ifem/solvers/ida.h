@@ -38,6 +38,14 @@ public:
   /// Begins, or begins afresh, from a consistent state.
   void start(double time, const Vector &y, const Vector &y_dot, double first_step);
 
+  /// The polynomial on which the next step would build.
+  Course course() const;
+
+  /// Goes on as if the steps so far had followed `course`, at its order and with its step. The
+  /// course has been moved by `jump` allowed errors, and what that stirs up is not worth resolving:
+  /// the next step may err as much, those after it less and less, and none of them grows.
+  void take_over(const Course &course, double jump);
+
   /// Takes one accepted step and gives the new state. If none can be found, it throws a RunFailure
   /// with the cause, or else a Collapse.
   Step step(Vector &y, Vector &y_dot);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/box_tree.h>
-#include <ifem/discretization/cell_map.h>
+#include <ifem/geometry/box_tree.h>
+#include <ifem/geometry/cell_map.h>
 
 #include <optional>
 

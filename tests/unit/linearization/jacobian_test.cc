@@ -1,5 +1,5 @@
 #include "support.h"
-#include <ifem/assembly/jacobian.h>
+#include <ifem/linearization/jacobian.h>
 #include <ifem/solvers/direct_solver.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -43,7 +43,7 @@ struct RandomState {
         system(spaces, profile), jacobian(system, profile), y(spaces.layout().make_vector()) {
     const unsigned int n_fluid = spaces.fluid.n_owned_dofs;
     for (unsigned int i = 0; i < n_fluid; ++i)
-      blocks[system.is_velocity[i] ? "velocity" : "pressure"].push_back(i);
+      blocks[spaces.fluid.is_velocity[i] ? "velocity" : "pressure"].push_back(i);
     for (unsigned int s = 0; s < spaces.solids.size(); ++s) {
       for (unsigned int i = 0; i < dim * spaces.solids[s].n_nodes(); ++i) {
         blocks["displacement"].push_back(spaces.solid_indices[s].displacement + i);

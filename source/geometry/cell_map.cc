@@ -1,5 +1,5 @@
-#include <ifem/discretization/batch_rule.h>
-#include <ifem/discretization/cell_map.h>
+#include <ifem/geometry/batch_rule.h>
+#include <ifem/geometry/cell_map.h>
 
 #include <map>
 
@@ -43,6 +43,7 @@ CellMap<dim>::CellMap(const unsigned int degree, std::vector<Tensor<1, dim>> nod
     const Tensor<1, dim> reference = lane(gauges.nodes[i / n_lanes].shapes.reference, i % n_lanes);
     deviation = std::max(deviation, (origin + jacobian * reference - nodes[i]).norm());
   }
+  // Affine up to the round-off of the cell's size and of its position.
   if (deviation <= 1e-13 * least_length() + 2e-15 * origin.norm())
     nodes = std::vector<Tensor<1, dim>>();
 

@@ -1,4 +1,4 @@
-#include <ifem/coupling/box_tree.h>
+#include <ifem/geometry/box_tree.h>
 
 #include <boost/geometry/algorithms/comparable_distance.hpp>
 #include <boost/geometry/algorithms/equals.hpp>

@@ -1,5 +1,5 @@
 #include <ifem/assembly/coupled_system.h>
-#include <ifem/assembly/whole_matrix.h>
+#include <ifem/linearization/whole_matrix.h>
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/lac/sparse_matrix.h>
@@ -109,8 +109,7 @@ void WholeMatrix<dim>::add_own_equations(const double alpha, MatrixEntries &entr
     const Windkessel &model = spaces.input.fluid.boundaries[index].windkessel;
     add(own.flux, own.flux, 1, entries);
     add(own.pressure, own.flux, -1, entries);
-    add(own.pressure, own.pressure, alpha * model.compliance + 1 / model.distal_resistance,
-        entries);
+    add(own.pressure, own.pressure, model.admittance(alpha), entries);
   }
 }
 

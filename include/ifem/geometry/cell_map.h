@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/base/box.h>
-#include <ifem/discretization/shapes.h>
+#include <ifem/geometry/shapes.h>
 
 namespace ifem {
 

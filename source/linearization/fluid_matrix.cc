@@ -1,6 +1,6 @@
-#include <ifem/assembly/fluid_matrix.h>
 #include <ifem/assembly/ghost_penalty.h>
 #include <ifem/assembly/terms.h>
+#include <ifem/linearization/fluid_matrix.h>
 #include <ifem/physics/solid.h>
 
 #include <deal.II/base/partitioner.h>
@@ -134,11 +134,12 @@ void FluidMatrix<dim>::make_pattern() {
     if (is_wanted[c])
       fluid.constraints().add_entries_local_to_global(
           to_global(fluid, fluid.dofs(c), fluid.dofs_per_cell()), pattern, false);
-    for (unsigned int i = 0; i < fluid.neighbors[c].size() && has_room[c]; ++i) {
-      ghost_face_dofs(fluid, {c, fluid.neighbors[c][i], nullptr}, dofs);
-      fluid.constraints().add_entries_local_to_global(to_global(fluid, dofs.data(), dofs.size()),
-                                                      pattern, false);
-    }
+    if (has_room[c])
+      for (const unsigned int neighbor : fluid.neighbors[c]) {
+        ghost_face_dofs(fluid, {c, neighbor, nullptr}, dofs);
+        fluid.constraints().add_entries_local_to_global(to_global(fluid, dofs.data(), dofs.size()),
+                                                        pattern, false);
+      }
   }
   // The rows that constrain_rows() writes, whether or not their cells are wanted.
   for (const dealii::types::global_dof_index dof : owned)
@@ -182,9 +183,10 @@ void FluidMatrix<dim>::add_cells(const double alpha, const bool with_solids) {
 
   std::vector<std::vector<std::pair<unsigned int, const SolidBatch<dim> *>>> batches_in_cell(
       fluid.n_owned_cells);
-  for (unsigned int s = 0; s < state.solids.size() && with_solids; ++s)
-    for (const SolidBatch<dim> &batch : state.solids[s].batches)
-      batches_in_cell[batch.fluid_cell].emplace_back(s, &batch);
+  if (with_solids)
+    for (unsigned int s = 0; s < state.solids.size(); ++s)
+      for (const SolidBatch<dim> &batch : state.solids[s].batches)
+        batches_in_cell[batch.fluid_cell].emplace_back(s, &batch);
 
   std::vector<FrozenBatch<dim>> frozen;
   auto next_face = fluid.boundary_faces.begin();

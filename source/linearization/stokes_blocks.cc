@@ -1,5 +1,5 @@
 #include <ifem/assembly/ghost_penalty.h>
-#include <ifem/assembly/stokes_blocks.h>
+#include <ifem/linearization/stokes_blocks.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
@@ -144,8 +144,9 @@ void StokesBlocks<dim>::make_matrices() {
     };
     for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
       couple(c, c);
-      for (unsigned int i = 0; i < fluid.neighbors[c].size() && row_kind == Kind::multiplier; ++i)
-        couple(c, fluid.neighbors[c][i]);
+      if (row_kind == Kind::multiplier)
+        for (const unsigned int neighbor : fluid.neighbors[c])
+          couple(c, neighbor);
     }
     pattern.compress();
     return std::make_unique<Matrix>(pattern);
@@ -171,6 +172,12 @@ void StokesBlocks<dim>::add(const Numbers &rows, const Numbers &columns,
   }
 }
 
+/// With v and q the shape functions, the cell's parts of the blocks are the integrals of
+///
+///     scalar           alpha rho v_i v_j + mu grad v_i . grad v_j
+///     gradient         -q_k grad v_i, where the medium is incompressible
+///     penalty          c1 q_k q_l, which only the published formulation has
+///     diffusive Schur  q_k q_l / (2 mu) where it is incompressible, plus the penalty
 template <int dim>
 void StokesBlocks<dim>::add_cell(const unsigned int c, const double alpha,
                                  const double solid_viscosity) {
@@ -212,8 +219,9 @@ void StokesBlocks<dim>::add_cell(const unsigned int c, const double alpha,
   for (unsigned int i = 0; i < n; ++i)
     for (unsigned int j = 0; j < i; ++j)
       scalar[j * n + i] = scalar[i * n + j];
+  std::vector<Simd> schur(m * m);
   for (unsigned int k = 0; k < m * m; ++k)
-    wetted[k] = wetted[k] * (fluid_factor / (2 * cell_viscosity)) + relaxed[k];
+    schur[k] = wetted[k] * (fluid_factor / (2 * cell_viscosity)) + relaxed[k];
 
   const Numbers nodes = resolve(c, Kind::node);
   const Numbers components = resolve(c, Kind::component);
@@ -221,7 +229,7 @@ void StokesBlocks<dim>::add_cell(const unsigned int c, const double alpha,
   add(nodes, nodes, sum_each(scalar), n, *blocks.scalar);
   add(components, multipliers, sum_each(gradient), m, *blocks.gradient);
   add(multipliers, multipliers, sum_each(relaxed), m, *blocks.penalty);
-  add(multipliers, multipliers, sum_each(wetted), m, *blocks.diffusive_schur);
+  add(multipliers, multipliers, sum_each(schur), m, *blocks.diffusive_schur);
 
   // The cell's mass is shared out as the diagonal of its mass matrix is.
   const std::vector<double> shares = sum_each(squares);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <ifem/assembly/coupled_system.h>
+#include <ifem/linearization/row_scales.h>
+#include <ifem/linearization/solid_block.h>
 
 namespace ifem {
 
@@ -10,7 +12,6 @@ template <int dim>
 class WholeMatrix;
 template <int dim>
 class StokesBlocks;
-class MassSolver;
 
 /// dF/dy + alpha dF/dy' at the state of the last residual. It is never stored: its product with a
 /// vector runs the residual's own kernels on Duals. The fluid is the kept block.
@@ -36,31 +37,21 @@ public:
   const std::optional<MeanConstraint> &mean_constraint() const override {
     return system.mean_pressure;
   }
-  void row_scales(Vector &scales) const override;
-  double smooth_error_factor() const override;
+  void row_scales(const bool for_multigrid, Vector &scales) const override {
+    compute_row_scales(system, alpha, for_multigrid, scales);
+  }
+  double smooth_error_factor() const override { return ifem::smooth_error_factor(system, alpha); }
 
 private:
   Unknowns<Dual> begin_product();
   MatrixEntries with_solids(FluidMatrix<dim> &fluid);
 
-  /// Leaves in `sums`, on all ranks, the product of the solids' own terms with `direction`.
-  void apply_solid_terms();
-  /// In `direction`, on the entries of this field of each solid. Each rank takes some components.
-  void apply_inverse_mass(unsigned int SolidIndices::*field);
-
   CoupledSystem<dim> &system;
   const Discretization<dim> &spaces;
   Profile &profile;
   double alpha = 0;
-  LocalVector direction, sums, rhs_copy;
-  /// In the rows of each solid's force, dV/dw. Empty until it is needed.
-  LocalVector volume_gradients;
-  struct MassTask {
-    /// The components from `first` to before `last` are this rank's.
-    int first = 0, last = 0;
-    std::unique_ptr<MassSolver> solver;
-  };
-  std::vector<MassTask> mass_tasks;
+  LocalVector direction, sums;
+  SolidBlock<dim> solid_block;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
   std::unique_ptr<WholeMatrix<dim>> whole_matrix;
   std::unique_ptr<StokesBlocks<dim>> stokes_blocks;

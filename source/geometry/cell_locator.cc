@@ -1,4 +1,4 @@
-#include <ifem/coupling/cell_locator.h>
+#include <ifem/geometry/cell_locator.h>
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include <ifem/discretization/batch_rule.h>
+#include <ifem/geometry/batch_rule.h>
 
 #include <deal.II/base/quadrature_lib.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/discretization/shapes.h>
+#include <ifem/geometry/shapes.h>
 
 namespace ifem {
 
@@ -37,5 +37,11 @@ BatchRule<dim> face_rule(unsigned int degree, unsigned int n_points, unsigned in
 /// The nodes of the element as a rule with unit weights.
 template <int dim>
 BatchRule<dim> node_rule(unsigned int degree);
+
+/// The Gauss points in each direction of a cell that a solid cuts. Their Lagrange polynomials hold
+/// the product of two shape functions.
+constexpr unsigned int cut_cell_points(const unsigned int degree) {
+  return 2 * degree + 1;
+}
 
 } // namespace ifem

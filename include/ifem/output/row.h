@@ -1,0 +1,19 @@
+#pragma once
+
+#include <deal.II/base/tensor.h>
+
+#include <string>
+#include <vector>
+
+namespace ifem {
+
+/// Names and values of the columns of one row of history.csv.
+using Row = std::vector<std::pair<std::string, double>>;
+
+template <int dim>
+void add_components(Row &row, const std::string &name, const dealii::Tensor<1, dim> &vector) {
+  for (int d = 0; d < dim; ++d)
+    row.emplace_back(name + "_" + "xyz"[d], vector[d]);
+}
+
+} // namespace ifem

@@ -7,6 +7,10 @@ include(GNUInstallDirs)
 set_target_properties(ifem PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS ifem)
 install(PROGRAMS apps/ifem-plot TYPE BIN)
+# ifem-plot looks for its package beside itself, as in the build folder, and in ../share/ifem.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/apps/ifem_plot ${PROJECT_BINARY_DIR}/ifem_plot SYMBOLIC)
+install(DIRECTORY apps/ifem_plot DESTINATION ${CMAKE_INSTALL_BINDIR}/../share/ifem
+        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY prms DESTINATION ${CMAKE_INSTALL_DATADIR}/ifem)
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY doc TYPE DOC)

@@ -1,0 +1,1 @@
+"""The parts of ifem-plot. They are no interface for other programs."""

@@ -1,0 +1,181 @@
+"""The pictures of history.csv."""
+
+import math
+from typing import Any, Iterable, NamedTuple, Optional
+
+from .libraries import Array, Axes, Figure, numpy
+from .plane import Plane
+from .run import Run
+from .style import label_in_full, new_figure
+
+PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J")
+
+
+class Chart(NamedTuple):
+    curves: dict[str, Array]
+    # The axis spans at least this, so that round-off is a flat line.
+    least_span: float = 0
+    # An impulsive start gives such curves a spike.
+    may_spike: bool = False
+
+
+def after_start(run: Run) -> Array:
+    """Picks the rows after the first per cent of the time."""
+    time = run.history["time"]
+    return time >= time[0] + 0.01 * (time[-1] - time[0])
+
+
+def finite(curves: Iterable[Array]) -> Array:
+    values = numpy.concatenate([[], *curves])
+    return values[numpy.isfinite(values)]
+
+
+def charts(run: Run) -> dict[str, dict[str, Chart]]:
+    """By picture, and by the label of the vertical axis."""
+    def size(*groups: dict[str, Array]) -> float:
+        return float(abs(finite(values[after_start(run)] for group in groups
+                                for values in group.values())).max(initial=0))
+
+    def components(quantity: str) -> dict[str, Array]:
+        return {f"{name}, {c}": values for c in "xyz"
+                for name, values in run.columns(f"{quantity}_{c}").items()
+                if name not in run.solids}
+
+    volumes = run.columns("volume").values()
+    volume = sum(values[0] for values in volumes)
+    length = (volume / max(len(volumes), 1))**(1 / run.dimension)
+    duration = numpy.ptp(run.history["time"]) or 1
+    forces = {c: run.columns(f"force_{c}") for c in "xyz"}
+    force = size(*forces.values())
+    energies = {name.removesuffix("_energy"): values for name, values in run.history.items()
+                if name.endswith("_energy")}
+    least_energy = max(1e-6 * size(energies), 1e-9 * force * length)
+
+    exchange, volume_error = {}, {}
+    if run.solids:
+        outflow = sum(run.columns("outflow").values(), 0 * run.history["time"]) * 100 / volume
+        growth = (sum(volumes) - volume) * 100 / volume
+        defect = run.history["volume_defect"] * 100 / volume
+        exchange = {"outflow": outflow, "growth of the solids": growth}
+        if any(path.startswith("Source ") for path in run.parameters):
+            exchange["sources"] = outflow - growth - defect
+        volume_error = {"volume_defect": defect}
+    per_cent = "\n% of the solids' initial volume"
+
+    return {
+        "flux": {"outward flux": Chart(run.columns("flux"), 1e-6 * volume / duration)},
+        "centre": {f"centroid's {c}": Chart(run.columns(f"centroid_{c}"), 1e-2 * length)
+                   for c in "xyz"},
+        "exchange": {f"volume,{per_cent}": Chart(exchange, 5),
+                     f"error in volume,{per_cent}": Chart(volume_error, 1e-4)},
+        "energy": {"energy": Chart(energies, least_energy),
+                   "error in energy": Chart({"energy_defect": run.history["energy_defect"]},
+                                            least_energy)},
+        "forces": {f"force in {c}": Chart(forces[c], 1e-3 * force, True) for c in "xyz"},
+        "probes": {
+            "velocity": Chart(components("velocity"), 1e-6 * length / duration, True),
+            "pressure": Chart(run.columns("pressure"), 1e-3 * size(run.columns("pressure")), True),
+            "displacement": Chart(components("displacement"), 1e-6 * length)},
+        "min_J": {"least J": Chart(run.columns("min_J"), 1e-2)}}
+
+
+def limits(runs: list[Run], row: list[Chart]) -> tuple[float, float]:
+    """Of the vertical axis that these charts, one for each run, share."""
+    values = finite(curve for chart in row for curve in chart.curves.values())
+    low, high = (values.min(), values.max()) if values.size else (0, 0)
+    later = finite(curve[after_start(run)] for run, chart in zip(runs, row)
+                   for curve in chart.curves.values())
+    least_span = max(chart.least_span for chart in row)
+    if row[0].may_spike and later.any():
+        reach = max(numpy.ptp(later), abs(later).max(), least_span)
+        low = low if low >= later.min() - 1.5 * reach else later.min()
+        high = high if high <= later.max() + 1.5 * reach else later.max()
+    span = 1.1 * max(high - low, least_span, 1e-6 * abs(high)) or 2
+    return (low + high - span) / 2, (low + high + span) / 2
+
+
+def styles(names: Iterable[str]) -> dict[str, dict[str, str]]:
+    """A name looks the same in every run. Dashes show a curve that lies on another."""
+    return {name: {"color": f"C{i % 10}", "linestyle": ("-", "--", "-.", ":")[(i + i // 10) % 4]}
+            for i, name in enumerate(dict.fromkeys(names))}
+
+
+def add_legend(axes: Axes, lines: dict[str, Any]) -> None:
+    """Beside the axes, where it covers nothing."""
+    if len(lines) <= 36:
+        axes.legend(list(lines.values()), list(lines), loc="upper left", bbox_to_anchor=(1.01, 1),
+                    borderaxespad=0, frameon=False, fontsize="small",
+                    ncol=math.ceil(len(lines) / 12))
+
+
+def new_grid(runs: list[Run], rows: int, height: float, n_names: int,
+             **sharing: Any) -> tuple[Figure, Array]:
+    """One column a run, with room for titles and legends."""
+    headings = 0.2 * max(run.title.count("\n") + 1 for run in runs)
+    figure = new_figure(6 * len(runs) + 0.5 + 1.4 * min(math.ceil(n_names / 12), 3),
+                        0.5 + headings + height * rows)
+    grid = figure.subplots(rows, len(runs), squeeze=False, **sharing)
+    for axes, run in zip(grid[0], runs):
+        axes.set_title(run.title)
+    for axes in grid.flat:
+        axes.grid(alpha=0.3)
+        label_in_full(axes.xaxis, axes.yaxis)
+    return figure, grid
+
+
+def time_series(runs: list[Run], picture: str) -> Optional[Figure]:
+    """None if no run has such curves."""
+    columns = [charts(run)[picture] for run in runs]
+    rows = {label: [column[label] for column in columns] for label in columns[0]
+            if any(column[label].curves for column in columns)}
+    if not rows:
+        return None
+    figure, grid = new_grid(runs, len(rows), 3,
+                            max(len(chart.curves) for row in rows.values() for chart in row),
+                            sharex=True, sharey="row")
+    for all_axes, (label, row) in zip(grid, rows.items()):
+        style = styles(name for chart in row for name in chart.curves)
+        low, high = limits(runs, row)
+        lines = {}
+        for axes, run, chart in zip(all_axes, runs, row):
+            for name, values in chart.curves.items():
+                lines[name], = axes.plot(run.history["time"], values, **style[name],
+                                         marker="o" if len(values) == 1 else None)
+            values = finite(chart.curves.values())
+            if (beyond := values[(values < low) | (values > high)]).size:
+                axes.annotate(f"off the scale at the start: {max(beyond, key=abs):.3g}", (1, 0),
+                              xycoords="axes fraction", xytext=(0, -3), textcoords="offset points",
+                              ha="right", va="top", fontsize="small", color="0.3")
+        all_axes[0].set(ylabel=label, ylim=(low, high))
+        add_legend(all_axes[-1], lines)
+    for axes in grid[-1]:
+        axes.set_xlabel("time")
+    return figure
+
+
+def paths(runs: list[Run], plane: Plane) -> Optional[Figure]:
+    """Of the centroids, projected on the plane. None if no run has a solid."""
+    tracks = [{name: run.centroid(name)[plane.of(run).axes] for name in run.solids} for run in runs]
+    style = styles(name for track in tracks for name in track)
+    if not style:
+        return None
+    points = numpy.hstack([path for track in tracks for path in track.values()])
+    lower, upper = numpy.nanmin(points, axis=1), numpy.nanmax(points, axis=1)
+    least_span = max(charts(run)["centre"]["centroid's x"].least_span for run in runs)
+    # Both axes have one scale, in a box that is neither a sliver nor mostly empty.
+    span = 1.15 * numpy.maximum(upper - lower, max(0.4 * max(upper - lower), least_span))
+    span[0] = max(span)
+    figure, (row,) = new_grid(runs, 1, 5.5 * span[1] / span[0], len(style))
+    lines = {}
+    for axes, run, track in zip(row, runs, tracks):
+        for name, (x, y) in track.items():
+            lines[name], = axes.plot(x, y, **style[name])
+            axes.plot(x[0], y[0], "o", color=style[name]["color"], markerfacecolor="white")
+            axes.plot(x[-1], y[-1], "o", color=style[name]["color"], markersize=4)
+        right, up = (f"centroid's {'xyz'[axis]}" for axis in plane.of(run).axes)
+        xlim, ylim = numpy.array([lower + upper - span, lower + upper + span]).T / 2
+        axes.set(xlim=xlim, ylim=ylim, aspect=1, xlabel=right, ylabel=up)
+        axes.locator_params(axis="x", nbins=6)
+    lines["start"], = row[-1].plot([], [], "ko", markerfacecolor="white")
+    add_legend(row[-1], lines)
+    return figure

@@ -1,0 +1,268 @@
+"""The pictures of the fields, and the animation."""
+
+import functools
+import io
+import math
+from typing import Any, NamedTuple, Optional
+
+from .libraries import Array, Axes, Figure, collections, colors, matplotlib, numpy, pillow
+from .plane import Plane
+from .run import Run, spread
+from .section import Raster, Section
+from .style import label_in_full, new_figure
+
+LABELS = {"pressure": "pressure", "velocity": "speed", "vorticity": "vorticity, anticlockwise",
+          "stress": "von Mises stress"}
+
+Limits = dict[int, tuple[float, float]]
+
+
+class Scale(NamedTuple):
+    norm: Any
+    colours: Any
+    arrows: str
+
+
+def colour_scale(picture: str, typical: Array, shown: Array) -> Scale:
+    """It spans the typical values, and has an arrow where those shown go beyond it."""
+    typical, shown = (values[numpy.isfinite(values)] for values in (typical, shown))
+    if typical.size == 0:
+        typical = shown if shown.size else numpy.zeros(1)
+    # Corners make all but the speed singular. A small feature may still be all there is to see.
+    low, high = float(typical.min()), float(typical.max())
+    inner = numpy.percentile(typical, [0.2, 99.8])
+    if picture != "velocity" and inner[1] - inner[0] > 1e-3 * (high - low):
+        low, high = (end if abs(end - near) < 0.1 * (inner[1] - inner[0]) else float(near)
+                     for end, near in zip((low, high), inner))
+    if picture in ("velocity", "stress"):
+        low = 0
+    elif picture == "vorticity":
+        low, high = min(low, -high), max(high, -low)
+    if high - low <= 1e-5 * abs(high):
+        high = low + (1e-5 * abs(high) or 1)
+
+    colours = matplotlib.colormaps[{"velocity": "viridis", "stress": "plasma"}.get(picture,
+                                                                                   "cividis")]
+    if min(-low, high) > 0.02 * (high - low):
+        # Grey is zero, and the colour changes equally fast on both sides of it.
+        colours = colors.ListedColormap(matplotlib.colormaps["coolwarm"](
+            0.5 + 0.5 * numpy.linspace(low, high, 256) / max(-low, high)))
+    slack = 1e-3 * (high - low)
+    arrows = int((shown < low - slack).any()) + 2 * int((shown > high + slack).any())
+    return Scale(colors.Normalize(low, high), colours, ("neither", "min", "max", "both")[arrows])
+
+
+class View:
+    """Runs with fields, seen on one plane through one window."""
+
+    def __init__(self, runs: list[Run], plane: Plane, limits: Limits, times: list[float]) -> None:
+        self.runs, self.plane, self.limits = runs, plane, limits
+        self.times = sorted({runs[0].nearest(time) for time in times or spread(runs[0].times, 4)})
+        self.section = functools.lru_cache(256)(
+            lambda run, name, time: Section(run.mesh(name, time), plane.of(run)))
+        self.outline = functools.lru_cache(64)(lambda run, time: [
+            side for solid in self.solids(run, time) for side in solid.outline()])
+        self.windows = {}
+        for run in runs:
+            corners = self.section(run, "fluid", self.times[0]).triangles
+            if corners.size == 0:
+                raise ValueError(f"--plane: {plane} is outside the fluid of '{run.folder}'")
+            self.windows[run] = self.window(run, corners, 0)
+        # The pictures of the fluid share these.
+        self.raster = functools.lru_cache(8)(lambda run, time: Raster(
+            self.section(run, "fluid", time), self.windows[run], pixels(self.windows[run], 100)))
+
+    def window(self, run: Run, corners: Array, margin: float) -> Array:
+        """The box round these triangles, with the user's limits in place of its own."""
+        box = numpy.array([corners.min(axis=(0, 1)), corners.max(axis=(0, 1))]).T
+        box += margin * numpy.ptp(box, axis=1).max() * numpy.array([-1, 1])
+        axes = self.plane.of(run).axes
+        for axis, (low, high) in self.limits.items():
+            if axis not in axes:
+                raise ValueError(f"--window: {'xyz'[axis]} is no axis of the pictures, which show "
+                                 + " and ".join("xyz"[axis] for axis in axes))
+            start, end = box[axes.index(axis)]
+            if margin == 0 and (high <= start or end <= low):
+                raise ValueError(f"--window: the fluid of '{run.folder}' is at "
+                                 f"{'xyz'[axis]}={start:g}:{end:g}")
+            box[axes.index(axis)] = low, high
+        return box
+
+    def solids(self, run: Run, time: float) -> list[Section]:
+        """Those that the plane meets."""
+        sections = [self.section(run, name, run.nearest(time)) for name in run.solids_with_fields]
+        return [section for section in sections if section.triangles.size]
+
+    def misses_solids(self, run: Run) -> bool:
+        return bool(run.solids_with_fields) and not any(self.solids(run, t) for t in self.times)
+
+    def stress_window(self, run: Run) -> Array:
+        """Close round the solids, and the same for runs in the same fluid domain."""
+        corners = [solid.triangles for other in self.runs for time in self.times
+                   if numpy.allclose(self.windows[other], self.windows[run], atol=0)
+                   for solid in self.solids(other, time)]
+        return self.window(run, numpy.concatenate(corners), 0.08) if corners else self.windows[run]
+
+
+def panel_size(window: Array) -> tuple[float, float]:
+    """In inches."""
+    width, height = numpy.ptp(window, axis=1)
+    zoom = min(4.8 / math.sqrt(width * height), 11 / width, 8 / height)
+    return width * zoom, height * zoom
+
+
+def pixels(window: Array, dpi: float) -> tuple[int, int]:
+    width, height = panel_size(window)
+    return math.ceil(height * dpi), math.ceil(width * dpi)
+
+
+class Panel:
+    """One field of one run at one time."""
+
+    def __init__(self, view: View, picture: str, run: Run, time: float,
+                 dpi: Optional[float] = None) -> None:
+        self.time, self.plane = run.nearest(time), view.plane.of(run)
+        self.run, self.outline = run, view.outline(run, time)
+        self.flow: list[Array] = []
+        if picture == "stress":
+            self.window = view.stress_window(run)
+            shape = pixels(self.window, 150)
+            self.image = numpy.full(shape, numpy.nan, dtype=numpy.float32)
+            for solid in view.solids(run, time):
+                self.image = numpy.fmax(self.image,
+                                        Raster(solid, self.window, shape).image("von_mises"))
+            self.typical = self.image
+            return
+
+        self.window = view.windows[run]
+        # The frames of an animation are too many to keep.
+        raster = view.raster(run, time) if dpi is None else Raster(
+            Section(run.mesh("fluid", time), self.plane), self.window, pixels(self.window, dpi))
+        if picture == "velocity":
+            velocity = [raster.image("velocity", axis) for axis in range(run.dimension)]
+            self.flow = [velocity[axis] for axis in self.plane.axes]
+            self.image = self.typical = functools.reduce(numpy.hypot, velocity)
+        elif picture == "vorticity":
+            # The y axis points into a picture of x and z.
+            self.image = self.typical = (-1)**self.plane.normal * raster.image(
+                "vorticity", self.plane.normal if run.dimension == 3 else 0)
+        else:
+            self.image = raster.image("pressure")
+            self.typical = self.image[raster.image("solid_fraction") == 0]
+
+    def title(self) -> str:
+        return f"t = {self.time:g}" + f", {self.plane}" * (self.run.dimension == 3)
+
+    def draw(self, axes: Axes, scale: Scale) -> list[Any]:
+        """Returns what it added, with the image first."""
+        artists = [axes.imshow(self.image, norm=scale.norm, cmap=scale.colours, origin="lower",
+                               extent=self.window.ravel(), interpolation="nearest")]
+        if self.flow:
+            artists.append(self.draw_arrows(axes, scale.norm.vmax))
+        for colour, width in (("white", 2.4), ("black", 1)):
+            artists.append(axes.add_collection(collections.LineCollection(
+                self.outline, colors=colour, linewidths=width, capstyle="round", zorder=3)))
+        right, up = ("xyz"[axis] for axis in self.plane.axes)
+        axes.set(xlim=self.window[0], ylim=self.window[1], xlabel=right, ylabel=up)
+        label_in_full(axes.xaxis, axes.yaxis)
+        return artists
+
+    def draw_arrows(self, axes: Axes, top_speed: float) -> Any:
+        """Their length goes with the root of the speed, so that slow eddies show."""
+        width, height = panel_size(self.window)
+        x, y = ((numpy.arange(n) + 0.5) / n
+                for n in (max(3, round(side / 0.26)) for side in (width, height)))
+        rows, columns = self.image.shape
+        u, v = (part[numpy.ix_((y * rows).astype(int), (x * columns).astype(int))] / top_speed
+                for part in self.flow)
+        speed = numpy.ma.masked_less(numpy.nan_to_num(numpy.hypot(u, v)), 2e-3)
+        stretch = speed.clip(0, 1)**0.5 / speed
+        (left, right), (bottom, top) = self.window
+        return axes.quiver(left + x * (right - left), bottom + y * (top - bottom), u * stretch,
+                           v * stretch, pivot="middle", units="inches", scale=4, width=0.016,
+                           headwidth=4, minlength=0, color="white", edgecolor="black",
+                           linewidth=0.25)
+
+
+def common_scale(picture: str, panels: list[Panel]) -> Scale:
+    """An impulsive start has values that never return, so it counts only if it is alone."""
+    later = [panel for panel in panels if panel.time > panel.run.times[0]] or panels
+    return colour_scale(picture, numpy.concatenate([panel.typical.ravel() for panel in later]),
+                        numpy.concatenate([panel.image.ravel() for panel in panels]))
+
+
+def lay_out(picture: str, panels: list[list[Panel]], scale: Scale) -> tuple[Figure, list[Any]]:
+    """Draws panels given by time and run. Returns the figure, and each panel's artists."""
+    n_times, n_runs = len(panels), len(panels[0])
+    width, height = numpy.max([panel_size(panel.window) for panel in panels[0]], axis=0)
+    is_long, is_tall = width > 2.2 * height, height > 1.5 * width
+    runs_in_rows = n_runs > 1 and n_times > 1 and width <= 1.5 * height
+    if n_runs > 1:
+        rows, columns = (n_runs, n_times) if runs_in_rows else (n_times, n_runs)
+    else:
+        columns = 1 if is_long else n_times if is_tall else math.ceil(math.sqrt(n_times))
+        rows = math.ceil(n_times / columns)
+    headings = 0.2 * max(panel.run.title.count("\n") + 1 for panel in panels[0])
+    figure = new_figure(max(width + 0.8, 4 if n_runs > 1 else 2) * columns + 1.2,
+                        (height + 0.8) * rows + headings * (rows if runs_in_rows else 1))
+    drawn, all_axes = [], []
+    for t, row in enumerate(panels):
+        for r, panel in enumerate(row):
+            axes = figure.add_subplot(rows, columns,
+                                      1 + (r * n_times + t if runs_in_rows else t * n_runs + r))
+            is_headed = n_runs > 1 and (t == 0 or runs_in_rows)
+            axes.set_title(f"{panel.run.title}\n" * is_headed + panel.title())
+            drawn.append(panel.draw(axes, scale))
+            all_axes.append(axes)
+    if n_runs == 1:
+        figure.suptitle(panels[0][0].run.title)
+    bar = figure.colorbar(drawn[0][0], ax=all_axes, label=LABELS[picture], extend=scale.arrows,
+                          shrink=0.8, pad=0.02, aspect=max(8, 4 * figure.get_figheight()))
+    label_in_full(bar.ax.yaxis)
+    return figure, drawn
+
+
+def snapshots(view: View, picture: str) -> Optional[Figure]:
+    """None for the stress if the plane meets no solid."""
+    if picture == "stress" and not any(view.solids(r, t) for r in view.runs for t in view.times):
+        return None
+    panels = [[Panel(view, picture, run, time) for run in view.runs] for time in view.times]
+    return lay_out(picture, panels, common_scale(picture, sum(panels, [])))[0]
+
+
+def animation(view: View) -> bytes:
+    """A GIF of the velocity over the whole of the first run."""
+    dpi = 80
+    panels = [[Panel(view, "velocity", run, time, dpi / 2) for run in view.runs]
+              for time in spread(view.runs[0].times, 60)]
+    scale = common_scale("velocity", sum(panels, []))
+    figure, drawn = lay_out("velocity", panels[:1], scale)
+    figure.set_dpi(dpi)
+    figure.canvas.draw()
+    figure.set_layout_engine("none")
+
+    # Axes and labels are drawn once.
+    all_axes = [artists[0].axes for artists in drawn]
+    headings = [axes.get_title().removesuffix(p.title()) for axes, p in zip(all_axes, panels[0])]
+    for artist in sum(drawn, []):
+        artist.remove()
+    for axes in all_axes:
+        axes.title.set_text("")
+    figure.canvas.draw()
+    background = figure.canvas.copy_from_bbox(figure.bbox)
+    frames = []
+    for row in panels:
+        figure.canvas.restore_region(background)
+        for axes, heading, panel in zip(all_axes, headings, row):
+            axes.title.set_text(heading + panel.title())
+            axes.draw_artist(axes.title)
+            artists = panel.draw(axes, scale)
+            artists[0].set_interpolation("bilinear")
+            for artist in artists:
+                axes.draw_artist(artist)
+                artist.remove()
+        frame = pillow.fromarray(numpy.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+        frames.append(frame.quantize(method=pillow.MAXCOVERAGE))
+    content = io.BytesIO()
+    frames[0].save(content, "gif", save_all=True, append_images=frames[1:], duration=80, loop=0)
+    return content.getvalue()

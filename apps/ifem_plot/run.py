@@ -1,0 +1,109 @@
+"""Reads the folder of a run."""
+
+import csv
+import os
+import pathlib
+import re
+import textwrap
+from typing import Any
+from xml.etree import ElementTree
+
+from .libraries import Array, meshio, numpy
+
+
+def file_safe(name: str) -> str:
+    """As in source/output/folder.cc."""
+    return re.sub(r"""^\.|[\x00-\x1f/\\:*?"<>|%&']""", lambda c: f"%{ord(c[0]):02X}", name)
+
+
+def read_series(pvd: pathlib.Path) -> dict[float, pathlib.Path]:
+    return {float(entry.attrib["timestep"]): pvd.parent / entry.attrib["file"]
+            for entry in ElementTree.parse(pvd).iter("DataSet")} if pvd.exists() else {}
+
+
+def read_parameters(file: pathlib.Path) -> dict[str, str]:
+    """By the paths that --set takes, so each constant is an entry."""
+    entries: dict[str, str] = {}
+    sections: list[str] = []
+    for line in file.read_text("utf-8", "replace").split("\n") if file.exists() else []:
+        keyword, _, rest = line.strip().partition(" ")
+        if keyword == "subsection":
+            sections.append(rest)
+        elif keyword == "end":
+            del sections[-1:]
+        elif keyword == "set":
+            name, _, value = rest.partition("=")
+            entries["/".join([*sections, name.strip()])] = value.strip()
+    for constant in re.split(r",(?=\s*\w+\s*=[^=])", entries.pop("Constants", "")):
+        name, is_given, value = constant.partition("=")
+        if is_given:
+            entries[f"Constants/{name.strip()}"] = value.strip()
+    return entries
+
+
+class Run:
+    """An output folder, which may still be growing."""
+
+    def __init__(self, folder: pathlib.Path) -> None:
+        self.folder = folder
+        self.title = folder.name
+        # The last line has no end if the run is writing it.
+        lines = (folder / "history.csv").read_text(encoding="utf-8").split("\n")[:-1]
+        if len(lines) < 2:
+            raise ValueError(f"'{folder / 'history.csv'}' has no rows yet")
+        names, *rows = csv.reader(lines)
+        names = [re.sub(r"^'(?=[=+@-])", "", name) for name in names]
+        self.history: dict[str, Array] = dict(zip(names, numpy.array(rows, dtype=float).T))
+        if "time" not in self.history:
+            raise ValueError(f"'{folder / 'history.csv'}' has no column 'time'")
+        self.dimension = 3 if self.columns("force_z") else 2
+        self.solids = list(self.columns("volume"))
+        self.parameters = read_parameters(folder / "parameters.prm")
+        self.series = {name: files for name in ["fluid", *self.solids]
+                       if (files := read_series(folder / f"{file_safe(name)}.pvd"))}
+        self.times = list(self.series.get("fluid", {}))
+        self.solids_with_fields = [name for name in self.solids if name in self.series]
+
+    def columns(self, quantity: str) -> dict[str, Array]:
+        """The columns NAME.quantity, by NAME."""
+        return {name.removesuffix(f".{quantity}"): values for name, values in self.history.items()
+                if name.endswith(f".{quantity}")}
+
+    def centroid(self, solid: str) -> Array:
+        """By axis and step."""
+        return numpy.array([self.history[f"{solid}.centroid_{c}"] for c in "xyz"[:self.dimension]])
+
+    def nearest(self, time: float, name: str = "fluid") -> float:
+        return min(self.series[name], key=lambda known: abs(known - time))
+
+    def mesh(self, name: str, time: float) -> Any:
+        file = self.series[name][self.nearest(time, name)]
+        try:
+            return meshio.read(file)
+        except (meshio.ReadError, ElementTree.ParseError) as error:
+            raise ValueError(f"cannot read '{file}': {error}") from error
+
+    def why_no_fields(self) -> str:
+        if re.fullmatch(r"0*\.?0+\.?", self.parameters.get("Output/Interval", "")):
+            return "Output/Interval is 0, so the run wrote no fields; set it to a time, and rerun"
+        return "it has no fluid.pvd, which a run writes if Output/Interval is positive"
+
+
+def spread(times: list[float], n: int) -> list[float]:
+    """At most n of them, with the first and the last."""
+    return sorted({times[round(i * (len(times) - 1) / (n - 1))] for i in range(n)})
+
+
+def give_titles(runs: list[Run]) -> None:
+    """Enough of its path to tell a run from the others, and the entries that differ, if few."""
+    paths = dict.fromkeys(path for run in runs for path in run.parameters)
+    different = [path for path in paths if len({run.parameters.get(path) for run in runs}) > 1]
+    for run in runs:
+        namesakes = {other.folder for other in runs if other.folder.name == run.folder.name}
+        lines = [str(run.folder.relative_to(os.path.commonpath(list(namesakes))))
+                 if len(namesakes) > 1 else run.folder.name]
+        for path in different if len(different) <= 3 else []:
+            if path in run.parameters:
+                entry = f"{path.removeprefix('Constants/')} = {run.parameters[path] or '(empty)'}"
+                lines += textwrap.wrap(entry, 48, max_lines=2, placeholder=" ...")
+        run.title = "\n".join(lines)

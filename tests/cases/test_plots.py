@@ -1,0 +1,90 @@
+"""ifem-plot."""
+
+import os
+import sys
+
+import matplotlib.image
+import numpy
+
+from cases.common import BOX, STILL, SWIRL, disk
+from harness import BUILD, Case, ROOT
+
+sys.path.append(str(ROOT / "apps"))
+from ifem_plot.plane import Plane, default_plane  # noqa: E402
+from ifem_plot.run import Run  # noqa: E402
+from ifem_plot.section import Raster, Section  # noqa: E402
+
+# A ball far from the middle of a cube is carried along z.
+BALL = {"Dimension": 3, "Fluid/Mesh/Refinements": 2, "Fluid/Boundary all/Ids": "rest",
+        "Fluid/Boundary all/Type": "velocity", "Fluid/Boundary all/Value": "0; 0; x + 2*y",
+        "Fluid/Initial velocity": "0; 0; x + 2*y", "Time/End": 0.01, "Output/Interval": 0.01,
+        "Solid s/Mesh/Generator": "hyper_ball", "Solid s/Viscosity": 1,
+        "Solid s/Mesh/Arguments": "0.5, 0.25, 0.3 : 0.2 : false",
+        "Solid s/Material m/Shear modulus": 1e-3}
+
+
+class Pictures(Case):
+    def plot(self, *arguments, status=0):
+        return self.call(BUILD / "ifem-plot", *arguments, status=status)
+
+    def test_two_runs(self):
+        case = {**STILL, **disk("$a_$"), "Probe p/Position": "0.1, 0.1", "Output/Interval": 0.2}
+        first, second = (self.simulate(case, {"Solid $a_$/Density": rho}).folder for rho in (1, 3))
+        (second / "summary.json").unlink()
+        with open(second / "history.csv", "a") as history:
+            history.write("0.4,0.0")
+        mine = self.write(first / "plots/flux.png", "mine")
+        self.plot(first, second)
+        self.assertEqual(" ".join(sorted(os.listdir(first / "plots"))),
+                         "animation.gif centre.png energy.png exchange.png flux.1.png flux.png "
+                         "forces.png min_J.png path.png pressure.png probes.png stress.png "
+                         "velocity.png vorticity.png")
+        self.assertEqual(mine.read_text(), "mine")
+        self.assertGreater(matplotlib.image.imread(first / "plots/pressure.png").std(), 0.1)
+
+    def test_pictures_move_with_their_run(self):
+        case = self.file_of(STILL)
+        self.ifem(case, "--output", "out")
+        self.plot("out", "--only", "flux,pressure", "--format", "pdf", "--times", "0.1",
+                  "--window", "x=0:0.5")
+        self.write("out/plots/mine.png", "mine")
+        self.ifem(case, "--output", "out")
+        self.assertEqual(os.listdir(self.folder / "out/plots"), ["mine.png"])
+        self.assertEqual(sorted(os.listdir(self.folder / "out.1/plots")),
+                         ["flux.pdf", "pressure.pdf"])
+
+    def test_a_run_without_fields_says_why(self):
+        folder = self.simulate(STILL, {"Output/Interval": 0}).folder
+        self.assertIn("Output/Interval is 0", self.plot(folder, "--only", "velocity").stderr)
+
+    def test_wrong_arguments(self):
+        self.assertIn("history.csv", self.plot(".", status=2).stderr)
+        folder = self.simulate(STILL).folder
+        for option, value in (("--plane", "w=1"), ("--times", "soon"), ("--only", "all"),
+                              ("--window", "x=2:1"), ("--window", "x=5:6")):
+            self.assertIn(option, self.plot(folder, "--only", "velocity", option, value,
+                                            status=2).stderr.splitlines()[-1])
+
+    def test_the_plane_in_3d_goes_through_the_solid(self):
+        folder = self.simulate(BALL).folder
+        self.assertEqual(default_plane([Run(folder)]), Plane(1, 0.25))
+        self.assertIn("misses every solid",
+                      self.plot(folder, "--plane", "y=0.9", "--only", "velocity").stderr)
+        self.assertEqual(self.plot(folder, "--only", "pressure,stress").stderr, "")
+
+    def test_a_slice_has_the_values_of_the_field_and_the_outline_of_the_solid(self):
+        run, plane = Run(self.simulate(BALL).folder), Plane(1, 0.3)
+        window = numpy.array([[0., 1], [0, 1]])
+        image = Raster(Section(run.mesh("fluid", 0), plane), window, (7, 10)).image("velocity", 2)
+        numpy.testing.assert_allclose(image, [numpy.linspace(0.05, 0.95, 10) + 0.6] * 7, atol=1e-3)
+        corners = Section(run.mesh("s", 0), plane).outline().reshape(-1, 2)
+        numpy.testing.assert_allclose(numpy.hypot(*(corners - [0.5, 0.3]).T),
+                                      (0.2**2 - 0.05**2)**0.5, rtol=0.15)
+
+    def test_hanging_nodes_are_not_part_of_an_outline(self):
+        run = Run(self.simulate({
+            **BOX, "Fluid/Initial velocity": SWIRL, "Solid s/Mesh/Arguments": "0.3 : 0.7 : false",
+            "Solid s/Mesh/Refinements": 2, "Solid s/Mesh/Refine where": "0.8 - x - y",
+            "Time/End": 1e-3, "Output/Interval": 1}).folder)
+        sides = Section(run.mesh("s", 0), Plane()).outline()
+        self.assert_close(numpy.hypot(*(sides[:, 0] - sides[:, 1]).T).sum(), 1.6, 1e-5)

@@ -63,8 +63,8 @@ std::vector<SolidBatch<dim>> SolidPoints<dim>::locate(const CellLocator<dim> &lo
   std::vector<SolidBatch<dim>> batches;
   std::vector<Tensor<1, dim, Simd>> positions;
   std::vector<BatchLocation<dim>> locations;
-  // For each point: its fluid cell, and its number in the solid cell.
-  std::vector<std::pair<unsigned int, unsigned int>> found;
+  // Each batch's fluid cell and number. Batches are large, so these are searched and sorted.
+  std::vector<std::pair<unsigned int, unsigned int>> keys;
 
   for (unsigned int c = 0; c < cells.size(); ++c) {
     const BatchRule<dim> &rule = *cells[c].rule;
@@ -74,43 +74,38 @@ std::vector<SolidBatch<dim>> SolidPoints<dim>::locate(const CellLocator<dim> &lo
       positions.push_back(interpolate<Simd, false>(batch.shapes, nodes.data()).value);
     locator.locate(positions, locations);
 
-    found.clear();
+    const std::size_t first = keys.size();
     for (unsigned int b = 0; b < rule.size(); ++b)
-      for (unsigned int l = 0; l < rule[b].size; ++l)
-        if (const double cell = locations[b].cell[l]; cell >= 0 && cell < n_cells)
-          found.emplace_back(cell, b * n_lanes + l);
-    std::sort(found.begin(), found.end());
-
-    unsigned int next = n_lanes;
-    for (const auto &[fluid_cell, point] : found) {
-      const unsigned int b = point / n_lanes;
-      const unsigned int l = point % n_lanes;
-      const Tensor<1, dim> fluid_reference = lane(locations[b].reference, l);
-      const Tensor<1, dim> solid_reference = lane(rule[b].shapes.reference, l);
-      if (next == n_lanes || batches.back().fluid_cell != fluid_cell) {
-        batches.push_back({fluid_cell, c, 0, Tensor<1, dim, Simd>(fluid_reference),
-                           Tensor<1, dim, Simd>(solid_reference), 0, 0, 0});
-        next = 0;
+      for (unsigned int l = 0; l < rule[b].size; ++l) {
+        if (locations[b].cell[l] < 0 || locations[b].cell[l] >= n_cells)
+          continue;
+        const auto fluid_cell = static_cast<unsigned int>(locations[b].cell[l]);
+        const Tensor<1, dim> fluid_reference = lane(locations[b].reference, l);
+        const Tensor<1, dim> solid_reference = lane(rule[b].shapes.reference, l);
+        std::size_t end = keys.size();
+        while (end > first && keys[end - 1].first != fluid_cell)
+          --end;
+        if (end == first || batches[end - 1].size == n_lanes) {
+          keys.emplace_back(fluid_cell, batches.size());
+          batches.push_back({fluid_cell, c, 0, Tensor<1, dim, Simd>(fluid_reference),
+                             Tensor<1, dim, Simd>(solid_reference), 0, 0, 0});
+          end = keys.size();
+        }
+        SolidBatch<dim> &batch = batches[end - 1];
+        const unsigned int next = batch.size++;
+        set_lane(batch.fluid_reference, next, fluid_reference);
+        set_lane(batch.solid_reference, next, solid_reference);
+        batch.weight[next] = rule[b].weight[l];
+        batch.volume[next] = cells[c].volume[b][l];
+        batch.mass[next] = cells[c].mass[b][l];
       }
-      SolidBatch<dim> &batch = batches.back();
-      set_lane(batch.fluid_reference, next, fluid_reference);
-      set_lane(batch.solid_reference, next, solid_reference);
-      batch.weight[next] = rule[b].weight[l];
-      batch.volume[next] = cells[c].volume[b][l];
-      batch.mass[next] = cells[c].mass[b][l];
-      batch.size = ++next;
-    }
   }
 
-  // Batches are large, so sort their indices and move each once.
-  found.clear();
-  for (unsigned int b = 0; b < batches.size(); ++b)
-    found.emplace_back(batches[b].fluid_cell, b);
-  std::sort(found.begin(), found.end());
+  std::sort(keys.begin(), keys.end());
   std::vector<SolidBatch<dim>> sorted;
   sorted.reserve(batches.size());
-  for (const auto &entry : found)
-    sorted.push_back(batches[entry.second]);
+  for (const auto &key : keys)
+    sorted.push_back(batches[key.second]);
   return sorted;
 }
 

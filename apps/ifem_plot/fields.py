@@ -93,6 +93,12 @@ class View:
         sections = [self.section(run, name, run.nearest(time)) for name in run.solids_with_fields]
         return [section for section in sections if section.triangles.size]
 
+    def image_of_solids(self, run: Run, time: float, field: str, window: Array,
+                        shape: tuple[int, int]) -> Array:
+        return functools.reduce(numpy.fmax, (Raster(solid, window, shape).image(field)
+                                             for solid in self.solids(run, time)),
+                                numpy.full(shape, numpy.nan, dtype=numpy.float32))
+
     def misses_solids(self, run: Run) -> bool:
         return bool(run.solids_with_fields) and not any(self.solids(run, t) for t in self.times)
 
@@ -126,12 +132,8 @@ class Panel:
         self.flow: list[Array] = []
         if picture == "stress":
             self.window = view.stress_window(run)
-            shape = pixels(self.window, 150)
-            self.image = numpy.full(shape, numpy.nan, dtype=numpy.float32)
-            for solid in view.solids(run, time):
-                self.image = numpy.fmax(self.image,
-                                        Raster(solid, self.window, shape).image("von_mises"))
-            self.typical = self.image
+            self.image = self.typical = view.image_of_solids(run, time, "von_mises", self.window,
+                                                             pixels(self.window, 150))
             return
 
         self.window = view.windows[run]
@@ -147,7 +149,8 @@ class Panel:
             self.image = self.typical = (-1)**self.plane.normal * raster.image(
                 "vorticity", self.plane.normal if run.dimension == 3 else 0)
         else:
-            self.image = raster.image("pressure")
+            self.image = raster.image_beside("pressure", view.image_of_solids(
+                run, time, "pressure", self.window, raster.shape))
             self.typical = self.image[raster.image("solid_fraction") == 0]
 
     def title(self) -> str:
@@ -204,7 +207,7 @@ def lay_out(picture: str, panels: list[list[Panel]], scale: Scale) -> tuple[Figu
         rows = math.ceil(n_times / columns)
     headings = 0.2 * max(panel.run.title.count("\n") + 1 for panel in panels[0])
     figure = new_figure(max(width + 0.8, 4 if n_runs > 1 else 2) * columns + 1.2,
-                        (height + 0.8) * rows + headings * (rows if runs_in_rows else 1))
+                        (height + 0.95) * rows + headings * (rows if runs_in_rows else 1))
     drawn, all_axes = [], []
     for t, row in enumerate(panels):
         for r, panel in enumerate(row):

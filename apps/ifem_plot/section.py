@@ -52,6 +52,10 @@ class Section:
         self.triangles = at_corners(mesh.points[:, plane.axes])
         self.fields = {name: at_corners(values) for name, values in mesh.point_data.items()
                        if name not in ("stress", "displacement", "J")}
+        if "stress" in mesh.point_data:
+            trace = mesh.point_data["stress"].reshape(-1, 9)[:, ::4].sum(axis=1)
+            self.fields["pressure"] = at_corners(-trace / numpy.log2(cells.shape[1]))
+        self.cells = owners[::2]
 
     def outline(self) -> Array:
         """The sides that have no cell beyond them."""
@@ -100,3 +104,24 @@ class Raster:
         image[self.pixels] = sum(values[self.owners] * weights
                                  for values, weights in zip(corners, self.weights))
         return image
+
+    def image_beside(self, field: str, solids: Array) -> Array:
+        """For a field that jumps at the edge of an image of the solids, which covers it. A cell
+        that they reach into has their values at some corners, so it is filled from outside."""
+        plain, is_solid = self.image(field), numpy.isfinite(solids)
+        cells = numpy.full(self.shape, -1)
+        cells[self.pixels] = self.section.cells[self.owners]
+        # A curved side bulges beyond its chord.
+        is_near = numpy.lib.stride_tricks.sliding_window_view(numpy.pad(is_solid, 2), (5, 5))
+        is_reached = numpy.isin(cells, cells[is_near.any(axis=(2, 3))]) & (cells >= 0)
+        image = numpy.pad(numpy.where(is_reached, numpy.nan, plain), 1, constant_values=numpy.nan)
+        y, x = numpy.argwhere(is_reached & ~is_solid).T + 1
+        while True:
+            around = numpy.array([image[y + dy, x + dx] for dy in (-1, 0, 1) for dx in (-1, 0, 1)])
+            is_next = numpy.isfinite(around).any(axis=0)
+            if not is_next.any():
+                break
+            image[y[is_next], x[is_next]] = numpy.nanmean(around[:, is_next], axis=0)
+            y, x = y[~is_next], x[~is_next]
+        image[y, x] = plain[y - 1, x - 1]
+        return numpy.where(is_solid, solids, image[1:-1, 1:-1])

@@ -81,6 +81,21 @@ class Pictures(Case):
         numpy.testing.assert_allclose(numpy.hypot(*(corners - [0.5, 0.3]).T),
                                       (0.2**2 - 0.05**2)**0.5, rtol=0.15)
 
+    def test_the_stress_of_a_solid_stays_out_of_the_pressure_beside_it(self):
+        run = Run(self.simulate({
+            **STILL, **disk("s"), "Body force": "0; 0", "Solid s/Compressible": "true",
+            "Solid s/Material m/Shear modulus": 0, "Solid s/Material f/Model": "fibers",
+            "Time/End": 1e-3}).folder)
+        fluid, solid = run.mesh("fluid", 0), run.mesh("s", 0)
+        is_inside = numpy.hypot(*(fluid.points[:, :2] - 0.5).T) < 0.25
+        fluid.point_data["pressure"] = numpy.where(is_inside, 100., 1.)
+        window, shape = numpy.array([[0., 1], [0, 1]]), (200, 200)
+        solids = Raster(Section(solid, Plane()), window, shape).image("pressure")
+        image = Raster(Section(fluid, Plane()), window, shape).image_beside("pressure", solids)
+        # Unstretched fibers of modulus 1 have the mean stress 1/2.
+        numpy.testing.assert_allclose(image, numpy.where(numpy.isfinite(solids), -0.5, 1),
+                                      rtol=1e-4)
+
     def test_hanging_nodes_are_not_part_of_an_outline(self):
         run = Run(self.simulate({
             **BOX, "Fluid/Initial velocity": SWIRL, "Solid s/Mesh/Arguments": "0.3 : 0.7 : false",

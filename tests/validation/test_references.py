@@ -1,5 +1,6 @@
 """Cases with published or exact results."""
 
+import collections
 import math
 
 from fields import area, outline, series
@@ -15,6 +16,14 @@ def total_force(results, component):
                                   results[f"flag.force_{component}"])]
 
 
+Swing = collections.namedtuple("Swing", "mean amplitude")
+
+
+def swing(values):
+    """As in the reference, from the least and the greatest value."""
+    return Swing((max(values) + min(values)) / 2, (max(values) - min(values)) / 2)
+
+
 def last_periods(results, n_periods=2):
     """The rows of the last whole periods of the tip's swing, and their frequency."""
     times, heights = results["time"], results["tip.displacement_y"]
@@ -25,25 +34,37 @@ def last_periods(results, n_periods=2):
 
 
 class References(Comparison):
-    def assert_flutter(self, case, amplitude, frequency, drag):
-        """As in the reference, a mean and an amplitude come from the least and greatest value."""
+    def assert_flutter(self, case, amplitude, frequency, drag, others):
         results = self.simulate(case, NO_FIELDS)
         rows, measured_frequency = last_periods(results)
-        heights, drags = results["tip.displacement_y"][rows], total_force(results, "x")[rows]
-        self.compare("amplitude in y", (max(heights) - min(heights)) / 2, amplitude, TUREK, 0.1)
+        x, y = (swing(results[f"tip.displacement_{c}"][rows]) for c in "xy")
+        drags, lifts = (swing(total_force(results, c)[rows]) for c in "xy")
+        self.compare("amplitude in y", y.amplitude, amplitude, TUREK, 0.1)
         self.compare("frequency", measured_frequency, frequency, TUREK, 0.03)
-        self.compare("mean drag", (max(drags) + min(drags)) / 2, drag, TUREK, 0.05)
+        self.compare("mean drag", drags.mean, drag, TUREK, 0.05)
+        for name, value, reference in zip(
+                ("mean in x", "amplitude in x", "amplitude of the drag", "amplitude of the lift"),
+                (x.mean, x.amplitude, drags.amplitude, lifts.amplitude), others):
+            self.show(name, value, reference, TUREK)
 
     def test_fsi2(self):
-        self.assert_flutter("fsi2", 81.6e-3, 1.93, 215.06)
+        self.assert_flutter("fsi2", 81.6e-3, 1.93, 215.06, (-14.85e-3, 12.70e-3, 77.65, 237.8))
 
     def test_fsi3(self):
-        self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5)
+        self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5, (-2.88e-3, 2.72e-3, 27.74, 153.91))
+
+    def test_rigid_flag(self):
+        results = self.simulate("fsi1", {**NO_FIELDS, "Constants/G": 5e9})
+        self.compare("drag", total_force(results, "x")[-1], 14.293, TUREK, 0.01)
+        self.compare("lift", total_force(results, "y")[-1], 1.1191, TUREK, 0.05)
 
     def test_cylinder(self):
         results = self.simulate("cylinder", NO_FIELDS)
         self.compare("drag", 500 * results.last("cylinder.force_x"), 5.579535, SCHAEFER, 1e-3)
         self.compare("lift", 500 * results.last("cylinder.force_y"), 0.010619, SCHAEFER, 0.02)
+        self.compare("pressure difference",
+                     results.last("front.pressure") - results.last("back.pressure"), 0.117520,
+                     SCHAEFER, 0.01)
 
     def test_cavity(self):
         # Probes along the centre lines, round where the extremes are.

@@ -5,7 +5,8 @@ file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(unit_tests ${unit_sources})
 target_include_directories(unit_tests PRIVATE unit)
 target_link_libraries(unit_tests PRIVATE ifem_library GTest::gtest)
-gtest_discover_tests(unit_tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120)
+gtest_discover_tests(unit_tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120
+                     PROPERTIES LABELS short)
 
 # The first Python on the path need not be the one that has meshio.
 foreach(candidate python3 /usr/bin/python3)
@@ -17,6 +18,11 @@ endforeach()
 if(NOT python)
   message(FATAL_ERROR "The tests need Python 3 with matplotlib and meshio.")
 endif()
+
+# The label "short" is for the sanitizers and the debug library. These cases take too long there,
+# cap the address space, or are about other programs.
+set(not_short "^validation|\\.(Examples|Limits|Pictures|Tools)\\.|ranks_agree_(in_3d|on_contact)")
+string(APPEND not_short "|Multigrid\\.(a_stiff_flag|the_published_form)|a_carried_disk")
 
 # One test for each method of the unittest classes in a folder, labelled with the folder's name.
 function(ifem_add_python_tests folder timeout)
@@ -32,11 +38,18 @@ function(ifem_add_python_tests folder timeout)
         set(name ${folder}.${class}.${CMAKE_MATCH_1})
         add_test(NAME ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} COMMAND ${python} -B -m
                  unittest ${folder}.${module}.${class}.test_${CMAKE_MATCH_1})
-        set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT ${timeout}
-                             ENVIRONMENT "IFEM=$<TARGET_FILE:ifem>;ASAN_OPTIONS=detect_leaks=0")
+        set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT ${timeout} ENVIRONMENT
+                             "IFEM=$<TARGET_FILE:ifem>;IFEM_TIMEOUT=${timeout};ASAN_OPTIONS=detect_leaks=0")
+        if(NOT name MATCHES "${not_short}")
+          set_property(TEST ${name} APPEND PROPERTY LABELS short)
+        endif()
       endif()
     endforeach()
   endforeach()
 endfunction()
-ifem_add_python_tests(cases 300)
+if(IFEM_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  ifem_add_python_tests(cases 1200)
+else()
+  ifem_add_python_tests(cases 300)
+endif()
 ifem_add_python_tests(validation 7200)

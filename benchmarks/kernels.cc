@@ -16,14 +16,22 @@ namespace {
 
 using namespace ifem;
 
-/// The least of several runs, in seconds.
 template <typename Work>
-double time_of(const Work &work) {
-  double least = 1e9;
-  for (int i = 0; i < 7; ++i) {
-    const Profile clock;
-    work();
-    least = std::min(least, clock.wall_seconds());
+double seconds_for(const Work &work) {
+  const Profile clock;
+  work();
+  return clock.wall_seconds();
+}
+
+/// For each, the least of many runs. They take turns, so that a busy machine slows all alike.
+template <typename... Work>
+std::array<double, sizeof...(Work)> least_seconds(const Work &...work) {
+  std::array<double, sizeof...(Work)> least;
+  least.fill(1e9);
+  for (int round = 0; round < 25; ++round) {
+    const std::array seconds{seconds_for(work)...};
+    for (std::size_t i = 0; i < least.size(); ++i)
+      least[i] = std::min(least[i], seconds[i]);
   }
   return least;
 }
@@ -85,14 +93,14 @@ void time_residual(const unsigned int refinements) {
   const dealii::Vector<double> y(state.y.begin(), state.y.end());
   const dealii::Vector<double> y_dot(state.y_dot.begin(), state.y_dot.end());
   dealii::Vector<double> plain(y.size());
-  LocalVector ours(y.size());
-  const double baseline =
-      time_of([&] { assemble_plainly(spaces.fluid.dof_handler(), y, y_dot, plain); });
-  const double residual = time_of([&] { add_fluid_terms(state, state.unknowns(), ours); });
+  LocalVector ours(y.size()), derivative(y.size());
+  const auto [baseline, residual, product] =
+      least_seconds([&] { assemble_plainly(spaces.fluid.dof_handler(), y, y_dot, plain); },
+                    [&] { add_fluid_terms(state, state.unknowns(), ours); },
+                    [&] { add_fluid_terms(state, state.unknowns(state.y, 1), derivative); });
   for (const unsigned int i : velocities)
     if (std::abs(ours[i] - plain[i]) > 1e-9)
       throw std::logic_error("the two residuals differ");
-  const double product = time_of([&] { add_fluid_terms(state, state.unknowns(state.y, 1), ours); });
 
   const double unit = 1e9 / y.size();
   std::cout << '"' << dim << "D\": {\"baseline_ns\": " << baseline * unit
@@ -104,7 +112,7 @@ void time_residual(const unsigned int refinements) {
 double bandwidth() {
   const std::size_t n = 1U << 25;
   std::vector<double> a(n), b(n, 1), c(n, 2);
-  const double seconds = time_of([&] {
+  const auto [seconds] = least_seconds([&] {
     for (std::size_t i = 0; i < n; ++i)
       a[i] = b[i] + 3 * c[i];
     asm volatile("" : : "r"(a.data()) : "memory");
@@ -116,7 +124,7 @@ double bandwidth() {
 double arithmetic_rate() {
   constexpr std::size_t n = 1U << 24, n_chains = 12;
   volatile double sink = 0.999;
-  const double seconds = time_of([&] {
+  const auto [seconds] = least_seconds([&] {
     const Simd factor = +sink;
     std::array<Simd, n_chains> x;
     for (std::size_t k = 0; k < n_chains; ++k)

@@ -7,13 +7,13 @@ template <int dim, typename Number>
                                            FluidCell<dim, Number> &cell) {
   const Case<dim> &input = state.spaces.input;
   const BatchRule<dim> &rule = state.rule(cell.index());
+  Tensor<1, dim, Simd> body_force;
   for (unsigned int b = 0; b < rule.size(); ++b) {
     const Shapes<dim> &shapes = rule[b].shapes;
     const Frame<dim> frame = cell.map().frame(shapes);
     // The body force has no derivative here, since neither these points nor their weights move.
-    const Tensor<1, dim, Simd> body_force =
-        is_dual<Number> ? Tensor<1, dim, Simd>()
-                        : evaluate_vector(input.body_force, frame.position, state.time);
+    if (!is_dual<Number> && (b == 0 || input.body_force.depends_on_position()))
+      body_force = evaluate_vector(input.body_force, frame.position, state.time);
     cell.integrate(shapes, frame,
                    fluid_flux(cell.evaluate(shapes, frame),
                               state.medium(cell.index(), b, rule[b].weight * frame.determinant),

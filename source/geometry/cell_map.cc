@@ -43,6 +43,9 @@ CellMap<dim>::CellMap(const unsigned int degree, std::vector<Tensor<1, dim>> nod
     const Tensor<1, dim> reference = lane(gauges.nodes[i / n_lanes].shapes.reference, i % n_lanes);
     deviation = std::max(deviation, (origin + jacobian * reference - nodes[i]).norm());
   }
+  box_center = bounds.center();
+  for (int d = 0; d < dim; ++d)
+    box_scale[d] = 2 / bounds.extent()[d];
   // Affine up to the round-off of the cell's size and of its position.
   if (deviation <= 1e-13 * least_length() + 2e-15 * origin.norm())
     nodes = std::vector<Tensor<1, dim>>();

@@ -57,10 +57,9 @@ public:
 
   template <typename Coordinate>
   Number pressure_at(const Shapes<dim, Coordinate> &shapes, const Frame<dim, Coordinate> &frame) {
-    const Coordinate *q = pressure_shapes(shapes, frame);
     Number sum = Simd(0.0);
-    for (unsigned int i = 0; i < pressure.size(); ++i)
-      sum += pressure[i] * q[i];
+    space.pressure.for_each(map(), shapes.reference, frame.position,
+                            [&](const unsigned int i, const auto &q) { sum += pressure[i] * q; });
     return sum;
   }
 
@@ -79,9 +78,9 @@ public:
     if constexpr (with_stress)
       jet.gradient = flux.stress * transpose(frame.inverse_jacobian);
     test<with_stress>(shapes, jet, momentum.data());
-    const Coordinate *q = pressure_shapes(shapes, frame);
-    for (unsigned int i = 0; i < mass.size(); ++i)
-      mass[i] += result_of(Number(flux.mass * q[i]));
+    space.pressure.for_each(
+        map(), shapes.reference, frame.position,
+        [&](const unsigned int i, const auto &q) { mass[i] += result_of(Number(flux.mass * q)); });
   }
 
   /// Sets the direction's entry for the cell's dof j, to assemble a matrix column by column.
@@ -105,15 +104,6 @@ public:
   }
 
 private:
-  template <typename Coordinate>
-  const Coordinate *pressure_shapes(const Shapes<dim, Coordinate> &shapes,
-                                    const Frame<dim, Coordinate> &frame) {
-    auto &values = std::get<std::vector<Coordinate>>(scratch);
-    values.resize(pressure.size());
-    space.pressure.evaluate(map(), shapes.reference, frame.position, values.data());
-    return values.data();
-  }
-
   static constexpr unsigned int none = -1;
 
   const FluidSpace<dim> &space;
@@ -124,7 +114,6 @@ private:
   std::vector<Number> pressure;
   std::vector<Tensor<1, dim, Simd>> momentum;
   std::vector<Simd> mass;
-  std::tuple<std::vector<Simd>, std::vector<Dual>> scratch;
 };
 
 /// A formula at a batch of points.

@@ -32,36 +32,41 @@ public:
   template <typename Coordinate>
   void evaluate(const CellMap<dim> &map, const Tensor<1, dim, Coordinate> &reference,
                 const Tensor<1, dim, Coordinate> &position, Coordinate *values) const {
-    const Tensor<1, dim> center = map.box().center();
-    const Tensor<1, dim> extent = map.box().extent();
-    Tensor<1, dim, Coordinate> x;
-    for (int d = 0; d < dim; ++d)
-      x[d] = (position[d] - center[d]) * (2 / extent[d]);
-    if (continuous || degree > 1) {
-      evaluate_any(reference, x, values);
+    for_each(map, reference, position,
+             [&](const unsigned int i, const auto &value) { values[i] = value; });
+  }
+
+  /// Calls `take(i, value)` for each, which keeps a kernel's values in registers.
+  template <typename Coordinate, typename Take>
+  void for_each(const CellMap<dim> &map, const Tensor<1, dim, Coordinate> &reference,
+                const Tensor<1, dim, Coordinate> &position, const Take &take) const {
+    const Tensor<1, dim, Coordinate> x = map.in_box(position);
+    if (!continuous && degree == 1) {
+      take(0, Simd(1.0));
+      for (int d = 0; d < dim; ++d)
+        take(1 + d, x[d]);
       return;
     }
-    values[0] = Simd(1.0);
-    for (int d = 0; d < dim; ++d)
-      values[1 + d] = x[d];
+    const auto factors = factors_at(continuous ? reference : x);
+    for (unsigned int i = 0; i < size(); ++i) {
+      Coordinate value = factors[0][indices[i][0]];
+      for (int d = 1; d < dim; ++d)
+        value *= factors[d][indices[i][d]];
+      take(i, value);
+    }
   }
 
 private:
+  /// The one-dimensional factors of all shape functions.
   template <typename Coordinate>
-  [[gnu::noinline]] void evaluate_any(const Tensor<1, dim, Coordinate> &reference,
-                                      const Tensor<1, dim, Coordinate> &x,
-                                      Coordinate *values) const {
-    auto factors = Shapes<dim, Coordinate>(degree, reference).value;
+  [[gnu::noinline]] auto factors_at(const Tensor<1, dim, Coordinate> x) const {
+    auto factors = Shapes<dim, Coordinate>(degree, x).value;
     for (int d = 0; d < dim && !continuous; ++d) {
       factors[d][0] = Simd(1.0);
       for (unsigned int k = 1; k <= degree; ++k)
         factors[d][k] = factors[d][k - 1] * x[d];
     }
-    for (unsigned int i = 0; i < size(); ++i) {
-      values[i] = factors[0][indices[i][0]];
-      for (int d = 1; d < dim; ++d)
-        values[i] *= factors[d][indices[i][d]];
-    }
+    return factors;
   }
 
   unsigned int degree;

@@ -65,6 +65,14 @@ public:
   }
   /// The box round the nodes. A curved cell may bulge a little beyond it.
   const Box<dim> &box() const { return bounds; }
+  /// Real points in coordinates that go from -1 to 1 across that box.
+  template <typename Coordinate>
+  Tensor<1, dim, Coordinate> in_box(const Tensor<1, dim, Coordinate> &position) const {
+    Tensor<1, dim, Coordinate> x;
+    for (int d = 0; d < dim; ++d)
+      x[d] = (position[d] - box_center[d]) * box_scale[d];
+    return x;
+  }
   /// The distance between the middles of the two faces across direction d.
   double length(const int d) const { return lengths[d]; }
   double least_length() const { return *std::min_element(lengths.begin(), lengths.end()); }
@@ -93,6 +101,7 @@ private:
   double determinant = 0, measure = 0;
   std::array<double, dim> lengths{};
   Box<dim> bounds;
+  Tensor<1, dim> box_center, box_scale;
   bool valid = true;
 };
 

@@ -1,4 +1,4 @@
-"""The iterative solver and adaptivity, against the direct solver on a uniform mesh."""
+"""The linear solvers and adaptivity, mostly against the direct solver on a uniform mesh."""
 
 from cases.common import CHANNEL, COARSE_DISK, POISEUILLE, boundary
 from harness import Case
@@ -8,6 +8,18 @@ ITERATIVE = {"Solver/Linear solver": "iterative"}
 
 def iterations_a_solve(results):
     return results.summary["linear_iterations"] / results.summary["linear_solves"]
+
+
+class Direct(Case):
+    def test_ranks_share_a_large_matrix(self):
+        # Only at this size does MUMPS use both ranks, and ScaLAPACK for its last block.
+        velocity = "t*y*(1 - y); 0; 0"
+        results = self.simulate({
+            "Dimension": 3, "Fluid/Mesh/Refinements": 3, "Solver/Linear solver": "direct",
+            **boundary("walls", "rest", "velocity", velocity),
+            "Body force": "y*(1 - y) + 2*t; 0; 0", "Time/End": 0.01, "Time/Maximum step": 0.01,
+            "Exact solution/Velocity": velocity, "Exact solution/Pressure": 0}, ranks=2)
+        self.assertLess(max(results.summary["errors"].values()), 1e-7)
 
 
 class Multigrid(Case):

@@ -22,7 +22,9 @@ std::string clock_text(const double seconds) {
 
 Log::Log(OutputFolder &folder, const bool quiet, const Ranks &ranks, const Profile &profile)
     : file(folder, file_name, ranks), ranks(ranks), profile(profile),
-      to_screen(!quiet && ranks.is_root()), to_terminal(to_screen && isatty(STDOUT_FILENO) == 1) {}
+      to_screen(!quiet && ranks.is_root()),
+      // mpirun gives its ranks a terminal even if its own output goes to a file.
+      to_terminal(to_screen && ranks.size() == 1 && isatty(STDOUT_FILENO) == 1) {}
 
 void Log::clear_progress() {
   if (std::exchange(progress_is_shown, false))

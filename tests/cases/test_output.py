@@ -62,9 +62,10 @@ class Files(Case):
 
     def test_the_screen(self):
         case = self.file_of(STILL)
-        screen = self.ifem(case).stdout
-        self.assertEqual(screen, (self.folder / "output/case/log.txt").read_text())
-        self.assertIn(" left\n", screen)
+        for ranks in (1, 2):
+            screen = self.ifem(case, "--output", ranks, ranks=ranks).stdout
+            self.assertEqual(screen, (self.folder / f"{ranks}/log.txt").read_text())
+            self.assertIn(" left\n", screen)
         self.assertEqual(self.ifem(case, "--quiet").stdout, "")
 
 

@@ -156,8 +156,9 @@ void DirectSolver::factorize(MatrixEntries entries) {
   matrix = std::move(entries);
   gathered.resize(matrix.own_rows.size());
 
-  mumps->n = static_cast<int>(gathered.size());
-  mumps->nnz = static_cast<MUMPS_INT8>(matrix.values.size());
+  // Only an analysis tells the other ranks the sizes, and every factorisation needs them.
+  mumps->n = static_cast<int>(ranks.max(gathered.size()));
+  mumps->nnz = static_cast<MUMPS_INT8>(ranks.max(matrix.values.size()));
   mumps->irn = matrix.rows.data();
   mumps->jcn = matrix.columns.data();
   mumps->a = matrix.values.data();

@@ -12,14 +12,18 @@ def iterations_a_solve(results):
 
 class Direct(Case):
     def test_ranks_share_a_large_matrix(self):
-        # Only at this size does MUMPS use both ranks, and ScaLAPACK for its last block.
-        velocity = "t*y*(1 - y); 0; 0"
-        results = self.simulate({
-            "Dimension": 3, "Fluid/Mesh/Refinements": 3, "Solver/Linear solver": "direct",
-            **boundary("walls", "rest", "velocity", velocity),
-            "Body force": "y*(1 - y) + 2*t; 0; 0", "Time/End": 0.01, "Time/Maximum step": 0.01,
-            "Exact solution/Velocity": velocity, "Exact solution/Pressure": 0}, ranks=2)
-        self.assertLess(max(results.summary["errors"].values()), 1e-7)
+        # Only at this size does MUMPS use all ranks, and ScaLAPACK for its last block.
+        # The steps grow as the flow settles, so that one analysis serves several factorisations.
+        velocity = "y*(1 - y); 0; 0"
+        for ranks in (2, 3):
+            results = self.simulate({
+                "Dimension": 3, "Fluid/Mesh/Refinements": 3, "Solver/Linear solver": "direct",
+                **boundary("walls", "rest", "velocity", velocity),
+                "Fluid/Initial velocity": velocity, "Body force": "2 + y*exp(-10*t); 0; 0",
+                "Time/End": 10, "Time/Tolerance": 1e-6, "Output/Interval": 0,
+                "Exact solution/Velocity": velocity, "Exact solution/Pressure": 0}, ranks=ranks)
+            self.assertGreater(results.summary["factorizations"], 2)
+            self.assertLess(max(results.summary["errors"].values()), 1e-7)
 
 
 class Multigrid(Case):

@@ -41,7 +41,16 @@ void WholeMatrix<dim>::add(const unsigned int row, const unsigned int column, co
 
 template <int dim>
 void WholeMatrix<dim>::extend(MatrixEntries &entries, const double alpha) {
-  const PatchVisitor visit = [&](const Patch &patch) { add_patch(patch, alpha, entries); };
+  // In 3D many patches overlap, so merging their entries on the way saves memory.
+  constexpr std::size_t most_unmerged = 1e7;
+  std::size_t n_merged = entries.values.size();
+  const PatchVisitor visit = [&](const Patch &patch) {
+    add_patch(patch, alpha, entries);
+    if (entries.values.size() > n_merged + std::max(most_unmerged, n_merged / 2)) {
+      entries.merge();
+      n_merged = entries.values.size();
+    }
+  };
   visit_coupling_patches(system.state, visit);
   visit_interface_patches(system.state, visit);
   visit_solid_patches(system.state, visit);

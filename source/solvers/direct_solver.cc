@@ -1,10 +1,9 @@
 #include <ifem/base/errors.h>
 #include <ifem/solvers/direct_solver.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-
 #include <dmumps_c.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace ifem {
@@ -55,23 +54,6 @@ void renumber(MatrixEntries &entries) {
 }
 
 } // namespace
-
-void MatrixEntries::add(const Matrix &matrix) {
-  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
-  const std::size_t size = values.size() + epetra.NumMyNonzeros();
-  rows.reserve(size);
-  columns.reserve(size);
-  values.reserve(size);
-  for (int i = 0; i < epetra.NumMyRows(); ++i) {
-    int n = 0;
-    double *row_values = nullptr;
-    int *row_columns = nullptr;
-    epetra.ExtractMyRowView(i, n, row_values, row_columns);
-    own_rows.push_back(static_cast<int>(epetra.GRID64(i)));
-    for (int k = 0; k < n; ++k)
-      add(own_rows.back(), epetra.GCID64(row_columns[k]), row_values[k]);
-  }
-}
 
 /// MUMPS's manual counts its controls and reports from 1.
 struct DirectSolver::Mumps : DMUMPS_STRUC_C {

@@ -1,30 +1,11 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
-#include <ifem/base/vector.h>
+#include <ifem/solvers/matrix_entries.h>
 
 #include <memory>
 
 namespace ifem {
-
-/// A square matrix as a list. Any rank may hold any entry, and entries in one place add up.
-struct MatrixEntries {
-  void add(const unsigned long row, const unsigned long column, const double value) {
-    rows.push_back(static_cast<int>(row));
-    columns.push_back(static_cast<int>(column));
-    values.push_back(value);
-  }
-
-  /// Adds this rank's rows of a matrix, and makes them its own rows.
-  void add(const Matrix &matrix);
-
-  std::vector<int> rows, columns;
-  std::vector<double> values;
-  /// The index of each of this rank's entries of a vector. A row and its column are left out of the
-  /// system if this is `left_out`, and the solution is zero there.
-  static constexpr int left_out = -1;
-  std::vector<int> own_rows;
-};
 
 /// MUMPS. It analyses a matrix anew only if its sparsity has changed, and solves a small one on
 /// the root rank alone, which is quicker.

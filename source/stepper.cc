@@ -57,7 +57,10 @@ void Stepper<dim>::start(const double start_time, const double step_size) {
 template <int dim>
 void Stepper<dim>::start_cautiously(Vector &state, Vector &rate) {
   const double fastest = system.scales.time;
+  // In so short a step the ghost penalty outweighs all else, which slows multigrid down.
+  solver.is_patient = true;
   make_consistent(make_dae(), time, projecting_step * fastest, cautious_accuracy, state, rate);
+  solver.is_patient = false;
   // A flow that starts from rest has no speed of its own yet.
   if (time == 0)
     system.norms.raise_velocity_scale(fastest * system.norms.velocity_norm(rate));

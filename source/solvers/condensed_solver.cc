@@ -65,15 +65,13 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       renew(alpha);
     const bool is_last_resort = is_fresh && kind == strongest;
     const double patience = has_cycles() ? poor_rate(kind) * digits / Gmres::restart_length : 0;
-    const Gmres::Result result =
-        gmres.solve(rhs, *scales, tolerance,
-                    static_cast<unsigned int>(patience) + (is_last_resort ? restarts : 0), x);
+    const unsigned int more_patience = is_last_resort || is_patient ? restarts : 0;
+    const Gmres::Result result = gmres.solve(
+        rhs, *scales, tolerance, static_cast<unsigned int>(patience) + more_patience, x);
     note_cost(result.iterations, digits);
-    if (is_fresh && kind != strongest &&
-        (!result.converged || result.iterations > poor_rate(kind) * digits)) {
-      least_alpha[kind] = 2 * greatest_alpha_ratio * alpha;
-      renewed_alpha = 0;
-    }
+    const bool is_slow = !is_patient && result.iterations > poor_rate(kind) * digits;
+    if (is_fresh && kind != strongest && (is_slow || !result.converged))
+      give_up_kind(alpha);
     if (result.converged)
       break;
     if (is_last_resort)
@@ -82,8 +80,21 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
   ++n_solves;
 }
 
+bool CondensedSolver::is_too_weak(const Preconditioner candidate, const double alpha) const {
+  return alpha < weaknesses[candidate].alpha && n_steps < weaknesses[candidate].until;
+}
+
+void CondensedSolver::give_up_kind(const double alpha) {
+  Weakness &weakness = weaknesses[kind];
+  weakness.alpha = 2 * greatest_alpha_ratio * alpha;
+  weakness.duration *= 4;
+  weakness.until = n_steps + weakness.duration;
+  renewed_alpha = 0;
+}
+
 bool CondensedSolver::needs_renewal(const double time, const double alpha) {
   if (time != std::exchange(last_time, time)) {
+    ++n_steps;
     ++age;
     if (eager_steps > 0) {
       --eager_steps;
@@ -111,13 +122,15 @@ void CondensedSolver::renew(const double alpha) {
   kind = weakest;
   const bool can_have_subdomain =
       ranks.max(scratch->locally_owned_size() > system.n_kept_rows()) > 0;
-  while (alpha < least_alpha[kind] || (kind == multigrid_and_subdomain && !can_have_subdomain))
+  while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain))
     kind = static_cast<Preconditioner>(kind + 1);
   renewed_alpha = 0;
   cycles.reset();
   if (has_cycles())
     cycles.emplace(system.assemble_saddle_point());
-  if (kind != multigrid) {
+  if (kind == multigrid)
+    direct.reset();
+  else {
     MatrixEntries entries;
     if (kind == multigrid_and_subdomain)
       entries = system.assemble_subdomain();

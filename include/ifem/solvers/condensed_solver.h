@@ -10,7 +10,8 @@ namespace ifem {
 
 /// GMRES on a whole BlockSystem. A preconditioner serves many solves, until it has cost as much in
 /// extra iterations as a new one would. Where even a new one needs many iterations, the next
-/// stronger kind takes over for as long as the steps stay that long.
+/// stronger kind takes over while the steps stay that long. The cause may pass, as a contact does,
+/// so the weaker kind is tried again, ever more seldom.
 class CondensedSolver {
 public:
   /// From weak and cheap to strong and dear.
@@ -34,9 +35,20 @@ public:
   /// `alpha`. Throws a StepFailure if GMRES does not converge.
   void solve(double time, double alpha, const Vector &rhs, double accuracy, Vector &x);
 
+  /// For a few unusual solves. While this is set, slowness is no reason to change the kind.
+  bool is_patient = false;
+
   unsigned long n_solves = 0, n_iterations = 0, n_factorizations = 0;
 
 private:
+  /// That a kind is too weak below `alpha`, which holds until a later step.
+  struct Weakness {
+    double alpha = 0;
+    unsigned long until = 0, duration = 2;
+  };
+
+  bool is_too_weak(Preconditioner candidate, double alpha) const;
+  void give_up_kind(double alpha);
   bool needs_renewal(double time, double alpha);
   void renew(double alpha);
   void note_cost(unsigned int iterations, double digits);
@@ -55,8 +67,7 @@ private:
   Gmres gmres;
 
   Preconditioner kind;
-  /// For each kind, the alpha below which it is too weak.
-  std::array<double, 4> least_alpha{};
+  std::array<Weakness, 4> weaknesses;
   std::optional<DirectSolver> direct;
   std::optional<BlockMultigrid> cycles;
   /// Zero while there is no preconditioner.
@@ -66,6 +77,7 @@ private:
   /// The steps since the renewal. If one step is enough to spoil it, the next `eager_steps` each
   /// get a new preconditioner without trying the old.
   int age = 0, eager_steps = 0;
+  unsigned long n_steps = 0;
   double last_time = 0;
 };
 

@@ -13,10 +13,14 @@ namespace {
 constexpr double finest_ratio = 0.25;
 
 /// Round figures from runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and
-/// as n^(4/3) in 3D. A stiff solid needs up to three times as much.
-double estimated_memory_mib(const int dim, const double n, const bool is_direct) {
+/// as n^(4/3) in 3D. A stiff solid needs several times as much.
+double fluid_memory_mib(const int dim, const double n, const bool is_direct) {
   const double for_factors = dim == 2 ? 150 * std::log2(n) : 800 * std::cbrt(n);
   return n * (2500 + (is_direct ? for_factors : 0)) / (1 << 20);
+}
+
+double solids_memory_mib(const int dim, const double n) {
+  return n * (dim == 2 ? 1400 : 5500) / (1 << 20);
 }
 
 } // namespace
@@ -51,8 +55,9 @@ std::vector<std::string> describe_case(const Configuration<dim> &state) {
   }
   constexpr double libraries_mib = 175;
   const bool is_direct = SolverChoice(spaces).weakest != CondensedSolver::multigrid;
-  const double memory =
-      n_ranks * libraries_mib + estimated_memory_mib(dim, spaces.fluid.n_global_dofs, is_direct);
+  const double n_fluid = spaces.fluid.n_global_dofs;
+  const double memory = n_ranks * libraries_mib + fluid_memory_mib(dim, n_fluid, is_direct) +
+                        solids_memory_mib(dim, spaces.layout().n_unknowns() - n_fluid);
   add(spaces.layout().n_unknowns(), " unknowns in all; with ", is_direct ? "MUMPS" : "multigrid",
       " they should need about ", 10 * std::lround(memory / 10), " MiB");
   return lines;

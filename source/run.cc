@@ -1,6 +1,7 @@
 #include <ifem/base/stop_request.h>
 #include <ifem/base/text.h>
 #include <ifem/immersed_fem.h>
+#include <ifem/input/patterns.h>
 #include <ifem/monitors/balance_integrals.h>
 #include <ifem/monitors/defect_watch.h>
 #include <ifem/monitors/measures.h>
@@ -59,6 +60,9 @@ public:
                     << " already, and stays at t = " << to_text(stored->time) << ".\n";
         return Outcome::finished;
       }
+      if (was_searching(*stored) && !input.time.steady)
+        throw InputError("--resume: the checkpoint is on the way to a steady state, and at no "
+                         "time; set Time/Steady = true, or leave out --resume to start anew");
       notes.push_back("Resuming at t = " + to_text(stored->time));
       notes.insert(notes.end(), changes.begin(), changes.end());
     } else if (const std::filesystem::path earlier = folder.move_earlier_run(); !earlier.empty())
@@ -76,7 +80,10 @@ public:
       else
         start();
       while (summary.status == Status::running)
-        advance();
+        if (input.time.steady)
+          approach_steady_state();
+        else
+          advance();
       return finish();
     } catch (const RunFailure &failure) {
       fail(failure.what());
@@ -94,6 +101,12 @@ private:
     return {trace_loads(*study.spaces), study.input().time};
   }
 
+  static bool was_searching(const Checkpoint &stored) {
+    const auto steady = stored.entries.find("Time/Steady");
+    return !stored.is_steady && steady != stored.entries.end() &&
+           patterns::Flag::read(steady->second, {});
+  }
+
   bool may_write(const std::string &name) const {
     return name == parameters_name || name == summary_name || name == Log::file_name ||
            name == History::file_name || CheckpointFiles::may_write(name) ||
@@ -105,9 +118,14 @@ private:
   void start() {
     stepper.emplace(system(), loads, study.profile);
     study.spaces->set_initial_values(stepper->y);
-    stepper->start(0, 0);
+    if (!input.time.steady)
+      stepper->start(0, 0);
     system().update(0, stepper->y, stepper->y_dot);
-    record({0, 0, 0, true});
+    if (input.time.steady) {
+      integrals.advance(compute_measures(system()), {});
+      is_recorded = true;
+    } else
+      record({0, 0, 0, true});
   }
 
   void resume(const Checkpoint &stored) {
@@ -129,7 +147,8 @@ private:
     restore_snapshot(stored.snapshot, *study.spaces, stepper->y);
     system().update(summary.time, stepper->y, stepper->y_dot);
     prepare_step(stepper->y, stepper->y_dot);
-    stepper->start(summary.time, step_size);
+    if (!input.time.steady)
+      stepper->start(summary.time, step_size);
     is_recorded = true;
   }
 
@@ -156,15 +175,54 @@ private:
     decide_whether_to_end(began);
     if (summary.status != Status::running)
       return;
+    write_checkpoint_if_due();
+    if (study.spaces->needs_new_band(system().state.vertices))
+      follow_solids();
+    for (const auto &[topic, note] : prepare_step(stepper->y, stepper->y_dot))
+      log.line_once(topic, "At t = " + to_text(step.time) + " " + note);
+  }
+
+  /// The time stays that of the start until the state is steady.
+  void approach_steady_state() {
+    const double began = study.profile.wall_seconds();
+    const bool has_settled = stepper->approach_steady_state();
+    log_preconditioner();
+    log.line("Step " + std::to_string(counts().steps) +
+             " towards the steady state has changed it by " +
+             to_text(stepper->steady_search().change) + " times the tolerance.");
+    if (study.spaces->needs_new_band(system().state.vertices)) {
+      const Snapshot snapshot = take_snapshot(*study.spaces, stepper->y);
+      remesh();
+      restore_snapshot(snapshot, *study.spaces, stepper->y);
+      is_recorded = true;
+      last_recorded.reset();
+    } else if (has_settled) {
+      record_steady_state();
+      return;
+    }
+    stop_if_asked(began);
+    write_checkpoint_if_due();
+  }
+
+  void record_steady_state() {
+    is_recorded = false;
+    is_steady = true;
+    summary.time = input.time.end;
+    step_size = 0;
+    const Measures<dim> measures = compute_measures(system());
+    integrals.settle(input, measures);
+    report(measures, {summary.time, 0, 0, true});
+    for (const std::string &doubt : find_steady_doubts(system().state))
+      log.warn(doubt, doubt);
+    end_as(Status::finished, "the state is steady");
+  }
+
+  void write_checkpoint_if_due() {
     if (const double now = study.ranks.max(study.profile.wall_seconds());
         input.checkpoint_interval > 0 && now >= last_checkpoint + input.checkpoint_interval) {
       write_checkpoint();
       last_checkpoint = now;
     }
-    if (study.spaces->needs_new_band(system().state.vertices))
-      follow_solids();
-    for (const auto &[topic, note] : prepare_step(stepper->y, stepper->y_dot))
-      log.line_once(topic, "At t = " + to_text(step.time) + " " + note);
   }
 
   void log_preconditioner() {
@@ -189,6 +247,17 @@ private:
     std::vector<Snapshot> snapshots;
     for (const Vector &derivative : std::exchange(bdf_history.derivatives, {}))
       snapshots.push_back(take_snapshot(*study.spaces, derivative));
+    remesh();
+    for (const Snapshot &snapshot : snapshots)
+      restore_snapshot(snapshot, *study.spaces, bdf_history.derivatives.emplace_back(stepper->y));
+    prepare_step(bdf_history.derivatives[0], bdf_history.derivatives[1]);
+    is_recorded = true;
+    stepper->take_over(std::move(bdf_history));
+    last_recorded.reset();
+  }
+
+  /// Leaves a stepper that has no state yet.
+  void remesh() {
     last_recorded = checkpoint_without_state();
     last_recorded->snapshot = take_snapshot(*study.spaces, stepper->y);
     earlier_counts = counts();
@@ -198,28 +267,26 @@ private:
 
     study.remesh(study.spaces->band_round(system().state.vertices, system().state.y_dot));
     stepper.emplace(system(), loads, study.profile);
-    for (const Snapshot &snapshot : snapshots)
-      restore_snapshot(snapshot, *study.spaces, bdf_history.derivatives.emplace_back(stepper->y));
-    prepare_step(bdf_history.derivatives[0], bdf_history.derivatives[1]);
-    is_recorded = true;
-    stepper->take_over(std::move(bdf_history));
-    last_recorded.reset();
   }
 
   void decide_whether_to_end(const double step_began) {
     is_steady = input.time.steady_tolerance > 0 && loads.is_constant_after(summary.time) &&
                 system().norms.relative_rate(stepper->y, stepper->y_dot) * input.time.end <=
                     input.time.steady_tolerance;
-    const std::string signal = study.ranks.first_text(stop_request.signal());
-    // Time for two more steps is time for one, and for the checkpoint.
-    const double now = study.profile.wall_seconds();
-    const double next_chance = study.ranks.max(now + 2 * (now - step_began));
-
     if (summary.time >= input.time.end)
       end_as(Status::finished, "the end time was reached");
     else if (is_steady)
       end_as(Status::finished, "the state is steady");
-    else if (!signal.empty())
+    else
+      stop_if_asked(step_began);
+  }
+
+  void stop_if_asked(const double step_began) {
+    const std::string signal = study.ranks.first_text(stop_request.signal());
+    // Time for two more steps is time for one, and for the checkpoint.
+    const double now = study.profile.wall_seconds();
+    const double next_chance = study.ranks.max(now + 2 * (now - step_began));
+    if (!signal.empty())
       end_as(Status::stopped, "the job got " + signal);
     else if (input.time.wall_time_limit > 0 && next_chance >= input.time.wall_time_limit)
       end_as(Status::stopped, "the wall time limit is near");
@@ -259,7 +326,9 @@ private:
   }
 
   [[noreturn]] void fail(const std::string &cause) {
-    end_as(Status::failed, "at t = " + to_text(summary.time) + ", " + cause);
+    end_as(Status::failed, (input.time.steady ? "with Time/Steady = true: "
+                                              : "at t = " + to_text(summary.time) + ", ") +
+                               cause);
     // Each of these may fail in its turn, on a full disk for one. The first cause is what counts.
     const auto attempt = [](const auto &work) {
       try {
@@ -289,6 +358,10 @@ private:
     const Profile::Scope scope(study.profile, "history");
     const Measures<dim> measures = compute_measures(system());
     integrals.advance(measures, step);
+    report(measures, step);
+  }
+
+  void report(const Measures<dim> &measures, const Ida::Step &step) {
     write_row({study, step.time, step.size, system().state, measures, integrals.balances()});
     is_recorded = true;
     watch(measures, step);

@@ -38,7 +38,7 @@ Dae Stepper<dim>::make_dae() {
       },
       [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
         jacobian.set_alpha(alpha);
-        solver.solve(system.state.time, alpha, rhs, accuracy, x);
+        solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
       },
       [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); }};
 }
@@ -67,11 +67,18 @@ void Stepper<dim>::start_cautiously(Vector &state, Vector &rate) {
   time_of_start = time;
   const double fastest = time_scale();
   const std::optional<double> jump = loads.jump_at(time);
+  // In a much shorter step the ghost penalty would outweigh the mass balance of a cut cell. The
+  // error of this one is of second order.
+  const double part =
+      system.spaces.has_sharp_bodies()
+          ? std::max(projecting_step, 0.3 * std::sqrt(system.spaces.input.time.tolerance))
+          : projecting_step;
   // Every step must end beyond a jump.
-  const double tiny_step = std::max(projecting_step * fastest, 2 * jump.value_or(0));
+  const double tiny_step = std::max(part * fastest, 2 * jump.value_or(0));
   // In so short a step the ghost penalty outweighs all else, which slows multigrid down.
   solver.keeps_preconditioner = true;
-  make_consistent(make_dae(), time, tiny_step, cautious_accuracy, state, rate);
+  make_consistent(make_dae(), time, tiny_step, cautious_accuracy * part / projecting_step, state,
+                  rate);
   solver.keeps_preconditioner = false;
   // A flow that starts from rest has no speed of its own yet.
   if (time == 0 || jump)
@@ -159,8 +166,8 @@ void Stepper<dim>::interpolate(const double t, Vector &state, Vector &rate) cons
 
 template <int dim>
 void Stepper<dim>::add_counts(Counts &counts) const {
-  counts.steps += ida.n_steps();
-  counts.rejected_steps += ida.n_rejected_steps();
+  counts.steps += search ? search->n_steps : ida.n_steps();
+  counts.rejected_steps += search ? search->n_rejected_steps : ida.n_rejected_steps();
   counts.linear_solves += solver.n_solves;
   counts.linear_iterations += solver.n_iterations;
   counts.factorizations += solver.n_factorizations;

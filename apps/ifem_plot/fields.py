@@ -96,7 +96,7 @@ class View:
     def image_of_solids(self, run: Run, time: float, field: str, window: Array,
                         shape: tuple[int, int]) -> Array:
         return functools.reduce(numpy.fmax, (Raster(solid, window, shape).image(field)
-                                             for solid in self.solids(run, time)),
+                                             for solid in self.solids(run, time) if solid.fields),
                                 numpy.full(shape, numpy.nan, dtype=numpy.float32))
 
     def misses_solids(self, run: Run) -> bool:
@@ -249,8 +249,9 @@ def add_colour_bar(drawn: list[Any], label: str, scale: Scale, height: float) ->
 
 
 def snapshots(view: View, picture: str) -> Optional[Figure]:
-    """None for the stress if the plane meets no solid."""
-    if picture == "stress" and not any(view.solids(r, t) for r in view.runs for t in view.times):
+    """None for the stress if the plane meets no solid that has one."""
+    if picture == "stress" and not any(solid.fields for run in view.runs for time in view.times
+                                       for solid in view.solids(run, time)):
         return None
     panels = [[Panel(view, picture, run, time) for run in view.runs] for time in view.times]
     return lay_out(picture, panels, scales_by_time(picture, panels))[0]

@@ -9,6 +9,7 @@ from .plane import Plane
 QUADRILATERAL = numpy.array([(0, 1), (1, 2), (2, 3), (3, 0)])
 HEXAHEDRON = numpy.array([(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6),
                           (3, 0, 4, 7)])[:, QUADRILATERAL].reshape(-1, 2)
+TRIANGLE = numpy.array([(0, 1), (1, 2), (2, 0)])
 
 
 def barycentric(triangles: Array) -> Array:
@@ -21,20 +22,24 @@ def barycentric(triangles: Array) -> Array:
 
 
 class Section:
-    """A 2D mesh, or the cut of a 3D one, as triangles from each cell's sides to its middle."""
+    """A 2D mesh, or the cut of a 3D one, as triangles from each cell's sides to its middle.
+    Those of a mere surface have no area, and it has no fields."""
 
     def __init__(self, mesh: Any, plane: Plane) -> None:
         cells = numpy.concatenate([block.data for block in mesh.cells])
-        if cells.shape[1] == 4:
-            owners = numpy.arange(len(cells)).repeat(8)
-            first = second = cells[:, QUADRILATERAL].ravel()
+        self.is_surface = cells.shape[1] < 4
+        if cells.shape[1] in (2, 4):
+            ends = cells if self.is_surface else cells[:, QUADRILATERAL]
+            owners = numpy.arange(len(cells)).repeat(ends[0].size)
+            first = second = ends.ravel()
             part = numpy.zeros(len(first))
         else:
             # A little towards the middle, since faces of the mesh may lie in the plane.
             heights = mesh.points[:, plane.normal].astype(float) - plane.height
             heights -= numpy.copysign(1e-5 * numpy.ptp(heights), heights.min() + heights.max())
             above = heights[cells] > 0
-            edges = cells[above.any(axis=1) & ~above.all(axis=1)][:, HEXAHEDRON]
+            edges = cells[above.any(axis=1) & ~above.all(axis=1)]
+            edges = edges[:, TRIANGLE if self.is_surface else HEXAHEDRON]
             # The plane crosses an even number of a face's edges, so they pair up into sides.
             is_crossed = (heights[edges[..., 0]] > 0) != (heights[edges[..., 1]] > 0)
             owners = is_crossed.nonzero()[0]
@@ -51,7 +56,7 @@ class Section:
         # Each is by triangle, corner and component.
         self.triangles = at_corners(mesh.points[:, plane.axes])
         self.fields = {name: at_corners(values) for name, values in mesh.point_data.items()
-                       if name not in ("stress", "displacement", "J")}
+                       if name not in ("stress", "displacement", "J") and not self.is_surface}
         if "stress" in mesh.point_data:
             trace = mesh.point_data["stress"].reshape(-1, 9)[:, ::4].sum(axis=1)
             self.fields["pressure"] = at_corners(-trace / numpy.log2(cells.shape[1]))
@@ -59,7 +64,7 @@ class Section:
 
     def outline(self) -> Array:
         """The sides that have no cell beyond them."""
-        if len(self.triangles) == 0:
+        if len(self.triangles) == 0 or self.is_surface:
             return self.triangles[:, :2]
         middles = self.triangles[:, :2].mean(axis=1)
         keys = numpy.rint(middles * 1e5 / numpy.ptp(middles, axis=0).max()) @ [1, 1j]

@@ -72,7 +72,7 @@ public:
   double time() const;
 
   /// Its components are the velocity and then the pressure. Use it with fluid_mapping() only: the
-  /// triangulation knows nothing of Scale, Offset or a file's curved cells.
+  /// triangulation knows nothing of Scale, Rotation, Offset or a file's curved cells.
   const dealii::DoFHandler<dim> &fluid_dof_handler() const;
   const dealii::Mapping<dim> &fluid_mapping() const;
   /// With its ghost entries. ifem's discontinuous pressure is a polynomial in real coordinates.
@@ -81,7 +81,8 @@ public:
   Vector fluid_solution() const;
 
   /// For the solids of input(), by their index. The field is a vector on the reference shape, which
-  /// the mapping gives. Every rank has all of it.
+  /// the mapping gives. Every rank has all of it. A rigid body has no cells, so for one these throw
+  /// std::invalid_argument.
   const dealii::DoFHandler<dim> &solid_dof_handler(unsigned int solid) const;
   const dealii::Mapping<dim> &solid_mapping(unsigned int solid) const;
   dealii::Vector<double> solid_displacement(unsigned int solid) const;

@@ -5,6 +5,7 @@
 #include <ifem/solvers/counts.h>
 #include <ifem/solvers/ida.h>
 #include <ifem/solvers/look_ahead.h>
+#include <ifem/solvers/steady_search.h>
 
 namespace ifem {
 
@@ -28,6 +29,11 @@ public:
   /// leaves `y` and `y_dot` as they are.
   Ida::Step step();
 
+  /// In place of start() and step(): one step towards the steady state at the end time. Leaves the
+  /// system at the new state, and says whether that is steady.
+  bool approach_steady_state();
+  const SteadySearch &steady_search() const { return *search; }
+
   /// The state at a time within the last step.
   void interpolate(double time, Vector &state, Vector &rate) const;
 
@@ -48,6 +54,7 @@ private:
   void get_across(const Ida::Collapse &collapse, Vector &state, Vector &rate);
   void start_cautiously(Vector &state, Vector &rate);
   void limit_next_step();
+  bool relax_fluid(double alpha, const Vector &rhs, double accuracy, Vector &x);
   /// The shortest time in which anything acts at present.
   double time_scale() const;
 
@@ -56,6 +63,9 @@ private:
   Jacobian<dim> jacobian;
   CondensedSolver solver;
   Ida ida;
+  std::optional<SteadySearch> search;
+  /// Where the surfaces were when relax_fluid() last looked.
+  std::vector<std::vector<Tensor<1, dim>>> last_vertices;
   double time = 0, time_of_start = 0;
   /// The longest step that the terms allow.
   double terms_step = std::numeric_limits<double>::infinity();

@@ -23,11 +23,13 @@ public:
                  const unsigned int finest_level)
       : solid(solid),
         steps_in_coarse_cell(static_cast<unsigned long>(subdivisions) << finest_level),
-        is_dirichlet(solid.n_nodes()) {
+        holds(solid.n_nodes(), loose) {
+    for (const unsigned int node : solid.slip_nodes)
+      holds[node] = slipping;
     for (const auto &dirichlet : solid.dirichlet_nodes)
-      is_dirichlet[dirichlet.node] = true;
+      holds[dirichlet.node] = dirichlet.boundary->displacement.is_given() ? moved : fixed;
     for (const LinearConstraint &hanging : solid.hanging_nodes)
-      is_dirichlet[hanging.index] = is_dirichlet_only(hanging.masters);
+      holds[hanging.index] = loosest(hanging.masters);
   }
 
   void add_face(const typename Mesh<dim>::Cell &face_cell, const unsigned int face) {
@@ -39,7 +41,7 @@ public:
 
   Surface<dim> finish() {
     for (Vertex &vertex : vertices) {
-      const Gaps &gaps = vertex.dirichlet.n_facets > 0 ? vertex.dirichlet : vertex.free;
+      const auto &[hold, gaps] = *vertex.gaps.rbegin();
       add(vertex.on_boundary, 1. / gaps.n_facets, gaps.sum);
       LinearConstraint result{static_cast<unsigned int>(surface.vertices.size()), {}};
       Tensor<1, dim> position;
@@ -50,6 +52,7 @@ public:
         }
       surface.vertices.push_back(result);
       surface.reference_positions.push_back(position);
+      surface.is_anchored.push_back(hold != loose && loosest(result.masters) != moved);
     }
     return surface;
   }
@@ -60,17 +63,21 @@ private:
     unsigned int n_facets = 0;
   };
 
-  /// A vertex of a Dirichlet face takes the gaps of Dirichlet facets alone, so that it stays on its
-  /// wall while the faces beside it bend.
+  enum Hold { loose, slipping, moved, fixed };
+
+  /// A vertex takes the gaps of its most firmly held facets alone, so that it stays on its wall
+  /// while the faces beside it bend.
   struct Vertex {
     Combination on_boundary;
-    Gaps dirichlet, free;
+    std::map<Hold, Gaps> gaps;
   };
 
   template <typename Terms>
-  bool is_dirichlet_only(const Terms &terms) const {
-    return std::all_of(terms.begin(), terms.end(),
-                       [&](const auto &term) { return is_dirichlet[term.first]; });
+  Hold loosest(const Terms &terms) const {
+    Hold hold = fixed;
+    for (const auto &term : terms)
+      hold = std::min(hold, holds[term.first]);
+    return hold;
   }
 
   /// The point of the curved boundary halfway between two lattice points.
@@ -102,7 +109,7 @@ private:
     }
     const auto [entry, is_new] = vertex_of_key.emplace(key, vertices.size());
     if (is_new)
-      vertices.push_back({between(step, step), {}, {}});
+      vertices.push_back({between(step, step), {}});
     return entry->second;
   }
 
@@ -119,7 +126,7 @@ private:
     Facet<dim> facet;
     for (int i = 0; i < dim; ++i) {
       facet[i] = vertex_at(corners[i]);
-      Gaps &gaps = is_dirichlet_only(gap) ? vertices[facet[i]].dirichlet : vertices[facet[i]].free;
+      Gaps &gaps = vertices[facet[i]].gaps[std::min(loosest(gap), moved)];
       add(gaps.sum, 1, gap);
       ++gaps.n_facets;
     }
@@ -128,7 +135,7 @@ private:
 
   const SolidSpace<dim> &solid;
   const unsigned long steps_in_coarse_cell;
-  std::vector<bool> is_dirichlet;
+  std::vector<Hold> holds;
   typename Mesh<dim>::Cell cell;
   unsigned int n = 0;
   std::map<std::map<unsigned int, unsigned long>, unsigned int> vertex_of_key;
@@ -164,6 +171,18 @@ Surface<dim> make_surface(const SolidSpace<dim> &solid, const MethodConstants &m
   return surface;
 }
 
+template <int dim>
+Polyhedron<dim> initial_surface(const SolidSpace<dim> &solid, const Surface<dim> &surface) {
+  Polyhedron<dim> result{surface.reference_positions, surface.facets};
+  for (const LinearConstraint &vertex : surface.vertices)
+    for (const auto &[node, weight] : vertex.masters)
+      for (int d = 0; d < dim; ++d)
+        result.vertices[vertex.index][d] += weight * solid.initial_displacement[dim * node + d];
+  return result;
+}
+
+template Polyhedron<2> initial_surface(const SolidSpace<2> &, const Surface<2> &);
+template Polyhedron<3> initial_surface(const SolidSpace<3> &, const Surface<3> &);
 template Surface<2> make_surface(const SolidSpace<2> &, const MethodConstants &);
 template Surface<3> make_surface(const SolidSpace<3> &, const MethodConstants &);
 

@@ -17,7 +17,7 @@ MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Discretization<d
           },
           spaces.input, spaces.ranks),
       displacement_scale(spaces.input.method.displacement_scale),
-      speed_per_flux(spaces.speed_per_flux()) {
+      speed_per_flux(spaces.speed_per_flux(space.bulk_density * space.reference_volume)) {
   this->surface = make_surface(space, spaces.input.method);
   this->bulk_density = space.bulk_density;
   this->modulus = space.modulus;
@@ -26,14 +26,59 @@ MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Discretization<d
 }
 
 template <int dim>
-void MeshedBody<dim>::require_own_volume(const double tolerance, const std::string &why,
-                                         const std::string &advice) const {
-  double ratio = 0;
-  for (const CellMap<dim> &cell : space.displaced_cells(space.initial_displacement.data()))
-    ratio += cell.volume() / space.reference_volume;
-  if (std::abs(ratio - 1) > tolerance)
-    space.input.place.fail("the solid is " + why + ", but it starts with " + to_text(ratio) +
-                           " times its volume; change its Initial displacement, or " + advice);
+typename Body<dim>::Follower MeshedBody<dim>::follower(const Tensor<1, dim> &reference) const {
+  const std::optional<Location<dim>> location = CellLocator<dim>(space.cells).locate(reference);
+  if (!location)
+    return {};
+  return [this, place = *location](const Unknowns<Simd> &state) {
+    return lane(motion(state, place.cell, {this->degree, Tensor<1, dim, Simd>(place.reference)})[0],
+                0);
+  };
+}
+
+template <int dim>
+typename Body<dim>::Finder MeshedBody<dim>::finder(const Unknowns<Simd> &state,
+                                                   const double time) const {
+  const auto cells = std::make_shared<std::vector<CellMap<dim>>>(current_cells(state));
+  return [this, state, time, cells,
+          locator = CellLocator<dim>(*cells)](const Tensor<1, dim, Simd> &places) {
+    std::vector<BatchLocation<dim>> found;
+    locator.locate({places}, found);
+    std::array<std::optional<BodySample<dim>>, n_lanes> samples;
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      if (found[0].distance[l] == 0)
+        samples[l] =
+            sample(state, time,
+                   {static_cast<unsigned int>(found[0].cell[l]), lane(found[0].reference, l)});
+    return samples;
+  };
+}
+
+template <int dim>
+std::vector<BodySample<dim>> MeshedBody<dim>::node_samples(const Unknowns<Simd> &state,
+                                                           const double time) const {
+  std::vector<BodySample<dim>> samples;
+  const BatchRule<dim> nodes = node_rule<dim>(this->degree);
+  for (unsigned int c = 0; c < space.cells.size(); ++c)
+    for (const RuleBatch<dim> &batch : nodes)
+      for (unsigned int l = 0; l < batch.size; ++l)
+        samples.push_back(sample(state, time, {c, lane(batch.shapes.reference, l)}));
+  return samples;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> MeshedBody<dim>::inner_points(const Unknowns<Simd> &state) const {
+  std::vector<Tensor<1, dim>> points;
+  for (const CellMap<dim> &cell : current_cells(state))
+    points.push_back(cell.center());
+  return points;
+}
+
+void require_own_volume(const double ratio, const Place &place, const std::string &why,
+                        const std::string &advice) {
+  if (std::abs(ratio - 1) > 0.01)
+    place.fail("the solid is " + why + ", but it starts with " + to_text(ratio) +
+               " times its volume; change its Initial displacement, or " + advice);
 }
 
 template <int dim>

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/bodies/slip_planes.h>
 #include <ifem/bodies/solid_space.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/physics/material_registry.h>
@@ -90,6 +91,7 @@ void SolidSpace<dim>::number_nodes() {
   std::vector<dealii::types::global_dof_index> face_indices(nodes_per_cell / 3);
   std::vector<typename Mesh<dim>::Cell> iterators;
   std::map<unsigned int, const SolidBoundary *> dirichlet;
+  std::vector<SlipFace> slip_faces;
   cell_nodes.clear();
   cell_regions.clear();
   for (const auto &cell : handler.active_cell_iterators()) {
@@ -101,9 +103,14 @@ void SolidSpace<dim>::number_nodes() {
       cell_nodes.back()[i] = indices[lexicographic[i]];
     for (const auto &face : cell->face_iterators())
       if (face->at_boundary() && boundary_of_id.count(face->boundary_id()) > 0) {
+        const SolidBoundary &boundary = input.boundaries[boundary_of_id.at(face->boundary_id())];
         face->get_dof_indices(face_indices);
-        for (const unsigned int node : face_indices)
-          dirichlet.emplace(node, &input.boundaries[boundary_of_id.at(face->boundary_id())]);
+        if (boundary.slips)
+          slip_faces.push_back(
+              {face->boundary_id(), &boundary, {face_indices.begin(), face_indices.end()}});
+        else
+          for (const unsigned int node : face_indices)
+            dirichlet.emplace(node, &boundary);
       }
   }
 
@@ -128,6 +135,10 @@ void SolidSpace<dim>::number_nodes() {
   dirichlet_nodes.clear();
   for (const auto &[node, boundary] : dirichlet)
     dirichlet_nodes.push_back({node, boundary});
+  std::tie(slip_nodes, slip_entries) = constrain_slip(
+      slip_faces, node_positions, input.initial_displacement, [&](const unsigned int node) {
+        return dirichlet.count(node) == 0 && !constraints.is_constrained(node);
+      });
 
   cells = displaced_cells(std::vector<double>(dim * n_nodes()).data());
   reference_volume = 0;
@@ -248,6 +259,14 @@ std::vector<CellMap<dim>> SolidSpace<dim>::displaced_cells(const double *displac
     result.emplace_back(degree, std::vector(nodes.begin(), nodes.end()));
   }
   return result;
+}
+
+template <int dim>
+double SolidSpace<dim>::initial_volume() const {
+  double volume = 0;
+  for (const CellMap<dim> &cell : displaced_cells(initial_displacement.data()))
+    volume += cell.volume();
+  return volume;
 }
 
 template <int dim>

@@ -93,7 +93,8 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     radii.push_back(radius_in_cells * sizes.back());
     const double reach =
         spaces.input.contact && modulus > 0 ? method.contact_reach * sizes.back() : 0;
-    properties.emplace_back(solid.surface.vertices.size(), Vertex{0, {reach, 0}, {reach, 0}, {}});
+    properties.emplace_back(solid.surface.reference_positions.size(),
+                            Vertex{0, {reach, 0}, {reach, 0}, {}});
     for (const Facet<dim> &facet : solid.surface.facets) {
       const double area =
           facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
@@ -144,11 +145,11 @@ void Contact<dim>::require_apart(const std::vector<Vertices> &vertices) const {
   };
   std::vector<unsigned int> near;
   for (unsigned int s = 0; s < vertices.size(); ++s) {
-    for (const CellMap<dim> &cell : spaces.bodies[s]->current_cells(state.unknowns())) {
-      bodies.find(cell.box(), near);
+    for (const Tensor<1, dim> &x : spaces.bodies[s]->inner_points(state.unknowns())) {
+      bodies.find({x, x}, near);
       for (const unsigned int other : near)
-        if (other != s && is_in(other, cell.center()))
-          refuse(s, other, cell.center());
+        if (other != s && is_in(other, x))
+          refuse(s, other, x);
     }
   }
   for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
@@ -273,6 +274,13 @@ template <int dim>
 void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures) const {
   if (spaces.ranks.is_root())
     measures.energy.elastic += energy();
+  if (pairs.empty())
+    return;
+  LocalVector loads = spaces.layout().make_local();
+  add_terms(state.unknowns(), loads);
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    for (unsigned int i = 0; i < dim * state.vertices[s].size(); ++i)
+      measures.bodies[s].contact_force[i % dim] += loads[spaces.bodies[s]->load_index + i];
 }
 
 template <int dim>

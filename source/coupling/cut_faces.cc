@@ -54,30 +54,6 @@ std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
 }
 
 template <int dim>
-std::vector<double> covered_fractions(const Configuration<dim> &state,
-                                      const std::vector<unsigned int> &bodies) {
-  std::vector<double> fractions(state.spaces.fluid.cells.size());
-  for (const unsigned int s : bodies)
-    for (const OverlappedCell &part : state.overlaps[s].cells)
-      fractions[part.cell] += part.fraction;
-  return fractions;
-}
-
-template <int dim>
-std::vector<double> fraction_changes(const Configuration<dim> &state,
-                                     const std::vector<unsigned int> &bodies,
-                                     const double *direction) {
-  const Discretization<dim> &spaces = state.spaces;
-  std::vector<double> changes(spaces.fluid.cells.size());
-  for (const unsigned int s : bodies)
-    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
-      changes[batch.cell] +=
-          sum_lanes(swept_volume(batch, direction + spaces.bodies[s]->surface_index)) /
-          spaces.fluid.cells[batch.cell].volume();
-  return changes;
-}
-
-template <int dim>
 std::vector<double> pressure_jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells) {
   return jump_matrix(fluid, cells, cells, fluid.pressure.size(),
                      [&](const CellMap<dim> &map, const Tensor<1, dim, Simd> &x, Simd *values) {
@@ -114,14 +90,6 @@ template std::vector<CellPair> find_cut_faces(const Configuration<2> &,
                                               const std::vector<unsigned int> &);
 template std::vector<CellPair> find_cut_faces(const Configuration<3> &,
                                               const std::vector<unsigned int> &);
-template std::vector<double> covered_fractions(const Configuration<2> &,
-                                               const std::vector<unsigned int> &);
-template std::vector<double> covered_fractions(const Configuration<3> &,
-                                               const std::vector<unsigned int> &);
-template std::vector<double> fraction_changes(const Configuration<2> &,
-                                              const std::vector<unsigned int> &, const double *);
-template std::vector<double> fraction_changes(const Configuration<3> &,
-                                              const std::vector<unsigned int> &, const double *);
 template std::vector<double> pressure_jump_matrix(const FluidSpace<2> &, const CellPair &);
 template std::vector<double> pressure_jump_matrix(const FluidSpace<3> &, const CellPair &);
 template std::vector<double> velocity_jump_matrix(const FluidSpace<2> &, const CellPair &);

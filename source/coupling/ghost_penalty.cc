@@ -1,4 +1,4 @@
-#include <ifem/coupling/cut_faces.h>
+#include <ifem/coupling/cover.h>
 #include <ifem/coupling/ghost_penalty.h>
 
 #include <numeric>
@@ -11,7 +11,7 @@ template <int dim>
 class GhostPenalty : public TermOf<dim, GhostPenalty<dim>> {
 public:
   GhostPenalty(const Configuration<dim> &state, const std::vector<unsigned int> &candidates)
-      : TermOf<dim, GhostPenalty>(state) {
+      : TermOf<dim, GhostPenalty>(state), cover(state, bodies) {
     std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(bodies),
                  [&](const unsigned int s) { return state.immersions[s].carries_pressure; });
   }
@@ -20,7 +20,7 @@ public:
     if (bodies.empty())
       return;
     const Profile::Scope scope(state.profile, "overlap");
-    fractions = covered_fractions(state, bodies);
+    cover.follow_overlaps();
     renew_face_data(
         find_cut_faces(state, bodies),
         [&](const CellPair &pair) { return pressure_jump_matrix(spaces.fluid, pair); }, matrices);
@@ -33,19 +33,12 @@ public:
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     if (faces.empty())
       return;
-    const std::vector<double> changes = is_dual<Number>
-                                            ? fraction_changes(state, bodies, unknowns.direction)
-                                            : std::vector<double>();
-    const auto fraction = [&](const unsigned int cell) -> Number {
-      if constexpr (is_dual<Number>)
-        return make_dual(fractions[cell], changes[cell]);
-      else
-        return fractions[cell];
-    };
+    if constexpr (is_dual<Number>)
+      cover.vary(unknowns.direction);
     std::vector<unsigned int> dofs;
-    for (const PressureJump &face : faces) {
+    for (const CellJump &face : faces) {
       spaces.fluid.pressure_dofs(face.cell, face.neighbor, dofs);
-      const Number factor = weighted(face, fraction(face.cell), fraction(face.neighbor));
+      const Number factor = weighted<Number>(face);
       add_jump(
           *face.matrix, dofs, Number(-factor),
           [&](const unsigned int i) { return unknowns.value(i); }, output);
@@ -67,10 +60,10 @@ public:
       add_terms(unknowns, output);
   }
 
-  std::vector<PressureJump> pressure_jumps() const override {
-    std::vector<PressureJump> jumps = faces;
-    for (PressureJump &jump : jumps)
-      jump.factor = weighted(jump, fractions[jump.cell], fractions[jump.neighbor]);
+  std::vector<CellJump> pressure_jumps() const override {
+    std::vector<CellJump> jumps = faces;
+    for (CellJump &jump : jumps)
+      jump.factor = weighted<Simd>(jump)[0];
     return jumps;
   }
 
@@ -98,16 +91,23 @@ private:
     return sum / weights;
   }
 
+  /// The weight is large where one cell has solid and the other fluid, unless their face is dry.
   template <typename Number>
-  Number weighted(const PressureJump &face, const Number &fraction, const Number &other) const {
-    return face.factor * ghost_weight(fraction, other, spaces.input.method.ghost_extension);
+  Number weighted(const CellJump &face) const {
+    const MethodConstants &method = spaces.input.method;
+    const Number a = cover.template of_cell<Number>(face.cell),
+                 b = cover.template of_cell<Number>(face.neighbor);
+    const Number wetted = cover.template wetted<Number>({face.cell, face.neighbor});
+    const Number x =
+        lane(wetted, 0) < method.dry_face ? Number(wetted / method.dry_face) : Number(Simd(1.0));
+    return face.factor * (x * x * (3.0 - 2.0 * x) * (a * (1.0 - b) + b * (1.0 - a)) +
+                          method.ghost_extension * (a + b));
   }
 
   std::vector<unsigned int> bodies;
-  /// For each fluid cell, the part that they fill.
-  std::vector<double> fractions;
+  mutable Cover<dim> cover;
   /// Their factors are gamma, without the weights.
-  std::vector<PressureJump> faces;
+  std::vector<CellJump> faces;
   std::map<CellPair, std::vector<double>> matrices;
 };
 

@@ -1,5 +1,6 @@
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/moving_facets.h>
+#include <ifem/coupling/sharp/enclosed_volume.h>
 #include <ifem/fluid/fluid_cell.h>
 
 namespace ifem {
@@ -17,14 +18,23 @@ Tensor<1, dim, Simd> body_force_on_boundary(const Configuration<dim> &state,
   }
 }
 
-/// 0 at the points that lie on the boundary of the domain, and else 1.
+/// 0 at the points that lie on some faces of their cell, which are given as bits, and else 1.
 template <int dim>
-Simd is_in_fluid(const Configuration<dim> &state, const InterfaceBatch<dim> &batch) {
+Simd is_off_faces(const std::vector<unsigned char> &faces, const InterfaceBatch<dim> &batch) {
   Simd result = 1;
   for (unsigned int face = 0; face < 2 * dim; ++face)
-    if (((state.wetted_faces[batch.cell] >> face) & 1U) == 1)
+    if (((faces[batch.cell] >> face) & 1U) == 1)
       where(abs(batch.reference[face / 2] - static_cast<double>(face % 2)) < 1e-12, result) = 0;
   return result;
+}
+
+/// Nitsche's penalty times dS. The extension of the fluid is not tied to a body's face on a plane
+/// of symmetry, as it would not be in the whole domain.
+template <int dim, typename Number>
+Number sharp_friction(const Configuration<dim> &state, const InterfaceBatch<dim> &batch,
+                      const MovingFacets<dim, Number> &facets, const Number &viscosity) {
+  return facets.friction * viscosity *
+         (is_off_faces(state.slip_faces, batch) / state.pure_fluid.viscosity);
 }
 
 template <bool is_sharp, int dim, typename Number>
@@ -35,22 +45,24 @@ flux_at(const Configuration<dim> &state, const unsigned int s, const InterfaceBa
   const double density_jump = immersion.medium_change.convected_density;
   if constexpr (is_sharp) {
     const Number viscosity = state.viscosity(u.gradient);
+    const Number friction = sharp_friction(state, batch, facets, viscosity);
     InterfaceFlux<dim, Number> flux =
-        interface_flux(u, facets.velocity, facets.area, density_jump,
-                       Number(facets.friction * viscosity / state.pure_fluid.viscosity), true);
+        interface_flux(u, facets.velocity, facets.area, density_jump, friction, true);
     // The film of fluid under a face that ends on the boundary has no stress of its own.
     add_viscous_traction(u, facets.velocity, facets.area,
-                         Number(viscosity * is_in_fluid(state, batch)), flux);
+                         Number(viscosity * is_off_faces(state.wetted_faces, batch)), flux);
     return flux;
   } else
     return interface_flux(u, facets.velocity, facets.area, density_jump, facets.friction,
                           immersion.carries_pressure);
 }
 
+/// `growth` is the body's missing_speed.
 template <bool is_sharp, int dim, typename Number>
 [[gnu::flatten, gnu::noinline]] void
 add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, const unsigned int s,
-          const InterfaceBatch<dim> &batch, FluidCell<dim, Number> &cell, LocalVector &output) {
+          const InterfaceBatch<dim> &batch, const Number &growth, FluidCell<dim, Number> &cell,
+          LocalVector &output) {
   const Discretization<dim> &spaces = state.spaces;
   const Immersion &immersion = state.immersions[s];
   const CellMap<dim> &map = spaces.fluid.cells[batch.cell];
@@ -64,6 +76,8 @@ add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, con
   const Frame<dim, Number> frame = map.frame(shapes);
   const FluidFields<dim, Number> u = cell.evaluate(shapes, frame);
   InterfaceFlux<dim, Number> flux = flux_at<is_sharp>(state, s, batch, u, facets);
+  if constexpr (is_sharp)
+    flux.fluid.mass += growth * facets.dS;
   if constexpr (is_dual<Number>) {
     // The volume that the solid takes from the fluid as its boundary moves.
     const Dual swept = facets.shift * batch.area;
@@ -91,10 +105,12 @@ public:
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     FluidCell<dim, Number> cell(spaces.fluid, unknowns, output.data());
-    for (const unsigned int s : bodies)
+    for (const unsigned int s : bodies) {
+      const Number growth = missing_speed(state, unknowns, *spaces.bodies[s]);
       for_each_batch(s, is_dual<Number>, [&](const InterfaceBatch<dim> &batch) {
-        add_batch<is_sharp>(state, unknowns, s, batch, cell, output);
+        add_batch<is_sharp>(state, unknowns, s, batch, growth, cell, output);
       });
+    }
     cell.finish();
   }
 
@@ -134,6 +150,24 @@ public:
           add_load(batch, flux_at<false>(state, s, batch, values_at(batch, cell), facets).load,
                    &output[spaces.bodies[s]->load_index]);
         });
+  }
+
+  void visit_ties(const TieVisitor<dim> &visit) const override {
+    if (!is_sharp)
+      return;
+    FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
+    for (const unsigned int s : bodies)
+      for_each_batch(s, false, [&](const InterfaceBatch<dim> &batch) {
+        Tensor<2, dim, Simd> gradient;
+        if (!state.is_newtonian()) {
+          cell.select(batch.cell);
+          const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
+          gradient = cell.evaluate(shapes, cell.map().frame(shapes)).gradient;
+        }
+        visit(s, batch,
+              sharp_friction(state, batch, {state, state.unknowns(), s, batch},
+                             state.viscosity(gradient)));
+      });
   }
 
   /// A patch is the part of a body's boundary in a fluid cell.
@@ -188,7 +222,7 @@ private:
     patch.add_terms = [this, s, &batches](const Unknowns<Dual> &unknowns, LocalVector &output) {
       FluidCell<dim, Dual> cell(spaces.fluid, unknowns, output.data());
       for (const InterfaceBatch<dim> *batch : batches)
-        add_batch<is_sharp>(state, unknowns, s, *batch, cell, output);
+        add_batch<is_sharp>(state, unknowns, s, *batch, Dual(Simd(0.0)), cell, output);
       cell.finish();
     };
     return patch;

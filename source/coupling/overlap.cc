@@ -46,8 +46,11 @@ public:
 private:
   /// Finds the unit coordinates of the facets' vertices, each once, so that the surface stays
   /// closed.
-  void pull_back(const CellMap<dim> &map, const unsigned int wetted_faces,
+  void pull_back(const unsigned int cell, const unsigned int wetted_faces,
                  const std::vector<unsigned int> &near_facets) {
+    const CellMap<dim> &map = background.locator.cells[cell];
+    const unsigned int outer_faces =
+        background.is_anchored != nullptr ? (*background.outer_faces)[cell] : 0;
     std::vector<unsigned int> used;
     for (const unsigned int f : near_facets)
       used.insert(used.end(), facets[f].begin(), facets[f].end());
@@ -67,7 +70,12 @@ private:
         const Simd beyond = face % 2 == 0 ? -reference[d] : reference[d] - 1;
         const double snap = background.snap_distance / map.length(d);
         const double limit = ((wetted_faces >> face) & 1U) == 1 ? max_overhang<dim> : snap;
-        where(beyond > -snap && beyond < limit, reference[d]) = static_cast<double>(face % 2);
+        const Simd gap([&](const auto l) {
+          return ((outer_faces >> face) & 1U) == 1 && (*background.is_anchored)[vertex(l)]
+                     ? background.max_gap
+                     : snap;
+        });
+        where(beyond > -gap && beyond < limit, reference[d]) = static_cast<double>(face % 2);
       }
       for (unsigned int l = 0; l < n_lanes; ++l)
         references[vertex(l)] = lane(reference, l);
@@ -78,7 +86,7 @@ private:
     const CellMap<dim> &map = background.locator.cells[cell];
     const unsigned int wetted_faces =
         background.wetted_faces != nullptr ? (*background.wetted_faces)[cell] : 0;
-    pull_back(map, wetted_faces, near_facets);
+    pull_back(cell, wetted_faces, near_facets);
     for (const unsigned int f : near_facets) {
       const auto corners = corners_of<dim>(facets[f], references);
       if (const Piece<dim> piece = clip_to_unit_cell<dim>(corners); !piece.empty()) {

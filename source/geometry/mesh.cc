@@ -30,9 +30,8 @@ void require_neighbors(const dealii::Triangulation<dim> &triangulation,
   for (const auto &cell : triangulation.cell_iterators())
     for (const unsigned int f : cell->face_indices())
       if (cell->at_boundary(f) && !cell->face(f)->at_boundary())
-        input.file_place.fail(
-            "the mesh is folded, so that cells overlap, at " +
-            to_text(input.scale * Tensor<1, dim>(cell->face(f)->center()) + input.offset));
+        input.file_place.fail("the mesh is folded, so that cells overlap, at " +
+                              to_text(input.placed(cell->face(f)->center())));
 }
 
 } // namespace
@@ -128,8 +127,9 @@ void Mesh<dim>::refine(const Band<dim> &band) {
   if (input.refine_where.is_given())
     for (unsigned int i = 0; i < input.local_refinements; ++i)
       refine_where([&](const Nodes &positions) {
+        const double size = CellMap<dim>(2, positions).size();
         return std::any_of(positions.begin(), positions.end(),
-                           [&](const auto &x) { return input.refine_where.scalar(x, 0) > 0; });
+                           [&](const auto &x) { return input.refine_where.scalar(x, size) > 0; });
       });
   if (band.levels == 0)
     return;
@@ -144,7 +144,7 @@ void Mesh<dim>::refine(const Band<dim> &band) {
   // With its solid points and its overlap, a cell in the band costs about as much as three others.
   const boost::signals2::scoped_connection weights =
       tria->signals.weight.connect([&](const Cell &cell, const auto /*status*/) {
-        return meets_band({input.scale * cell->center() + input.offset}) ? 3U : 1U;
+        return meets_band({input.placed(cell->center())}) ? 3U : 1U;
       });
   for (unsigned int i = 0; i < band.levels; ++i)
     refine_where(meets_band);
@@ -201,7 +201,7 @@ std::vector<std::vector<Tensor<1, dim>>> Mesh<dim>::nodes(const std::vector<Cell
     } else
       result.push_back(curved_nodes(cell, degree));
     for (Tensor<1, dim> &x : result.back())
-      x = input.scale * x + input.offset;
+      x = input.placed(x);
   }
   return result;
 }

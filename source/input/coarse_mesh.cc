@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/input/meshes/conversion.h>
+#include <ifem/input/meshes/formats.h>
 #include <ifem/input/meshes/mesh_doubts.h>
 #include <ifem/input/meshes/scanner.h>
-#include <ifem/input/text_file.h>
 
 #include <deal.II/grid/grid_in.h>
 
@@ -75,7 +75,8 @@ ElementMesh<dim> read_with_grid_in(const MeshInput<dim> &input, const std::strin
     advice =
         "In ParaView apply the filter 'Merge Blocks' or 'Append Datasets', and save that as .vtu";
   else if (is_among(".step .stp .iges .igs .brep .stl .obj .ply .cub .cub5"))
-    advice = "This file holds a shape or a surface: fill it with cells in gmsh, Cubit or Salome";
+    advice = "This file holds a shape or a surface: fill it with cells in gmsh, Cubit or Salome. A "
+             "solid with Kind = rigid needs no cells, and may be an STL file";
   else if (is_among(".gz .zip .bz2 .xz"))
     advice = "Unpack it first";
   throw meshes::Unsupported("its ending is not that of a format that ifem reads: .msh, .inp, .vtk, "
@@ -84,37 +85,12 @@ ElementMesh<dim> read_with_grid_in(const MeshInput<dim> &input, const std::strin
                             advice);
 }
 
-/// Abaqus and UCD share an ending; only the first has lines that start with a star.
-bool is_abaqus(const std::string &content) {
-  for (meshes::Scanner in(content); !in.at_end(); in.line())
-    if (in.word()[0] == '*')
-      return true;
-  return false;
-}
-
 template <int dim>
 ElementMesh<dim> read_file(const MeshInput<dim> &input, MeshAnnotations<dim> &annotations) {
-  using namespace meshes;
   const std::string ending = lower_case(input.file.extension().string());
-  const auto convert = [&](const MeshFile &file) {
-    return to_element_mesh(file, input.file_place, annotations);
-  };
-  if (std::filesystem::file_size(input.file) == 0)
-    throw BadMesh("it is empty");
-  if (ending.rfind(".msh", 0) == 0 || ending == ".geo")
-    return convert(read_msh(input.file));
-  if (ending == ".abaqus" || (ending == ".inp" && is_abaqus(read_bytes(input.file))))
-    return convert(read_abaqus(input.file, dim));
-  if (ending == ".vtk")
-    return convert(read_vtk(input.file));
-  // deal.II can put a whole triangulation into a VTU file.
-  if (ending == ".vtu" && read_bytes(input.file).find("<dealiiData") == std::string::npos)
-    return convert(read_vtu(input.file));
-  if (ending == ".unv")
-    return convert(read_unv(input.file));
-  if (std::set<std::string>{".e", ".exo", ".ex2", ".exii", ".exodus", ".exodusii", ".g", ".gen"}
-          .count(ending) > 0)
-    return convert(read_exodus(input.file, dim));
+  if (ending != ".stl")
+    if (const auto file = meshes::read_by_ending(input.file, dim))
+      return meshes::to_element_mesh(*file, input.file_place, annotations);
   if (std::set<std::string>{".inp", ".ucd", ".vtu", ".xda", ".dbmesh", ".dat", ".plt", ".tecplot"}
           .count(ending) > 0)
     return read_with_grid_in(input, ending.substr(1));
@@ -132,24 +108,8 @@ MeshAnnotations<dim> read_coarse_mesh(const MeshInput<dim> &input,
     return annotations;
   }
 
-  require_file(input.file, input.file_place);
-  try {
-    read_file(input, annotations).build(triangulation, annotations);
-  } catch (const InputError &) {
-    throw;
-  } catch (const meshes::Unsupported &error) {
-    input.file_place.fail("'" + input.file.string() + "' cannot be used: " + error.what());
-  } catch (const dealii::ExcIO &) {
-    input.file_place.fail("'" + input.file.string() +
-                          "' holds no valid mesh: it is damaged or cut short");
-  } catch (const dealii::ExceptionBase &error) {
-    std::ostringstream cause;
-    error.print_info(cause);
-    input.file_place.fail("'" + input.file.string() +
-                          "' holds no valid mesh: " + squeeze(cause.str()));
-  } catch (const std::exception &error) {
-    input.file_place.fail("'" + input.file.string() + "' holds no valid mesh: " + error.what());
-  }
+  meshes::report_faults(input.file, input.file_place,
+                        [&] { read_file(input, annotations).build(triangulation, annotations); });
   for (const std::string &doubt :
        meshes::find_doubts(triangulation, input, !annotations.curved_middles.empty()))
     annotations.warnings.push_back(doubt);

@@ -1,13 +1,55 @@
+#include <ifem/base/rotations.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {
+
+namespace {
+
+/// Exact for right angles, so that cells along the axes stay so.
+template <int dim>
+Tensor<2, dim> rotation_about(const int axis, const double degrees) {
+  const bool is_right = std::fmod(degrees, 90) == 0;
+  const auto tidy = [&](const double x) { return is_right ? std::round(x) : x; };
+  Axial<dim> unit;
+  unit[axis] = 1;
+  const Tensor<2, dim> K = skew<dim>(unit);
+  const double angle = degrees * M_PI / 180;
+  return plus_identity(tidy(std::sin(angle)) * K + (1 - tidy(std::cos(angle))) * K * K, 1);
+}
+
+template <int dim>
+void read_placing(const Section &section, MeshInput<dim> &mesh) {
+  const std::vector<double> scales = section.reals(
+      {"Scale", "1", "", "Multiplies the coordinates: one number for all, or one for each axis."},
+      Range::positive(), {1, dim});
+  const std::vector<double> angles =
+      section.reals({"Rotation", "", "degrees",
+                     "Turns the mesh anticlockwise about the origin, after Scale: one angle in 2D, "
+                     "and in 3D three, about x, y and z in turn."},
+                    Range::any(), {0, n_rotations<dim>});
+  mesh.offset =
+      read_point<dim>(section, {"Offset", "", "m", "Moves the mesh, after Scale and Rotation."});
+
+  mesh.scale = scales[0];
+  if (scales.size() == 1 && angles.empty())
+    return;
+  Tensor<2, dim> shape;
+  for (unsigned int d = 0; d < dim; ++d)
+    shape[d][d] = scales[d % scales.size()] / mesh.scale;
+  for (unsigned int axis = 0; axis < angles.size(); ++axis)
+    shape = rotation_about<dim>(axis, angles[axis]) * shape;
+  mesh.shape = shape;
+}
+
+} // namespace
 
 template <int dim>
 MeshInput<dim> read_mesh(const Section &section) {
   MeshInput<dim> mesh;
   mesh.file = section.file({"File", "", "",
                             "A mesh in the format of gmsh, Abaqus, VTK, VTU, UNV, Exodus or UCD. "
-                            "It takes the place of Generator and Arguments."});
+                            "A rigid body may also be a closed surface, such as an STL file. It "
+                            "takes the place of Generator and Arguments."});
   if (mesh.file.empty()) {
     mesh.generator = squeeze(section.text(
         {"Generator", "hyper_cube", "", "The name of a function of deal.II's GridGenerator."}));
@@ -18,14 +60,14 @@ MeshInput<dim> read_mesh(const Section &section) {
   }
   section.not_used("Generator", "File");
   section.not_used("Arguments", "File");
-  mesh.scale = section.real({"Scale", "1", "", "Multiplies all coordinates."}, Range::positive());
-  mesh.offset = read_point<dim>(section, {"Offset", "", "m", "Moves the mesh, after Scale."});
+  read_placing(section, mesh);
   mesh.refinements =
       section.integer({"Refinements", "0", "", "How often every cell is halved."}, 0, 40);
-  mesh.refine_where = section.scalar_formula(
+  mesh.refine_where = section.formula(
       {"Refine where", "", "",
-       "A formula of position. Cells in which it is positive are refined further."},
-      Section::Of::position);
+       "A formula of position, and of the 'cell_size' of the cell at hand. Cells in which it is "
+       "positive are refined further."},
+      1, std::string("xyz", dim) + "h", [](const std::string &text) { return text; });
   mesh.local_refinements =
       section.integer({"Local refinements", "1", "", "How often Refine where is applied."}, 0, 20);
   if (mesh.local_refinements > 1 && !section.is_set("Refine where"))

@@ -28,6 +28,9 @@ std::vector<Constant> all_constants() {
        "1 / (mu + h sqrt(rho G))."},
       {&M::ghost_extension, "Ghost extension", positive,
        "The part of a ghost penalty on the pressure that acts between two covered cells."},
+      {&M::dry_face, "Dry face", not_negative,
+       "Conservative form: the wetted part of a face below which its ghost penalty fades, so that "
+       "no fluid seeps through a thin solid. With 0 it never does."},
       {&M::local_volume_penalty, "Local volume penalty", not_negative,
        "kappa in the energy kappa/2 (J - 1)^2 of an incompressible solid, in units of its "
        "modulus."},

@@ -68,6 +68,33 @@ double RealNumber::read(const std::string &text, const Place &place) const {
   return number;
 }
 
+RealNumbers::RealNumbers(const Range &range, std::vector<unsigned int> counts,
+                         const Definitions &definitions)
+    : Widened(RealNumber(range, definitions), counts.front(), counts.back()),
+      each(range, definitions), counts(std::move(counts)) {}
+
+bool RealNumbers::match(const std::string &text) const {
+  return std::count(counts.begin(), counts.end(), split(text, ',').size()) > 0 &&
+         Widened::match(text);
+}
+
+std::vector<double> RealNumbers::read(const std::string &text, const Place &place) const {
+  const std::vector<std::string> items = split(text, ',');
+  if (std::count(counts.begin(), counts.end(), items.size()) == 0) {
+    std::vector<std::string> allowed;
+    for (const unsigned int n : counts)
+      if (n > 0)
+        allowed.push_back(std::to_string(n));
+    place.fail("'" + text + "' has " + std::to_string(items.size()) + " numbers; give " +
+               join(allowed, " or ") + ", and write decimals with a point");
+  }
+  std::vector<double> numbers;
+  numbers.reserve(items.size());
+  for (const std::string &item : items)
+    numbers.push_back(each.read(item, place));
+  return numbers;
+}
+
 Coordinates::Coordinates(const unsigned int dimension, const Definitions &definitions)
     : Widened(dealii::Patterns::Double(), 0, dimension), dimension(dimension),
       definitions(definitions) {}

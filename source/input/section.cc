@@ -7,11 +7,29 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include <regex>
 #include <set>
 #include <sstream>
 #include <utility>
 
 namespace ifem {
+
+namespace {
+
+/// The size takes the place of the time. A constant of its name comes first.
+Formula of_cell_size(const std::string &text, std::string variables, const Definitions &definitions,
+                     const Place &place) {
+  const std::regex name(R"(\bcell_size\b)");
+  const bool is_constant = definitions.constants.count("cell_size") > 0;
+  variables.pop_back();
+  Formula without(is_constant ? text : std::regex_replace(text, name, "x"), 1, variables,
+                  definitions, place);
+  if (is_constant || !std::regex_search(text, name))
+    return without;
+  return {std::regex_replace(text, name, "t"), 1, variables + "t", definitions, place};
+}
+
+} // namespace
 
 /// What all sections of one parameter file share.
 struct Section::Document {
@@ -357,6 +375,12 @@ std::vector<double> Section::point(const Entry &entry) const {
                         std::vector<double>(dimension()));
 }
 
+std::vector<double> Section::reals(const Entry &entry, const Range &range,
+                                   const std::vector<unsigned int> &counts) const {
+  return document->read(*this, entry, patterns::RealNumbers(range, counts, document->definitions),
+                        std::vector<double>(counts[0], 1));
+}
+
 std::string Section::arguments(const Entry &entry) const {
   const std::string value = document->declare(*this, entry, patterns::parts(":"));
   // Colons part arguments, semicolons the points of a list, and commas coordinates.
@@ -415,6 +439,8 @@ Formula Section::formula(const Entry &entry, const unsigned int n_components,
   if (value.empty() && entry.default_value.empty())
     return {};
   return document->checked(Formula(), [&] {
+    if (!variables.empty() && variables.back() == 'h')
+      return of_cell_size(rewrite(value), variables, document->definitions, place(entry.name));
     Formula result(rewrite(value), n_components, variables, document->definitions,
                    place(entry.name));
     if (result.depends_on_time())

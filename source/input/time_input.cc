@@ -34,6 +34,9 @@ TimeInput read_time(const Section &section) {
   TimeInput time;
   time.end =
       section.real({"End", "1", "s", "The run goes from 0 to this time."}, Range::positive());
+  time.steady = section.flag(
+      {"Steady", "false", "",
+       "Whether to solve for the steady state under the loads at End, in place of the way there."});
   time.tolerance = section.real(
       {"Tolerance", "1e-3", "",
        "The error allowed in one step, relative to the greatest root mean square of the velocity "

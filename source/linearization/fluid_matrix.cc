@@ -54,9 +54,9 @@ FluidMatrix<dim>::FluidMatrix(const CoupledSystem<dim> &system, std::vector<bool
 }
 
 template <int dim>
-void FluidMatrix<dim>::make_pattern(const std::vector<PressureJump> &jumps) {
+void FluidMatrix<dim>::make_pattern(const std::vector<CellJump> &jumps) {
   has_room.assign(fluid.cells.size(), false);
-  for (const PressureJump &jump : jumps)
+  for (const CellJump &jump : jumps)
     has_room[jump.cell] = true;
   constexpr unsigned int spare_layers = 2;
   for (unsigned int layer = 0; layer < spare_layers; ++layer) {
@@ -101,10 +101,10 @@ FluidMatrix<dim>::~FluidMatrix() = default;
 
 template <int dim>
 const Matrix &FluidMatrix<dim>::assemble(const double alpha, const bool is_condensed) {
-  const std::vector<PressureJump> jumps = system.pressure_jumps();
-  if (system.spaces.ranks.min(
-          std::all_of(jumps.begin(), jumps.end(),
-                      [&](const PressureJump &jump) { return has_room[jump.cell]; })) == 0)
+  const std::vector<CellJump> jumps = system.pressure_jumps();
+  if (system.spaces.ranks.min(std::all_of(jumps.begin(), jumps.end(), [&](const CellJump &jump) {
+        return has_room[jump.cell];
+      })) == 0)
     make_pattern(jumps);
   *matrix = 0;
   add_cells(alpha, is_condensed);
@@ -149,9 +149,9 @@ void FluidMatrix<dim>::add_cells(const double alpha, const bool is_condensed) {
 }
 
 template <int dim>
-void FluidMatrix<dim>::add_jumps(const std::vector<PressureJump> &jumps) {
+void FluidMatrix<dim>::add_jumps(const std::vector<CellJump> &jumps) {
   std::vector<unsigned int> dofs;
-  for (const PressureJump &jump : jumps) {
+  for (const CellJump &jump : jumps) {
     fluid.pressure_dofs(jump.cell, jump.neighbor, dofs);
     AssertDimension(jump.matrix->size(), dofs.size() * dofs.size());
     dealii::FullMatrix<double> block(dofs.size(), dofs.size(), jump.matrix->data());

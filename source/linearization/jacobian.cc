@@ -28,12 +28,21 @@ template <int dim>
 void Jacobian<dim>::apply(const Vector &x, Vector &result) {
   const Profile::Scope scope(profile, "Jacobian products");
   spaces.layout().expand(x, direction);
+  if (holds_solids)
+    std::fill(direction.begin() + spaces.layout().shared_begin(), direction.end(), 0);
   system.linearize();
   std::fill(sums.begin(), sums.end(), 0);
   for (const auto &term : system.terms)
     term->add(system.state.unknowns(direction, alpha), sums);
   spaces.layout().collect(sums, result);
   system.constraints.apply(x, std::nullopt, result);
+  if (holds_solids)
+    clear_solid_rows(result);
+}
+
+template <int dim>
+void Jacobian<dim>::clear_solid_rows(Vector &x) const {
+  std::fill(x.begin() + n_fluid_rows(), x.end(), 0);
 }
 
 template <int dim>
@@ -80,11 +89,11 @@ const Matrix &Jacobian<dim>::assemble_fluid_block() {
 }
 
 template <int dim>
-const SaddlePoint &Jacobian<dim>::assemble_saddle_point() {
+SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts) {
   const Profile::Scope scope(profile, "matrix assembly");
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
-  return stokes_blocks->assemble(alpha);
+  return stokes_blocks->assemble(alpha, with_cuts ? &linearized_whole() : nullptr);
 }
 
 template <int dim>
@@ -132,13 +141,18 @@ MatrixEntries Jacobian<dim>::assemble_subdomain() {
 }
 
 template <int dim>
-MatrixEntries Jacobian<dim>::with_solids(FluidMatrix<dim> &fluid) {
+WholeMatrix<dim> &Jacobian<dim>::linearized_whole() {
   if (!whole_matrix)
     whole_matrix = std::make_unique<WholeMatrix<dim>>(system);
   system.linearize();
+  return *whole_matrix;
+}
+
+template <int dim>
+MatrixEntries Jacobian<dim>::with_solids(FluidMatrix<dim> &fluid) {
   MatrixEntries entries;
   entries.add(fluid.assemble(alpha, false));
-  whole_matrix->extend(entries, alpha);
+  linearized_whole().extend(entries, alpha);
   return entries;
 }
 

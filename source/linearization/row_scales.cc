@@ -40,8 +40,11 @@ void compute_row_scales(const CoupledSystem<dim> &system, const double alpha,
   LocalVector local = spaces.layout().make_local();
   scale_fluid_rows(system, alpha,
                    has_compressible && for_multigrid ? mass_weight_under_multigrid : 1, local);
+  // In a step without end, a small speed would still be a large displacement.
+  const double min_alpha = system.norms.velocity_scale() /
+                           (spaces.input.method.displacement_scale * system.scales.length);
   for (const auto &term : system.terms)
-    term->scale_own_rows(alpha, local);
+    term->scale_own_rows(spaces.input.time.steady ? std::max(alpha, min_alpha) : alpha, local);
   spaces.layout().pick(local, scales);
   for (const unsigned int position : spaces.layout().unused_positions())
     scales.begin()[position] = 1;

@@ -42,6 +42,27 @@ void WholeMatrix<dim>::add(const unsigned int row, const unsigned int column, co
 
 template <int dim>
 void WholeMatrix<dim>::extend(MatrixEntries &entries, const double alpha) {
+  add_terms(entries, alpha, true);
+}
+
+template <int dim>
+MatrixEntries
+WholeMatrix<dim>::shared_block(const double alpha,
+                               const std::function<void(const EntryVisitor &)> &stand_in) {
+  MatrixEntries entries;
+  entries.own_rows.assign(system.spaces.fluid.n_owned_dofs, MatrixEntries::left_out);
+  stand_in([&](const unsigned int row, const unsigned int column, const double value) {
+    add(row, column, value, entries);
+  });
+  add_terms(entries, alpha, false);
+  entries.merge();
+  return entries;
+}
+
+template <int dim>
+void WholeMatrix<dim>::add_terms(MatrixEntries &entries, const double alpha,
+                                 const bool with_fluid) {
+  const FluidSpace<dim> &fluid = system.spaces.fluid;
   // In 3D many patches overlap, so merging their entries on the way saves memory.
   constexpr std::size_t most_unmerged = 1e7;
   std::size_t n_merged = entries.values.size();
@@ -51,16 +72,28 @@ void WholeMatrix<dim>::extend(MatrixEntries &entries, const double alpha) {
       n_merged = entries.values.size();
     }
   };
+  const EntryVisitor add_entry = [&](const unsigned int row, const unsigned int column,
+                                     const double value) {
+    add(row, column, value, entries);
+    merge_if_long();
+  };
+  std::vector<unsigned int> dofs;
   for (const auto &term : system.terms) {
     term->visit_patches([&](const Patch &patch) {
-      add_patch(patch, alpha, entries);
+      if (with_fluid ||
+          *std::min_element(patch.rows.begin(), patch.rows.end()) >= fluid.n_local_dofs)
+        add_patch(patch, alpha, entries);
       merge_if_long();
     });
-    term->visit_entries(alpha,
-                        [&](const unsigned int row, const unsigned int column, const double value) {
-                          add(row, column, value, entries);
-                          merge_if_long();
-                        });
+    term->visit_entries(alpha, add_entry);
+    if (with_fluid)
+      for (const CellJump &jump : term->velocity_jumps(alpha))
+        for (int d = 0; d < dim; ++d) {
+          fluid.velocity_dofs(jump.cell, jump.neighbor, d, dofs);
+          for (std::size_t k = 0; k < jump.matrix->size(); ++k)
+            add_entry(dofs[k / dofs.size()], dofs[k % dofs.size()],
+                      jump.factor * (*jump.matrix)[k]);
+        }
   }
   add_shared_rows(entries);
 }

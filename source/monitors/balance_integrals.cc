@@ -36,6 +36,20 @@ void BalanceIntegrals::advance(const Measures<dim> &now, const Ida::Step &step) 
     current.integrals[i] += corrections[i];
 }
 
+template <int dim>
+void BalanceIntegrals::settle(const Case<dim> &input, const Measures<dim> &now) {
+  const bool is_closed =
+      input.sources.empty() &&
+      std::none_of(boundaries.begin(), boundaries.end(), [](const FluidBoundary &boundary) {
+        return boundary.is_open() || boundary.value.depends_on_time();
+      });
+  for (std::size_t s = 0; s < now.bodies.size(); ++s)
+    if (input.solids[s].compressible && !is_closed)
+      current.first_volumes[s] = now.bodies[s].shape.volume;
+  current.first_energy = now.energy.kinetic + now.energy.elastic;
+  std::fill(current.integrals.begin(), current.integrals.end(), 0);
+}
+
 /// The solids' volumes follow IDA's formula, so the net outflow must too. The open boundaries share
 /// the difference between the two rules by their fluxes. If there are none, what is prescribed
 /// keeps its accurate integral, and the error of the solids' volumes shows as a defect.
@@ -52,6 +66,8 @@ void BalanceIntegrals::match_growth(const std::vector<double> &rates) {
     corrections[Balances::first_outflow + b] += difference * weight(b) / sum;
 }
 
+template void BalanceIntegrals::settle(const Case<2> &, const Measures<2> &);
+template void BalanceIntegrals::settle(const Case<3> &, const Measures<3> &);
 template void BalanceIntegrals::advance(const Measures<2> &, const Ida::Step &);
 template void BalanceIntegrals::advance(const Measures<3> &, const Ida::Step &);
 

@@ -2,6 +2,7 @@
 #include <ifem/monitors/columns/balance.h>
 #include <ifem/monitors/columns/bodies.h>
 #include <ifem/monitors/columns/boundaries.h>
+#include <ifem/monitors/columns/contact_forces.h>
 #include <ifem/monitors/columns/lumped_models.h>
 #include <ifem/monitors/columns/probes.h>
 #include <ifem/monitors/columns/rotations.h>
@@ -18,6 +19,7 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<BalanceColumns<dim>>(),
       std::make_shared<LumpedColumns<dim>>(),
       std::make_shared<RotationColumns<dim>>(),
+      std::make_shared<ContactColumns<dim>>(),
   };
 }
 

@@ -17,7 +17,7 @@ void sum_over_ranks(const Ranks &ranks, Measures<dim> &measures) {
                                   &energy.supply, &measures.source_rate};
   for (int d = 0; d < dim; ++d) {
     for (BodyMeasures<dim> &body : measures.bodies)
-      places.push_back(&body.force[d]);
+      places.insert(places.end(), {&body.force[d], &body.contact_force[d]});
     for (BoundaryMeasures<dim> &boundary : measures.boundaries)
       places.push_back(&boundary.force[d]);
   }

@@ -11,18 +11,15 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
   cell.select(c);
   const Frame<dim> frame = cell.map().frame(shapes);
   FluidFields<dim, Simd> fields = cell.evaluate(shapes, frame);
-  std::vector<BatchLocation<dim>> found;
   for (const auto &occupant : state.occupants[c]) {
     const unsigned int s = occupant.first;
     const Body<dim> &occupier = *state.spaces.bodies[s];
-    if (displaced.count(s) == 0)
-      displaced.emplace(s, occupier.current_cells(state.unknowns()));
-    displaced.at(s).locator.locate({frame.position}, found);
+    if (finders.count(s) == 0)
+      finders[s] = occupier.finder(state.unknowns(), state.time);
+    const auto samples = finders[s](frame.position);
     for (unsigned int l = 0; l < n_lanes; ++l)
-      if (found[0].distance[l] == 0) {
-        const Location<dim> location{static_cast<unsigned int>(found[0].cell[l]),
-                                     lane(found[0].reference, l)};
-        const BodySample<dim> sample = body(s, location);
+      if (samples[l]) {
+        const BodySample<dim> &sample = *samples[l];
         fields.pressure[l] = (occupier.has_own_pressure() ? 0 : lane(fields.pressure, l)) -
                              trace(sample.stress) / dim;
         if (occupier.is_sharp) {

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/coupling/moving_facets.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/output/doubts.h>
@@ -113,6 +114,40 @@ std::vector<std::string> find_doubts(const Configuration<dim> &state) {
   return doubts;
 }
 
+/// Round a body that leaves its place, the flow is steady only without inertia.
+template <int dim>
+std::vector<std::string> find_steady_doubts(const Configuration<dim> &state) {
+  constexpr double max_reynolds = 0.1;
+  const Discretization<dim> &spaces = state.spaces;
+  std::vector<std::string> doubts;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+    const Body<dim> &body = *spaces.bodies[s];
+    if (!body.is_sharp)
+      continue;
+    std::vector<double> sums(3);
+    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
+      if (batch.cell < spaces.fluid.n_owned_cells) {
+        const auto velocity = MovingFacets<dim, Simd>(state, state.unknowns(), s, batch).velocity;
+        const Simd dS = sqrt(batch.area * batch.area);
+        sums[0] += sum_lanes(abs(velocity * batch.area));
+        sums[1] += sum_lanes(sqrt(velocity * velocity) * dS);
+        sums[2] += sum_lanes(dS);
+      }
+    spaces.ranks.sum_in_place(sums);
+    const double reynolds = state.pure_fluid.convected_density * sums[0] / sums[2] * body.size() /
+                            state.pure_fluid.viscosity;
+    // The facets of a round body that merely turns move across themselves a little.
+    if (reynolds > max_reynolds && sums[0] > 0.1 * sums[1])
+      doubts.push_back(
+          body.input.place.name +
+          ": the solid's surface moves across itself at a Reynolds number of " + to_text(reynolds) +
+          ", so the flow round it is not steady; this result lacks the inertia of that change.");
+  }
+  return doubts;
+}
+
+template std::vector<std::string> find_steady_doubts(const Configuration<2> &);
+template std::vector<std::string> find_steady_doubts(const Configuration<3> &);
 template std::vector<std::string> find_doubts(const Configuration<2> &);
 template std::vector<std::string> find_doubts(const Configuration<3> &);
 

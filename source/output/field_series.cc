@@ -1,9 +1,7 @@
-#include <ifem/base/compatibility.h>
 #include <ifem/base/text.h>
 #include <ifem/monitors/sampler.h>
 #include <ifem/output/field_series.h>
-
-#include <deal.II/base/data_out_base.h>
+#include <ifem/output/vtu_patches.h>
 
 #include <iomanip>
 
@@ -17,94 +15,6 @@ constexpr double same_time = 1e-9;
 /// meshio reads only the last piece of a file. So the root writes all cells as one, unless there
 /// are more nodes than this, which would be too much for its memory.
 constexpr double most_nodes_gathered = 1e6;
-
-/// Values at the nodes of each cell, in the form that deal.II's writers take.
-template <int dim>
-class VtuPatches : public dealii::DataOutInterface<dim, dim> {
-public:
-  /// Each field is a name and a rank: 0 for a scalar, 1 for a vector, 2 for a tensor.
-  VtuPatches(const std::vector<std::pair<std::string, int>> &fields, const unsigned int degree,
-             const double time)
-      : degree(degree) {
-    namespace kinds = dealii::DataComponentInterpretation;
-    for (const auto &[name, rank] : fields) {
-      const unsigned int n = rank == 0 ? 1 : rank == 1 ? dim : dim * dim;
-      if (rank > 0)
-        ranges.emplace_back(names.size(), names.size() + n - 1, name,
-                            rank == 1 ? kinds::component_is_part_of_vector
-                                      : kinds::component_is_part_of_tensor);
-      names.insert(names.end(), n, name);
-    }
-    dealii::DataOutBase::VtkFlags flags;
-    flags.time = time;
-    flags.print_date_and_time = false;
-    flags.compression_level = IFEM_FAST_COMPRESSION;
-    this->set_flags(flags);
-  }
-
-  /// Nodes come cell by cell in lexicographic order, each with the values of all fields.
-  template <typename... Values>
-  void add_node(const Tensor<1, dim> &position, const Values &...values) {
-    if (node % nodes_per_cell() == 0) {
-      node = 0;
-      add_patch();
-    }
-    row = 0;
-    (put(values), ...);
-    put(position);
-    ++node;
-  }
-
-  bool is_empty() const { return patches.empty(); }
-  double n_nodes() const { return static_cast<double>(patches.size()) * nodes_per_cell(); }
-
-  /// Moves the cells of all ranks to the root.
-  void gather(const Ranks &ranks) {
-    const std::size_t n = (names.size() + dim) * nodes_per_cell();
-    std::vector<std::vector<double>> messages(ranks.size());
-    if (!ranks.is_root())
-      for (const auto &patch : std::exchange(patches, {}))
-        messages[0].insert(messages[0].end(), &patch.data(0, 0), &patch.data(0, 0) + n);
-    const std::vector<double> values = ranks.exchange(messages);
-    for (std::size_t first = 0; first < values.size(); first += n)
-      std::copy_n(&values[first], n, &add_patch().data(0, 0));
-  }
-
-private:
-  using Ranges =
-      std::vector<std::tuple<unsigned int, unsigned int, std::string,
-                             dealii::DataComponentInterpretation::DataComponentInterpretation>>;
-
-  unsigned int nodes_per_cell() const { return dealii::Utilities::fixed_power<dim>(degree + 1); }
-
-  dealii::DataOutBase::Patch<dim, dim> &add_patch() {
-    auto &patch = patches.emplace_back();
-    patch.patch_index = patches.size() - 1;
-    patch.n_subdivisions = degree;
-    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-    patch.points_are_available = true;
-    patch.data.reinit(names.size() + dim, nodes_per_cell());
-    return patch;
-  }
-
-  void put(const double value) { patches.back().data(row++, node) = static_cast<float>(value); }
-  template <int rank>
-  void put(const Tensor<rank, dim> &value) {
-    for (int d = 0; d < dim; ++d)
-      put(value[d]);
-  }
-
-  const std::vector<dealii::DataOutBase::Patch<dim, dim>> &get_patches() const override {
-    return patches;
-  }
-  std::vector<std::string> get_dataset_names() const override { return names; }
-  Ranges get_nonscalar_data_ranges() const override { return ranges; }
-
-  unsigned int degree, node = 0, row = 0;
-  std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
-  std::vector<std::string> names;
-  Ranges ranges;
-};
 
 double curl(const Tensor<2, 2> &gradient) {
   return gradient[1][0] - gradient[0][1];
@@ -145,23 +55,38 @@ VtuPatches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sam
   return patches;
 }
 
+template <typename Patches>
+std::string vtu_text(const Patches &patches) {
+  std::ostringstream out;
+  patches.write_vtu(out);
+  return out.str();
+}
+
 template <int dim>
-VtuPatches<dim> solid_patches(const Configuration<dim> &state, const unsigned int s,
-                              Sampler<dim> &sampler) {
-  const Body<dim> &solid = *state.spaces.bodies[s];
+std::string surface_text(const std::vector<BodySample<dim>> &samples, const double time) {
+  VtuPatches<dim, dim - 1> patches({{"displacement", 1}, {"velocity", 1}}, 1, time);
+  for (const BodySample<dim> &sample : samples)
+    patches.add_node(sample.position, sample.displacement, sample.velocity);
+  return vtu_text(patches);
+}
+
+/// The file of a solid, on the root.
+template <int dim>
+std::string solid_text(const Configuration<dim> &state, const Body<dim> &solid,
+                       Sampler<dim> &sampler) {
+  const Ranks &ranks = state.spaces.ranks;
   std::vector<BodySample<dim>> samples;
   std::vector<double> pressures;
-  const BatchRule<dim> nodes = node_rule<dim>(solid.degree);
-  state.spaces.ranks.template together<std::runtime_error, RunFailure>([&] {
-    for (unsigned int c = 0; c < solid.reference_cells().size(); ++c)
-      for (const RuleBatch<dim> &batch : nodes)
-        for (unsigned int l = 0; l < batch.size; ++l) {
-          samples.push_back(sampler.body(s, {c, lane(batch.shapes.reference, l)}));
-          pressures.push_back(
-              solid.has_own_pressure() ? 0 : sampler.own_pressure(samples.back().position));
-        }
+  ranks.together<std::runtime_error, RunFailure>([&] {
+    samples = solid.node_samples(state.unknowns(), state.time);
+    for (const BodySample<dim> &sample : samples)
+      pressures.push_back(solid.has_own_pressure() ? 0 : sampler.own_pressure(sample.position));
   });
-  state.spaces.ranks.sum_in_place(pressures);
+  ranks.sum_in_place(pressures);
+  if (!ranks.is_root())
+    return {};
+  if (solid.reference_cells().empty())
+    return surface_text(samples, state.time);
 
   VtuPatches<dim> patches(
       {{"displacement", 1}, {"velocity", 1}, {"J", 0}, {"stress", 2}, {"von_mises", 0}},
@@ -171,14 +96,7 @@ VtuPatches<dim> solid_patches(const Configuration<dim> &state, const unsigned in
     patches.add_node(sample.position, sample.displacement, sample.velocity, sample.J,
                      plus_identity(sample.stress, -pressures[i]), von_mises(sample.stress));
   }
-  return patches;
-}
-
-template <int dim>
-std::string vtu_text(const VtuPatches<dim> &patches) {
-  std::ostringstream out;
-  patches.write_vtu(out);
-  return out.str();
+  return vtu_text(patches);
 }
 
 /// One file with a piece from each rank that has cells. The root takes them in turn, so that it
@@ -264,10 +182,9 @@ void FieldSeries<dim>::write(const Configuration<dim> &state) {
   const std::string name = file_name(stems[0], times.size());
   folder.write(name, OutputFolder::buffered,
                [&](std::ostream &out) { write_pieces(*fluid, ranks, out); });
-  for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s) {
-    const VtuPatches<dim> solid = solid_patches(state, s, sampler);
-    folder.write(file_name(stems[s + 1], times.size()), ranks.is_root() ? vtu_text(solid) : "");
-  }
+  for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s)
+    folder.write(file_name(stems[s + 1], times.size()),
+                 solid_text(state, *state.spaces.bodies[s], sampler));
 
   times.push_back(state.time);
   for (const std::string &stem : stems)

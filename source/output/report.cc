@@ -3,6 +3,7 @@
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/output/report.h>
 
+#include <iomanip>
 #include <sstream>
 
 namespace ifem {
@@ -22,6 +23,24 @@ double solids_memory_mib(const int dim, const double n, const int n_ranks) {
   const double copy = dim == 2 ? 420 : 650, factors = dim == 2 ? 550 : 1100;
   return n * (on_one_rank + (n_ranks - 1) * copy + (std::min(n_ranks, dim) - 1) * factors) /
          (1 << 20);
+}
+
+/// A rough size of the stress that the flow and its weight put on a body.
+template <int dim>
+double typical_stress(const CoupledSystem<dim> &system, const Body<dim> &body) {
+  const FluidSpace<dim> &space = system.spaces.fluid;
+  const FluidInput<dim> &fluid = system.spaces.input.fluid;
+  double speed = system.scales.speed;
+  for (unsigned int i = 0; i < space.n_owned_dofs; ++i)
+    if (space.is_velocity[i])
+      speed = std::max(speed, std::abs(system.state.y[i]));
+  speed = system.spaces.ranks.max(speed);
+  // What drives a closed or a periodic flow may be the body force alone.
+  const double density = body.bulk_density == fluid.density
+                             ? fluid.density
+                             : std::abs(body.bulk_density - fluid.density);
+  return std::max({fluid.density * speed * speed, fluid.viscosity * speed / body.size(),
+                   density * system.scales.acceleration * body.size(), system.scales.traction});
 }
 
 } // namespace
@@ -45,8 +64,14 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
     unsigned int n_points = 0;
     for (const auto &term : system.terms)
       n_points += term->n_coupling_points(s);
-    for (const std::string &line : spaces.bodies[s]->describe(n_points))
+    const Body<dim> &body = *spaces.bodies[s];
+    for (const std::string &line : body.describe(n_points))
       add(line);
+    if (const double stress = body.is_sharp ? 0 : typical_stress(system, body);
+        stress > 0 && body.is_stiff_for(stress))
+      add("  It is stiff for its flow, whose stresses are about ", std::setprecision(2),
+          stress / body.modulus,
+          " of its modulus. Formulation = sharp is more accurate for such a solid.");
   }
   if (const std::string changes = describe_changes(spaces.input.method, dim); !changes.empty())
     add("The method's constants have their defaults, but for: ", changes);

@@ -1,4 +1,5 @@
 #include <ifem/solvers/block_multigrid.h>
+#include <ifem/solvers/direct_solver.h>
 #include <ifem/solvers/return_codes.h>
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
@@ -87,14 +88,16 @@ SaddlePoint::SaddlePoint() = default;
 SaddlePoint::~SaddlePoint() = default;
 
 struct BlockMultigrid::Implementation {
-  explicit Implementation(const SaddlePoint &blocks)
+  Implementation(SaddlePoint &blocks, const Ranks &ranks)
       : blocks(blocks), gradient(blocks.gradient->trilinos_matrix()), constant(blocks.constant),
         inertial_schur(make_inertial_schur(blocks)),
         diffusive_smoother(&blocks.diffusive_schur->trilinos_matrix()), force(gradient.RangeMap()),
         node_rhs(blocks.scalar->trilinos_matrix().RowMap(), static_cast<int>(blocks.n_components)),
-        node_x(node_rhs), multiplier_rhs(gradient.DomainMap()), multiplier_x(multiplier_rhs),
-        second_part(multiplier_rhs) {
-    Teuchos::ParameterList list = multigrid_settings(1);
+        node_x(node_rhs), rest(node_rhs), cycled(node_rhs), multiplier_rhs(gradient.DomainMap()),
+        multiplier_x(multiplier_rhs), second_part(multiplier_rhs) {
+    Teuchos::ParameterList list = multigrid_settings(blocks.convection ? 2 : 1);
+    if (blocks.convection)
+      list.set("eigen-analysis: type", "power-method");
     node_cycle = make_cycle(blocks.scalar->trilinos_matrix(), list);
 
     // On a rank without multipliers, ML would take a null pointer for no null space at all.
@@ -111,6 +114,105 @@ struct BlockMultigrid::Implementation {
     check_set_up(diffusive_smoother.SetParameters(smoother));
     check_set_up(diffusive_smoother.Initialize());
     check_set_up(diffusive_smoother.Compute());
+
+    if (!blocks.cuts)
+      return;
+    for (const int row : blocks.cuts->band.own_rows)
+      is_in_band.push_back(row != MatrixEntries::left_out);
+    band.emplace(ranks).factorize(std::move(blocks.cuts->band));
+    bodies.emplace(ranks, true).factorize(std::move(blocks.cuts->bodies));
+  }
+
+  /// Adds L^-1 G^T M^-1 N M^-1 G times the multipliers, where L is the inertial Schur complement.
+  void add_commutator() {
+    const double *mass = blocks.mass->begin();
+    check_cycle(gradient.Apply(multiplier_x, force));
+    for (int node = 0, i = 0; node < node_x.MyLength(); ++node)
+      for (int d = 0; d < node_x.NumVectors(); ++d, ++i)
+        node_x[d][node] = force[i] / mass[i];
+    check_cycle(blocks.convection->trilinos_matrix().Multiply(false, node_x, rest));
+    for (int node = 0, i = 0; node < rest.MyLength(); ++node)
+      for (int d = 0; d < rest.NumVectors(); ++d, ++i)
+        force[i] = rest[d][node] / mass[i];
+    Epetra_Vector divergence(multiplier_rhs.Map());
+    check_cycle(gradient.Multiply(true, force, divergence));
+    check_cycle(multiplier_cycle->ApplyInverse(divergence, second_part));
+    check_cycle(multiplier_x.Update(1, second_part, 1));
+  }
+
+  void solve_multipliers(const double *rhs, double *x) {
+    for (int i = 0; i < multiplier_rhs.MyLength(); ++i)
+      multiplier_rhs[i] = -rhs[blocks.multiplier_rows[i]];
+    check_cycle(multiplier_cycle->ApplyInverse(multiplier_rhs, multiplier_x));
+    if (blocks.convection)
+      add_commutator();
+    check_cycle(diffusive_smoother.ApplyInverse(multiplier_rhs, second_part));
+    check_cycle(multiplier_x.Update(1, second_part, 1));
+    for (int i = 0; i < multiplier_x.MyLength(); ++i)
+      x[blocks.multiplier_rows[i]] = multiplier_x[i];
+    check_cycle(gradient.Apply(multiplier_x, force));
+  }
+
+  /// Replaces x by (1 - Q) x + part Q rhs.
+  void constrain(const double part, double *x) const {
+    for (const auto &[rows, projector, scale] : blocks.constraints) {
+      std::array<double, 3> change{};
+      for (unsigned int d = 0; d < blocks.n_components; ++d)
+        for (unsigned int e = 0; e < blocks.n_components; ++e)
+          change[d] += projector[d][e] * (part * first_rhs[rows[e]] / scale - x[rows[e]]);
+      for (unsigned int d = 0; d < blocks.n_components; ++d)
+        x[rows[d]] += change[d];
+    }
+  }
+
+  void load_nodes(const double *rhs) {
+    for (int node = 0, i = 0; node < node_rhs.MyLength(); ++node)
+      for (int d = 0; d < node_rhs.NumVectors(); ++d, ++i)
+        node_rhs[d][node] = rhs[blocks.node_rows[i]] - force[i];
+  }
+
+  void store_nodes(double *x) const {
+    for (int node = 0, i = 0; node < node_x.MyLength(); ++node)
+      for (int d = 0; d < node_x.NumVectors(); ++d, ++i)
+        x[blocks.node_rows[i]] = node_x[d][node];
+  }
+
+  void solve_in_band(const Epetra_MultiVector &rhs) {
+    band->solve(rhs.Values(), node_x.Values(), blocks.n_components);
+  }
+
+  void clear_band(Epetra_MultiVector &x) const {
+    for (int d = 0; d < x.NumVectors(); ++d)
+      for (int node = 0; node < x.MyLength(); ++node)
+        x[d][node] = is_in_band[node] ? 0 : x[d][node];
+  }
+
+  void find_rest(const Epetra_MultiVector &x) {
+    check_cycle(blocks.scalar->trilinos_matrix().Multiply(false, x, rest));
+    check_cycle(rest.Update(1, node_rhs, -1));
+  }
+
+  /// The friction between the two is so large that the bodies must see the band's answer to it.
+  void solve_bodies(Vector &rhs, Vector &x, const unsigned int n_rows) {
+    solve_in_band(node_rhs);
+    store_nodes(x.begin());
+    blocks.cuts->subtract_product(true, x, rhs);
+    body_x.resize(x.locally_owned_size());
+    bodies->solve(rhs.begin(), body_x.data());
+    std::copy(body_x.begin() + n_rows, body_x.end(), x.begin() + n_rows);
+    blocks.cuts->subtract_product(false, x, rhs);
+    load_nodes(rhs.begin());
+  }
+
+  void solve_cut_nodes() {
+    solve_in_band(node_rhs);
+    find_rest(node_x);
+    clear_band(rest);
+    check_cycle(node_cycle->ApplyInverse(rest, cycled));
+    clear_band(cycled);
+    find_rest(cycled);
+    solve_in_band(rest);
+    check_cycle(node_x.Update(1, cycled, 1));
   }
 
   const SaddlePoint &blocks;
@@ -120,50 +222,32 @@ struct BlockMultigrid::Implementation {
   std::unique_ptr<Multigrid> node_cycle, multiplier_cycle;
   Ifpack_PointRelaxation diffusive_smoother;
   Epetra_Vector force;
-  Epetra_MultiVector node_rhs, node_x;
+  Epetra_MultiVector node_rhs, node_x, rest, cycled;
   Epetra_Vector multiplier_rhs, multiplier_x, second_part;
+  std::optional<DirectSolver> band, bodies;
+  std::vector<bool> is_in_band;
+  std::vector<double> first_rhs, body_x;
 };
 
-BlockMultigrid::BlockMultigrid(const SaddlePoint &blocks)
-    : implementation(std::make_unique<Implementation>(blocks)) {}
+BlockMultigrid::BlockMultigrid(SaddlePoint &blocks, const Ranks &ranks)
+    : implementation(std::make_unique<Implementation>(blocks, ranks)) {}
 
 BlockMultigrid::~BlockMultigrid() = default;
 
-void BlockMultigrid::solve(const double *rhs, double *x, const unsigned int n_rows) {
+void BlockMultigrid::solve(Vector &rhs, Vector &x, const unsigned int n_rows) {
   Implementation &self = *implementation;
-  const SaddlePoint &blocks = self.blocks;
-  const int n = static_cast<int>(blocks.n_components);
-  std::copy_n(rhs, n_rows, x);
-
-  for (int i = 0; i < self.multiplier_rhs.MyLength(); ++i)
-    self.multiplier_rhs[i] = -rhs[blocks.multiplier_rows[i]];
-  check_cycle(self.multiplier_cycle->ApplyInverse(self.multiplier_rhs, self.multiplier_x));
-  check_cycle(self.diffusive_smoother.ApplyInverse(self.multiplier_rhs, self.second_part));
-  check_cycle(self.multiplier_x.Update(1, self.second_part, 1));
-  for (int i = 0; i < self.multiplier_x.MyLength(); ++i)
-    x[blocks.multiplier_rows[i]] = self.multiplier_x[i];
-
-  // Replaces x by (1 - Q) x + part Q rhs.
-  const auto constrain = [&](const double part) {
-    for (const auto &[rows, projector, scale] : blocks.constraints) {
-      std::array<double, 3> change{};
-      for (int d = 0; d < n; ++d)
-        for (int e = 0; e < n; ++e)
-          change[d] += projector[d][e] * (part * rhs[rows[e]] / scale - x[rows[e]]);
-      for (int d = 0; d < n; ++d)
-        x[rows[d]] += change[d];
-    }
-  };
-  constrain(0);
-  check_cycle(self.gradient.Apply(self.multiplier_x, self.force));
-  for (int node = 0, i = 0; node < self.node_rhs.MyLength(); ++node)
-    for (int d = 0; d < n; ++d, ++i)
-      self.node_rhs[d][node] = x[blocks.node_rows[i]] - self.force[i];
-  check_cycle(self.node_cycle->ApplyInverse(self.node_rhs, self.node_x));
-  for (int node = 0, i = 0; node < self.node_x.MyLength(); ++node)
-    for (int d = 0; d < n; ++d, ++i)
-      x[blocks.node_rows[i]] = self.node_x[d][node];
-  constrain(1);
+  std::copy_n(rhs.begin(), n_rows, x.begin());
+  self.solve_multipliers(rhs.begin(), x.begin());
+  self.first_rhs.assign(rhs.begin(), rhs.begin() + n_rows);
+  self.constrain(0, rhs.begin());
+  self.load_nodes(rhs.begin());
+  if (self.band) {
+    self.solve_bodies(rhs, x, n_rows);
+    self.solve_cut_nodes();
+  } else
+    check_cycle(self.node_cycle->ApplyInverse(self.node_rhs, self.node_x));
+  self.store_nodes(x.begin());
+  self.constrain(1, x.begin());
 }
 
 } // namespace ifem

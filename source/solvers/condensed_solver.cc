@@ -16,8 +16,8 @@ constexpr double max_alpha_ratio = 3.001;
 constexpr unsigned int restarts = 7;
 /// Round-off allows a residual to fall by about this factor.
 constexpr double max_reduction = 1e-10;
-/// What the set-up of multigrid costs, in iterations.
-constexpr double cost_of_cycles = 60;
+/// What the set-up of multigrid costs, in iterations. With the Cuts, those are dearer.
+constexpr double cost_of_cycles = 60, cost_of_cuts = 15;
 constexpr int n_eager_steps = 10;
 
 /// With more iterations for a digit, the next stronger preconditioner pays.
@@ -48,6 +48,8 @@ CondensedSolver::Goal CondensedSolver::set_goal(const Vector &rhs, const double 
   scratch->scale(*scales);
   const double initial = scratch->l2_norm();
 
+  if (is_relative)
+    return {initial == 0, has_cycles(), accuracy * initial, 1 - std::log10(accuracy)};
   // Below `safe` even a smooth error is small enough. Above it, reducing the residual by `accuracy`
   // reduces the error likewise, as the preconditioner is nearly exact.
   const double safe = accuracy * system.smooth_error_factor();
@@ -73,8 +75,12 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     }
     const double digits = goal.digits;
     const bool is_last_resort = is_fresh && kind == strongest;
-    const double n_restarts = has_cycles() ? poor_rate(kind) * digits / Gmres::restart_length : 0;
-    const unsigned int extra_restarts = is_last_resort || keeps_preconditioner ? restarts : 0;
+    const double patience =
+        is_fresh ? poor_rate(kind) * digits
+                 : std::min(poor_rate(kind) * digits, best_rate * digits + cost_of_renewal());
+    const double n_restarts = has_cycles() ? patience / Gmres::restart_length : 0;
+    const unsigned int extra_restarts =
+        is_last_resort || (keeps_preconditioner && (is_fresh || !has_cycles())) ? restarts : 0;
     const Gmres::Result result = gmres.solve(
         rhs, *scales, goal.tolerance, static_cast<unsigned int>(n_restarts) + extra_restarts, x);
     note_cost(result.iterations, digits);
@@ -94,7 +100,8 @@ std::string CondensedSolver::describe_preconditioner() const {
     return {};
   const std::string factors = std::string(direct_solver_name()) + " on ";
   return std::array<std::string, 4>{
-      "multigrid on the fluid block",
+      uses_cuts() ? "multigrid, with " + factors + "the solids and on the cut cells' velocity"
+                  : "multigrid on the fluid block",
       "multigrid, with " + factors + "the solids and the fluid near them",
       factors + "the fluid block", factors + "the whole system"}[kind];
 }
@@ -134,7 +141,7 @@ void CondensedSolver::note_cost(const unsigned int iterations, const double digi
 }
 
 double CondensedSolver::cost_of_renewal() const {
-  return has_cycles() ? cost_of_cycles : direct->factorization_cost();
+  return uses_cuts() ? cost_of_cuts : has_cycles() ? cost_of_cycles : direct->factorization_cost();
 }
 
 void CondensedSolver::renew(const double alpha) {
@@ -142,12 +149,13 @@ void CondensedSolver::renew(const double alpha) {
   kind = weakest;
   const bool can_have_subdomain =
       ranks.max(scratch->locally_owned_size() > system.n_fluid_rows()) > 0;
-  while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain))
+  while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain) ||
+         (kind == fluid_block_factors && system.has_cuts()))
     kind = static_cast<Preconditioner>(kind + 1);
   renewed_alpha = 0;
   cycles.reset();
   if (has_cycles())
-    cycles.emplace(system.assemble_saddle_point());
+    cycles.emplace(system.assemble_saddle_point(uses_cuts()), ranks);
   if (kind == multigrid)
     direct.reset();
   else {
@@ -171,7 +179,7 @@ void CondensedSolver::renew(const double alpha) {
 
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   Vector &rest = *scratch;
-  if (kind == whole_factors) {
+  if (kind == whole_factors || uses_cuts()) {
     rest = rhs;
     solve_with_constraint(rest, x);
     return;
@@ -210,7 +218,7 @@ void CondensedSolver::solve_with_constraint(Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "fluid solves");
   const auto invert = [&] {
     if (has_cycles())
-      cycles->solve(rhs.begin(), x.begin(), system.n_fluid_rows());
+      cycles->solve(rhs, x, system.n_fluid_rows());
     else
       direct->solve(rhs.begin(), x.begin());
   };

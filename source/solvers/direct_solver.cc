@@ -1,6 +1,6 @@
 #include <ifem/base/errors.h>
 #include <ifem/solvers/direct_solver.h>
-#include <ifem/solvers/factors.h>
+#include <ifem/solvers/substitution.h>
 
 #include <algorithm>
 #include <cmath>
@@ -50,13 +50,17 @@ void renumber(MatrixEntries &entries) {
 
 } // namespace
 
-DirectSolver::DirectSolver(const Ranks &ranks) : ranks(ranks) {}
+DirectSolver::DirectSolver(const Ranks &ranks, const bool substitutes)
+    : ranks(ranks), substitutes(substitutes) {}
 
 DirectSolver::~DirectSolver() = default;
 
 void DirectSolver::factorize(MatrixEntries entries) {
-  if (!factors)
+  if (!factors) {
     factors = make_factors(ranks, ranks.sum(entries.values.size()));
+    if (substitutes)
+      factors = with_substitution(std::move(factors));
+  }
   n_own_rows = entries.own_rows.size();
   positions.clear();
   for (unsigned int i = 0; i < n_own_rows; ++i)
@@ -79,7 +83,6 @@ void DirectSolver::factorize(MatrixEntries entries) {
   const bool is_new =
       ranks.max(entries.rows != matrix.rows || entries.columns != matrix.columns) > 0;
   matrix = std::move(entries);
-  gathered.resize(matrix.own_rows.size());
 
   const std::string failure = ranks.first_text(factors->factorize(matrix, is_new));
   if (!failure.empty()) {
@@ -96,18 +99,24 @@ void DirectSolver::factorize(MatrixEntries entries) {
   cost = ranks.max(ranks.is_root() ? overhead + grain * std::ceil(factors->cost() / grain) : 0);
 }
 
-void DirectSolver::solve(const double *rhs, double *x) {
+void DirectSolver::solve(const double *rhs, double *x, const unsigned int n_vectors) {
   const int n = static_cast<int>(packed.size());
-  for (int i = 0; i < n; ++i)
-    packed[i] = rhs[positions[i]];
-  MPI_Gatherv(packed.data(), n, MPI_DOUBLE, gathered.data(), counts.data(), begins.data(),
-              MPI_DOUBLE, 0, ranks.communicator());
+  const std::size_t n_all = matrix.own_rows.size();
+  gathered.resize(n_vectors * n_all);
+  for (unsigned int k = 0; k < n_vectors; ++k) {
+    for (int i = 0; i < n; ++i)
+      packed[i] = rhs[k * n_own_rows + positions[i]];
+    MPI_Gatherv(packed.data(), n, MPI_DOUBLE, gathered.data() + k * n_all, counts.data(),
+                begins.data(), MPI_DOUBLE, 0, ranks.communicator());
+  }
   factors->solve(gathered);
-  MPI_Scatterv(gathered.data(), counts.data(), begins.data(), MPI_DOUBLE, packed.data(), n,
-               MPI_DOUBLE, 0, ranks.communicator());
-  std::fill_n(x, n_own_rows, 0);
-  for (int i = 0; i < n; ++i)
-    x[positions[i]] = packed[i];
+  std::fill_n(x, n_vectors * n_own_rows, 0);
+  for (unsigned int k = 0; k < n_vectors; ++k) {
+    MPI_Scatterv(gathered.data() + k * n_all, counts.data(), begins.data(), MPI_DOUBLE,
+                 packed.data(), n, MPI_DOUBLE, 0, ranks.communicator());
+    for (int i = 0; i < n; ++i)
+      x[k * n_own_rows + positions[i]] = packed[i];
+  }
 }
 
 } // namespace ifem

@@ -66,9 +66,12 @@ public:
   void solve(std::vector<double> &values) override {
     if (!is_root)
       return;
-    std::copy(values.begin(), values.end(), problem->rhs.Values());
-    check_amesos(problem->klu.Solve(), "solving with KLU's factors");
-    std::copy_n(problem->x.Values(), values.size(), values.begin());
+    const int n = problem->x.MyLength();
+    for (auto first = values.begin(); first != values.end(); first += n) {
+      std::copy_n(first, n, problem->rhs.Values());
+      check_amesos(problem->klu.Solve(), "solving with KLU's factors");
+      std::copy_n(problem->x.Values(), n, first);
+    }
   }
 
   /// Amesos does not tell KLU's count of operations. On a plane mesh a factorisation has some

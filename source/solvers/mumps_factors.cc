@@ -56,6 +56,8 @@ public:
 
   void solve(std::vector<double> &values) override {
     mumps.rhs = values.data();
+    mumps.lrhs = mumps.n;
+    mumps.nrhs = std::max(1, static_cast<int>(values.size()) / mumps.n);
     run(solution);
     require_success("solve with its factors");
   }

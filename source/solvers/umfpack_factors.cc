@@ -52,12 +52,13 @@ public:
     if (!is_root)
       return;
     rhs = x;
-    const UmfpackIndex status =
-        umfpack_dl_solve(UMFPACK_A, begins.data(), rows.data(), values.data(), x.data(), rhs.data(),
-                         numeric, controls.data(), nullptr);
-    if (status != UMFPACK_OK)
-      throw std::runtime_error("UMFPACK could not solve with its factors (its error " +
-                               std::to_string(status) + ")");
+    for (std::size_t first = 0; first < x.size(); first += begins.size() - 1)
+      if (const UmfpackIndex status =
+              umfpack_dl_solve(UMFPACK_A, begins.data(), rows.data(), values.data(), &x[first],
+                               &rhs[first], numeric, controls.data(), nullptr);
+          status != UMFPACK_OK)
+        throw std::runtime_error("UMFPACK could not solve with its factors (its error " +
+                                 std::to_string(status) + ")");
   }
 
   /// A solve does two operations an entry, but waits for memory and so does each some 3 times more

@@ -104,6 +104,25 @@ void require_sources_in_fluid(const Configuration<dim> &state) {
                           "'; put it where there is fluid");
 }
 
+/// Those of the other formulations lose their coupling points.
+template <int dim>
+void require_sharp_bodies_inside(const Configuration<dim> &state) {
+  const Discretization<dim> &spaces = state.spaces;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+    if (!spaces.bodies[s]->is_sharp)
+      continue;
+    std::vector<double> found;
+    for (const Tensor<1, dim> &x : state.vertices[s])
+      found.push_back(spaces.locator.locate(x) ? 1 : 0);
+    spaces.ranks.sum_in_place(found);
+    if (const auto lost = std::find(found.begin(), found.end(), 0.); lost != found.end())
+      throw RunFailure("the solid '" + spaces.bodies[s]->input.name +
+                       "' leaves the fluid's mesh at " +
+                       to_text(state.vertices[s][lost - found.begin()]) +
+                       "; make the domain larger or End earlier");
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -127,6 +146,7 @@ void check_case(CoupledSystem<dim> &system) {
 template <int dim>
 void check_state(const CoupledSystem<dim> &system) {
   const Discretization<dim> &spaces = system.spaces;
+  require_sharp_bodies_inside(system.state);
   try {
     require_sources_in_fluid(system.state);
     if (spaces.pressure_level_is_free && inflow_may_change(spaces.input)) {

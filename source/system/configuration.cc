@@ -8,13 +8,18 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
                                   Profile &profile)
     : spaces(spaces), profile(profile), pure_fluid(medium_of(spaces.input.fluid)),
       y(spaces.layout().make_local()), y_dot(y), overlaps(spaces.bodies.size()),
-      occupants(spaces.fluid.cells.size()), wetted_faces(occupants.size()), wanted(wanted),
+      occupants(spaces.fluid.cells.size()), wetted_faces(occupants.size()),
+      outer_faces(wetted_faces), slip_faces(wetted_faces), wanted(wanted),
       is_cut(occupants.size()) {
-  // Wherever the fluid may move on the boundary, it must know of a body that ends there.
-  for (const auto &[cell, face, index] : spaces.fluid.boundary_faces)
-    if (const FluidBoundary::Type type = spaces.input.fluid.boundaries[index].type;
-        type != FluidBoundary::Type::no_slip && type != FluidBoundary::Type::periodic)
-      wetted_faces[cell] |= 1U << face;
+  using Type = FluidBoundary::Type;
+  for (const auto &[cell, face, index] : spaces.fluid.boundary_faces) {
+    const Type type = spaces.input.fluid.boundaries[index].type;
+    const unsigned int bit = type == Type::periodic ? 0 : 1U << face;
+    outer_faces[cell] |= bit;
+    // Wherever the fluid may move on the boundary, it must know of a body that ends there.
+    wetted_faces[cell] |= type == Type::no_slip ? 0 : bit;
+    slip_faces[cell] |= type == Type::slip ? bit : 0;
+  }
 
   for (const auto &body : spaces.bodies)
     immersions.push_back(formulation_of(spaces.input, body->input).immerse(spaces.input, *body));
@@ -67,9 +72,13 @@ void Configuration<dim>::find_overlaps() {
       is_cut[part.cell] = false;
     }
   const double round_off = 1e-14 * (fluid.box.lower.norm() + fluid.box.upper.norm());
-  const Background<dim> background{spaces.locator, fluid.neighbors, fluid.degree,
-                                   1e-10 * fluid.min_cell_length + round_off, &wetted_faces};
+  Background<dim> background{
+      spaces.locator, fluid.neighbors, fluid.degree, 1e-10 * fluid.min_cell_length + round_off,
+      &wetted_faces,  nullptr,         &outer_faces, spaces.input.method.contact_tolerance};
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
+    // A sliver of fluid under a sharp body would trap a pressure.
+    background.is_anchored =
+        spaces.bodies[s]->is_sharp ? &spaces.bodies[s]->surface.is_anchored : nullptr;
     if (wanted == Overlaps::all || immersions[s].changes_medium())
       overlaps[s] = compute_overlap<dim>(background, spaces.bodies[s]->surface.facets, vertices[s]);
     for (const OverlappedCell &part : overlaps[s].cells) {

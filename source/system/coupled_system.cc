@@ -100,10 +100,10 @@ void CoupledSystem<dim>::linearize() {
 }
 
 template <int dim>
-std::vector<PressureJump> CoupledSystem<dim>::pressure_jumps() const {
-  std::vector<PressureJump> all;
+std::vector<CellJump> CoupledSystem<dim>::pressure_jumps() const {
+  std::vector<CellJump> all;
   for (const auto &term : terms) {
-    const std::vector<PressureJump> own = term->pressure_jumps();
+    const std::vector<CellJump> own = term->pressure_jumps();
     all.insert(all.end(), own.begin(), own.end());
   }
   return all;

@@ -124,23 +124,8 @@ std::optional<Location<dim>> Discretization<dim>::find_or_fail(const Tensor<1, d
 }
 
 template <int dim>
-void Discretization<dim>::require_inside(const std::vector<CellMap<dim>> &cells,
+void Discretization<dim>::require_inside(std::vector<double> found, const Box<dim> &box,
                                          const Place &place) const {
-  Box<dim> box;
-  std::vector<double> found;
-  const BatchRule<dim> nodes = node_rule<dim>(Body<dim>::degree);
-  std::vector<Tensor<1, dim, Simd>> points(nodes.size());
-  std::vector<BatchLocation<dim>> locations;
-  for (const CellMap<dim> &cell : cells) {
-    box.include(cell.box().lower);
-    box.include(cell.box().upper);
-    for (unsigned int b = 0; b < nodes.size(); ++b)
-      points[b] = cell.frame(nodes[b].shapes).position;
-    locator.locate(points, locations);
-    for (const BatchLocation<dim> &location : locations)
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        found.push_back(location.cell[l] != BatchLocation<dim>::nowhere ? 1 : 0);
-  }
   ranks.sum_in_place(found);
 
   const std::string boxes = ": the solid starts in the box " + corners_text(box) +
@@ -156,11 +141,42 @@ void Discretization<dim>::require_inside(const std::vector<CellMap<dim>> &cells,
 template <int dim>
 std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<dim>> &cells,
                                                       const Place &place) const {
-  require_inside(cells, place);
+  Box<dim> box;
+  std::vector<double> found;
+  const BatchRule<dim> nodes = node_rule<dim>(Body<dim>::degree);
+  std::vector<Tensor<1, dim, Simd>> points(nodes.size());
+  std::vector<BatchLocation<dim>> locations;
+  for (const CellMap<dim> &cell : cells) {
+    box.include(cell.box().lower);
+    box.include(cell.box().upper);
+    for (unsigned int b = 0; b < nodes.size(); ++b)
+      points[b] = cell.frame(nodes[b].shapes).position;
+    locator.locate(points, locations);
+    for (const BatchLocation<dim> &location : locations)
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        found.push_back(location.cell[l] != BatchLocation<dim>::nowhere ? 1 : 0);
+  }
+  require_inside(std::move(found), box, place);
   std::vector<double> sizes = min_nearby(cells, &CellMap<dim>::size);
   for (double &size : sizes)
     size /= 1U << input.adaptive_levels;
   return sizes;
+}
+
+template <int dim>
+double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place) const {
+  std::vector<double> found;
+  for (const Tensor<1, dim> &x : surface.vertices)
+    found.push_back(locator.locate(x) ? 1 : 0);
+  require_inside(std::move(found), surface.box(), place);
+  double size = std::numeric_limits<double>::infinity();
+  std::vector<unsigned int> near;
+  for (const Box<dim> &box : surface.facet_boxes()) {
+    locator.find_near(box, near);
+    for (const unsigned int cell : near)
+      size = std::min(size, fluid.cells[cell].size());
+  }
+  return ranks.min(size) / (1U << input.adaptive_levels);
 }
 
 template <int dim>

@@ -1,3 +1,4 @@
+#include <ifem/bodies/meshed_body.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/system/field_views.h>
@@ -13,6 +14,14 @@
 namespace ifem {
 
 namespace {
+
+template <int dim>
+const MeshedBody<dim> &meshed_body(const Discretization<dim> &spaces, const unsigned int index) {
+  const auto *body = dynamic_cast<const MeshedBody<dim> *>(spaces.bodies.at(index).get());
+  if (body == nullptr)
+    throw std::invalid_argument("the solid '" + spaces.input.solids[index].name + "' has no cells");
+  return *body;
+}
 
 /// A triangulation has the coordinates of its source, so the mapping is given every node. `maps`
 /// are those of `cells`, and the mesh itself places the others.
@@ -111,7 +120,7 @@ Vector FieldViews<dim>::fluid_vector(const LocalVector &values) const {
 
 template <int dim>
 const dealii::DoFHandler<dim> &FieldViews<dim>::body_dof_handler(const unsigned int body) {
-  const Mesh<dim> &mesh = spaces.bodies.at(body)->mesh();
+  const Mesh<dim> &mesh = meshed_body(spaces, body).mesh();
   std::unique_ptr<dealii::DoFHandler<dim>> &handler = bodies[body].dof_handler;
   if (!handler) {
     handler = std::make_unique<dealii::DoFHandler<dim>>(mesh.triangulation());
@@ -122,7 +131,7 @@ const dealii::DoFHandler<dim> &FieldViews<dim>::body_dof_handler(const unsigned 
 
 template <int dim>
 const dealii::Mapping<dim> &FieldViews<dim>::body_mapping(const unsigned int body) {
-  const Mesh<dim> &mesh = spaces.bodies.at(body)->mesh();
+  const Mesh<dim> &mesh = meshed_body(spaces, body).mesh();
   if (!bodies[body].mapping) {
     std::vector<typename Mesh<dim>::Cell> cells;
     for (const auto &cell : mesh.triangulation().active_cell_iterators())
@@ -148,7 +157,7 @@ dealii::Vector<double> FieldViews<dim>::body_vector(const unsigned int body,
     cell->get_dof_indices(dofs);
     for (unsigned int b = 0; b < rule.size(); ++b) {
       const Tensor<1, dim, Simd> values =
-          spaces.bodies[body]->motion(state, cell->active_cell_index(), rule[b].shapes)[entry];
+          meshed_body(spaces, body).motion(state, cell->active_cell_index(), rule[b].shapes)[entry];
       for (unsigned int l = 0; l < rule[b].size; ++l)
         for (int d = 0; d < dim; ++d)
           result[dofs[element.component_to_system_index(d, nodes[b * n_lanes + l])]] = values[d][l];

@@ -23,12 +23,12 @@ double sample_boundary_velocity(const Discretization<dim> &spaces,
   return spaces.ranks.max(speed);
 }
 
-/// The maximum body force. The other formulas are evaluated only to see that they are finite.
+/// The exact solution is evaluated only to see that it is finite.
 template <int dim>
-double sample_forces(const Discretization<dim> &spaces) {
+void sample_forces(const Discretization<dim> &spaces, Scales &scales) {
   const Case<dim> &input = spaces.input;
   const FluidSpace<dim> &fluid = spaces.fluid;
-  double force = 0;
+  double force = 0, traction = 0;
   const auto sample = [&](const Formula &formula, const unsigned int cell,
                           const RuleBatch<dim> &batch, const std::vector<double> &times) {
     double maximum = 0;
@@ -46,9 +46,11 @@ double sample_forces(const Discretization<dim> &spaces) {
     }
     for (const auto &[cell, face, index] : fluid.boundary_faces)
       if (input.fluid.boundaries[index].is_open())
-        sample(input.fluid.boundaries[index].value, cell, fluid.face_rules[face][0], times);
+        traction = std::max(traction, sample(input.fluid.boundaries[index].value, cell,
+                                             fluid.face_rules[face][0], times));
   });
-  return spaces.ranks.max(force);
+  scales.acceleration = spaces.ranks.max(force);
+  scales.traction = spaces.ranks.max(traction);
 }
 
 } // namespace
@@ -60,13 +62,16 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   double speed = sample_boundary_velocity(spaces, input.time.samples());
   for (const auto &body : spaces.bodies)
     speed = std::max(speed, body->prescribed_speed(input.time));
-  double fastest_rate =
-      std::max({1 / input.time.end, speed / h, std::sqrt(sample_forces(spaces) / h),
-                input.fluid.viscosity / (input.fluid.density * h * h)});
-  for (const auto &body : spaces.bodies)
-    fastest_rate = std::max(fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h);
-
   Scales scales;
+  scales.speed = speed;
+  sample_forces(spaces, scales);
+  double fastest_rate = std::max({1 / input.time.end, speed / h, std::sqrt(scales.acceleration / h),
+                                  input.fluid.viscosity / (input.fluid.density * h * h)});
+  for (const auto &body : spaces.bodies)
+    fastest_rate =
+        std::max({fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h,
+                  body->is_sharp ? body->input.viscosity / (body->bulk_density * h * h) : 0});
+
   scales.length = spaces.fluid.box.extent().norm();
   scales.time = 1 / fastest_rate;
   // A boundary that starts at once sheds a layer with its own speed. One that starts later or

@@ -113,7 +113,8 @@ class ReleasedFigures(Release):
 
     def test_the_stored_history(self):
         stored = self.folder / "tests/fixtures/format-1"
-        results = self.simulate(stored / "parameters.prm")
+        # That release let fluid seep through this solid, which changes its figures by 0.4 %.
+        results = self.simulate(stored / "parameters.prm", {"Method/Dry face": 0})
         *_, last = csv.DictReader((stored / "history.csv").read_text().splitlines())
         for column, value in last.items():
             if column not in ("step_size", "energy_defect", "volume_defect"):

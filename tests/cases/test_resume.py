@@ -154,13 +154,15 @@ class Resume(Jobs):
     def test_the_first_format_still_opens(self):
         stored = ROOT / "tests/fixtures/format-1"
         shutil.copytree(stored, self.folder / "job")
+        # Both runs get the ghost penalty with which the checkpoint was made.
         # The first end is so near that the flow has not yet forgotten the stored velocity.
         for start, end in ((0.1, 0.105), (0.105, 0.2)):
             self.ifem(stored / "parameters.prm", "--output", "job", "--resume",
-                      "--set", f"Time/End={end}")
+                      "--set", f"Time/End={end}", "--set", "Method/Dry face=0")
             results = self.results()
             self.assertIn(f"Resuming at t = {start}", results.log)
-            unbroken = self.simulate(stored / "parameters.prm", {"Time/End": end})
+            unbroken = self.simulate(stored / "parameters.prm",
+                                     {"Time/End": end, "Method/Dry face": 0})
             # The force on the outlet shows the Windkessel's pressure.
             for column in ("s.centroid_x", "out.outflow", "out.force_x", "p.pressure",
                            "kinetic_energy", "elastic_energy", "dissipated_energy"):

@@ -2,19 +2,21 @@
 
 import math
 
-from cases.common import BOX, SWIRL, boundary
+from cases.common import BOX, CHANNEL, DISK, SWIRL, boundary
 from harness import BUILD, Case, Results, rate
 
 RIGID = {"Solid s/Kind": "rigid"}
 FIXED = {**RIGID, "Solid s/Velocity": "0; 0", "Solid s/Angular velocity": 0}
 SHARP = {"Coupling/Formulation": "sharp"}
-# Flow that is steady long before End.
-CREEPING = {"Fluid/Convection": "false", "Fluid/Density": 1e-6, "Fluid/Viscosity": 1,
-            "Time/End": 2e-5, "Time/Tolerance": 1e-2}
+STEADY = {"Time/Steady": "true"}
+CREEPING = {**STEADY, "Fluid/Convection": "false"}
+# Stokes flow that settles long before End, for solids that move on.
+SETTLING = {"Time/Steady": "false", "Fluid/Density": 1e-6, "Fluid/Viscosity": 1,
+            "Solid s/Density": 1e-6, "Time/End": 2e-5, "Time/Tolerance": 1e-2}
 
 
 def ball(centre, radius, refinements):
-    return {"Solid s/Mesh/Generator": "hyper_ball_balanced", "Solid s/Density": 1e-6,
+    return {"Solid s/Mesh/Generator": "hyper_ball_balanced",
             "Solid s/Mesh/Arguments": f"{centre} : {radius}",
             "Solid s/Mesh/Refinements": refinements}
 
@@ -31,6 +33,22 @@ def couette(n, refinements):
     factor = "(1 - 0.25/((x - 0.03)^2 + (y + 0.07)^2))"
     return {**CREEPING, **box(n, f"-(y + 0.07)*{factor}; (x - 0.03)*{factor}"),
             **ball("0.03, -0.07", 0.5, refinements)}
+
+
+def bush(n, refinements):
+    """The cylinder as an incompressible bush on a shaft of half its radius."""
+    return {**couette(n, refinements), **SHARP, "Solid s/Mesh/Generator": "hyper_shell",
+            "Solid s/Mesh/Arguments": "0.03, -0.07 : 0.25 : 0.5 : 12 : true",
+            "Solid s/Material m/Shear modulus": 1e5, "Solid s/Boundary shaft/Ids": 0,
+            "Probe p/Solid": "s", "Probe p/Position": "0.5299999, -0.07"}
+
+
+def twist_error(results):
+    return abs(results.last("p.displacement_y") / (0.125 * (16 - 4) / 1e5) - 1)
+
+
+# The same box in triangles, which are split into quadrilaterals that are no parallelograms.
+SKEWED = 'SetFactory("OpenCASCADE"); Rectangle(1) = {-1, -1, 0, 2, 2}; MeshSize{:} = 0.7;'
 
 
 def drifting_vortex(density):
@@ -53,7 +71,19 @@ class RigidBodies(Case):
         errors = [abs(self.simulate({**couette(8 << i, 1 + i), **FIXED}).last("s.torque_z")
                       / math.pi - 1) for i in range(3)]
         self.assertLess(errors[1], 1e-3)
-        self.assertGreater(rate(errors[0], errors[2]) / 2, 3)
+        self.assertGreater(rate(*errors[1:]), 3)
+
+    def test_torque_and_twist_converge_on_skewed_cells(self):
+        self.call("gmsh", "-2", self.write("skewed.geo", SKEWED))
+        fluid = {"Fluid/Mesh/File": "skewed.msh"}
+        torques = [abs(self.simulate({**couette(8, 1 + i), **FIXED},
+                                     {**fluid, "Fluid/Mesh/Refinements": i}).last("s.torque_z")
+                       / math.pi - 1) for i in (0, 2)]
+        twists = [twist_error(self.simulate(bush(8, i), {**fluid, "Fluid/Mesh/Refinements": i}))
+                  for i in (0, 2)]
+        for errors in (torques, twists):
+            self.assertLess(errors[1], 2e-3)
+            self.assertGreater(rate(*errors) / 2, 2)
 
     def test_a_free_cylinder_between_sliding_walls(self):
         results = self.simulate({**SHEAR, **RIGID}, ranks=2)
@@ -67,6 +97,7 @@ class RigidBodies(Case):
                 self.assert_close(results.last(f"s.{column}"), exact, 5e-3)
             self.assert_close(results.last("s.angle"), 1.75, 5e-3)
             self.assertEqual(results.summary["warnings"], [])
+            self.assertLessEqual(results.summary["steps"], 6 * 0.7 * math.hypot(1, 0.37) / 0.08)
 
     def test_a_spring_in_a_light_fluid(self):
         # The mass is pi/25, and the moment of inertia 0.02 of that.
@@ -88,8 +119,9 @@ class RigidBodies(Case):
             "Body force": "0; -10", "Solid s/Density": 3, "Fluid/Viscosity": 0.1, "Time/End": 20})
         self.assertAlmostEqual(results.last("s.centroid_y"), 0.2 + 0.15 / 8, delta=0.15 / 8)
         self.assertLess(abs(results.last("s.velocity_y")), 1e-4)
-        # The fluid carries the buoyancy, and so the floor the rest.
-        self.assert_close(results.last("s.force_y"), 10 * math.pi * 0.04, 0.01)
+        buoyancy = 10 * math.pi * 0.04
+        self.assert_close(results.last("s.force_y"), buoyancy, 0.01)
+        self.assert_close(results.last("s.contact_force_y"), 2 * buoyancy, 0.01)
 
     def test_a_square_crosses_faces_flat_side_first(self):
         results = self.simulate({
@@ -101,7 +133,7 @@ class RigidBodies(Case):
         self.assertLess(results.greatest("energy_defect"), 0.01 * results.last("supplied_energy"))
 
     def test_fields_and_multigrid(self):
-        case = {**couette(16, 2), **RIGID, "Solid s/Angular velocity": 2, "Output/Interval": 2e-5,
+        case = {**couette(16, 2), **RIGID, "Solid s/Angular velocity": 2, "Output/Interval": 1,
                 "Probe p/Position": "0.13, -0.07"}
         direct, iterative = (self.simulate({**case, "Solver/Linear solver": solver})
                              for solver in ("direct", "iterative"))
@@ -121,19 +153,15 @@ class RigidBodies(Case):
 
 class ElasticBodies(Case):
     def test_a_stiff_cylinder_between_sliding_walls(self):
-        for compressible, refinements in (("true", 1), ("false", 2)):
+        for compressible, refinements in (("true", 1), ("false", 2), ("true", 3)):
             results = self.simulate({
-                **SHEAR, **SHARP, "Solid s/Material m/Shear modulus": 1e7, "Solid s/Viscosity": 10,
-                "Solid s/Compressible": compressible, "Solid s/Mesh/Refinements": refinements})
+                **SHEAR, **SHARP, **SETTLING, "Solid s/Material m/Shear modulus": 1e7,
+                "Solid s/Viscosity": 10, "Solid s/Compressible": compressible,
+                "Solid s/Mesh/Refinements": refinements})
             self.assert_close(results.last("s.angular_velocity_z"), -0.419573, 1e-3)
 
     def test_a_bush_twists(self):
-        errors = [abs(self.simulate({
-            **couette(8 << i, i), **SHARP, "Solid s/Mesh/Generator": "hyper_shell",
-            "Solid s/Mesh/Arguments": "0.03, -0.07 : 0.25 : 0.5 : 12 : true", "Time/End": 1e-3,
-            "Solid s/Material m/Shear modulus": 1e5, "Solid s/Boundary shaft/Ids": 0,
-            "Probe p/Solid": "s", "Probe p/Position": "0.5299999, -0.07"}, ranks=3 - i
-        ).last("p.displacement_y") / (0.125 * (16 - 4) / 1e5) - 1) for i in (1, 2)]
+        errors = [twist_error(self.simulate(bush(8 << i, i), ranks=3 - i)) for i in (1, 2)]
         self.assertLess(errors[1], 1e-3)
         self.assertGreater(rate(*errors), 3)
 
@@ -144,6 +172,43 @@ class ElasticBodies(Case):
         # Where the paper's coupling tends under refinement.
         self.assertAlmostEqual(results.last("disk.centroid_x"), 0.6047, delta=0.002)
         self.assertAlmostEqual(results.last("disk.centroid_y"), 0.3901, delta=0.002)
+
+    def test_a_block_crosses_faces_and_vertices(self):
+        for velocity, compressible in (("1; 0", "true"), ("1; 1", "false")):
+            results = self.simulate({
+                **box(16, velocity), **SHARP, "Fluid/Initial velocity": velocity, "Time/End": 0.75,
+                "Solid s/Mesh/Arguments": "-0.625 : -0.125 : false", "Solid s/Density": 2,
+                "Solid s/Compressible": compressible, "Solid s/Material m/Shear modulus": 100})
+            self.assertAlmostEqual(results.last("s.centroid_x"), 0.375, delta=1e-4)
+            self.assertLess(results.summary["rejected_steps"], 0.1 * results.summary["steps"])
+
+    def test_a_block_may_not_leave(self):
+        results = self.simulate({
+            **box(8, "1; 0"), **boundary("out", 1, "outflow"), **SHARP,
+            "Fluid/Initial velocity": "1; 0", "Solid s/Mesh/Arguments": "0.1 : 0.8 : false",
+            "Solid s/Material m/Shear modulus": 100}, status=1)
+        self.assertIn("'s' leaves the fluid's mesh", results.summary["reason"])
+        self.assertAlmostEqual(results.last("time"), 0.2, delta=0.08)
+
+    def test_a_wall_holds_back_a_pressure(self):
+        for formulation in ("sharp", "conservative"):
+            results = self.simulate({
+                **CHANNEL, **boundary("in", 0, "pressure", 72), **boundary("out", 1, "outflow"),
+                "Coupling/Formulation": formulation, "Fluid/Mesh/Refinements": 4, "Time/End": 3,
+                "Solid s/Mesh/Generator": "subdivided_hyper_rectangle", "Solid s/Density": 2,
+                "Solid s/Mesh/Arguments": "2, 8 : 0.91, 0 : 1.13, 1 : true", "Time/Tolerance": 1e-3,
+                "Solid s/Boundary ends/Ids": "2, 3", "Solid s/Compressible": "true",
+                "Solid s/Viscosity": 30, "Solid s/Material m/Shear modulus": 1e5})
+            # It is 1.8 cells thick, and the open channel's flux is 1.
+            self.assertLess(abs(results.last("out.flux")), 1e-4)
+
+    def test_a_stiff_solid_is_advised_to_be_sharp(self):
+        case = {**BOX, **DISK, **boundary("lid", 3, "velocity", "1; 0"), "Fluid/Viscosity": 0.01}
+        stiff = {"Solid s/Material m/Shear modulus": 1000}
+        for changes, is_advised in ((stiff, True), ({}, False), ({**stiff, **SHARP}, False),
+                                    ({**stiff, "Solid s/Initial displacement": "y/9; 0"}, False)):
+            report = self.ifem(self.file_of({**case, **changes}), "--check").stdout
+            self.assertEqual("Formulation = sharp" in report, is_advised)
 
     def test_each_solid_has_its_own_formulation(self):
         case = {**BOX, "Fluid/Initial velocity": SWIRL, "Fluid/Viscosity": 0.02, "Time/End": 0.3}
@@ -173,17 +238,26 @@ def stokes_sphere(n, radius):
     velocity = (f"1 - 0.75*{ratio} - 0.25*{ratio}^3 + {radial}*{x} - {y}*{ratio}^3;"
                 f"{radial}*{y} + {x}*{ratio}^3; {radial}*{z}")
     return {**CREEPING, **box(n, velocity), **ball("0.02, -0.03, 0.01", radius, 1), **RIGID,
-            "Dimension": 3, "Solid s/Velocity": "0; 0; 0", "Solid s/Angular velocity": "0; 0; 1",
-            "Time/Tolerance": 0.1}
+            "Dimension": 3, "Solid s/Velocity": "0; 0; 0", "Solid s/Angular velocity": "0; 0; 1"}
 
 
 class InThreeDimensions(Case):
     def test_stokes_flow_past_a_turning_sphere(self):
-        # With three cells across. The validation has six.
-        results = self.simulate(stokes_sphere(5, 0.6))
-        self.assert_close(results.last("s.force_x"), 6 * math.pi * 0.6, 0.08)
-        self.assert_close(results.last("s.torque_z"), -8 * math.pi * 0.6**3, 0.08)
-        self.assert_close(results.last("s.quaternion_z"), math.sin(2e-5 / 2), 1e-4)
+        # With six cells across.
+        results = self.simulate(stokes_sphere(10, 0.6), ranks=2)
+        self.assert_close(results.last("s.force_x"), 6 * math.pi * 0.6, 0.01)
+        self.assert_close(results.last("s.torque_z"), -8 * math.pi * 0.6**3, 0.01)
+
+    def test_a_sharp_ball_shrinks_under_pressure(self):
+        results = self.simulate({
+            **BOX, **SHARP, **CREEPING, **ball("0.51, 0.48, 0.5", 0.3, 0), "Dimension": 3,
+            **boundary("top", 5, "pressure", 1), "Fluid/Mesh/Refinements": 2,
+            "Solid s/Compressible": "true", "Solid s/Material m/Shear modulus": 600,
+            "Solid s/Material m/Poisson ratio": 0.25, "Solver/Linear solver": "iterative",
+            "Solid s/Material anchor/Model": "tether", "Solid s/Material anchor/Stiffness": 1},
+            ranks=2)
+        # The bulk modulus is 5/3 of G.
+        self.assert_close(1 - results.last("s.min_J"), 1e-3, 0.03)
 
     def test_a_free_top_precesses(self):
         # A box with the moments of inertia 5 : 5 : 2, in next to no fluid.

@@ -55,7 +55,8 @@ class Multigrid(Case):
 
     def test_a_stiff_flag(self):
         self.assert_agrees("fsi3", {"Time/End": 0.1, "Output/Interval": 0,
-                                    "Time/Maximum step": 0.01}, "flag", ranks=2)
+                                    "Time/Maximum step": 0.01,
+                                    "Solid flag/Formulation": "conservative"}, "flag", ranks=2)
 
     def test_3d(self):
         assert_the_sphere_has_moved(self, self.assert_agrees("sphere", COARSE_SPHERE, "sphere"))

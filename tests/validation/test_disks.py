@@ -11,11 +11,11 @@ SUGIYAMA = "Sugiyama et al. 2011"
 
 
 class Disks(Comparison):
-    def assert_conserved(self, results, solid, volume_limit):
+    def assert_conserved(self, results, solid, volume_limit, energy_limit=1e-2):
         self.bound("volume defect / first volume",
                    results.greatest("volume_defect") / results[f"{solid}.volume"][0], volume_limit)
         self.bound("energy defect / first energy",
-                   results.greatest("energy_defect") / results["elastic_energy"][0], 1e-2)
+                   results.greatest("energy_defect") / results["elastic_energy"][0], energy_limit)
 
     def assert_disk(self, changes):
         results = self.simulate("disk", {**NO_FIELDS, **changes})
@@ -31,6 +31,13 @@ class Disks(Comparison):
 
     def test_disk_damped(self):
         self.assert_conserved(self.simulate("disk_damped", NO_FIELDS), "disk", 1e-3)
+
+    def test_sharp_disks(self):
+        # The damped one reaches the open top soon after its end here.
+        for case, end in (("disk", 3), ("disk_damped", 2.3)):
+            results = self.simulate(case, {**NO_FIELDS, "Coupling/Formulation": "sharp",
+                                           "Time/Tolerance": 1e-4, "Time/End": end})
+            self.assert_conserved(results, "disk", 1e-4, 5e-3)
 
     def test_sphere(self):
         self.assert_conserved(self.simulate("sphere", NO_FIELDS), "sphere", 5e-3)

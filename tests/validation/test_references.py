@@ -53,22 +53,20 @@ def free_sphere_speed(ratio):
 
 class References(Comparison):
     def assert_flutter(self, case, amplitude, frequency, drag, others):
-        """The amplitude in y may err by 10 %: up to 5 % for the reference's own uncertainty, and as
-        much for this mesh. The lift is linear in that amplitude, and has the same limit. The tip's
-        motion in x and the drag's oscillation, at twice the frequency, are quadratic in it. So the
-        mesh's part doubles, which gives 15 %."""
+        """The reference's amplitudes move by 1.6 % in y, and by up to 4.5 % in the others, between
+        its two finest meshes."""
         results = self.simulate(case, NO_FIELDS)
         rows, measured_frequency = last_periods(results)
         x, y = (swing(results[f"tip.displacement_{c}"][rows]) for c in "xy")
         drags, lifts = (swing(total_force(results, c)[rows]) for c in "xy")
-        self.compare("amplitude in y", y.amplitude, amplitude, TUREK, 0.1)
+        self.compare("amplitude in y", y.amplitude, amplitude, TUREK, 0.03)
         self.compare("frequency", measured_frequency, frequency, TUREK, 0.03)
         self.compare("mean drag", drags.mean, drag, TUREK, 0.05)
         mean_x, amplitude_x, drag_amplitude, lift_amplitude = others
-        self.compare("mean in x", x.mean, mean_x, TUREK, 0.15)
-        self.compare("amplitude in x", x.amplitude, amplitude_x, TUREK, 0.15)
-        self.compare("amplitude of the drag", drags.amplitude, drag_amplitude, TUREK, 0.15)
-        self.compare("amplitude of the lift", lifts.amplitude, lift_amplitude, TUREK, 0.1)
+        self.compare("mean in x", x.mean, mean_x, TUREK, 0.1)
+        self.compare("amplitude in x", x.amplitude, amplitude_x, TUREK, 0.1)
+        self.compare("amplitude of the drag", drags.amplitude, drag_amplitude, TUREK, 0.07)
+        self.compare("amplitude of the lift", lifts.amplitude, lift_amplitude, TUREK, 0.07)
 
     def test_fsi2(self):
         self.assert_flutter("fsi2", 81.6e-3, 1.93, 215.06, (-14.85e-3, 12.70e-3, 77.65, 237.8))
@@ -79,7 +77,7 @@ class References(Comparison):
     def test_rigid_flag(self):
         results = self.simulate("fsi1", {**NO_FIELDS, "Constants/G": 5e9})
         self.compare("drag", total_force(results, "x")[-1], 14.293, TUREK, 0.01)
-        self.compare("lift", total_force(results, "y")[-1], 1.1191, TUREK, 0.05)
+        self.compare("lift", total_force(results, "y")[-1], 1.1191, TUREK, 0.01)
 
     def test_cylinder(self):
         results = self.simulate("cylinder", NO_FIELDS)
@@ -112,15 +110,35 @@ class References(Comparison):
     def test_fsi1(self):
         results = self.simulate("fsi1", NO_FIELDS)
         self.compare("drag", total_force(results, "x")[-1], 14.294, TUREK, 0.01)
-        self.compare("lift", total_force(results, "y")[-1], 0.76375, TUREK, 0.05)
-        self.compare("tip's u_x", results.last("tip.displacement_x"), 0.022705e-3, TUREK, 0.05)
-        self.compare("tip's u_y", results.last("tip.displacement_y"), 0.82088e-3, TUREK, 0.05)
+        self.compare("lift", total_force(results, "y")[-1], 0.76375, TUREK, 0.01)
+        self.compare("tip's u_x", results.last("tip.displacement_x"), 0.022705e-3, TUREK, 0.01)
+        self.compare("tip's u_y", results.last("tip.displacement_y"), 0.82088e-3, TUREK, 0.01)
+        self.bound("linear solves", results.summary["linear_solves"], 39)
+
+    def test_fsi1_with_other_penalties(self):
+        def figures(changes):
+            results = self.simulate("fsi1", {**NO_FIELDS, **changes})
+            return [total_force(results, c)[-1] for c in "xy"] + [
+                results.last(f"tip.displacement_{c}") for c in "xy"]
+
+        plain = figures({})
+        for name, default in (("Nitsche penalty", 20), ("Velocity ghost penalty", 0.05),
+                              ("Pressure ghost penalty", 0.02)):
+            for value in (default / 2, 2 * default):
+                changed = figures({f"Method/{name}": value})
+                self.bound(f"change with {name} = {value}",
+                           max(abs(a / b - 1) for a, b in zip(changed, plain)), 3e-3)
+
+    def test_richter(self):
+        results = self.simulate("richter", NO_FIELDS)
+        self.compare("u_x", results.last("point.displacement_x"), 5.924e-5, "Richter 2012", 0.02)
+        self.compare("drag", results.last("block.force_x"), 1.327, "Richter 2012", 0.02)
 
     def test_settling(self):
         k = 0.2
         f = -math.log(k) - 0.9157 + 1.7244 * k**2 - 1.7302 * k**4 + 2.4056 * k**6 - 4.5913 * k**8
         self.compare("speed", -self.simulate("settling", NO_FIELDS).last("cylinder.velocity_y"),
-                     10 * 0.1**2 * f / 4, "Faxen's formula", 0.03)
+                     10 * 0.1**2 * f / 4, "Faxen's formula", 1e-3)
 
     def test_pipe(self):
         results = self.simulate("pipe", NO_FIELDS)

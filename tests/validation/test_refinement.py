@@ -8,17 +8,17 @@ from validation.comparison import Comparison, NO_FIELDS
 
 
 class Refinement(Comparison):
-    def on_three_meshes(self, case, coarsest_solid, changes):
-        return [self.simulate(case, {**NO_FIELDS, **changes, "Fluid/Mesh/Refinements": 4 + i,
+    def on_three_meshes(self, case, coarsest_solid, changes, coarsest=4):
+        return [self.simulate(case, {**NO_FIELDS, **changes, "Fluid/Mesh/Refinements": coarsest + i,
                                      "Solid disk/Mesh/Refinements": coarsest_solid + i})
                 for i in range(3)]
 
-    def assert_converges(self, runs):
+    def assert_converges(self, runs, order=0.5):
         centres = [complex(run.last("disk.centroid_x"), run.last("disk.centroid_y"))
                    for run in runs]
         changes = [abs(a - b) for a, b in zip(centres, centres[1:])]
         listed = ", ".join(f"({centre.real:.5f}, {centre.imag:.5f})" for centre in centres)
-        self.report(rate(*changes) > 0.5, f"centres {listed}, rate {rate(*changes):.2f}")
+        self.report(rate(*changes) > order, f"centres {listed}, rate {rate(*changes):.2f}")
 
     def assert_exchange(self, case, coarsest_solid):
         defects = {}
@@ -40,6 +40,14 @@ class Refinement(Comparison):
 
     def test_disk_damped(self):
         self.assert_exchange("disk_damped", 1)
+
+    def test_sharp_disk_damped(self):
+        runs = self.on_three_meshes("disk_damped", 1, {
+            "Time/End": 0.25, "Time/Tolerance": 1e-4, "Coupling/Formulation": "sharp"}, coarsest=5)
+        self.assert_converges(runs, 2)
+        for c, limit in (("x", 0.6047), ("y", 0.3901)):
+            self.compare(f"centre in {c}", runs[-1].last(f"disk.centroid_{c}"), limit,
+                         "where the paper's coupling tends", absolute=0.002)
 
     def test_cavity_disk(self):
         self.assert_converges(self.on_three_meshes("cavity_disk", 0, {"Time/End": 4}))

@@ -5,7 +5,9 @@ import itertools
 import meshio
 import numpy
 
+from cases.common import boundary
 from fields import count_inside, outline, series
+from harness import PRMS, prm
 from validation.comparison import Comparison, NO_FIELDS
 
 
@@ -57,6 +59,26 @@ class Studies(Comparison):
         gain = 2 * (area_upstream(last) - area_upstream(shut))
         seepage = gain + results.last("inlet.outflow") - results.at("inlet.outflow", 1.5)
         self.bound("seepage / stroke volume", abs(seepage) / results.last("outlet.outflow"), 0.01)
+
+    def test_valve_without_its_gap(self):
+        # One leaflet, whose tail slides on the axis, under the pressure that shuts the valve.
+        shape = (PRMS / "meshes/leaflets.geo").read_text().replace("gap = 0.02", "gap = 0")
+        self.call("gmsh", "-2", "-setnumber", "side", -1,
+                  self.write("leaflet.geo", shape + 'Physical Curve("tail") = {6};\n'))
+        results = self.simulate(self.write("half.prm", f"""
+            subsection Solid leaflet
+              include {PRMS}/parts/leaflet.prm
+            end\n""" + prm({
+            "Coupling/Formulation": "sharp", "Time/Steady": "true", "Fluid/Viscosity": 0.3,
+            "Fluid/Mesh/Generator": "subdivided_hyper_rectangle",
+            "Fluid/Mesh/Arguments": "20, 4 : -1.5, -1 : 3.5, 0 : true",
+            "Fluid/Mesh/Refine where": "x > -0.1 && x < 1.8", "Fluid/Mesh/Local refinements": 2,
+            **boundary("inlet", 0, "outflow"), **boundary("outlet", 1, "pressure", 65),
+            **boundary("wall", 2, "no slip"), **boundary("axis", 3, "slip"),
+            "Solid leaflet/Mesh/File": "leaflet.msh", "Solid leaflet/Mesh/Refinements": 1,
+            "Solid leaflet/Boundary end/Ids": "tail", "Solid leaflet/Boundary end/Type": "slip"})))
+        # The valve is shut for 2.5 s, and its stroke volume is 1.5.
+        self.bound("seepage / stroke volume", 2 * abs(results.last("inlet.flux")) * 2.5 / 1.5, 5e-4)
 
     def test_swimmer(self):
         results = self.simulate("swimmer", NO_FIELDS)

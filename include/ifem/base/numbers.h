@@ -5,6 +5,7 @@
 #include <Sacado_Fad_SFad.hpp>
 
 #include <experimental/simd>
+#include <vector>
 
 /// The number types of the kernels. A term of the weak form is written once, for any `Number`:
 /// with Simd it gives the residual, with Dual the Jacobian's product with a vector.
@@ -145,6 +146,13 @@ Tensor<1, dim> sum_lanes(const Tensor<1, dim, Simd> &x) {
   Tensor<1, dim> result;
   for (int d = 0; d < dim; ++d)
     result[d] = sum_lanes(x[d]);
+  return result;
+}
+
+inline std::vector<double> sum_each(const std::vector<Simd> &sums) {
+  std::vector<double> result(sums.size());
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    result[i] = sum_lanes(sums[i]);
   return result;
 }
 

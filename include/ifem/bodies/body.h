@@ -8,10 +8,10 @@
 #include <ifem/system/layout_plan.h>
 #include <ifem/system/unknowns.h>
 
+#include <functional>
+
 namespace ifem {
 
-template <int dim>
-class Mesh;
 class VantagePoints;
 
 template <int dim>
@@ -25,7 +25,7 @@ struct BodySample {
 };
 
 /// One immersed body, of any kind: its meshes, and its unknowns with their constraints. To the rest
-/// it shows a surface, whose vertices are combinations of those unknowns, and fields on its cells.
+/// it shows a surface, whose vertices are combinations of those unknowns, and its fields.
 /// Its equations are in the Term of its kind. It outlives each mesh of the fluid, and every rank
 /// holds all of it.
 template <int dim>
@@ -51,18 +51,26 @@ public:
 
   // Its shape and its fields.
 
-  virtual const Mesh<dim> &mesh() const = 0;
-  /// In the order of the mesh's active cells.
+  /// The displacement of one material point. It evaluates no material, and so cannot fail.
+  using Follower = std::function<Tensor<1, dim>(const Unknowns<Simd> &state)>;
+  /// The fields at those places of a batch that are in the body.
+  using Finder = std::function<std::array<std::optional<BodySample<dim>>, n_lanes>(
+      const Tensor<1, dim, Simd> &places)>;
+
+  /// Gives none if it has no point with this reference position.
+  virtual Follower follower(const Tensor<1, dim> &reference) const = 0;
+  /// It refers to the state.
+  virtual Finder finder(const Unknowns<Simd> &state, double time) const = 0;
+  /// At the nodes of each cell in turn. If it has no cells, at the corners of each facet.
+  virtual std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
+                                                    double time) const = 0;
+  /// Points well inside it, all over its present shape.
+  virtual std::vector<Tensor<1, dim>> inner_points(const Unknowns<Simd> &state) const = 0;
+  /// These two tell it from others in a checkpoint. The nodes are in the order of its unknowns.
   virtual const std::vector<CellMap<dim>> &reference_cells() const = 0;
-  virtual std::vector<CellMap<dim>> current_cells(const Unknowns<Simd> &state) const = 0;
-  /// In the order of its unknowns, which a checkpoint must share.
   virtual const std::vector<Tensor<1, dim>> &reference_nodes() const = 0;
-  /// The displacement and the velocity. Unlike sample(), this evaluates no material, and so cannot
-  /// fail.
-  virtual std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
-                                                     const Shapes<dim> &shapes) const = 0;
-  virtual BodySample<dim> sample(const Unknowns<Simd> &state, double time,
-                                 const Location<dim> &location) const = 0;
+  /// The edge of a cube of its volume.
+  virtual double size() const = 0;
 
   /// Columns of the history for its angle or its quaternion, if it has one.
   virtual Row orientation(const Unknowns<Simd> & /*state*/) const { return {}; }
@@ -85,6 +93,8 @@ public:
   /// Lines for the log, and warnings.
   virtual std::vector<std::string> describe(unsigned int n_coupling_points) const = 0;
   virtual std::vector<std::string> doubts() const = 0;
+  /// Whether only the flow and its weight strain it, and a stress of this size does so by little.
+  virtual bool is_stiff_for(double /*stress*/) const { return false; }
 
   const SolidInput<dim> &input;
   /// Whether it has a velocity and an inertia of its own, and meets the fluid on its surface alone.
@@ -93,6 +103,8 @@ public:
   /// Where a LocalVector has the displacements of the surface's vertices, the loads on them, and if
   /// it is sharp their velocities.
   unsigned int surface_index = 0, load_index = 0, velocity_index = 0;
+  /// Where it has the volume within that surface, if that is an unknown.
+  std::optional<unsigned int> volume_index;
   /// The density with which it takes the fluid's place; see excess_inertia.
   double bulk_density = 0;
   /// G, the largest small-strain modulus at any time.

@@ -11,7 +11,20 @@ class MeshedBody : public Body<dim> {
 public:
   MeshedBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
 
-  const Mesh<dim> &mesh() const override { return space.mesh(); }
+  const Mesh<dim> &mesh() const { return space.mesh(); }
+  /// In the order of the mesh's active cells, as reference_cells() is.
+  virtual std::vector<CellMap<dim>> current_cells(const Unknowns<Simd> &state) const = 0;
+  /// The displacement and the velocity. Unlike sample(), this evaluates no material.
+  virtual std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
+                                                     const Shapes<dim> &shapes) const = 0;
+  virtual BodySample<dim> sample(const Unknowns<Simd> &state, double time,
+                                 const Location<dim> &location) const = 0;
+
+  typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
+  typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
+  std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
+                                            double time) const override;
+  std::vector<Tensor<1, dim>> inner_points(const Unknowns<Simd> &state) const override;
   const std::vector<CellMap<dim>> &reference_cells() const override { return space.cells; }
   const std::vector<Tensor<1, dim>> &reference_nodes() const override {
     return space.node_positions;
@@ -19,21 +32,20 @@ public:
   std::vector<std::string> describe(unsigned int n_coupling_points) const override;
   std::vector<std::string> doubts() const override;
 
-  /// The edge of a cube of its volume.
-  double size() const { return std::pow(space.reference_volume, 1. / dim); }
+  double size() const override { return std::pow(space.reference_volume, 1. / dim); }
 
   const SolidSpace<dim> space;
 
 protected:
-  /// Throws an InputError unless it starts with the volume of its mesh, within this part.
-  void require_own_volume(double tolerance, const std::string &why,
-                          const std::string &advice) const;
-
   /// For the sizes of its blocks.
   const double displacement_scale, speed_per_flux;
 };
 
-/// Reads the entries that all such bodies have.
+/// Throws an InputError unless a body starts with the volume of its mesh, within a hundredth.
+void require_own_volume(double ratio, const Place &place, const std::string &why,
+                        const std::string &advice);
+
+/// Reads the entries that all bodies have.
 template <int dim>
 void read_density(const Section &section, double fluid_density, SolidInput<dim> &solid);
 template <int dim>

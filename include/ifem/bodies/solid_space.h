@@ -58,6 +58,8 @@ public:
   /// The cells in their current place.
   std::vector<CellMap<dim>> displaced_cells(const double *displacement) const;
 
+  double initial_volume() const;
+
   /// The sum over the materials of `cell`.
   ElasticResponse<dim> response(unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
                                 const MaterialPoint<dim> &point, bool with_tangent) const;
@@ -81,6 +83,9 @@ public:
   std::vector<Tensor<1, dim>> node_positions;
   std::vector<LinearConstraint> hanging_nodes;
   std::vector<DirichletNode> dirichlet_nodes;
+  /// What keeps the nodes of the slip boundaries in their planes, among the entries of a field.
+  std::vector<LinearConstraint> slip_entries;
+  std::vector<unsigned int> slip_nodes;
   std::vector<double> initial_displacement;
 
   double reference_volume = 0;

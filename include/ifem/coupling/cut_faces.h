@@ -18,28 +18,6 @@ template <int dim>
 std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
                                      const std::vector<unsigned int> &bodies);
 
-/// For each fluid cell, the part that they fill.
-template <int dim>
-std::vector<double> covered_fractions(const Configuration<dim> &state,
-                                      const std::vector<unsigned int> &bodies);
-
-/// The volume that the surface sweeps at each point of a batch, as its vertices shift.
-template <int dim>
-Simd swept_volume(const InterfaceBatch<dim> &batch, const double *shifts) {
-  Simd swept = 0;
-  for (int i = 0; i < dim; ++i)
-    for (int d = 0; d < dim; ++d)
-      swept += batch.barycentric[i] * batch.area[d] *
-               Simd([&](const auto l) { return shifts[dim * batch.facets[l][i] + d]; });
-  return swept;
-}
-
-/// The derivatives of the fractions in a direction.
-template <int dim>
-std::vector<double> fraction_changes(const Configuration<dim> &state,
-                                     const std::vector<unsigned int> &bodies,
-                                     const double *direction);
-
 /// The integral over both cells of (p - p')(q - q'), where each cell's polynomial is extended into
 /// the other.
 template <int dim>

@@ -41,16 +41,15 @@ struct MovingFacets {
       Tensor<1, dim, Simd> normal;
       for (unsigned int l = 0; l < n_lanes; ++l)
         set_lane(normal, l, facet_area<dim>(corners_of<dim>(batch.facets[l], vertices)));
-      friction = (area * normal) *
-                 (penalty.on_boundary(state.spaces.fluid.cells[batch.cell].min_length()) /
-                  sqrt(normal * normal));
+      dS = (area * normal) / sqrt(normal * normal);
+      friction = dS * penalty.on_boundary(state.spaces.fluid.cells[batch.cell].min_length());
     }
   }
 
   /// The variation of the position, w', and n dS.
   Tensor<1, dim, Number> shift, velocity, area;
-  /// The slip penalty times dS.
-  Number friction = Simd(0.0);
+  /// The slip penalty times dS. Without a penalty, both are zero.
+  Number friction = Simd(0.0), dS = Simd(0.0);
 };
 
 /// Shares a load at the points of a batch out to the vertices of their facets.

@@ -51,6 +51,12 @@ struct Background {
   /// For each cell, as bits, the faces on the domain's boundary at which a solid is treated as if a
   /// film of fluid lay between the two. A facet on such a face, or just beyond it, is in the cell.
   const std::vector<unsigned char> *wetted_faces = nullptr;
+  /// Two meshes of one curved wall never match exactly. So a vertex that `is_anchored` is moved
+  /// onto any of the `outer_faces`, which are bits too, if the gap is less than `max_gap` of the
+  /// cell.
+  const std::vector<bool> *is_anchored = nullptr;
+  const std::vector<unsigned char> *outer_faces = nullptr;
+  double max_gap = 0;
 };
 
 /// Clips the closed surface against each cell in that cell's unit coordinates. This is exact on

@@ -58,6 +58,21 @@ public:
     result.insert(result.end(), pressure_dofs(other), pressure_dofs(other) + pressure.size());
   }
 
+  /// The same for one component of the velocity.
+  void velocity_dofs(const unsigned int cell, const unsigned int other, const int component,
+                     std::vector<unsigned int> &result) const {
+    result.clear();
+    for (const unsigned int c : {cell, other})
+      for (unsigned int i = 0; i < nodes_per_cell; ++i)
+        result.push_back(dofs(c)[dim * i + component]);
+  }
+
+  /// The number of the face of a cell across which it has a neighbour.
+  unsigned int face_towards(const unsigned int cell, const unsigned int neighbor) const {
+    const std::vector<unsigned int> &all = neighbors[cell];
+    return neighbor_faces[cell][std::find(all.begin(), all.end(), neighbor) - all.begin()];
+  }
+
   unsigned int dofs_per_cell() const { return nodes_per_cell * dim + pressure.size(); }
 
   const Mesh<dim> &mesh() const;

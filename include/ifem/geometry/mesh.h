@@ -9,7 +9,7 @@
 namespace ifem {
 
 /// A triangulation with its true geometry. The triangulation keeps the coordinates of its source,
-/// so that manifolds stay valid; Scale, Offset and a file's curved cells enter through nodes().
+/// so that manifolds stay valid; its placing and a file's curved cells enter through nodes().
 template <int dim>
 class Mesh {
 public:

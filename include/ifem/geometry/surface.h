@@ -54,8 +54,11 @@ facet_area(const std::array<dealii::Tensor<1, dim, Number>, std::size_t{dim}> &c
 template <int dim>
 struct Surface {
   std::vector<Facet<dim>> facets;
+  /// A rigid body has no nodes, and leaves this empty.
   std::vector<LinearConstraint> vertices;
   std::vector<dealii::Tensor<1, dim>> reference_positions;
+  /// For each vertex, whether it is fixed, or held in a plane of symmetry.
+  std::vector<bool> is_anchored;
 };
 
 } // namespace ifem

@@ -32,13 +32,21 @@ struct IdList {
 
 template <int dim>
 struct MeshInput {
+  /// Where a point of the generator or the file goes.
+  Tensor<1, dim> placed(const Tensor<1, dim> &x) const {
+    return scale * (shape ? *shape * x : x) + offset;
+  }
+
   std::string generator, arguments;
   std::filesystem::path file;
   double scale = 1;
   Tensor<1, dim> offset;
   unsigned int refinements = 0, local_refinements = 0;
+  /// The size of a cell takes the place of its time.
   Formula refine_where;
   Place place, generator_place, arguments_place, file_place, refinements_place;
+  /// A stretch along each axis and then a rotation, if there are any.
+  std::optional<Tensor<2, dim>> shape = {};
 };
 
 struct FluidBoundary {
@@ -96,6 +104,8 @@ struct FluidInput {
 struct SolidBoundary {
   IdList ids;
   Formula displacement;
+  /// If so, it is held in its plane and no more.
+  bool slips = false;
 };
 
 template <int dim>
@@ -164,6 +174,8 @@ struct TimeInput {
   unsigned int maximum_order = 3;
   /// Every formula of the case that depends on time.
   std::vector<Formula> formulas;
+  /// Whether to solve for the steady state under the loads at `end`.
+  bool steady = false;
 };
 
 enum class LinearSolver { automatic, direct, iterative };

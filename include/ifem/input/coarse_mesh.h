@@ -34,7 +34,7 @@ std::vector<unsigned int> vertices_round(const unsigned int node) {
   return result;
 }
 
-/// Fills an empty triangulation from `Generator` or `File`, before Scale, Offset and refinement.
+/// Fills an empty triangulation from `Generator` or `File`, before it is placed and refined.
 template <int dim>
 MeshAnnotations<dim> read_coarse_mesh(const MeshInput<dim> &input,
                                       dealii::Triangulation<dim> &triangulation);

@@ -23,8 +23,9 @@ struct MethodConstants {
   double edge_cosine = 0.82;
   double band_width = 2;
   double displacement_scale = 0.02;
-  double nitsche_penalty = 200, velocity_ghost_penalty = 0.05, pressure_ghost_penalty = 0.02;
+  double nitsche_penalty = 20, velocity_ghost_penalty = 0.05, pressure_ghost_penalty = 0.02;
   double velocity_extension = 0.01, cells_per_step = 0.3;
+  double dry_face = 0.05;
 };
 
 MethodConstants read_method_constants(const Section &section);

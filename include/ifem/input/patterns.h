@@ -69,6 +69,18 @@ private:
   const Definitions &definitions;
 };
 
+/// Several, with commas between them.
+class RealNumbers : public Widened<RealNumbers, dealii::Patterns::List> {
+public:
+  RealNumbers(const Range &range, std::vector<unsigned int> counts, const Definitions &definitions);
+  bool match(const std::string &text) const override;
+  std::vector<double> read(const std::string &text, const Place &place) const;
+
+private:
+  RealNumber each;
+  std::vector<unsigned int> counts;
+};
+
 /// An expression for each axis, or blank for the origin.
 class Coordinates : public Widened<Coordinates, dealii::Patterns::List> {
 public:

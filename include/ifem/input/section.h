@@ -83,6 +83,9 @@ public:
   double real(const Entry &entry, const Range &range) const;
   /// A point, with commas between its coordinates. Blank is the origin.
   std::vector<double> point(const Entry &entry) const;
+  /// Numbers with commas between them, as many as one of `counts`, which is in ascending order.
+  std::vector<double> reals(const Entry &entry, const Range &range,
+                            const std::vector<unsigned int> &counts) const;
   /// Numbers, flags and points between colons, with each number evaluated.
   std::string arguments(const Entry &entry) const;
   /// An absolute path, or an empty one. It is relative to the file that names it.
@@ -93,7 +96,8 @@ public:
   enum class Of { position, time, position_and_time };
   Formula scalar_formula(const Entry &entry, Of variables) const;
   Formula vector_formula(const Entry &entry, Of variables) const;
-  /// With words of its own, which `rewrite` replaces. `variables` lists letters of "xyzt".
+  /// With words of its own, which `rewrite` replaces. `variables` lists letters of "xyzt". With an
+  /// h at its end, the word 'cell_size' takes the place of the time.
   Formula formula(const Entry &entry, unsigned int n_components, const std::string &variables,
                   const std::function<std::string(const std::string &)> &rewrite) const;
 

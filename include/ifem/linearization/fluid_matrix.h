@@ -19,9 +19,9 @@ public:
   const Matrix &assemble(double alpha, bool is_condensed);
 
 private:
-  void make_pattern(const std::vector<PressureJump> &jumps);
+  void make_pattern(const std::vector<CellJump> &jumps);
   void add_cells(double alpha, bool is_condensed);
-  void add_jumps(const std::vector<PressureJump> &jumps);
+  void add_jumps(const std::vector<CellJump> &jumps);
   void constrain_rows();
 
   const CoupledSystem<dim> &system;

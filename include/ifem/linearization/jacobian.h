@@ -24,12 +24,17 @@ public:
 
   void set_alpha(const double new_alpha) { alpha = new_alpha; }
 
+  /// While this is set, apply() is the product with the fluid's own block, and zero elsewhere.
+  bool holds_solids = false;
+  void clear_solid_rows(Vector &x) const;
+
   unsigned int n_fluid_rows() const override { return spaces.fluid.n_owned_dofs; }
+  bool has_cuts() const override { return spaces.has_sharp_bodies(); }
   void apply(const Vector &x, Vector &result) override;
   void apply_coupling(Block rows, const Vector &x, Vector &result) override;
   void solve_solid_block(const Vector &rhs, Vector &x) override;
   const Matrix &assemble_fluid_block() override;
-  const SaddlePoint &assemble_saddle_point() override;
+  SaddlePoint &assemble_saddle_point(bool with_cuts) override;
   MatrixEntries assemble_whole() override;
   MatrixEntries assemble_subdomain() override;
   const std::optional<MeanConstraint> &mean_constraint() const override {
@@ -43,6 +48,7 @@ public:
 private:
   /// Leaves in `result` this rank's part of the product with `x`.
   void multiply_block(JacobianBlock block, const LocalVector &x, LocalVector &result);
+  WholeMatrix<dim> &linearized_whole();
   MatrixEntries with_solids(FluidMatrix<dim> &fluid);
 
   CoupledSystem<dim> &system;

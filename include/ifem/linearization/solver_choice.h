@@ -20,8 +20,12 @@ struct SolverChoice {
     if (is_automatic ? size > moderate : wish == LinearSolver::iterative)
       strongest = spaces.bodies.empty() ? CondensedSolver::multigrid
                                         : CondensedSolver::multigrid_and_subdomain;
-    // A sharp body cannot be condensed onto the fluid.
-    if (spaces.has_sharp_bodies())
+    const auto n_sharp = std::count_if(spaces.bodies.begin(), spaces.bodies.end(),
+                                       [](const auto &body) { return body->is_sharp; });
+    const bool has_others = static_cast<std::size_t>(n_sharp) < spaces.bodies.size();
+    // A sharp body cannot be condensed onto the fluid, nor can any in a step without end.
+    if (has_others ? n_sharp > 0 || spaces.input.time.steady
+                   : n_sharp > 0 && weakest != CondensedSolver::multigrid)
       weakest = strongest;
   }
 

@@ -1,9 +1,13 @@
 #pragma once
 
-#include <ifem/solvers/block_multigrid.h>
-#include <ifem/system/coupled_system.h>
+#include <ifem/linearization/block_numbering.h>
 
 namespace ifem {
+
+template <int dim>
+class CutBlocks;
+template <int dim>
+class WholeMatrix;
 
 /// The fluid block as multigrid sees it: unsteady Stokes flow, in which a solid is a fluid of its
 /// own density whose viscosity includes what its stiffness amounts to over a step.
@@ -11,32 +15,33 @@ template <int dim>
 class StokesBlocks {
 public:
   explicit StokesBlocks(const CoupledSystem<dim> &system);
+  ~StokesBlocks();
+  StokesBlocks(const StokesBlocks &) = delete;
+  StokesBlocks &operator=(const StokesBlocks &) = delete;
 
-  const SaddlePoint &assemble(double alpha);
+  /// With `whole`, the bodies are sharp, and the result has their Cuts. Else sharp bodies are left
+  /// out.
+  SaddlePoint &assemble(double alpha, WholeMatrix<dim> *whole);
 
 private:
-  /// The numbers, in SaddlePoint, of the unknowns that some dofs are made of.
-  struct Numbers {
-    std::vector<unsigned int> numbers, places;
-    std::vector<double> weights;
+  /// Dense, on one cell's nodes and pressure dofs.
+  struct CellBlocks {
+    std::vector<double> scalar, convection, gradient, wetted, relaxed, mass_shares;
+    double mass = 0, viscosity = 0;
   };
-  enum class Kind { node, component, multiplier };
 
-  void number_unknowns();
-  Numbers resolve(const unsigned int *dofs, unsigned int n, Kind kind) const;
-  Numbers resolve(unsigned int cell, Kind kind) const;
   void make_matrices();
   /// `solid_viscosity` is the mean over the cell of what the solids add beyond the Medium.
-  void add_cell(unsigned int cell, double alpha, double solid_viscosity);
-  static void add(const Numbers &rows, const Numbers &columns, const std::vector<double> &block,
-                  unsigned int n_columns, Matrix &matrix);
+  CellBlocks integrate(unsigned int cell, double alpha, double solid_viscosity,
+                       bool with_sharp_bodies) const;
+  CellBlocks cut_cell(unsigned int cell, double alpha);
+  void add_cell(unsigned int cell, const CellBlocks &own);
 
   const CoupledSystem<dim> &system;
   const FluidSpace<dim> &fluid;
-  /// For each local dof: its number as a row of G or as a multiplier, or -1; and how free it is.
-  LocalVector numbers, is_free;
-  std::vector<const LinearConstraint *> constraint_of;
   SaddlePoint blocks;
+  const BlockNumbering<dim> numbering;
+  std::unique_ptr<CutBlocks<dim>> cuts;
 };
 
 } // namespace ifem

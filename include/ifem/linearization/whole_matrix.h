@@ -21,10 +21,16 @@ public:
 
   void extend(MatrixEntries &entries, double alpha);
 
+  /// The block of the shared unknowns, without what the fluid's terms add to it. `stand_in` gives
+  /// entries to take the place of those.
+  MatrixEntries shared_block(double alpha,
+                             const std::function<void(const EntryVisitor &)> &stand_in);
+
 private:
   using Masters = std::vector<std::pair<unsigned int, double>>;
 
   unsigned long global_index(unsigned int local_index) const;
+  void add_terms(MatrixEntries &entries, double alpha, bool with_fluid);
   void add_patch(const Patch &patch, double alpha, MatrixEntries &entries);
   void add_shared_rows(MatrixEntries &entries) const;
   void add(unsigned int row, unsigned int column, double value, MatrixEntries &entries) const;

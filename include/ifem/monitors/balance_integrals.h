@@ -18,6 +18,11 @@ public:
   template <int dim>
   void advance(const Measures<dim> &now, const Ida::Step &step);
 
+  /// Begins anew with a steady state, to which no way is known. Only a volume that cannot have
+  /// changed keeps its first value: that of an incompressible solid, and any in a closed domain.
+  template <int dim>
+  void settle(const Case<dim> &input, const Measures<dim> &now);
+
   const Balances &balances() const { return current; }
 
 private:

@@ -17,21 +17,11 @@ public:
   /// The unknown p at a point, on the one rank that owns it; zero on the others.
   double own_pressure(const Tensor<1, dim> &position);
 
-  BodySample<dim> body(const unsigned int s, const Location<dim> &location) const {
-    return state.spaces.bodies[s]->sample(state.unknowns(), state.time, location);
-  }
-
 private:
-  struct Displaced {
-    explicit Displaced(std::vector<CellMap<dim>> maps) : cells(std::move(maps)), locator(cells) {}
-    std::vector<CellMap<dim>> cells;
-    CellLocator<dim> locator;
-  };
-
   const Configuration<dim> &state;
   FluidCell<dim, Simd> cell;
   /// Made when first needed.
-  std::map<unsigned int, Displaced> displaced;
+  std::map<unsigned int, typename Body<dim>::Finder> finders;
 };
 
 } // namespace ifem

@@ -8,4 +8,8 @@ namespace ifem {
 template <int dim>
 std::vector<std::string> find_doubts(const Configuration<dim> &state);
 
+/// The same for a state that was solved for as steady.
+template <int dim>
+std::vector<std::string> find_steady_doubts(const Configuration<dim> &state);
+
 } // namespace ifem

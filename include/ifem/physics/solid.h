@@ -84,8 +84,8 @@ interface_flux(const FluidFields<dim, Number> &u, const Tensor<1, dim, Number> &
   return flux;
 }
 
-/// Nitsche's terms beyond those of interface_flux: the viscous traction, and its adjoint on the
-/// slip.
+/// Nitsche's terms beyond those of interface_flux: the viscous traction, and the negative of its
+/// adjoint on the slip. Together they do no work, so any penalty is stable.
 template <int dim, typename Number>
 void add_viscous_traction(const FluidFields<dim, Number> &u,
                           const Tensor<1, dim, Number> &solid_velocity,
@@ -94,15 +94,7 @@ void add_viscous_traction(const FluidFields<dim, Number> &u,
   const Tensor<1, dim, Number> traction = viscous_stress(u.gradient, viscosity) * area;
   flux.load += traction;
   flux.fluid.force += traction;
-  flux.fluid.stress += viscous_stress(outer_product(u.velocity - solid_velocity, area), viscosity);
-}
-
-/// The weight of the ghost penalty between two cells, from the parts a and b of them that
-/// compressible solids fill. It is large where one cell has solid and the other fluid. Between two
-/// covered cells it only has to extend the pressure, and more would let fluid seep through.
-template <typename Number>
-Number ghost_weight(const Number &a, const Number &b, const double extension) {
-  return a * (1.0 - b) + b * (1.0 - a) + extension * (a + b);
+  flux.fluid.stress -= viscous_stress(outer_product(u.velocity - solid_velocity, area), viscosity);
 }
 
 } // namespace ifem

@@ -1,11 +1,26 @@
 #pragma once
 
-#include <ifem/base/vector.h>
+#include <ifem/base/parallel.h>
+#include <ifem/solvers/matrix_entries.h>
 
 #include <array>
+#include <functional>
 #include <memory>
+#include <optional>
 
 namespace ifem {
+
+/// What a SaddlePoint lacks where bodies with rows of their own cut into it.
+struct Cuts {
+  /// The true A on the nodes in a band round them, by the nodes' numbers. The rows of all other
+  /// nodes are right as they are.
+  MatrixEntries band;
+  /// On the rows of the whole system: the bodies' own block, with the fluid nearly eliminated.
+  MatrixEntries bodies;
+  /// Subtracts the product with x of the block that leads from the fluid to the bodies' rows, or of
+  /// that which leads back to the rows of A.
+  std::function<void(bool is_on_bodies, const Vector &x, Vector &rhs)> subtract_product;
+};
 
 /// Cheap likenesses of the blocks of [A G; G^T -C], where A = mass + diffusion acts on a vector at
 /// each node. Nodes and multipliers have numbers of their own, which leave out all fixed unknowns.
@@ -32,22 +47,29 @@ struct SaddlePoint {
 
   /// A for one component; G; C; and the multipliers' mass matrix over the diffusivity, plus C.
   std::unique_ptr<Matrix> scalar, gradient, penalty, diffusive_schur;
+  /// If A has convection too, that part of `scalar`.
+  std::unique_ptr<Matrix> convection;
   /// The lumped mass part of A, for each row of G.
   std::unique_ptr<Vector> mass;
+  std::optional<Cuts> cuts;
 };
 
 /// A block-triangular preconditioner with ML's multigrid. The inverse of the Schur complement is
-/// that of Cahouet and Chabard: the sum of those for diffusion alone and for mass alone.
+/// that of Cahouet and Chabard: the sum of those for diffusion alone and for mass alone. Convection
+/// adds the least-squares commutator of Elman and others.
+///
+/// With Cuts, the cycle on the nodes comes between two direct solves in the band, and the bodies
+/// are solved for before it.
 class BlockMultigrid {
 public:
-  /// Keeps a reference to the blocks.
-  explicit BlockMultigrid(const SaddlePoint &blocks);
+  /// Keeps a reference to the blocks, and takes the entries of their Cuts.
+  BlockMultigrid(SaddlePoint &blocks, const Ranks &ranks);
   ~BlockMultigrid();
   BlockMultigrid(const BlockMultigrid &) = delete;
   BlockMultigrid &operator=(const BlockMultigrid &) = delete;
 
-  /// On this rank's first `n_rows` rows.
-  void solve(const double *rhs, double *x, unsigned int n_rows);
+  /// On this rank's first `n_rows` rows, or with Cuts on all. It spoils `rhs`.
+  void solve(Vector &rhs, Vector &x, unsigned int n_rows);
 
 private:
   struct Implementation;

@@ -26,6 +26,9 @@ public:
 
   virtual unsigned int n_fluid_rows() const = 0;
 
+  /// If so, the solid rows cannot be condensed out. Multigrid then needs the Cuts, or a subdomain.
+  virtual bool has_cuts() const { return false; }
+
   virtual void apply(const Vector &x, Vector &result) = 0;
   enum class Block { fluid, solid };
 
@@ -39,7 +42,7 @@ public:
   /// is a mean constraint, one of its rows is pinned instead.
   virtual const Matrix &assemble_fluid_block() = 0;
   /// The same for multigrid, and always the same object. Nothing is pinned.
-  virtual const SaddlePoint &assemble_saddle_point() = 0;
+  virtual SaddlePoint &assemble_saddle_point(bool with_cuts) = 0;
 
   /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.
   virtual MatrixEntries assemble_whole() = 0;

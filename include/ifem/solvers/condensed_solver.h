@@ -16,7 +16,7 @@ class CondensedSolver {
 public:
   /// From weak and cheap to strong and dear.
   enum Preconditioner {
-    /// Condensation, with multigrid on the fluid block.
+    /// Multigrid on the fluid block, with condensation or with the Cuts.
     multigrid,
     /// That multigrid between two direct solves on a subdomain.
     multigrid_and_subdomain,
@@ -35,11 +35,18 @@ public:
   /// `alpha`. Throws a StepFailure if GMRES does not converge.
   void solve(double time, double alpha, const Vector &rhs, double accuracy, Vector &x);
 
+  /// For a system that has changed a lot.
+  void discard_preconditioner() { renewed_alpha = 0; }
+
   /// That of the last solve, in words; empty before the first.
   std::string describe_preconditioner() const;
 
   /// For a few unusual solves. While this is set, slowness is no reason to change the kind.
   bool keeps_preconditioner = false;
+
+  /// While this is set, `accuracy` is the factor by which the residual must fall, however small it
+  /// is.
+  bool is_relative = false;
 
   unsigned long n_solves = 0, n_iterations = 0, n_factorizations = 0;
 
@@ -67,6 +74,7 @@ private:
   double cost_of_renewal() const;
   void precondition(const Vector &rhs, Vector &x);
   bool has_cycles() const { return kind <= multigrid_and_subdomain; }
+  bool uses_cuts() const { return kind == multigrid && system.has_cuts(); }
   /// Applies the cycles or the factors, and meets the mean constraint.
   void solve_with_constraint(Vector &rhs, Vector &x);
 

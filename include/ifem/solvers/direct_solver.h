@@ -16,7 +16,8 @@ std::string direct_solver_name();
 /// changed.
 class DirectSolver {
 public:
-  explicit DirectSolver(const Ranks &ranks);
+  /// See with_substitution, which takes one right-hand side at a time.
+  explicit DirectSolver(const Ranks &ranks, bool substitutes = false);
   ~DirectSolver();
   DirectSolver(const DirectSolver &) = delete;
   DirectSolver &operator=(const DirectSolver &) = delete;
@@ -24,14 +25,15 @@ public:
   /// Throws a StepFailure if the matrix is singular.
   void factorize(MatrixEntries entries);
 
-  /// On this rank's own rows.
-  void solve(const double *rhs, double *x);
+  /// On this rank's own rows, of one vector after the other.
+  void solve(const double *rhs, double *x, unsigned int n_vectors = 1);
 
   /// About how many solves one factorisation costs.
   double factorization_cost() const { return cost; }
 
 private:
   Ranks ranks;
+  bool substitutes;
   std::unique_ptr<Factors> factors;
   /// On the root rank: all of the matrix, with indices from 1, and how many rows each rank has.
   MatrixEntries matrix;

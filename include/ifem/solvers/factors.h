@@ -17,7 +17,7 @@ public:
   /// one rank returns the cause.
   virtual std::string factorize(MatrixEntries &matrix, bool has_new_sparsity) = 0;
 
-  /// In place, on the root.
+  /// In place, on the root, for one right-hand side after the other.
   virtual void solve(std::vector<double> &values) = 0;
 
   /// On the root: about how many solves the last factorisation cost. It is never timed, so that

@@ -15,6 +15,9 @@ struct MatrixEntries {
   /// Adds this rank's rows of a matrix, and makes them its own rows.
   void add(const Matrix &matrix);
 
+  /// Adds the entries of one of those.
+  void add_row(const Matrix &matrix, unsigned int local_row);
+
   /// Leaves one entry in each place, which is their sum.
   void merge();
 

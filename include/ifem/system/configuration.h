@@ -84,7 +84,9 @@ public:
   /// For each fluid cell, the bodies in it.
   std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
   /// As in Background.
-  std::vector<unsigned char> wetted_faces;
+  std::vector<unsigned char> wetted_faces, outer_faces;
+  /// Those of the wetted faces along which the fluid slips.
+  std::vector<unsigned char> slip_faces;
 
 private:
   void place_vertices();

@@ -24,6 +24,8 @@ public:
     return momentum_scale(spaces, node.dofs[0], 1 / time_scale);
   }
 
+  /// The bodies' Dirichlet unknowns.
+  std::vector<unsigned int> dirichlet_indices;
   /// Present if the pressure's level is free.
   std::optional<MeanConstraint> mean_pressure;
   /// The dof that takes the place of that constraint in a matrix, on the one rank that owns it.
@@ -35,8 +37,6 @@ private:
 
   const Discretization<dim> &spaces;
   const double time_scale;
-  /// The bodies' Dirichlet unknowns.
-  std::vector<unsigned int> dirichlet_indices;
 };
 
 } // namespace ifem

@@ -32,7 +32,7 @@ public:
   void linearize();
 
   /// Those of all terms.
-  std::vector<PressureJump> pressure_jumps() const;
+  std::vector<CellJump> pressure_jumps() const;
 
   /// Fits all that stays fixed within a step to the state at its start. That changes the equations
   /// a little. Gives notes for the log, by their topics.

@@ -3,6 +3,7 @@
 #include <ifem/bodies/body.h>
 #include <ifem/fluid/boundary_nodes.h>
 #include <ifem/geometry/cell_locator.h>
+#include <ifem/geometry/polyhedron.h>
 #include <ifem/system/state_layout.h>
 
 namespace ifem {
@@ -42,8 +43,16 @@ public:
   std::vector<double> finest_sizes(const std::vector<CellMap<dim>> &cells,
                                    const Place &place) const;
 
+  /// The same for all of a surface.
+  double finest_size(const Polyhedron<dim> &surface, const Place &place) const;
+
   /// A typical speed as a part of the typical flux; see Block.
   double speed_per_flux() const { return fluid.box.extent().norm() / fluid.volume; }
+  /// The same for a body of this mass. Its speed counts by its part in the kinetic energy, since a
+  /// light body follows the fluid.
+  double speed_per_flux(const double mass) const {
+    return speed_per_flux() * std::sqrt(1 + input.fluid.density * fluid.volume / mass);
+  }
   bool has_sharp_bodies() const {
     return std::any_of(bodies.begin(), bodies.end(),
                        [](const auto &body) { return body->is_sharp; });
@@ -80,7 +89,8 @@ private:
   Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> band,
                  const FluidSpace<dim> *previous);
   void make_layout();
-  void require_inside(const std::vector<CellMap<dim>> &cells, const Place &place) const;
+  /// `found` says for each of a body's points whether this rank has it.
+  void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place) const;
 
   const BoxTree<dim> band_with_margin;
 

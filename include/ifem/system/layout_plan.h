@@ -31,6 +31,15 @@ struct LayoutPlan {
   }
   unsigned int add_derived(const unsigned int size) { return std::exchange(next, next + size); }
 
+  /// Makes constraints among the entries of a field hold for the one that begins at `first`.
+  void constrain_entries(const std::vector<LinearConstraint> &entries, const unsigned int first) {
+    for (const LinearConstraint &entry : entries) {
+      constraints.push_back({first + entry.index, entry.masters});
+      for (auto &master : constraints.back().masters)
+        master.first += first;
+    }
+  }
+
   /// Makes constraints among nodes hold for each component of a field.
   template <int dim>
   void constrain_components(const std::vector<LinearConstraint> &nodes, const unsigned int first,

@@ -33,6 +33,8 @@ struct BodyMeasures {
   /// The torque is about the centroid.
   Tensor<1, dim> force;
   Axial<dim> torque;
+  /// Of the walls and the other bodies.
+  Tensor<1, dim> contact_force;
 };
 
 template <int dim>

@@ -14,6 +14,9 @@ struct Scales {
   double time = 0;
   /// A low estimate of the root mean square of the velocity, for use until the run shows a larger.
   double velocity = 0;
+  /// The maxima of the prescribed speeds, of the body force, and of the pressures and tractions on
+  /// open boundaries.
+  double speed = 0, acceleration = 0, traction = 0;
 };
 
 /// Samples the case's formulas over space and time on the way. Throws an InputError if one is not

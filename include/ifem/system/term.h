@@ -29,13 +29,19 @@ struct Patch {
 using PatchVisitor = std::function<void(const Patch &)>;
 using EntryVisitor = std::function<void(unsigned int row, unsigned int column, double value)>;
 
-/// A part of the Jacobian on the pressure dofs of two neighbouring cells in turn: `-factor` times
-/// `matrix`.
-struct PressureJump {
+/// A part of the Jacobian on the dofs of two neighbouring cells in turn: `factor` times `matrix` on
+/// each component of the velocity, or the negative of that on the pressure.
+struct CellJump {
   unsigned int cell, neighbor;
   const std::vector<double> *matrix;
   double factor;
 };
+
+/// Takes a batch of points on the surface of a sharp body, and the force on each for a unit of
+/// slip.
+template <int dim>
+using TieVisitor =
+    std::function<void(unsigned int body, const InterfaceBatch<dim> &, const Simd &friction)>;
 
 /// The blocks of the Jacobian beside the fluid's own. "Solids" stands for all unknowns that are not
 /// the fluid's.
@@ -100,13 +106,17 @@ public:
                                    bool /*is_condensed*/) const {
     return {};
   }
-  virtual std::vector<PressureJump> pressure_jumps() const { return {}; }
+  virtual std::vector<CellJump> pressure_jumps() const { return {}; }
+  virtual std::vector<CellJump> velocity_jumps(double /*alpha*/) const { return {}; }
+  /// In the owned cells, one cell of one body after the other.
+  virtual void visit_ties(const TieVisitor<dim> & /*visit*/) const {}
   /// Calls `visit(cell, viscosity)` for the owned cells in which it ties a body to the fluid, with
   /// what that adds to the cell's mean viscosity in a step.
   virtual void visit_tied_cells(double /*alpha*/,
                                 const std::function<void(unsigned int, double)> & /*visit*/) const {
   }
-  /// Together these two give its part of the whole matrix beyond the fluid block's.
+  /// With the jumps of the velocity, these two give its part of the whole matrix beyond the fluid
+  /// block's.
   virtual void visit_patches(const PatchVisitor & /*visit*/) const {}
   virtual void visit_entries(double /*alpha*/, const EntryVisitor & /*visit*/) const {}
 

@@ -81,6 +81,9 @@ void ElasticBlockSolver<dim>::apply_inverse_mass(unsigned int SolidIndices::*fie
     for (int d = 0; d < dim; ++d)
       for (unsigned int i = 0; i < body->space.n_nodes(); ++i)
         solution[body->indices.*field + dim * i + d] = *result++;
+  for (const ElasticBody<dim> *body : bodies)
+    for (const LinearConstraint &slip : body->space.slip_entries)
+      solution[body->indices.*field + slip.index] = 0;
   Assert(result == results.end(), dealii::ExcMessage("each component must be solved on one rank"));
 }
 

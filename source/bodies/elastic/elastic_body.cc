@@ -1,4 +1,5 @@
 #include <ifem/bodies/elastic/elastic_body.h>
+#include <ifem/bodies/facets.h>
 #include <ifem/system/load_points.h>
 
 namespace ifem {
@@ -6,7 +7,7 @@ namespace ifem {
 template <int dim>
 ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
     : MeshedBody<dim>(input, spaces), initial_velocity(spaces.input.fluid.initial_velocity),
-      duration(spaces.input.time.end) {
+      duration(spaces.input.time.end), is_steady(spaces.input.time.steady) {
   if (this->is_sharp && space.modulus == 0 && input.viscosity == 0)
     input.place.fail("a solid with the sharp Formulation needs a Material or a Viscosity");
 }
@@ -25,6 +26,8 @@ void ElasticBody<dim>::add_unknowns(LayoutPlan &plan) {
   if (has_pressure_field())
     indices.pressure =
         plan.add({"solid pressure", static_cast<unsigned int>((dim + 1) * space.cells.size())});
+  else if (this->is_sharp)
+    this->volume_index = plan.add({"volume", 1, space.reference_volume});
 }
 
 template <int dim>
@@ -32,6 +35,8 @@ void ElasticBody<dim>::add_derived_values(LayoutPlan &plan) {
   const std::vector<LinearConstraint> &vertices = this->surface.vertices;
   this->surface_index = plan.add_derived(dim * vertices.size());
   this->load_index = plan.add_derived(dim * vertices.size());
+  for (const unsigned int first : {indices.displacement, indices.force})
+    plan.constrain_entries(space.slip_entries, first);
   plan.constrain_components<dim>(space.hanging_nodes, indices.displacement, indices.displacement);
   plan.constrain_components<dim>(space.hanging_nodes, indices.force, indices.force);
   plan.constrain_components<dim>(vertices, this->surface_index, indices.displacement);
@@ -46,6 +51,8 @@ template <int dim>
 void ElasticBody<dim>::set_initial_values(LocalVector &values) const {
   AssertDimension(space.initial_displacement.size(), field_size());
   std::copy_n(space.initial_displacement.begin(), field_size(), &values[indices.displacement]);
+  if (this->volume_index)
+    values[*this->volume_index] = initial_surface(space, this->surface).volume();
   for (unsigned int node = 0; node < space.n_nodes() && this->is_sharp; ++node) {
     Tensor<1, dim> x = space.node_positions[node];
     for (int d = 0; d < dim; ++d)
@@ -62,7 +69,7 @@ ElasticBody<dim>::dirichlet_values(const double time) const {
   for (const auto &dirichlet : space.dirichlet_nodes) {
     const Tensor<1, dim> w = space.prescribed_displacement(dirichlet, time);
     Tensor<1, dim> second;
-    if (this->is_sharp && dirichlet.boundary->displacement.depends_on_time()) {
+    if (this->is_sharp && !is_steady && dirichlet.boundary->displacement.depends_on_time()) {
       // Formulas need not hold before 0.
       const double other = time + (time < 1e-8 * duration ? 1e-8 : -1e-8) * duration;
       second = (space.prescribed_displacement(dirichlet, other) - w) / (other - time);
@@ -114,9 +121,31 @@ BodySample<dim> ElasticBody<dim>::sample(const Unknowns<Simd> &state, const doub
 
 template <int dim>
 void ElasticBody<dim>::check() const {
-  constexpr double max_initial_compression = 0.01;
   if (space.volume_penalty.stiffness > 0 || has_pressure_field())
-    this->require_own_volume(max_initial_compression, "incompressible", "set Compressible = true");
+    require_own_volume(space.initial_volume() / space.reference_volume, this->input.place,
+                       "incompressible", "set Compressible = true");
+}
+
+template <int dim>
+bool ElasticBody<dim>::is_stiff_for(const double stress) const {
+  constexpr double small_strain = 0.01;
+  const double limit = small_strain * space.modulus;
+  if (stress >= limit || space.is_active ||
+      std::any_of(space.dirichlet_nodes.begin(), space.dirichlet_nodes.end(),
+                  [](const auto &node) { return node.boundary->displacement.is_given(); }))
+    return false;
+  const Unknowns<Simd> start{space.initial_displacement.data(), nullptr};
+  for (unsigned int c = 0; c < space.cells.size(); ++c) {
+    const Shapes<dim> &shapes = space.rule[0].shapes;
+    const Tensor<2, dim> F = plus_identity(lane(SolidField<dim, Simd>(space, c, start, 0)
+                                                    .jet(shapes, space.cells[c].frame(shapes))
+                                                    .gradient,
+                                                0),
+                                           1);
+    if (plus_identity(transpose(F) * F, -1).norm() > 2 * small_strain)
+      return false;
+  }
+  return true;
 }
 
 template <int dim>

@@ -14,9 +14,12 @@ using Of = Section::Of;
 SolidBoundary read_solid_boundary(const Section &section) {
   SolidBoundary boundary;
   boundary.ids = read_boundary_ids(section);
-  if (section.choice({"Type", "fixed", "",
-                      "Whether this part of the solid stays where it starts, or is moved."},
-                     {"fixed", "displacement"}) == 1) {
+  const unsigned int type = section.choice({"Type", "fixed", "",
+                                            "Whether this part of the solid stays where it starts, "
+                                            "is moved, or slides in its plane of symmetry."},
+                                           {"fixed", "displacement", "slip"});
+  boundary.slips = type == 2;
+  if (type == 1) {
     require(section, "Value");
     boundary.displacement = section.vector_formula(
         {"Value", "", "m", "The displacement, a formula of the reference position and time."},

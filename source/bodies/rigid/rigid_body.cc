@@ -1,3 +1,4 @@
+#include <ifem/base/text.h>
 #include <ifem/bodies/rigid/rigid_body.h>
 #include <ifem/physics/formulas.h>
 #include <ifem/system/load_points.h>
@@ -8,50 +9,36 @@ namespace ifem {
 
 template <int dim>
 RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : MeshedBody<dim>(input, spaces),
-      first_cells(space.displaced_cells(space.initial_displacement.data())) {
-  mass.origin = volume.origin = first_cells[0].center();
+    : Body<dim>(input, true), shape(input, spaces), interior(shape.surface),
+      displacement_scale(spaces.input.method.displacement_scale),
+      is_steady(spaces.input.time.steady) {
+  mass.origin = volume.origin = interior.box.center();
   const bool starts_with_fluid =
       !input.translation.initial.is_given() || !input.rotation.initial.is_given();
-  for_each_batch([&](const Tensor<1, dim, Simd> &x, const Simd &dV, const Simd &dm) {
+  for (const auto &[x, dV, dm] : shape.points) {
     mass.add(dm, x,
              starts_with_fluid ? evaluate_vector(spaces.input.fluid.initial_velocity, x, 0)
                                : Tensor<1, dim, Simd>());
     volume.add(dV, x, {});
-  });
-
-  // From here on, the surface's reference is where it starts.
-  Surface<dim> &surface = this->surface;
-  for (const LinearConstraint &vertex : surface.vertices) {
-    Tensor<1, dim> &x = surface.reference_positions[vertex.index];
-    for (const auto &[node, weight] : vertex.masters)
-      for (int d = 0; d < dim; ++d)
-        x[d] += weight * space.initial_displacement[dim * node + d];
-    radius = std::max(radius, (x - mass.center()).norm());
   }
-}
+  for (const Tensor<1, dim> &x : shape.surface.vertices)
+    radius = std::max(radius, (x - mass.center()).norm());
 
-template <int dim>
-template <typename Visit>
-void RigidBody<dim>::for_each_batch(const Visit &visit) const {
-  const BatchRule<dim> rule = cell_rule<dim>(this->degree, dim + 2);
-  for (unsigned int c = 0; c < first_cells.size(); ++c)
-    for (const RuleBatch<dim> &batch : rule) {
-      const Frame<dim> reference = space.cells[c].frame(batch.shapes),
-                       first = first_cells[c].frame(batch.shapes);
-      const Simd density([&](const auto l) { return space.density(lane(reference.position, l)); });
-      visit(first.position, first.determinant * batch.weight,
-            density * reference.determinant * batch.weight);
-    }
-}
-
-template <int dim>
-void RigidBody<dim>::for_each_mass(
-    const std::function<void(const Tensor<1, dim, Simd> &, const Simd &)> &visit) const {
-  const Tensor<1, dim, Simd> center(mass.center());
-  for_each_batch([&](const Tensor<1, dim, Simd> &x, const Simd & /*dV*/, const Simd &dm) {
-    visit(x - center, dm);
-  });
+  const auto stands_still = [](const RigidMotion &motion, const int n) {
+    return std::count(motion.is_free.begin(), motion.is_free.begin() + n, true) == 0 &&
+           !motion.prescribed.depends_on_time() &&
+           motion.prescribed.vector(Tensor<1, 3>(), 0).norm() == 0;
+  };
+  const bool is_fixed =
+      stands_still(input.translation, dim) && stands_still(input.rotation, n_rotations<dim>);
+  // The surface's reference is where it starts.
+  this->surface = {shape.surface.facets,
+                   {},
+                   shape.surface.vertices,
+                   std::vector(shape.surface.vertices.size(), is_fixed)};
+  speed_per_flux = spaces.speed_per_flux(mass.mass);
+  this->bulk_density = mass.mass / volume.mass;
+  this->fluid_cell_size = shape.fluid_cell_size;
 }
 
 template <int dim>
@@ -97,7 +84,7 @@ void RigidBody<dim>::set_initial_values(LocalVector &values) const {
   for (int k = 0; k < n_rotations<dim>; ++k)
     values[indices.spin + k] =
         rotation.initial.is_given() ? rotation.initial.vector(no_place, 0)[k] : mass.spin()[k];
-  for (const auto &[index, value] : dirichlet_values(0))
+  for (const auto &[index, value] : prescribed_velocities(0))
     values[index] = value;
   values[indices.orientation] = dim == 2 ? 0 : 1;
 
@@ -109,7 +96,7 @@ void RigidBody<dim>::set_initial_values(LocalVector &values) const {
 
 template <int dim>
 std::vector<std::pair<unsigned int, double>>
-RigidBody<dim>::dirichlet_values(const double time) const {
+RigidBody<dim>::prescribed_velocities(const double time) const {
   std::vector<std::pair<unsigned int, double>> values;
   const auto add = [&](const RigidMotion &motion, const unsigned int first, const int n) {
     const Tensor<1, 3> prescribed = motion.prescribed.vector(Tensor<1, 3>(), time);
@@ -122,40 +109,75 @@ RigidBody<dim>::dirichlet_values(const double time) const {
   return values;
 }
 
+/// In a steady state it keeps its place, unless a load depends on that, as a spring's does.
 template <int dim>
-std::vector<CellMap<dim>> RigidBody<dim>::current_cells(const Unknowns<Simd> &state) const {
-  const RigidState<dim, Simd> now(indices, state);
-  const Tensor<2, dim> A = lane(now.A, 0);
-  std::vector<double> w = space.initial_displacement;
-  for (unsigned int node = 0; node < space.n_nodes(); ++node) {
-    Tensor<1, dim> r = space.node_positions[node] - mass.center();
-    for (int d = 0; d < dim; ++d)
-      r[d] += w[dim * node + d];
-    for (int d = 0; d < dim; ++d)
-      w[dim * node + d] += lane(now.displacement[d], 0) + A[d] * r;
-  }
-  return space.displaced_cells(w.data());
+std::vector<std::pair<unsigned int, double>>
+RigidBody<dim>::dirichlet_values(const double time) const {
+  std::vector<std::pair<unsigned int, double>> values = prescribed_velocities(time);
+  const auto is_held = [&](const RigidMotion &motion, const int i) {
+    return is_steady && !(motion.is_free[i] && motion.load.depends_on_position());
+  };
+  for (int d = 0; d < dim; ++d)
+    if (is_held(this->input.translation, d))
+      values.emplace_back(indices.displacement + d, 0);
+  if (dim == 2 ? is_held(this->input.rotation, 0) : is_steady)
+    for (int k = 0; k < RigidState<dim, Simd>::n_orientation; ++k)
+      values.emplace_back(indices.orientation + k, dim == 3 && k == 0 ? 1 : 0);
+  return values;
 }
 
 template <int dim>
-std::array<Tensor<1, dim, Simd>, 2> RigidBody<dim>::motion(const Unknowns<Simd> &state,
-                                                           const unsigned int cell,
-                                                           const Shapes<dim> &shapes) const {
-  const RigidState<dim, Simd> now(indices, state);
-  const Tensor<1, dim, Simd> x = first_cells[cell].frame(shapes).position,
-                             r = x - Tensor<1, dim, Simd>(mass.center());
-  return {x - space.cells[cell].frame(shapes).position + now.displacement + now.A * r,
-          now.velocity + now.B * r};
+BodySample<dim> RigidBody<dim>::sample(const RigidState<dim, Simd> &now,
+                                       const Tensor<1, dim> &x) const {
+  const Tensor<1, dim> r = x - mass.center(), w = lane(now.displacement, 0) + lane(now.A, 0) * r;
+  return {x + w, w,  lane(now.velocity, 0) + lane(now.B, 0) * r,
+          1,     {}, lane(skew<dim>(now.spin), 0)};
+}
+
+/// Its motion is that of any point, so one that is merely near it will do.
+template <int dim>
+typename Body<dim>::Follower RigidBody<dim>::follower(const Tensor<1, dim> &reference) const {
+  const Tensor<1, dim> first = this->input.initial_displacement.vector(reference, 0);
+  if (!interior.box.widened(CellLocator<dim>::reach).contains(reference + first))
+    return {};
+  return [this, reference, first](const Unknowns<Simd> &state) {
+    return first + sample({indices, state}, reference + first).displacement;
+  };
 }
 
 template <int dim>
-BodySample<dim> RigidBody<dim>::sample(const Unknowns<Simd> &state, const double /*time*/,
-                                       const Location<dim> &location) const {
-  const Shapes<dim> shapes(this->degree, Tensor<1, dim, Simd>(location.reference));
-  const auto [w, v] = motion(state, location.cell, shapes);
-  return {
-      lane(space.cells[location.cell].frame(shapes).position + w, 0), lane(w, 0), lane(v, 0), 1, {},
-      lane(skew<dim>(RigidState<dim, Simd>(indices, state).spin), 0)};
+typename Body<dim>::Finder RigidBody<dim>::finder(const Unknowns<Simd> &state,
+                                                  double /*time*/) const {
+  return [this, now = RigidState<dim, Simd>(indices, state)](const Tensor<1, dim, Simd> &places) {
+    const Tensor<1, dim, Simd> center(mass.center());
+    const Tensor<1, dim, Simd> first =
+        center + (places - center - now.displacement) * now.rotation();
+    std::array<std::optional<BodySample<dim>>, n_lanes> samples;
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      if (interior.contains(lane(first, l)))
+        samples[l] = sample(now, lane(first, l));
+    return samples;
+  };
+}
+
+template <int dim>
+std::vector<BodySample<dim>> RigidBody<dim>::node_samples(const Unknowns<Simd> &state,
+                                                          double /*time*/) const {
+  const RigidState<dim, Simd> now(indices, state);
+  std::vector<BodySample<dim>> samples;
+  for (const Facet<dim> &facet : shape.surface.facets)
+    for (const unsigned int v : facet)
+      samples.push_back(sample(now, shape.surface.vertices[v]));
+  return samples;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> RigidBody<dim>::inner_points(const Unknowns<Simd> &state) const {
+  const RigidState<dim, Simd> now(indices, state);
+  std::vector<Tensor<1, dim>> points = shape.inner_points;
+  for (Tensor<1, dim> &x : points)
+    x = sample(now, x).position;
+  return points;
 }
 
 template <int dim>
@@ -174,15 +196,17 @@ Row RigidBody<dim>::orientation(const Unknowns<Simd> &state) const {
 /// area. A body that is moved as a whole goes where it must.
 template <int dim>
 double RigidBody<dim>::contact_modulus(const FluidInput<dim> &fluid, const double time) const {
-  if (dirichlet_values(0).size() == dim + n_rotations<dim>)
+  if (prescribed_velocities(0).size() == dim + n_rotations<dim>)
     return 0;
   const double density = std::max(fluid.density, mass.mass / volume.mass);
   return 10 * density * this->size() * this->fluid_cell_size / (time * time);
 }
 
 template <int dim>
-void RigidBody<dim>::check() const {
-  this->require_own_volume(0.01, "rigid", "its mesh's Scale");
+std::vector<std::string> RigidBody<dim>::describe(unsigned int /*n_coupling_points*/) const {
+  return {"Solid '" + this->input.name + "': rigid, volume " + to_text(volume.mass) + ", mass " +
+          to_text(mass.mass) + " with its centre at " + to_text(mass.center()) + ", " +
+          std::to_string(shape.surface.facets.size()) + " facets"};
 }
 
 template <int dim>

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/bodies/meshed_body.h>
 #include <ifem/bodies/rigid/rigid_body.h>
 #include <ifem/bodies/rigid/rigid_kind.h>
 #include <ifem/bodies/rigid/rigid_term.h>

@@ -61,7 +61,7 @@ public:
                                   body.volume.center() + lane(now.displacement + now.A * r, 0),
                                   lane(now.velocity + now.B * r, 0), lane(now.spin, 0)};
       // What is left over in the equation of a prescribed component drives it.
-      for (const auto &prescribed : body.dirichlet_values(state.time))
+      for (const auto &prescribed : body.prescribed_velocities(state.time))
         if (const auto position = spaces.layout().owned_position(prescribed.first))
           measures.energy.supply += reactions.begin()[*position] * state.y[prescribed.first];
     }
@@ -108,7 +108,7 @@ public:
            {indices.moments, per_force / size}}};
       for (const auto &[first, scale] : blocks)
         std::fill(&scales[first], &scales[indices.end], weight * scale);
-      for (const auto &prescribed : body.dirichlet_values(state.time))
+      for (const auto &prescribed : body.prescribed_velocities(state.time))
         scales[prescribed.first] = weight * (prescribed.first < indices.spin ? 1 : size);
     }
   }
@@ -150,13 +150,14 @@ private:
       if (!body_force.depends_on_position())
         load.force += body.mass.mass * evaluate_vector(body_force, center, state.time);
       else
-        body.for_each_mass([&](const Tensor<1, dim, Simd> &first, const Simd &dm) {
-          const Tensor<1, dim, Simd> r = first + now.A * first,
+        for (const auto &[x, dV, dm] : body.shape.points) {
+          const Tensor<1, dim, Simd> first = x - Tensor<1, dim, Simd>(body.mass.center()),
+                                     r = first + now.A * first,
                                      force =
                                          dm * evaluate_vector(body_force, center + r, state.time);
           load.force += Tensor<1, dim, Simd>(sum_lanes(force));
           load.torque += Axial<dim, Simd>(sum_lanes(moment(r, force)));
-        });
+        }
     }
     return load;
   }

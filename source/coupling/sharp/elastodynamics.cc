@@ -23,12 +23,14 @@ struct Dynamics {
             SolidField<dim, Simd>(solid, c, start, 0).jet(batch.shapes, frame).gradient, 1.0)));
       }
 
-    std::vector<bool> is_hanging(solid.n_nodes());
+    std::vector<bool> is_constrained(body.field_size());
     for (const LinearConstraint &hanging : solid.hanging_nodes)
-      is_hanging[hanging.index] = true;
+      std::fill_n(is_constrained.begin() + dim * hanging.index, dim, true);
+    for (const LinearConstraint &slip : solid.slip_entries)
+      is_constrained[slip.index] = true;
     for (unsigned int i = dim * ranks.share_begin(solid.n_nodes());
          i < dim * ranks.share_end(solid.n_nodes()); ++i)
-      if (!is_hanging[i / dim])
+      if (!is_constrained[i])
         entries.push_back(i);
   }
 
@@ -36,7 +38,7 @@ struct Dynamics {
   unsigned int first, last;
   /// For each batch of those cells.
   std::vector<Simd> densities, first_J;
-  /// Of a field, at the nodes that do not hang.
+  /// Those of a field that depend on no others.
   std::vector<unsigned int> entries;
 };
 

@@ -1,4 +1,4 @@
-#include <ifem/coupling/cut_faces.h>
+#include <ifem/coupling/cover.h>
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/coupling/sharp/extension.h>
 
@@ -6,25 +6,15 @@ namespace ifem {
 
 namespace {
 
-/// The thickness, in cells, of the slab on each side of a face by which that counts as wetted. The
-/// wetted part of the face itself would jump when a flat facet crosses it.
-constexpr double slab = 0.2;
-
-/// A smooth step across the slab, by the distance from the opposite face, and its derivative.
-std::pair<Simd, Simd> slab_step(const Simd &distance) {
-  const Simd x = max((distance - (1 - slab)) / slab, Simd(0));
-  return {x * x * (3 - 2 * x), 6 * x * (1 - x) / slab};
-}
-
 template <int dim>
 class Extension : public TermOf<dim, Extension<dim>> {
 public:
   Extension(const Configuration<dim> &state, std::vector<unsigned int> bodies)
-      : TermOf<dim, Extension>(state), bodies(std::move(bodies)) {}
+      : TermOf<dim, Extension>(state), bodies(std::move(bodies)), cover(state, this->bodies) {}
 
   void follow_overlaps() override {
     const Profile::Scope scope(state.profile, "overlap");
-    cover = {covered_fractions(state, bodies), covered_slabs()};
+    cover.follow_overlaps();
     renew_face_data(
         find_cut_faces(state, bodies), [&](const CellPair &pair) { return make_face(pair); },
         faces);
@@ -36,7 +26,14 @@ public:
     double sum = 0;
     for (unsigned int i = 0; i < fluid.n_owned_dofs; ++i)
       sum += fluid.is_velocity[i] ? fluid.dof_volumes[i] * start.y[i] * start.y[i] : 0;
-    momentum = state.pure_fluid.convected_density * std::sqrt(spaces.ranks.sum(sum) / fluid.volume);
+    double square = spaces.ranks.sum(sum) / fluid.volume;
+    for (const unsigned int s : bodies) {
+      const Body<dim> &body = *spaces.bodies[s];
+      const double *v = start.y + body.velocity_index;
+      const std::size_t n = body.surface.reference_positions.size();
+      square = std::max(square, std::inner_product(v, v + dim * n, v, 0.) / n);
+    }
+    momentum = state.pure_fluid.convected_density * std::sqrt(square);
   }
 
   double max_step() const override {
@@ -57,15 +54,16 @@ public:
 
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-    const Cover change = is_dual<Number> ? cover_change(unknowns.direction) : Cover();
+    if constexpr (is_dual<Number>)
+      cover.vary(unknowns.direction);
     std::vector<unsigned int> dofs;
     for (const auto &[pair, face] : faces) {
-      const auto [on_velocity, on_pressure] = factors<Number>(pair, face, change);
+      const Number factor = velocity_factor<Number>(pair);
       const double stiffness = velocity_stiffness(face);
       for (int d = 0; d < dim; ++d) {
-        velocity_dofs(pair, d, dofs);
+        spaces.fluid.velocity_dofs(pair.first, pair.second, d, dofs);
         add_jump(
-            face.velocity_matrix, dofs, on_velocity,
+            face.velocity_matrix, dofs, factor,
             [&](const unsigned int i) -> Number {
               return stiffness * unknowns.value(i) + state.pure_fluid.density * unknowns.rate(i);
             },
@@ -73,7 +71,7 @@ public:
       }
       spaces.fluid.pressure_dofs(pair.first, pair.second, dofs);
       add_jump(
-          face.pressure_matrix, dofs, Number(-on_pressure),
+          face.pressure_matrix, dofs, Number(-pressure_factor<Number>(pair, face)),
           [&](const unsigned int i) { return unknowns.value(i); }, output);
     }
   }
@@ -99,22 +97,21 @@ public:
           visit(part.cell, 0);
   }
 
-  void visit_entries(const double alpha, const EntryVisitor &visit) const override {
-    std::vector<unsigned int> dofs;
-    const auto add = [&](const std::vector<double> &matrix, const double factor) {
-      for (std::size_t k = 0; k < matrix.size(); ++k)
-        visit(dofs[k / dofs.size()], dofs[k % dofs.size()], factor * matrix[k]);
-    };
-    for (const auto &[pair, face] : faces) {
-      const auto [on_velocity, on_pressure] = factors<Simd>(pair, face, {});
-      for (int d = 0; d < dim; ++d) {
-        velocity_dofs(pair, d, dofs);
-        add(face.velocity_matrix,
-            on_velocity[0] * (velocity_stiffness(face) + alpha * state.pure_fluid.density));
-      }
-      spaces.fluid.pressure_dofs(pair.first, pair.second, dofs);
-      add(face.pressure_matrix, -on_pressure[0]);
-    }
+  std::vector<CellJump> velocity_jumps(const double alpha) const override {
+    std::vector<CellJump> jumps;
+    for (const auto &[pair, face] : faces)
+      jumps.push_back({pair.first, pair.second, &face.velocity_matrix,
+                       velocity_factor<Simd>(pair)[0] *
+                           (velocity_stiffness(face) + alpha * state.pure_fluid.density)});
+    return jumps;
+  }
+
+  std::vector<CellJump> pressure_jumps() const override {
+    std::vector<CellJump> jumps;
+    for (const auto &[pair, face] : faces)
+      jumps.push_back(
+          {pair.first, pair.second, &face.pressure_matrix, pressure_factor<Simd>(pair, face)[0]});
+    return jumps;
   }
 
 private:
@@ -122,119 +119,48 @@ private:
   using Term<dim>::spaces;
 
   struct Face {
-    /// Its number in each of its cells.
-    std::array<unsigned int, 2> sides;
     /// The thickness of the finer cell across it.
     double h;
     std::vector<double> velocity_matrix, pressure_matrix;
   };
 
-  /// The covered parts of each cell, and of the slab inside each of its faces.
-  struct Cover {
-    std::vector<double> cells, slabs;
-  };
-
   Face make_face(const CellPair &pair) const {
-    Face face{{},
-              std::numeric_limits<double>::max(),
-              velocity_jump_matrix(spaces.fluid, pair),
-              pressure_jump_matrix(spaces.fluid, pair)};
-    const std::array<unsigned int, 2> cells = {pair.first, pair.second};
-    for (int k = 0; k < 2; ++k) {
-      const auto &neighbors = spaces.fluid.neighbors[cells[k]];
-      face.sides[k] =
-          spaces.fluid.neighbor_faces[cells[k]]
-                                     [std::find(neighbors.begin(), neighbors.end(), cells[1 - k]) -
-                                      neighbors.begin()];
-      face.h = std::min(face.h, spaces.fluid.cells[cells[k]].length(face.sides[k] / 2));
-    }
-    return face;
+    const FluidSpace<dim> &fluid = spaces.fluid;
+    const auto thickness = [&](const unsigned int cell, const unsigned int other) {
+      return fluid.cells[cell].length(fluid.face_towards(cell, other) / 2);
+    };
+    return {std::min(thickness(pair.first, pair.second), thickness(pair.second, pair.first)),
+            velocity_jump_matrix(fluid, pair), pressure_jump_matrix(fluid, pair)};
   }
 
-  void velocity_dofs(const CellPair &pair, const int component,
-                     std::vector<unsigned int> &dofs) const {
-    dofs.clear();
-    for (const unsigned int c : {pair.first, pair.second})
-      for (unsigned int i = 0; i < spaces.fluid.nodes_per_cell; ++i)
-        dofs.push_back(spaces.fluid.dofs(c)[dim * i + component]);
+  /// It is large where one cell has solid and the other fluid.
+  template <typename Number>
+  Number velocity_factor(const CellPair &pair) const {
+    const MethodConstants &method = spaces.input.method;
+    const Number a = cover.template of_cell<Number>(pair.first),
+                 b = cover.template of_cell<Number>(pair.second);
+    return method.velocity_ghost_penalty *
+           (a * (1.0 - b) + b * (1.0 - a) + method.velocity_extension * (a + b));
   }
 
   double velocity_stiffness(const Face &face) const {
     return (state.pure_fluid.viscosity / face.h + momentum) / face.h;
   }
 
-  /// Of the velocity's jump and of the pressure's. The second all but vanishes on a dry face, so
-  /// that no fluid seeps through a thin body.
   template <typename Number>
-  std::pair<Number, Number> factors(const CellPair &pair, const Face &face,
-                                    const Cover &change) const {
-    const auto part = [&](std::vector<double> Cover::*member, const unsigned int i) -> Number {
-      if constexpr (is_dual<Number>)
-        return make_dual((cover.*member)[i], (change.*member)[i]);
-      else
-        return (cover.*member)[i];
-    };
-    const MethodConstants &method = spaces.input.method;
-    const Number a = part(&Cover::cells, pair.first), b = part(&Cover::cells, pair.second);
-    Number wetted = 1.0 - 0.5 * (part(&Cover::slabs, 2 * dim * pair.first + face.sides[0]) +
-                                 part(&Cover::slabs, 2 * dim * pair.second + face.sides[1]));
-    if (lane(wetted, 0) < 0)
-      wetted = Simd(0.0);
-    return {method.velocity_ghost_penalty * ghost_weight(a, b, method.velocity_extension),
-            method.pressure_ghost_penalty / (state.pure_fluid.viscosity + momentum * face.h) *
-                (wetted + method.ghost_extension) * (a + b)};
-  }
-
-  /// By the divergence theorem in the unit cell: with x the distance from the opposite face, the
-  /// covered part of a slab is that of the cell plus the integral of (step(x) - x) n_x over the
-  /// surface.
-  std::vector<double> covered_slabs() const {
-    const FluidSpace<dim> &fluid = spaces.fluid;
-    std::vector<double> slabs(2 * dim * fluid.cells.size());
-    for (const unsigned int s : bodies) {
-      for (const OverlappedCell &part : state.overlaps[s].cells) {
-        double volume = part.shares.empty() ? 1 : 0;
-        for (unsigned int b = 0; b < part.shares.size(); ++b)
-          volume += sum_lanes(part.shares[b] * fluid.cut_cell_rule[b].weight);
-        for (unsigned int face = 0; face < 2 * dim; ++face)
-          slabs[2 * dim * part.cell + face] += volume;
-      }
-      for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface) {
-        const Tensor<1, dim, Simd> area =
-            cofactors(fluid.cells[batch.cell].inverse_jacobian_at(batch.reference)) * batch.area;
-        for (unsigned int face = 0; face < 2 * dim; ++face) {
-          const Simd x = distance(batch, face);
-          slabs[2 * dim * batch.cell + face] +=
-              (face % 2 == 0 ? -1 : 1) * sum_lanes((slab_step(x).first - x) * area[face / 2]);
-        }
-      }
-    }
-    return slabs;
-  }
-
-  Cover cover_change(const double *direction) const {
-    Cover change{fraction_changes(state, bodies, direction),
-                 std::vector<double>(cover.slabs.size())};
-    for (const unsigned int s : bodies)
-      for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface) {
-        const Simd swept =
-            swept_volume(batch, direction + spaces.bodies[s]->surface_index) *
-            determinant(spaces.fluid.cells[batch.cell].inverse_jacobian_at(batch.reference));
-        for (unsigned int face = 0; face < 2 * dim; ++face)
-          change.slabs[2 * dim * batch.cell + face] +=
-              sum_lanes(slab_step(distance(batch, face)).second * swept);
-      }
-    return change;
-  }
-
-  static Simd distance(const InterfaceBatch<dim> &batch, const unsigned int face) {
-    return face % 2 == 0 ? 1 - batch.reference[face / 2] : batch.reference[face / 2];
+  Number pressure_factor(const CellPair &pair, const Face &face) const {
+    return spaces.input.method.pressure_ghost_penalty /
+           (state.pure_fluid.viscosity + momentum * face.h) *
+           (cover.template wetted<Number>(pair) + spaces.input.method.ghost_extension) *
+           (cover.template of_cell<Number>(pair.first) +
+            cover.template of_cell<Number>(pair.second));
   }
 
   const std::vector<unsigned int> bodies;
-  Cover cover;
+  mutable Cover<dim> cover;
   std::map<CellPair, Face> faces;
-  /// rho U, with the root mean square of the velocity at the start of the step.
+  /// rho U, with the greatest root mean square of the velocity, in the fluid or on a surface, at
+  /// the start of the step.
   double momentum = 0;
 };
 

@@ -1,5 +1,6 @@
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/sharp/elastodynamics.h>
+#include <ifem/coupling/sharp/enclosed_volume.h>
 #include <ifem/coupling/sharp/extension.h>
 #include <ifem/coupling/sharp/formulation.h>
 
@@ -26,6 +27,7 @@ template <int dim>
 void add_sharp_terms(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
                      Terms<dim> &terms) {
   terms.push_back(make_elastodynamics(state, bodies));
+  terms.push_back(make_enclosed_volumes(state, bodies));
   terms.push_back(make_interface_term(state, bodies));
   terms.push_back(make_extension(state, bodies));
 }

@@ -121,9 +121,7 @@ std::optional<Tensor<1, dim>> find_fold(const dealii::Triangulation<dim> &triang
 template <int dim>
 std::vector<std::string> find_doubts(const dealii::Triangulation<dim> &triangulation,
                                      const MeshInput<dim> &input, const bool is_curved) {
-  const auto place = [&](const Tensor<1, dim> &x) {
-    return to_text(input.scale * x + input.offset);
-  };
+  const auto place = [&](const Tensor<1, dim> &x) { return to_text(input.placed(x)); };
   std::vector<std::string> doubts;
   if (const auto pieces = find_pieces(triangulation); pieces.size() > 1) {
     const auto smallest =

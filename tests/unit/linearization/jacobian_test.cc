@@ -185,25 +185,13 @@ TEST(Jacobian, ShearThinningFluid) {
                          Entries{"Fluid/Initial velocity=1 + x - 2*y; 3*x{ + z; x - y}"});
 }
 
-/// The overlap weights are exact for the convection of a multilinear velocity only, and the slabs
-/// at the faces for no field at all. So the shape's columns are tried where u and p have no jumps.
-template <int dim>
-void expect_exact_sharp_jacobian(const Entries &entries) {
-  RandomState<dim> state(entries);
-  for (const unsigned int row : state.blocks["pressure"])
-    state.y.begin()[row] = 0;
-  for (unsigned int c = 0; c < state.spaces.fluid.cells.size(); ++c)
-    state.y.begin()[*state.spaces.fluid.pressure_dofs(c)] = 2;
-  expect_exact_jacobian(state);
-}
-
 TEST(Jacobian, SharpSolid) {
   for (const std::string compressible : {"true", "false"}) {
     const Entries entries =
         ball + Entries{"Coupling/Formulation=sharp", "Solid s/Compressible=" + compressible,
                        "Method/Minimum facets=0"};
-    expect_exact_sharp_jacobian<2>(entries);
-    expect_exact_sharp_jacobian<3>(entries);
+    expect_exact_jacobian<2>(entries);
+    expect_exact_jacobian<3>(entries);
   }
 }
 
@@ -216,8 +204,8 @@ TEST(Jacobian, RigidBody) {
                      "Solid s/Mesh/Arguments=0.473, 0.517{, 0.489} : 0.29 : false",
                      "Solid s/Force=x*y; t - y{; z}",
                      "Solid s/Velocity=free; t{; free}"};
-  expect_exact_sharp_jacobian<2>(entries + Entries{"Solid s/Torque=sin(angle)"});
-  expect_exact_sharp_jacobian<3>(entries);
+  expect_exact_jacobian<2>(entries + Entries{"Solid s/Torque=sin(angle)"});
+  expect_exact_jacobian<3>(entries);
 }
 
 TEST(Jacobian, OtherElements) {

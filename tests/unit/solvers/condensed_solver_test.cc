@@ -29,7 +29,9 @@ struct DiagonalSystem : BlockSystem {
     entries.add(diagonal(true));
     return entries;
   }
-  const SaddlePoint &assemble_saddle_point() override { throw std::logic_error("no multigrid"); }
+  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/) override {
+    throw std::logic_error("no multigrid");
+  }
   MatrixEntries assemble_subdomain() override { throw std::logic_error("no multigrid"); }
   const std::optional<MeanConstraint> &mean_constraint() const override { return no_constraint; }
   void row_scales(bool /*for_multigrid*/, Vector &scales) const override { scales = 1; }

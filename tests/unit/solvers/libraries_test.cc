@@ -52,11 +52,11 @@ TEST(Multigrid, AHundredSetUpsLeaveTheHeapLevel) {
   constexpr unsigned int n = 5000;
   SaddlePoint blocks;
   make_line(n, blocks);
-  const std::vector<double> rhs(2 * n + 1, 1);
-  std::vector<double> x(rhs);
+  Vector rhs(dealii::complete_index_set(2 * n + 1), MPI_COMM_SELF), x(rhs);
+  rhs = 1;
   const auto set_up_and_use = [&] {
-    BlockMultigrid cycles(blocks);
-    cycles.solve(rhs.data(), x.data(), x.size());
+    BlockMultigrid cycles(blocks, Ranks(MPI_COMM_SELF));
+    cycles.solve(rhs, x, x.size());
     return heap_bytes();
   };
   const double in_use = set_up_and_use();
@@ -74,7 +74,7 @@ TEST(Multigrid, AnErrorOfTrilinosIsNotPassedOver) {
   make_line(20, blocks);
   make_line(10, shorter);
   blocks.diffusive_schur = std::move(shorter.gradient);
-  EXPECT_THROW(BlockMultigrid{blocks}, std::runtime_error);
+  EXPECT_THROW(BlockMultigrid(blocks, Ranks(MPI_COMM_SELF)), std::runtime_error);
 }
 
 /// A diagonal matrix, for which the line's multigrid is of no use.
@@ -99,7 +99,7 @@ struct MisfitSystem : BlockSystem {
     has_multigrid = false;
     return matrix;
   }
-  const SaddlePoint &assemble_saddle_point() override {
+  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/) override {
     has_multigrid = true;
     ++n_multigrids;
     return line;

@@ -37,6 +37,7 @@ public:
                          const Location<dim> &location) const override;
 
   void check() const override;
+  bool is_stiff_for(double stress) const override;
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
                     VantagePoints &points) const override;
@@ -76,6 +77,7 @@ public:
 private:
   const Formula &initial_velocity;
   const double duration;
+  const bool is_steady;
 };
 
 /// For the terms that know a body to be elastic.

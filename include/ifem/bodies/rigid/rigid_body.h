@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/base/rotations.h>
-#include <ifem/bodies/meshed_body.h>
+#include <ifem/bodies/rigid/rigid_shape.h>
 
 namespace ifem {
 
@@ -80,7 +80,7 @@ struct RigidState {
 
 /// A body that keeps the shape in which it starts.
 template <int dim>
-class RigidBody : public MeshedBody<dim> {
+class RigidBody : public Body<dim> {
 public:
   RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
 
@@ -89,34 +89,42 @@ public:
   void set_initial_values(LocalVector &values) const override;
   std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const override;
 
-  std::vector<CellMap<dim>> current_cells(const Unknowns<Simd> &state) const override;
-  std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
-                                             const Shapes<dim> &shapes) const override;
-  BodySample<dim> sample(const Unknowns<Simd> &state, double time,
-                         const Location<dim> &location) const override;
+  typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
+  typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
+  std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
+                                            double time) const override;
+  std::vector<Tensor<1, dim>> inner_points(const Unknowns<Simd> &state) const override;
+  const std::vector<CellMap<dim>> &reference_cells() const override { return no_cells; }
+  const std::vector<Tensor<1, dim>> &reference_nodes() const override {
+    return shape.surface.vertices;
+  }
+  double size() const override { return cube_side<dim>(volume.mass); }
   Row orientation(const Unknowns<Simd> &state) const override;
   double contact_modulus(const FluidInput<dim> &fluid, double time) const override;
 
-  void check() const override;
+  std::vector<std::string> describe(unsigned int n_coupling_points) const override;
+  std::vector<std::string> doubts() const override { return shape.doubts; }
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
                     VantagePoints &points) const override;
 
-  /// Calls `visit(r, dm)` for batches of points that integrate its mass.
-  void
-  for_each_mass(const std::function<void(const Tensor<1, dim, Simd> &, const Simd &)> &visit) const;
+  /// The prescribed components of V and omega.
+  std::vector<std::pair<unsigned int, double>> prescribed_velocities(double time) const;
 
-  using MeshedBody<dim>::space;
+  const RigidShape<dim> shape;
   RigidIndices indices;
   /// At the start, with the fluid's initial velocity.
   MassMoments<dim> mass, volume;
 
 private:
-  /// With X in place of r.
-  template <typename Visit>
-  void for_each_batch(const Visit &visit) const;
+  /// Of the point that starts at x.
+  BodySample<dim> sample(const RigidState<dim, Simd> &now, const Tensor<1, dim> &x) const;
 
-  std::vector<CellMap<dim>> first_cells;
+  const Interior<dim> interior;
+  const std::vector<CellMap<dim>> no_cells;
+  const double displacement_scale;
+  const bool is_steady;
+  double speed_per_flux = 0;
   /// Of the vertex that is farthest from the centre of mass.
   double radius = 0;
 };

@@ -104,6 +104,7 @@ MeshFile read_abaqus(const std::filesystem::path &file, unsigned int dimension);
 MeshFile read_vtk(const std::filesystem::path &file);
 MeshFile read_vtu(const std::filesystem::path &file);
 MeshFile read_unv(const std::filesystem::path &file);
+MeshFile read_stl(const std::filesystem::path &file);
 MeshFile read_exodus(const std::filesystem::path &file, unsigned int dimension);
 
 } // namespace ifem::meshes

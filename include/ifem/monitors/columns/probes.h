@@ -15,7 +15,8 @@ public:
   void add_columns(const Observation<dim> &now, Row &row) override;
 
 private:
-  /// In the body's mesh, or in the fluid's on the rank that owns the point.
+  /// For each probe, one of the two. A location is known on the rank that owns it.
+  std::vector<typename Body<dim>::Follower> followers;
   std::vector<std::optional<Location<dim>>> locations;
   /// The state with all overlaps, if some probe is fixed in space.
   std::optional<Configuration<dim>> sampled;

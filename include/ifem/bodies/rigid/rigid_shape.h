@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ifem/system/discretization.h>
+
+namespace ifem {
+
+/// What a rigid body keeps of its mesh or its surface file. All is where the body starts.
+template <int dim>
+struct RigidShape {
+  /// A batch of points of a rule for integrals over the body. Their weights may be negative, and
+  /// they may lie outside a body that is not convex.
+  struct Points {
+    Tensor<1, dim, Simd> position;
+    Simd volume, mass;
+  };
+
+  /// Throws an InputError if the body is not in the fluid's mesh.
+  RigidShape(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+
+  /// With facets that suit the fluid's cells.
+  Polyhedron<dim> surface;
+  std::vector<Points> points;
+  std::vector<Tensor<1, dim>> inner_points;
+  /// Of the smallest near it.
+  double fluid_cell_size = 0;
+  std::vector<std::string> doubts;
+
+private:
+  void take_cells(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+  void take_surface(const SolidInput<dim> &input, const Discretization<dim> &spaces,
+                    Polyhedron<dim> reference);
+  void integrate_cones(const SolidInput<dim> &input, const Polyhedron<dim> &reference);
+};
+
+} // namespace ifem

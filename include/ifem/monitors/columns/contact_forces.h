@@ -1,0 +1,20 @@
+#pragma once
+
+#include <ifem/monitors/monitor.h>
+#include <ifem/system/configuration.h>
+#include <ifem/system/measures.h>
+
+namespace ifem {
+
+/// The force of the walls and the other bodies on each body.
+template <int dim>
+class ContactColumns : public Monitor<dim> {
+public:
+  void add_columns(const Observation<dim> &now, Row &row) override {
+    for (unsigned int s = 0; s < now.measures.bodies.size(); ++s)
+      add_components(row, now.state.spaces.input.solids[s].name + ".contact_force",
+                     now.measures.bodies[s].contact_force);
+  }
+};
+
+} // namespace ifem

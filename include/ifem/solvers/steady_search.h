@@ -1,0 +1,40 @@
+#pragma once
+
+#include <ifem/solvers/dae.h>
+
+namespace ifem {
+
+/// Solves F(t, y, 0) = 0 by pseudo-transient continuation: backward Euler steps at a fixed t, which
+/// grow as fast as Newton's method allows.
+class SteadySearch {
+public:
+  /// As Dae::solve, but with some unknowns held. It gives false if that is not worth while.
+  using PartialSolve =
+      std::function<bool(double alpha, const Vector &rhs, double accuracy, Vector &x)>;
+
+  /// `relax` comes before each iteration of Newton's method. A step of length `endless` must be far
+  /// longer than anything takes to settle.
+  SteadySearch(Dae dae, PartialSolve relax, const double time, const double first_step,
+               const double endless)
+      : step(std::min(first_step, endless)), dae(std::move(dae)), relax(std::move(relax)),
+        time(time), endless(endless) {}
+
+  /// Takes one step, and says whether y is then steady. Throws a RunFailure, and leaves y as it is,
+  /// if there is no hope of that.
+  bool advance(Vector &y);
+
+  /// The length of the next, and the change in the last, in allowed errors.
+  double step, change = 0;
+  unsigned long n_steps = 0, n_rejected_steps = 0;
+
+private:
+  /// Newton's method for one step. Gives the mean ratio of its updates, or 1 if it fails.
+  double attempt(Vector &y);
+
+  Dae dae;
+  PartialSolve relax;
+  double time, endless;
+  std::string last_failure;
+};
+
+} // namespace ifem

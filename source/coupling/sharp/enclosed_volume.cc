@@ -1,0 +1,68 @@
+#include <ifem/coupling/sharp/enclosed_volume.h>
+
+namespace ifem {
+
+namespace {
+
+template <int dim>
+class EnclosedVolumes : public TermOf<dim, EnclosedVolumes<dim>> {
+public:
+  EnclosedVolumes(const Configuration<dim> &state, const std::vector<unsigned int> &candidates)
+      : TermOf<dim, EnclosedVolumes>(state) {
+    std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(bodies),
+                 [&](const unsigned int s) { return spaces.bodies[s]->volume_index; });
+  }
+
+  template <typename Number>
+  void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
+    for_own_bodies([&](unsigned int /*s*/, const Body<dim> &body, const unsigned int row) {
+      add_once(output[row], Number(unknowns.value(row) -
+                                   SurfaceIntegrals<dim, Number>(state, unknowns, body).volume));
+    });
+  }
+
+  void visit_entries(double /*alpha*/, const EntryVisitor &visit) const override {
+    for_own_bodies([&](const unsigned int s, const Body<dim> &body, const unsigned int row) {
+      visit(row, row, 1);
+      std::vector<Tensor<1, dim>> gradient(state.vertices[s].size());
+      for (const Facet<dim> &facet : body.surface.facets)
+        for (const unsigned int v : facet)
+          gradient[v] += facet_area<dim>(corners_of<dim>(facet, state.vertices[s])) / dim;
+      for (unsigned int i = 0; i < dim * gradient.size(); ++i)
+        visit(row, body.surface_index + i, -gradient[i / dim][i % dim]);
+    });
+  }
+
+  void scale_own_rows(const double alpha, LocalVector &scales) const override {
+    for (const unsigned int s : bodies)
+      scales[*spaces.bodies[s]->volume_index] = alpha / std::pow(spaces.bodies[s]->size(), dim - 1);
+  }
+
+private:
+  using Term<dim>::state;
+  using Term<dim>::spaces;
+
+  template <typename Visit>
+  void for_own_bodies(const Visit &visit) const {
+    for (unsigned int i = spaces.ranks.share_begin(bodies.size());
+         i < spaces.ranks.share_end(bodies.size()); ++i)
+      visit(bodies[i], *spaces.bodies[bodies[i]], *spaces.bodies[bodies[i]]->volume_index);
+  }
+
+  std::vector<unsigned int> bodies;
+};
+
+} // namespace
+
+template <int dim>
+std::unique_ptr<Term<dim>> make_enclosed_volumes(const Configuration<dim> &state,
+                                                 const std::vector<unsigned int> &bodies) {
+  return std::make_unique<EnclosedVolumes<dim>>(state, bodies);
+}
+
+template std::unique_ptr<Term<2>> make_enclosed_volumes(const Configuration<2> &,
+                                                        const std::vector<unsigned int> &);
+template std::unique_ptr<Term<3>> make_enclosed_volumes(const Configuration<3> &,
+                                                        const std::vector<unsigned int> &);
+
+} // namespace ifem

@@ -1,0 +1,77 @@
+#include <ifem/base/text.h>
+#include <ifem/solvers/steady_search.h>
+
+namespace ifem {
+
+namespace {
+
+constexpr unsigned int most_attempts = 80;
+/// A step is done once Newton's update has fallen to this part of the first. On the way it may
+/// grow, as when a surface comes to lie in other cells.
+constexpr double max_contraction = 0.25, max_excursion = 4;
+constexpr unsigned int most_iterations_in_step = 6;
+constexpr double max_growth = 1000, shrinkage = 5;
+/// How far a linear solve reduces its residual.
+constexpr double steady_accuracy = 1e-4;
+/// In allowed errors, an update too small to tell anything.
+constexpr double noise = 0.1;
+
+} // namespace
+
+double SteadySearch::attempt(Vector &y) {
+  // The weights stay those of the last good state, as their scale never falls again.
+  Vector weights(y), rate(y), residual(y), update(y);
+  dae.error_weights(y, weights);
+  rate = 0;
+  dae.residual(time, y, rate, residual);
+  const auto take_update = [&] {
+    y -= update;
+    rate.add(-1 / step, update);
+  };
+  double first = 0;
+  for (unsigned int iteration = 0; iteration < most_iterations_in_step; ++iteration) {
+    if (relax(1 / step, residual, steady_accuracy, update)) {
+      take_update();
+      dae.residual(time, y, rate, residual);
+    }
+    dae.solve(1 / step, residual, steady_accuracy, update);
+    take_update();
+    update.scale(weights);
+    const double size = update.l2_norm() / std::sqrt(y.size());
+    if (iteration == 0)
+      change = first = size;
+    if (size > max_excursion * first)
+      break;
+    // That also shows that the last state can be evaluated.
+    dae.residual(time, y, rate, residual);
+    // Where a flat surface meets a face the equations jump a little, and the updates stop falling.
+    if (size < (iteration == 0 ? noise : 1))
+      return 0;
+    if (size < max_contraction * first)
+      return std::pow(size / first, 1. / iteration);
+  }
+  return 1;
+}
+
+bool SteadySearch::advance(Vector &y) {
+  for (; n_steps + n_rejected_steps < most_attempts; ++n_rejected_steps, step /= shrinkage)
+    try {
+      Vector trial(y);
+      if (const double contraction = attempt(trial); contraction < 1) {
+        y.swap(trial);
+        ++n_steps;
+        const bool is_steady = step == endless && change < 1;
+        step = std::min(endless, step / std::max(contraction * contraction, 1 / max_growth));
+        return is_steady;
+      }
+    } catch (const StepFailure &failure) {
+      last_failure = failure.what();
+    }
+  throw RunFailure(
+      "no steady state was found in " + std::to_string(most_attempts) +
+      " steps of pseudo-time; the flow may be unsteady, or a solid may drift or grow for ever. "
+      "Run with Steady = false to see" +
+      (last_failure.empty() ? "" : ". In the last step that failed, " + last_failure));
+}
+
+} // namespace ifem

@@ -1,0 +1,75 @@
+#include <ifem/linearization/solver_choice.h>
+#include <ifem/stepper.h>
+#include <ifem/system/checks.h>
+
+#include <boost/scope_exit.hpp>
+
+namespace ifem {
+
+template <int dim>
+bool Stepper<dim>::approach_steady_state() {
+  const Case<dim> &input = system.spaces.input;
+  if (!search) {
+    const double length = system.scales.length, viscosity = input.fluid.viscosity;
+    double slowest = std::max(input.time.end, input.fluid.density * length * length / viscosity);
+    for (const auto &body : system.spaces.bodies)
+      if (body->modulus > 0)
+        slowest = std::max(slowest, (viscosity + body->input.viscosity) / body->modulus);
+    const double endless = 1e4 * slowest;
+    // Without inertia, a small residual need not mean a small error.
+    solver.is_relative = true;
+    // Convection slows multigrid down, but not so much that factors would pay.
+    solver.keeps_preconditioner = SolverChoice(system.spaces).weakest == CondensedSolver::multigrid;
+    last_vertices = system.state.vertices;
+    search.emplace(
+        make_dae(),
+        [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
+          return relax_fluid(alpha, rhs, accuracy, x);
+        },
+        input.time.end, input.fluid.convection ? length / system.norms.velocity_scale() : endless,
+        endless);
+  }
+  y_dot = 0;
+  system.prepare_step(y, y_dot);
+  const bool is_steady = search->advance(y);
+  system.update(input.time.end, y, y_dot);
+  try {
+    check_state(system);
+  } catch (const RunFailure &failure) {
+    throw RunFailure(std::string("no steady state was found; on the way, ") + failure.what());
+  }
+  return is_steady;
+}
+
+/// A sharp surface that has moved far has left a large slip, and the derivative of its penalty by
+/// the surface's place would mislead Newton's method. So the fluid first follows, alone.
+template <int dim>
+bool Stepper<dim>::relax_fluid(const double alpha, const Vector &rhs, const double accuracy,
+                               Vector &x) {
+  constexpr double far_in_cells = 0.05;
+  const std::vector<std::vector<Tensor<1, dim>>> before =
+      std::exchange(last_vertices, system.state.vertices);
+  bool has_moved = false;
+  for (unsigned int s = 0; s < before.size(); ++s)
+    for (unsigned int v = 0; v < before[s].size() && system.spaces.bodies[s]->is_sharp; ++v)
+      has_moved = has_moved || (last_vertices[s][v] - before[s][v]).norm() >
+                                   far_in_cells * system.spaces.bodies[s]->fluid_cell_size;
+  if (!has_moved)
+    return false;
+
+  Vector fluid_rhs(rhs);
+  jacobian.clear_solid_rows(fluid_rhs);
+  jacobian.holds_solids = true;
+  BOOST_SCOPE_EXIT_ALL(&) {
+    jacobian.holds_solids = false;
+  };
+  solver.discard_preconditioner();
+  make_dae().solve(alpha, fluid_rhs, accuracy, x);
+  jacobian.clear_solid_rows(x);
+  return true;
+}
+
+template bool Stepper<2>::approach_steady_state();
+template bool Stepper<3>::approach_steady_state();
+
+} // namespace ifem

@@ -19,7 +19,7 @@ option(IFEM_NATIVE "Tune for the processor of this machine; OFF gives a portable
 option(IFEM_WERROR "Treat compiler warnings as errors" OFF)
 option(IFEM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(IFEM_TESTS "Build the tests, which need GoogleTest" OFF)
-option(IFEM_WITH_MUMPS "Use MUMPS if it is found, and else UMFPACK or the KLU of Amesos" ON)
+option(IFEM_WITH_MUMPS "Use MUMPS if it is found, for large direct solves" ON)
 option(IFEM_WITH_GMSH "Use gmsh's library if it is found, for its rarer kinds of file" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -42,8 +42,7 @@ include(cmake/dependencies.cmake)
 include(cmake/optional_libraries.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER sources EXCLUDE REGEX "/(mumps|umfpack|klu)_factors\\.cc$")
-add_library(ifem_library STATIC ${sources} source/solvers/${ifem_direct_solver}_factors.cc)
+add_library(ifem_library STATIC ${sources})
 set_target_properties(ifem_library PROPERTIES OUTPUT_NAME ifem)
 target_include_directories(ifem_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(ifem_library PUBLIC cxx_std_17)
@@ -67,11 +66,12 @@ set_source_files_properties(source/base/version.cc PROPERTIES SKIP_PRECOMPILE_HE
                             COMPILE_DEFINITIONS IFEM_VERSION="${PROJECT_VERSION}")
 # Only the files that differ are told, so that changing an option compiles little.
 set(gmsh_users source/input/gmsh_reader.cc source/base/version.cc)
+set(mumps_users source/solvers/direct/mumps_factors.cc source/base/version.cc)
 if(NOT ifem_has_gmsh)
   set_property(SOURCE ${gmsh_users} APPEND PROPERTY COMPILE_DEFINITIONS IFEM_WITHOUT_GMSH)
 endif()
 if(NOT ifem_has_mumps)
-  set_property(SOURCE source/base/version.cc APPEND PROPERTY COMPILE_DEFINITIONS IFEM_WITHOUT_MUMPS)
+  set_property(SOURCE ${mumps_users} APPEND PROPERTY COMPILE_DEFINITIONS IFEM_WITHOUT_MUMPS)
 endif()
 include(cmake/mesh_readers.cmake)
 

@@ -22,9 +22,9 @@ endif()
 # Each package must be in the one Trilinos that deal.II links.
 if(DEAL_II_WITH_TRILINOS)
   find_path(TRILINOS_INCLUDE_DIR Trilinos_version.h HINTS ${deal_ii_includes})
-  set(packages Epetra EpetraExt Amesos Ifpack ML Sacado)
-  set(headers Epetra_CrsMatrix.h EpetraExt_MatrixMatrix.h Amesos_Klu.h Ifpack_PointRelaxation.h
-              ml_MultiLevelPreconditioner.h Sacado_Fad_SFad.hpp)
+  set(packages Epetra Amesos AztecOO ML Sacado)
+  set(headers Epetra_CrsMatrix.h trilinos_amd.h AztecOO.h ml_MultiLevelPreconditioner.h
+              Sacado_Fad_SFad.hpp)
   set(absent "")
   foreach(package header IN ZIP_LISTS packages headers)
     if(NOT EXISTS ${TRILINOS_INCLUDE_DIR}/${header})

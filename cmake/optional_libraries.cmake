@@ -1,5 +1,4 @@
 # Looks for MUMPS and for gmsh's library, and sets ifem_has_mumps and ifem_has_gmsh.
-# ifem_direct_solver is the best of mumps, umfpack and klu that there is.
 
 include(CheckCXXSourceCompiles)
 
@@ -55,17 +54,9 @@ if(IFEM_WITH_MUMPS)
   endif()
 endif()
 
-if(ifem_has_mumps)
-  set(ifem_direct_solver mumps)
-elseif(DEAL_II_WITH_UMFPACK)
-  set(ifem_direct_solver umfpack)
-else()
-  set(ifem_direct_solver klu)
-endif()
 if(IFEM_WITH_MUMPS AND NOT ifem_has_mumps)
-  string(TOUPPER ${ifem_direct_solver} name)
-  message(WARNING "No MUMPS 5.1 or later with 32-bit indices was found, so ifem will use the slower "
-                  "${name}. Set MUMPS_DIR, or -DIFEM_WITH_MUMPS=OFF.")
+  message(WARNING "No MUMPS 5.1 or later with 32-bit indices was found, so large direct solves will "
+                  "be slower, and on one rank. Set MUMPS_DIR, or -DIFEM_WITH_MUMPS=OFF.")
 endif()
 
 set(ifem_has_gmsh OFF)

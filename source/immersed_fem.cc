@@ -5,6 +5,7 @@
 #include <ifem/output/resumption.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/field_views.h>
+#include <ifem/system/load_balance.h>
 
 namespace ifem {
 
@@ -44,7 +45,7 @@ ImmersedFEM<dim>::ImmersedFEM(Case<dim> input, MPI_Comm communicator)
     spaces = std::make_unique<Discretization<dim>>(checked_input, ranks);
     identify(*spaces, *identity);
     make_system();
-    if (spaces->needs_new_band(system->state.vertices))
+    if (spaces->needs_new_band(system->state.vertices) || LoadBalance::matters(*spaces))
       remesh(spaces->band_round(system->state.vertices, system->state.y_dot));
     check_case(*system);
   } catch (const FormulaError &error) {

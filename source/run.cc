@@ -1,18 +1,13 @@
 #include <ifem/base/stop_request.h>
 #include <ifem/base/text.h>
-#include <ifem/immersed_fem.h>
 #include <ifem/input/patterns.h>
-#include <ifem/monitors/balance_integrals.h>
-#include <ifem/monitors/defect_watch.h>
-#include <ifem/monitors/measures.h>
+#include <ifem/monitors/ringing_watch.h>
 #include <ifem/output/doubts.h>
-#include <ifem/output/field_series.h>
-#include <ifem/output/history.h>
-#include <ifem/output/log.h>
 #include <ifem/output/report.h>
 #include <ifem/output/resumption.h>
 #include <ifem/output/summary.h>
-#include <ifem/stepper.h>
+#include <ifem/recorder.h>
+#include <ifem/system/load_balance.h>
 #include <ifem/system/loads.h>
 
 #include <iostream>
@@ -20,9 +15,6 @@
 namespace ifem {
 
 namespace {
-
-/// An incompressible solid with a smaller J somewhere is not resolved.
-constexpr double min_trusted_J = 0.5;
 
 /// After a resume, IDA needs about this many steps to regain its order and its step.
 constexpr unsigned int steps_in_ramp = 10;
@@ -40,7 +32,7 @@ public:
         folder(options.output, study.ranks,
                [&](const std::string &name) { return may_write(name); }),
         checkpoints(folder, study.ranks), log(folder, options.quiet, study.ranks, study.profile),
-        history(folder, study.ranks), integrals(input.fluid.boundaries), fields(folder, input) {}
+        recorder(study, folder, log) {}
 
   Outcome execute() {
     std::vector<std::string> notes, warnings = find_doubts(system().state);
@@ -50,7 +42,8 @@ public:
       const std::vector<std::string> changes =
           compare_cases(*stored, *study.identity, input.defaults);
       const StateLayout &layout = study.spaces->layout();
-      if (stored->snapshot.shared.size() != layout.shared_end() - layout.shared_begin())
+      if (study.ranks.sum(stored->snapshot.shared.size()) !=
+          layout.shared_end() - layout.shared_begin())
         throw InputError("--resume: the solids and the boundaries have other unknowns than in the "
                          "checkpoint; leave out --resume to start anew");
       if (stored->time >= input.time.end || (stored->is_steady && changes.empty())) {
@@ -109,8 +102,7 @@ private:
 
   bool may_write(const std::string &name) const {
     return name == parameters_name || name == summary_name || name == Log::file_name ||
-           name == History::file_name || CheckpointFiles::may_write(name) ||
-           FieldSeries<dim>::may_write(input, name);
+           CheckpointFiles::may_write(name) || Recorder::may_write(input, name);
   }
 
   CoupledSystem<dim> &system() { return *study.system; }
@@ -122,7 +114,7 @@ private:
       stepper->start(0, 0);
     system().update(0, stepper->y, stepper->y_dot);
     if (input.time.steady) {
-      integrals.advance(compute_measures(system()), {});
+      recorder.note_start();
       is_recorded = true;
     } else
       record({0, 0, 0, true});
@@ -135,9 +127,7 @@ private:
     end_of_ramp = stored.counts.steps + steps_in_ramp;
     summary.reason = "it was resumed from here by a job that has not ended cleanly";
     write_summary();
-    history.resume(stored.time);
-    integrals.resume(stored.time, stored.balances);
-    fields.resume(stored.time, stored.field_times);
+    recorder.resume(stored);
     if (input.adaptive_levels > 0)
       study.remesh(
           Band<dim>::from_numbers(stored.band, input.adaptive_levels, input.method.band_width));
@@ -176,10 +166,15 @@ private:
     if (summary.status != Status::running)
       return;
     write_checkpoint_if_due();
-    if (study.spaces->needs_new_band(system().state.vertices))
+    const bool is_ringing = ringing.is_due(system(), energy, step.size, stepper->flow_time_scale());
+    if (study.spaces->needs_new_band(system().state.vertices) || balance.is_lost(system().state))
       follow_solids();
     for (const auto &[topic, note] : prepare_step(stepper->y, stepper->y_dot))
       log.line_once(topic, "At t = " + to_text(step.time) + " " + note);
+    has_damped = is_ringing && stepper->damp_ringing();
+    if (has_damped)
+      log.line("At t = " + to_text(step.time) + " the steps follow a ringing with under " +
+               to_text(input.time.tolerance) + " of the energy; it is damped.");
   }
 
   /// The time stays that of the start until the state is steady.
@@ -209,9 +204,7 @@ private:
     is_steady = true;
     summary.time = input.time.end;
     step_size = 0;
-    const Measures<dim> measures = compute_measures(system());
-    integrals.settle(input, measures);
-    report(measures, {summary.time, 0, 0, true});
+    follow_row(recorder.write_steady_row(summary.time), {summary.time, 0, 0, true});
     for (const std::string &doubt : find_steady_doubts(system().state))
       log.warn(doubt, doubt);
     end_as(Status::finished, "the state is steady");
@@ -267,6 +260,7 @@ private:
 
     study.remesh(study.spaces->band_round(system().state.vertices, system().state.y_dot));
     stepper.emplace(system(), loads, study.profile);
+    balance = {};
   }
 
   void decide_whether_to_end(const double step_began) {
@@ -299,14 +293,11 @@ private:
 
   Outcome finish() {
     const bool is_finished = summary.status == Status::finished;
-    // The first warning came when the defect passed its limit, and it may have grown since.
-    if (is_finished || has_scales())
-      for (const auto &[topic, text] : defects.warnings())
-        log.warn_anew(topic, text);
+    recorder.repeat_warnings(is_finished ? input.time.end : summary.time);
     if (is_finished) {
       summary.errors = compute_errors(system().state);
       if (is_steady)
-        write_last_fields();
+        recorder.write_last_fields(summary.time, *stepper);
       // A checkpoint at the end says that nothing is left to do, so it comes after the summary.
       write_summary();
       write_checkpoint();
@@ -343,7 +334,7 @@ private:
     else if (is_recorded && summary.time < input.time.end) {
       // In this order, a resumed run's series leave out the time of the failure.
       attempt([&] { write_checkpoint(); });
-      attempt([&] { write_last_fields(); });
+      attempt([&] { recorder.write_last_fields(summary.time, *stepper); });
     }
     throw RunFailure("the run failed " + summary.reason);
   }
@@ -353,70 +344,18 @@ private:
     is_recorded = false;
     summary.time = step.time;
     log_preconditioner();
-    write_fields_until(step.time);
-
+    recorder.write_fields_until(step.time, *stepper);
     const Profile::Scope scope(study.profile, "history");
-    const Measures<dim> measures = compute_measures(system());
-    integrals.advance(measures, step);
-    report(measures, step);
+    follow_row(recorder.write_row(step), step);
   }
 
-  void report(const Measures<dim> &measures, const Ida::Step &step) {
-    write_row({study, step.time, step.size, system().state, measures, integrals.balances()});
+  void follow_row(const Measures<dim> &measures, const Ida::Step &step) {
     is_recorded = true;
-    watch(measures, step);
+    energy = measures.energy;
+    // What damping takes out is a defect, and not the work of a jump.
+    recorder.watch(measures, step, step.is_first && !std::exchange(has_damped, false));
     for (const auto &function : study.step_functions)
       function(study);
-  }
-
-  void write_row(const Observation<dim> &now) {
-    Row row = {{"time", now.time}, {"step_size", now.step_size}};
-    for (const Monitors<dim> *monitors : {&study.monitors, &study.added_monitors})
-      for (const auto &monitor : *monitors)
-        monitor->add_columns(now, row);
-    for (const std::string &name : history.write(row))
-      log.warn("column " + name, "nothing gives the column '" + name +
-                                     "' of the history from t = " + to_text(now.time) + " on.");
-  }
-
-  void watch(const Measures<dim> &measures, const Ida::Step &step) {
-    defects.add(system(), measures, integrals.balances(), step.size, step.is_first);
-    if (has_scales())
-      for (const auto &[topic, text] : defects.warnings())
-        log.warn(topic, text);
-    for (unsigned int s = 0; s < input.solids.size(); ++s)
-      if (const std::string &name = input.solids[s].name;
-          !input.solids[s].compressible && measures.bodies[s].shape.min_J < min_trusted_J)
-        log.warn("J of " + name,
-                 "at t = " + to_text(step.time) + " a part of the incompressible solid '" + name +
-                     "' has shrunk to J = " + to_text(measures.bodies[s].shape.min_J) +
-                     "; its shape needs finer meshes.");
-  }
-
-  /// A flow that starts from rest has at first no scale to judge its defects by.
-  bool has_scales() const { return summary.time >= 0.1 * input.time.end; }
-
-  /// From IDA's own polynomial: output does not alter the steps.
-  void write_fields_until(const double time) {
-
-    while (const std::optional<double> due = fields.take_due_time(time)) {
-      Vector state(stepper->y), rate(stepper->y_dot);
-      if (*due < time)
-        stepper->interpolate(*due, state, rate);
-      write_fields(*due, state, rate);
-    }
-  }
-
-  void write_last_fields() {
-    if (fields.lacks(summary.time))
-      write_fields(summary.time, stepper->y, stepper->y_dot);
-  }
-
-  void write_fields(const double time, const Vector &state, const Vector &rate) {
-    const Profile::Scope scope(study.profile, "field files");
-    Configuration<dim> sampled(*study.spaces, Configuration<dim>::Overlaps::all, study.profile);
-    sampled.update(time, state, rate);
-    fields.write(sampled);
   }
 
   void write_checkpoint() {
@@ -433,8 +372,7 @@ private:
     checkpoint.velocity_scale = system().norms.velocity_scale();
     checkpoint.is_steady = is_steady;
     checkpoint.counts = counts();
-    checkpoint.balances = integrals.balances();
-    checkpoint.field_times = fields.written_times();
+    recorder.add_to(checkpoint);
     checkpoint.band = study.spaces->band.to_numbers();
     return checkpoint;
   }
@@ -462,10 +400,12 @@ private:
   OutputFolder folder;
   CheckpointFiles checkpoints;
   Log log;
-  History history;
-  BalanceIntegrals integrals;
-  DefectWatch defects;
-  FieldSeries<dim> fields;
+  Recorder recorder;
+  LoadBalance balance;
+  RingingWatch ringing;
+  /// Of the last row.
+  EnergyBalance energy;
+
   Summary summary;
 
   std::optional<Stepper<dim>> stepper;
@@ -478,7 +418,7 @@ private:
   bool is_recorded = false;
   /// The state of that row, if the run has moved on from it and may fail before the next.
   std::optional<Checkpoint> last_recorded;
-  bool is_steady = false;
+  bool is_steady = false, has_damped = false;
 };
 
 template <int dim>

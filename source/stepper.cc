@@ -63,9 +63,31 @@ double Stepper<dim>::time_scale() const {
 }
 
 template <int dim>
+double Stepper<dim>::flow_time_scale() const {
+  const FluidSpace<dim> &fluid = system.spaces.fluid;
+  double speed = 0;
+  for (unsigned int i = 0; i < fluid.n_owned_dofs; ++i)
+    speed = std::max(speed, fluid.is_velocity[i] ? std::abs(y.begin()[i]) : 0);
+  return std::min({system.scales.flow_time, fluid.min_cell_length / system.spaces.ranks.max(speed),
+                   loads.time_scale(time)});
+}
+
+/// The backward Euler steps of a start damp all that is faster than they are.
+template <int dim>
+bool Stepper<dim>::damp_ringing() {
+  try {
+    start(time, flow_time_scale() / 4);
+    return true;
+  } catch (const StepFailure &) {
+    return false;
+  }
+}
+
+template <int dim>
 void Stepper<dim>::start_cautiously(Vector &state, Vector &rate) {
   time_of_start = time;
-  const double fastest = time_scale();
+  const double fastest =
+      time == 0 ? std::min(system.scales.starting_time, loads.time_scale(0)) : time_scale();
   const std::optional<double> jump = loads.jump_at(time);
   // In a much shorter step the ghost penalty would outweigh the mass balance of a cut cell. The
   // error of this one is of second order.

@@ -51,10 +51,11 @@ bool Stepper<dim>::relax_fluid(const double alpha, const Vector &rhs, const doub
       std::exchange(last_vertices, system.state.vertices);
   bool has_moved = false;
   for (unsigned int s = 0; s < before.size(); ++s)
-    for (unsigned int v = 0; v < before[s].size() && system.spaces.bodies[s]->is_sharp; ++v)
-      has_moved = has_moved || (last_vertices[s][v] - before[s][v]).norm() >
-                                   far_in_cells * system.spaces.bodies[s]->fluid_cell_size;
-  if (!has_moved)
+    for (const unsigned int v : system.spaces.bodies[s]->own.vertices)
+      has_moved = has_moved || (system.spaces.bodies[s]->is_sharp &&
+                                (last_vertices[s][v] - before[s][v]).norm() >
+                                    far_in_cells * system.spaces.bodies[s]->fluid_cell_size);
+  if (system.spaces.ranks.max(has_moved) == 0)
     return false;
 
   Vector fluid_rhs(rhs);

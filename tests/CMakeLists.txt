@@ -12,18 +12,13 @@ add_executable(ifem_with_faulty_material programs/faulty_material.cc)
 target_link_libraries(ifem_with_faulty_material PRIVATE ifem_library)
 
 # The linker prefers these few files to their namesakes in the library.
-set(bare_sources apps/ifem.cc ${gmsh_users})
+set(bare_sources apps/ifem.cc ${gmsh_users} ${mumps_users})
+list(REMOVE_DUPLICATES bare_sources)
 list(TRANSFORM bare_sources PREPEND ${PROJECT_SOURCE_DIR}/)
-add_library(without_optional_libraries OBJECT ${bare_sources})
-target_compile_definitions(without_optional_libraries PRIVATE IFEM_WITHOUT_GMSH IFEM_WITHOUT_MUMPS
-                           IFEM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(without_optional_libraries PUBLIC ifem_library)
-foreach(solver klu umfpack)
-  if(solver STREQUAL klu OR DEAL_II_WITH_UMFPACK)
-    add_executable(ifem_with_${solver} ../source/solvers/${solver}_factors.cc)
-    target_link_libraries(ifem_with_${solver} PRIVATE without_optional_libraries)
-  endif()
-endforeach()
+add_executable(ifem_without_optional_libraries ${bare_sources})
+target_compile_definitions(ifem_without_optional_libraries PRIVATE IFEM_WITHOUT_GMSH
+                           IFEM_WITHOUT_MUMPS IFEM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(ifem_without_optional_libraries PRIVATE ifem_library)
 
 # The first Python on the path need not be the one that has meshio.
 foreach(candidate python3 /usr/bin/python3)

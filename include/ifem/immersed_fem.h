@@ -99,6 +99,7 @@ public:
 
 private:
   class Run;
+  class Recorder;
 
   /// Replaces the fluid's mesh, and all that refers to it.
   void remesh(Band<dim> band);

@@ -29,6 +29,11 @@ public:
   /// leaves `y` and `y_dot` as they are.
   Ida::Step step();
 
+  /// The shortest time in which the flow or the loads change at present.
+  double flow_time_scale() const;
+  /// Begins afresh with steps that suit that, if it can.
+  bool damp_ringing();
+
   /// In place of start() and step(): one step towards the steady state at the end time. Leaves the
   /// system at the new state, and says whether that is steady.
   bool approach_steady_state();

@@ -22,6 +22,12 @@ double Ranks::sum(double value) const {
   return value;
 }
 
+double Ranks::sum_before(const double value) const {
+  double sum = 0;
+  MPI_Exscan(&value, &sum, 1, MPI_DOUBLE, MPI_SUM, comm);
+  return is_root() ? 0 : sum;
+}
+
 double Ranks::max(double value) const {
   MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
   return value;

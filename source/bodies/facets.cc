@@ -32,14 +32,18 @@ public:
       holds[hanging.index] = loosest(hanging.masters);
   }
 
-  void add_face(const typename Mesh<dim>::Cell &face_cell, const unsigned int face) {
-    cell = face_cell;
+  void add_cell(const typename Mesh<dim>::Cell &next) {
+    cell = next;
     n = steps_in_coarse_cell >> cell->level();
-    for (const std::array<Step, dim> &corners : face_facets<dim>(face, n))
-      add_facet(corners);
+    surface.cell_begins.push_back(surface.facets.size());
+    for (const unsigned int face : cell->face_indices())
+      if (cell->at_boundary(face))
+        for (const std::array<Step, dim> &corners : face_facets<dim>(face, n))
+          add_facet(corners);
   }
 
   Surface<dim> finish() {
+    surface.cell_begins.push_back(surface.facets.size());
     for (Vertex &vertex : vertices) {
       const auto &[hold, gaps] = *vertex.gaps.rbegin();
       add(vertex.on_boundary, 1. / gaps.n_facets, gaps.sum);
@@ -149,9 +153,7 @@ Surface<dim> subdivide(const SolidSpace<dim> &solid, const unsigned int subdivis
   const Mesh<dim> &mesh = solid.mesh();
   SurfaceBuilder<dim> builder(solid, subdivisions, mesh.triangulation().n_levels() - 1);
   for (const auto &cell : mesh.triangulation().active_cell_iterators())
-    for (const unsigned int face : cell->face_indices())
-      if (cell->at_boundary(face))
-        builder.add_face(cell, face);
+    builder.add_cell(cell);
   return builder.finish();
 }
 

@@ -23,6 +23,23 @@ MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Discretization<d
   this->modulus = space.modulus;
   this->fluid_cell_size =
       *std::min_element(space.fluid_cell_sizes.begin(), space.fluid_cell_sizes.end());
+  this->is_large = space.n_nodes() > spaces.input.max_direct_nodes;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> MeshedBody<dim>::initial_vertices() const {
+  return initial_surface(space, this->surface).vertices;
+}
+
+template <int dim>
+bool MeshedBody<dim>::contains(const Unknowns<Simd> &state, const Tensor<1, dim> &x) const {
+  return std::any_of(this->held.cells.begin(), this->held.cells.end(), [&](const unsigned int c) {
+    if (!this->box(state.y, c).contains(x))
+      return false;
+    const Tensor<1, dim> unit = lane(current_cell(state, c).invert(Tensor<1, dim, Simd>(x)), 0);
+    return std::all_of(&unit[0], &unit[0] + dim,
+                       [](const double part) { return std::abs(part - 0.5) < 0.5 + 1e-6; });
+  });
 }
 
 template <int dim>
@@ -31,6 +48,8 @@ typename Body<dim>::Follower MeshedBody<dim>::follower(const Tensor<1, dim> &ref
   if (!location)
     return {};
   return [this, place = *location](const Unknowns<Simd> &state) {
+    if (!this->own.has(place.cell))
+      return Tensor<1, dim>();
     return lane(motion(state, place.cell, {this->degree, Tensor<1, dim, Simd>(place.reference)})[0],
                 0);
   };
@@ -39,7 +58,9 @@ typename Body<dim>::Follower MeshedBody<dim>::follower(const Tensor<1, dim> &ref
 template <int dim>
 typename Body<dim>::Finder MeshedBody<dim>::finder(const Unknowns<Simd> &state,
                                                    const double time) const {
-  const auto cells = std::make_shared<std::vector<CellMap<dim>>>(current_cells(state));
+  const auto cells = std::make_shared<std::vector<CellMap<dim>>>();
+  for (const unsigned int c : this->held.cells)
+    cells->push_back(current_cell(state, c));
   return [this, state, time, cells,
           locator = CellLocator<dim>(*cells)](const Tensor<1, dim, Simd> &places) {
     std::vector<BatchLocation<dim>> found;
@@ -47,9 +68,9 @@ typename Body<dim>::Finder MeshedBody<dim>::finder(const Unknowns<Simd> &state,
     std::array<std::optional<BodySample<dim>>, n_lanes> samples;
     for (unsigned int l = 0; l < n_lanes; ++l)
       if (found[0].distance[l] == 0)
-        samples[l] =
-            sample(state, time,
-                   {static_cast<unsigned int>(found[0].cell[l]), lane(found[0].reference, l)});
+        samples[l] = sample(state, time,
+                            {this->held.cells[static_cast<unsigned int>(found[0].cell[l])],
+                             lane(found[0].reference, l)});
     return samples;
   };
 }
@@ -59,7 +80,7 @@ std::vector<BodySample<dim>> MeshedBody<dim>::node_samples(const Unknowns<Simd> 
                                                            const double time) const {
   std::vector<BodySample<dim>> samples;
   const BatchRule<dim> nodes = node_rule<dim>(this->degree);
-  for (unsigned int c = 0; c < space.cells.size(); ++c)
+  for (const unsigned int c : this->own.cells)
     for (const RuleBatch<dim> &batch : nodes)
       for (unsigned int l = 0; l < batch.size; ++l)
         samples.push_back(sample(state, time, {c, lane(batch.shapes.reference, l)}));
@@ -69,8 +90,8 @@ std::vector<BodySample<dim>> MeshedBody<dim>::node_samples(const Unknowns<Simd> 
 template <int dim>
 std::vector<Tensor<1, dim>> MeshedBody<dim>::inner_points(const Unknowns<Simd> &state) const {
   std::vector<Tensor<1, dim>> points;
-  for (const CellMap<dim> &cell : current_cells(state))
-    points.push_back(cell.center());
+  for (unsigned int c = 0; c < space.cells.size(); ++c)
+    points.push_back(current_cell(state, c).center());
   return points;
 }
 

@@ -9,8 +9,6 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_tools.h>
 #include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/sparse_matrix.h>
 
 namespace ifem {
 
@@ -22,8 +20,6 @@ struct SolidSpace<dim>::Handlers {
   Mesh<dim> mesh;
   dealii::FE_Q<dim> element;
   dealii::DoFHandler<dim> dof_handler;
-  dealii::SparsityPattern sparsity;
-  dealii::SparseMatrix<double> mass_matrix;
 };
 
 template <int dim>
@@ -38,7 +34,6 @@ SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_vo
   measure_materials(whole.time);
   if (penalize_volume && modulus > 0)
     add_volume_penalties(whole.method);
-  assemble_mass_matrix();
 }
 
 template <int dim>
@@ -226,31 +221,6 @@ double SolidSpace<dim>::density(const Tensor<1, dim> &position) const {
 }
 
 template <int dim>
-void SolidSpace<dim>::assemble_mass_matrix() {
-  dealii::DynamicSparsityPattern pattern(n_nodes());
-  dealii::DoFTools::make_sparsity_pattern(handlers->dof_handler, pattern);
-  handlers->sparsity.copy_from(pattern);
-  handlers->mass_matrix.reinit(handlers->sparsity);
-
-  const BatchRule<dim> exact_rule = cell_rule<dim>(degree, dim + 2);
-  std::vector<Simd> products(nodes_per_cell * nodes_per_cell);
-  for (unsigned int c = 0; c < cells.size(); ++c) {
-    std::fill(products.begin(), products.end(), 0.0);
-    for (const RuleBatch<dim> &batch : exact_rule) {
-      const Simd dV = batch.weight * cells[c].frame(batch.shapes).determinant;
-      std::array<Simd, nodes_per_cell> values;
-      for (unsigned int i = 0; i < nodes_per_cell; ++i)
-        values[i] = shape_value(batch.shapes, i);
-      for (unsigned int i = 0; i < products.size(); ++i)
-        products[i] += values[i / nodes_per_cell] * values[i % nodes_per_cell] * dV;
-    }
-    for (unsigned int i = 0; i < products.size(); ++i)
-      handlers->mass_matrix.add(cell_nodes[c][i / nodes_per_cell],
-                                cell_nodes[c][i % nodes_per_cell], sum_lanes(products[i]));
-  }
-}
-
-template <int dim>
 std::vector<CellMap<dim>> SolidSpace<dim>::displaced_cells(const double *displacement) const {
   std::vector<CellMap<dim>> result;
   result.reserve(cell_nodes.size());
@@ -274,7 +244,7 @@ ElasticResponse<dim>
 SolidSpace<dim>::response(const unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
                           const MaterialPoint<dim> &point, const bool with_tangent) const {
   ElasticResponse<dim> sum;
-  for (const auto &material : region_materials.at(cell_regions[cell]))
+  for (const auto &material : materials(cell))
     material->add_response(F, w, point, with_tangent, sum);
   return sum;
 }
@@ -291,11 +261,6 @@ Tensor<1, dim> SolidSpace<dim>::prescribed_displacement(const DirichletNode &dir
 template <int dim>
 const Mesh<dim> &SolidSpace<dim>::mesh() const {
   return handlers->mesh;
-}
-
-template <int dim>
-const dealii::SparseMatrix<double> &SolidSpace<dim>::mass_matrix() const {
-  return handlers->mass_matrix;
 }
 
 template class SolidSpace<2>;

@@ -2,6 +2,8 @@
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/overlap.h>
 
+#include <numeric>
+
 namespace ifem {
 
 namespace {
@@ -9,15 +11,6 @@ namespace {
 /// How far to look for a vertex that a step has carried through a surface, in units of the fluid
 /// cells near a solid at the start.
 constexpr double radius_in_cells = 1;
-
-template <int dim>
-std::vector<Box<dim>> boxes_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices) {
-  std::vector<Box<dim>> boxes(vertices.size());
-  for (unsigned int s = 0; s < vertices.size(); ++s)
-    for (const Tensor<1, dim> &x : vertices[s])
-      boxes[s].include(x);
-  return boxes;
-}
 
 /// What the depth of a point behind a surface is measured from: the plane of the nearest facet, or
 /// behind a concave corner that corner.
@@ -34,48 +27,77 @@ Feature<dim> sunk_into(const Obstacle<dim> &obstacle, const NearestFeature<dim> 
 } // namespace
 
 template <int dim>
-template <typename Visit>
-void Contact<dim>::for_each_neighbor(const std::vector<Vertices> &vertices,
-                                     const Visit &visit) const {
-  const std::vector<Box<dim>> boxes = boxes_round(vertices);
-  const BoxTree<dim> bodies(boxes);
+std::pair<std::vector<unsigned int>, std::vector<Box<dim>>>
+Contact<dim>::solids_in(const Scope scope) const {
+  std::vector<unsigned int> solids;
+  std::vector<Box<dim>> boxes;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+    const std::vector<unsigned int> &held = spaces.bodies[s]->held.vertices;
+    const std::size_t n = scope == Scope::all ? state.vertices[s].size() : held.size();
+    if (n == 0)
+      continue;
+    solids.push_back(s);
+    Box<dim> &box = boxes.emplace_back();
+    for (std::size_t i = 0; i < n; ++i)
+      box.include(state.vertices[s][scope == Scope::all ? i : held[i]]);
+  }
+  return {solids, boxes};
+}
 
+template <int dim>
+Obstacle<dim> Contact<dim>::surface_of(const unsigned int s, const Scope scope) const {
+  const Body<dim> &body = *spaces.bodies[s];
+  return {scope == Scope::all ? body.surface.facets : body.held.facets, state.vertices[s]};
+}
+
+template <int dim>
+template <typename Visit>
+void Contact<dim>::for_each_neighbor(const Scope scope, const Visit &visit) const {
+  const auto [solids, boxes] = solids_in(scope);
+  const BoxTree<dim> tree(boxes);
   std::map<unsigned int, Obstacle<dim>> obstacles;
-  std::vector<unsigned int> near;
-  for (unsigned int s = 0; s < vertices.size(); ++s) {
-    bodies.find(boxes[s].padded(radii[s]), near);
+  std::vector<unsigned int> near, all;
+  for (unsigned int i = 0; i < solids.size(); ++i) {
+    const unsigned int s = solids[i];
+    all.resize(scope == Scope::all ? state.vertices[s].size() : 0);
+    std::iota(all.begin(), all.end(), 0);
+    tree.find(boxes[i].padded(radii[s]), near);
     std::sort(near.begin(), near.end());
-    for (const unsigned int other : near) {
+    for (const unsigned int j : near) {
       // A solid always finds itself, and takes that turn for the walls.
-      if (other == s && !walls.may_meet(boxes[s].padded(radii[s])))
+      const unsigned int other = j == i ? wall : solids[j];
+      if (other == wall && !walls.may_meet(boxes[i].padded(radii[s])))
         continue;
-      const Obstacle<dim> *obstacle = &walls;
-      if (other != s)
-        obstacle =
-            &obstacles.try_emplace(other, spaces.bodies[other]->surface.facets, vertices[other])
-                 .first->second;
-      const Box<dim> within_reach = boxes[other].padded(radii[s]);
-      for (unsigned int v = 0; v < vertices[s].size(); ++v)
-        if (const auto feature = within_reach.contains(vertices[s][v])
-                                     ? obstacle->nearest(vertices[s][v], radii[s])
-                                     : std::nullopt)
-          visit(s, v, other == s ? wall : other, *obstacle, *feature);
+      if (other != wall && obstacles.count(other) == 0)
+        obstacles[other] = surface_of(other, scope);
+      const Obstacle<dim> &obstacle =
+          other == wall ? static_cast<const Obstacle<dim> &>(walls) : obstacles.at(other);
+      const Box<dim> within_reach = boxes[j].padded(radii[s]);
+      const BodyPart<dim> &part = other == wall ? spaces.bodies[s]->own : spaces.bodies[s]->held;
+      for (const unsigned int v : scope == Scope::all ? all : part.vertices) {
+        const Tensor<1, dim> &x = state.vertices[s][v];
+        if (const auto feature =
+                within_reach.contains(x) ? obstacle.nearest(x, radii[s]) : std::nullopt;
+            feature && (other == wall || is_in_scope(scope, x)))
+          visit(s, v, other, obstacle, *feature);
+      }
     }
   }
 }
 
 template <int dim>
 template <typename Visit>
-void Contact<dim>::for_each_corner(const std::vector<Vertices> &vertices,
-                                   const Visit &visit) const {
-  const std::vector<Box<dim>> boxes = boxes_round(vertices);
-  for (unsigned int s = 0; s < vertices.size(); ++s) {
-    const std::vector<unsigned int> corners = walls.corners_in(boxes[s].padded(radii[s]));
+void Contact<dim>::for_each_corner(const Scope scope, const Visit &visit) const {
+  const auto [solids, boxes] = solids_in(scope);
+  for (unsigned int i = 0; i < solids.size(); ++i) {
+    const unsigned int s = solids[i];
+    const std::vector<unsigned int> corners = walls.corners_in(boxes[i].padded(radii[s]));
     if (corners.empty())
       continue;
-    const Obstacle<dim> surface(spaces.bodies[s]->surface.facets, vertices[s]);
+    const Obstacle<dim> surface = surface_of(s, scope);
     for (const unsigned int corner : corners)
-      if (const auto feature = surface.nearest(walls.vertices[corner], radii[s]))
+      if (const auto feature = surface.nearest(walls.vertices[corner], radii[s]);
+          feature && is_in_scope(scope, walls.vertices[corner]))
         visit(corner, s, surface, *feature);
   }
 }
@@ -83,7 +105,6 @@ void Contact<dim>::for_each_corner(const std::vector<Vertices> &vertices,
 template <int dim>
 Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     : TermOf<dim, Contact>(state), walls(spaces) {
-  const std::vector<Vertices> &vertices = state.vertices;
   const MethodConstants &method = spaces.input.method;
   std::vector<double> sizes;
   for (const auto &body : spaces.bodies) {
@@ -94,7 +115,7 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     const double reach =
         spaces.input.contact && modulus > 0 ? method.contact_reach * sizes.back() : 0;
     properties.emplace_back(solid.surface.reference_positions.size(),
-                            Vertex{0, {reach, 0}, {reach, 0}, {}});
+                            Vertex{0, {reach, 0}, {reach, 0}});
     for (const Facet<dim> &facet : solid.surface.facets) {
       const double area =
           facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
@@ -105,11 +126,11 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
         {method.contact_pressure * modulus * std::pow(sizes.back(), dim - 1), reach});
   }
 
-  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
-                                  const unsigned int other, const Obstacle<dim> & /*obstacle*/,
-                                  const NearestFeature<dim> &feature) {
+  for_each_neighbor(Scope::all, [&](const unsigned int s, const unsigned int v,
+                                    const unsigned int other, const Obstacle<dim> & /*obstacle*/,
+                                    const NearestFeature<dim> &feature) {
     Vertex &vertex = properties[s][v];
-    vertex.position = vertices[s][v];
+
     const bool touches = feature.distance < method.contact_tolerance * sizes[s];
     Zone &zone = other == wall ? vertex.at_walls : vertex.at_solids;
     if (touches)
@@ -118,27 +139,28 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     else
       zone.reach = std::min(zone.reach, method.initial_contact_reach * feature.distance);
   });
-  for_each_corner(vertices, [&](const unsigned int corner, const unsigned int s,
-                                const Obstacle<dim> & /*surface*/,
-                                const NearestFeature<dim> &feature) {
+  for_each_corner(Scope::all, [&](const unsigned int corner, const unsigned int s,
+                                  const Obstacle<dim> & /*surface*/,
+                                  const NearestFeature<dim> &feature) {
     const bool touches = feature.distance < method.contact_tolerance * sizes[s];
     corner_reaches[{corner, s}] =
         touches
             ? 0
             : std::min(corner_barriers[s].reach, method.initial_contact_reach * feature.distance);
   });
-  require_apart(vertices);
+  require_apart();
 }
 
 /// Two meshes of one curved face overlap a little, so a vertex may be inside by less than the
 /// reach.
 template <int dim>
-void Contact<dim>::require_apart(const std::vector<Vertices> &vertices) const {
+void Contact<dim>::require_apart() const {
+  const std::vector<Vertices> &vertices = state.vertices;
   const auto refuse = [&](const unsigned int s, const unsigned int other, const Tensor<1, dim> &x) {
     spaces.bodies[s]->input.place.fail("the solid starts inside the solid '" +
                                        spaces.bodies[other]->input.name + "' at " + to_text(x));
   };
-  const std::vector<Box<dim>> boxes = boxes_round(vertices);
+  const std::vector<Box<dim>> boxes = solids_in(Scope::all).second;
   const BoxTree<dim> bodies(boxes);
   const auto is_in = [&](const unsigned int s, const Tensor<1, dim> &x) {
     return boxes[s].contains(x) && encloses<dim>(spaces.bodies[s]->surface.facets, vertices[s], x);
@@ -152,9 +174,9 @@ void Contact<dim>::require_apart(const std::vector<Vertices> &vertices) const {
           refuse(s, other, x);
     }
   }
-  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
-                                  const unsigned int other, const Obstacle<dim> & /*obstacle*/,
-                                  const NearestFeature<dim> &feature) {
+  for_each_neighbor(Scope::all, [&](const unsigned int s, const unsigned int v,
+                                    const unsigned int other, const Obstacle<dim> & /*obstacle*/,
+                                    const NearestFeature<dim> &feature) {
     if (other != wall &&
         feature.distance < -spaces.input.method.contact_reach * spaces.bodies[s]->fluid_cell_size &&
         is_in(other, vertices[s][v]))
@@ -165,29 +187,30 @@ void Contact<dim>::require_apart(const std::vector<Vertices> &vertices) const {
 template <int dim>
 void Contact<dim>::update() {
   const Profile::Scope scope(state.profile, "contact");
-  const std::vector<Vertices> &vertices = state.vertices;
   pairs.clear();
-  for (unsigned int s = 0; s < vertices.size(); ++s)
-    for (unsigned int v = 0; v < vertices[s].size(); ++v)
-      properties[s][v].position = vertices[s][v];
-  if (!spaces.input.contact)
-    return;
+  if (spaces.input.contact)
+    spaces.ranks.template together<StepFailure>([&] { find_pairs(); });
+}
 
-  for_each_neighbor(vertices, [&](const unsigned int s, const unsigned int v,
-                                  const unsigned int other, const Obstacle<dim> &obstacle,
-                                  const NearestFeature<dim> &nearest) {
+template <int dim>
+void Contact<dim>::find_pairs() {
+  for_each_neighbor(Scope::own, [&](const unsigned int s, const unsigned int v,
+                                    const unsigned int other, const Obstacle<dim> &obstacle,
+                                    const NearestFeature<dim> &nearest) {
     const Vertex &vertex = properties[s][v];
     const auto [reach, allowance] = other == wall ? vertex.at_walls : vertex.at_solids;
     Feature<dim> feature = nearest;
     if (allowance > 0 && nearest.distance < 0)
-      feature = sunk_into(obstacle, nearest, vertex.position);
+      feature = sunk_into(obstacle, nearest, state.vertices[s][v]);
     feature.distance += allowance;
-    add_pairs({s, v, other, feature, {vertex.force, reach}, allowance}, obstacle, vertex.position);
+    add_pairs({s, v, other, feature, {vertex.force, reach}, allowance}, obstacle,
+              state.vertices[s][v]);
   });
 
   // A sharp corner could slip in between two vertices.
-  for_each_corner(vertices, [&](const unsigned int corner, const unsigned int s,
-                                const Obstacle<dim> &surface, const NearestFeature<dim> &nearest) {
+  for_each_corner(Scope::own, [&](const unsigned int corner, const unsigned int s,
+                                  const Obstacle<dim> &surface,
+                                  const NearestFeature<dim> &nearest) {
     ContactBarrier barrier = corner_barriers[s];
     if (const auto shortened = corner_reaches.find({corner, s}); shortened != corner_reaches.end())
       barrier.reach = shortened->second;
@@ -265,15 +288,13 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
 template <int dim>
 template <typename Number>
 void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-  for (unsigned int i = spaces.ranks.share_begin(pairs.size());
-       i < spaces.ranks.share_end(pairs.size()); ++i)
-    add_pair(pairs[i], unknowns, output);
+  for (const Pair &pair : pairs)
+    add_pair(pair, unknowns, output);
 }
 
 template <int dim>
 void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures) const {
-  if (spaces.ranks.is_root())
-    measures.energy.elastic += energy();
+  measures.energy.elastic += energy();
   if (pairs.empty())
     return;
   LocalVector loads = spaces.layout().make_local();
@@ -286,15 +307,13 @@ void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures
 template <int dim>
 void Contact<dim>::add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
                              LocalVector &output) const {
-  if (block == JacobianBlock::among_solids)
+  if (block == JacobianBlock::among_solids || block == JacobianBlock::among_sharp_elastic)
     add_terms(unknowns, output);
 }
 
 template <int dim>
 void Contact<dim>::visit_patches(const PatchVisitor &visit) const {
-  for (unsigned int i = spaces.ranks.share_begin(pairs.size());
-       i < spaces.ranks.share_end(pairs.size()); ++i) {
-    const Pair &pair = pairs[i];
+  for (const Pair &pair : pairs) {
     Patch patch{{}, {}, [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
                   add_pair(pair, unknowns, output);
                 }};
@@ -323,12 +342,12 @@ template <int dim>
 std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) const {
   const double touching =
       spaces.input.method.contact_tolerance * spaces.bodies[solid]->fluid_cell_size;
-  std::vector<bool> result;
-  for (const Vertex &vertex : properties[solid]) {
-    const auto feature =
-        vertex.at_walls.allowance > 0 ? walls.nearest(vertex.position, radii[solid]) : std::nullopt;
-    result.push_back(feature && feature->distance < touching);
-  }
+  std::vector<bool> result(properties[solid].size());
+  for (const unsigned int v : spaces.bodies[solid]->held.vertices)
+    if (properties[solid][v].at_walls.allowance > 0) {
+      const auto feature = walls.nearest(state.vertices[solid][v], radii[solid]);
+      result[v] = feature && feature->distance < touching;
+    }
   return result;
 }
 

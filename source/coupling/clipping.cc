@@ -1,6 +1,8 @@
 #include <ifem/coupling/clipping.h>
 #include <ifem/geometry/surface.h>
 
+#include <deal.II/base/quadrature_lib.h>
+
 namespace ifem {
 
 namespace {
@@ -22,6 +24,23 @@ PieceVertex<dim> cut(const PieceVertex<dim> &inner, const PieceVertex<dim> &oute
                           (inner.faces & outer.faces) | (1U << face)};
   result.reference[axis] = plane;
   return result;
+}
+
+/// Exact for an odd degree: two coordinates, and weights that add up to 1.
+std::vector<std::array<double, 3>> triangle_rule(const unsigned int degree) {
+  std::vector<std::array<double, 3>> rule;
+  if (constexpr unsigned int max_tabulated = 13; degree <= max_tabulated) {
+    const dealii::QWitherdenVincentSimplex<2> simplex((degree + 1) / 2);
+    for (unsigned int q = 0; q < simplex.size(); ++q)
+      rule.push_back({simplex.point(q)[0], simplex.point(q)[1], 2 * simplex.weight(q)});
+    return rule;
+  }
+  // Gauss's rule on the square, collapsed.
+  const auto &[x, w] = gauss_rule((degree + 3) / 2);
+  for (unsigned int a = 0; a < x.size(); ++a)
+    for (unsigned int b = 0; b < x.size(); ++b)
+      rule.push_back({x[a] * (1 - x[b]), x[a] * x[b], 2 * x[a] * w[a] * w[b]});
+  return rule;
 }
 
 Simd horner(const std::vector<double> &coefficients, const Simd &x) {
@@ -65,6 +84,8 @@ Piece<dim> clip_to_unit_cell(const std::array<Tensor<1, dim>, std::size_t{dim}> 
 template <int dim>
 CutCellIntegrator<dim>::CutCellIntegrator(const unsigned int n_points)
     : n(n_points), sums(dim == 2 ? n * n : n * n * n, Simd(0)) {
+  if (dim == 3)
+    triangle = triangle_rule(3 * n - 2);
   const LineRule &gauss = gauss_rule(n);
   for (unsigned int k = 0; k < n; ++k) {
     std::vector<double> p = {1 / gauss.weights[k]};
@@ -89,16 +110,13 @@ void CutCellIntegrator<dim>::add(const Piece<dim> &piece) {
   if constexpr (dim == 2)
     add_segment(piece[0], piece[1]);
   else {
-    // Gauss's rule on the square, collapsed to each triangle, for an integrand of degree 3 n - 2.
-    const LineRule &gauss = gauss_rule((3 * n + 1) / 2);
     for (unsigned int i = 2; i < piece.size(); ++i) {
       const std::array<Tensor<1, 3>, 3> x = {piece[0].reference, piece[i - 1].reference,
                                              piece[i].reference};
       const double area = facet_area<3>(x)[0];
-      for (unsigned int a = 0; a < gauss.points.size() && area != 0; ++a)
-        for (unsigned int b = 0; b < gauss.points.size(); ++b)
-          add_point(0, x[0] + gauss.points[a] * (x[1] - x[0] + gauss.points[b] * (x[2] - x[1])),
-                    2 * area * gauss.points[a] * gauss.weights[a] * gauss.weights[b]);
+      for (const auto &[a, b, weight] : triangle)
+        if (area != 0)
+          add_point(0, x[0] + a * (x[1] - x[0]) + b * (x[2] - x[0]), area * weight);
     }
     // The covered part of the face x = 1 runs along the piece's edge the other way.
     for (unsigned int i = 0; i < piece.size(); ++i) {

@@ -23,17 +23,6 @@ Simd from_opposite_face(const InterfaceBatch<dim> &batch, const unsigned int fac
   return face % 2 == 0 ? 1 - batch.reference[face / 2] : batch.reference[face / 2];
 }
 
-/// The volume that the surface sweeps at each point of a batch, as its vertices shift.
-template <int dim>
-Simd swept_volume(const InterfaceBatch<dim> &batch, const double *shifts) {
-  Simd swept = 0;
-  for (int i = 0; i < dim; ++i)
-    for (int d = 0; d < dim; ++d)
-      swept += batch.barycentric[i] * batch.area[d] *
-               Simd([&](const auto l) { return shifts[dim * batch.facets[l][i] + d]; });
-  return swept;
-}
-
 } // namespace
 
 template <int dim>
@@ -49,6 +38,7 @@ template <int dim>
 void Cover<dim>::follow_overlaps() {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
   clear(values);
+  is_linearized = false;
   for (const unsigned int s : bodies) {
     for (const OverlappedCell &part : state.overlaps[s].cells) {
       values.cells[part.cell] += part.fraction;
@@ -70,19 +60,61 @@ void Cover<dim>::follow_overlaps() {
   }
 }
 
+/// The parts change by the volume that the surface sweeps.
 template <int dim>
-void Cover<dim>::vary(const double *direction) {
+void Cover<dim>::linearize() {
+  if (std::exchange(is_linearized, true))
+    return;
+  gradients.clear();
   clear(changes);
   for (const unsigned int s : bodies)
     for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface) {
       const CellMap<dim> &map = state.spaces.fluid.cells[batch.cell];
-      const Simd swept = swept_volume(batch, direction + state.spaces.bodies[s]->surface_index),
-                 unit = swept * determinant(map.inverse_jacobian_at(batch.reference));
-      changes.cells[batch.cell] += sum_lanes(swept) / map.volume();
+      const Simd to_unit = determinant(map.inverse_jacobian_at(batch.reference));
+      std::array<Simd, std::size_t{2} * dim> weights;
       for (unsigned int face = 0; face < 2 * dim; ++face)
-        changes.slabs[2 * dim * batch.cell + face] +=
-            sum_lanes(slab_step(from_opposite_face(batch, face)).second * unit);
+        weights[face] = slab_step(from_opposite_face(batch, face)).second * to_unit;
+      for (unsigned int l = 0; l < n_lanes; ++l) {
+        if (l > 0 && batch.facets[l] == batch.facets[l - 1])
+          continue;
+        // The run of lanes on this facet.
+        Simd is_on_facet = 0;
+        for (unsigned int k = l; k < n_lanes && batch.facets[k] == batch.facets[l]; ++k)
+          is_on_facet[k] = 1;
+        for (int i = 0; i < dim; ++i) {
+          const Tensor<1, dim, Simd> swept = Simd(is_on_facet * batch.barycentric[i]) * batch.area;
+          Gradients &sums = gradients_of(batch.cell, state.spaces.bodies[s]->surface_index +
+                                                         dim * batch.facets[l][i]);
+          sums.of_cell += sum_lanes(swept) / map.volume();
+          for (unsigned int face = 0; face < 2 * dim; ++face)
+            sums.of_slabs[face] += sum_lanes(weights[face] * swept);
+        }
+      }
     }
+}
+
+template <int dim>
+typename Cover<dim>::Gradients &Cover<dim>::gradients_of(const unsigned int cell,
+                                                         const unsigned int index) {
+  for (auto known = gradients.rbegin(); known != gradients.rend() && known->cell == cell; ++known)
+    if (known->index == index)
+      return *known;
+  return gradients.emplace_back(Gradients{cell, index, {}, {}});
+}
+
+template <int dim>
+void Cover<dim>::vary(const double *direction) {
+  for (const Gradients &own : gradients) {
+    changes.cells[own.cell] = 0;
+    std::fill_n(&changes.slabs[2 * dim * own.cell], 2 * dim, 0);
+  }
+  for (const auto &[cell, index, of_cell, of_slabs] : gradients) {
+    Tensor<1, dim> shift;
+    std::copy_n(direction + index, dim, &shift[0]);
+    changes.cells[cell] += of_cell * shift;
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      changes.slabs[2 * dim * cell + face] += of_slabs[face] * shift;
+  }
 }
 
 template class Cover<2>;

@@ -32,27 +32,6 @@ std::vector<double> jump_matrix(const FluidSpace<dim> &fluid, const CellPair &ce
   return matrix;
 }
 
-} // namespace
-
-template <int dim>
-std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
-                                     const std::vector<unsigned int> &bodies) {
-  const FluidSpace<dim> &fluid = state.spaces.fluid;
-  std::vector<CellPair> pairs;
-  for (const unsigned int s : bodies)
-    for (const OverlappedCell &part : state.overlaps[s].cells)
-      for (unsigned int other : fluid.neighbors[part.cell]) {
-        unsigned int cell = part.cell;
-        if (fluid.global_cell_indices[other] < fluid.global_cell_indices[cell])
-          std::swap(cell, other);
-        if (cell < fluid.n_owned_cells)
-          pairs.emplace_back(cell, other);
-      }
-  std::sort(pairs.begin(), pairs.end());
-  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
-  return pairs;
-}
-
 template <int dim>
 std::vector<double> pressure_jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells) {
   return jump_matrix(fluid, cells, cells, fluid.pressure.size(),
@@ -86,13 +65,72 @@ std::vector<double> velocity_jump_matrix(const FluidSpace<dim> &fluid, const Cel
                      });
 }
 
+} // namespace
+
+template <int dim>
+std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
+                                     const std::vector<unsigned int> &bodies) {
+  const FluidSpace<dim> &fluid = state.spaces.fluid;
+  std::vector<CellPair> pairs;
+  for (const unsigned int s : bodies)
+    for (const OverlappedCell &part : state.overlaps[s].cells)
+      for (unsigned int other : fluid.neighbors[part.cell]) {
+        unsigned int cell = part.cell;
+        if (fluid.global_cell_indices[other] < fluid.global_cell_indices[cell])
+          std::swap(cell, other);
+        if (cell < fluid.n_owned_cells)
+          pairs.emplace_back(cell, other);
+      }
+  std::sort(pairs.begin(), pairs.end());
+  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
+  return pairs;
+}
+
+template <int dim>
+std::shared_ptr<const std::vector<double>> JumpMatrices<dim>::make(const CellPair &cells) {
+  const CellMap<dim> &first = fluid.cells[cells.first], &second = fluid.cells[cells.second];
+  std::weak_ptr<const Dense> *shared = nullptr;
+  if (first.is_affine() && second.is_affine()) {
+    const double grain = std::exp2(std::ceil(std::log2(first.min_length())) - 40);
+    Shape shape{grain};
+    auto next = shape.begin();
+    const auto append = [&](const Tensor<1, dim> &x) {
+      for (int d = 0; d < dim; ++d)
+        *++next = std::round(x[d] / grain);
+    };
+    append(second.center() - first.center());
+    for (const CellMap<dim> *cell : {&first, &second})
+      for (int d = 0; d < dim; ++d)
+        append(invert(lane(cell->inverse_jacobian_at({}), 0))[d]);
+    shared = &by_shape[shape];
+    if (auto known = shared->lock())
+      return known;
+  }
+  auto matrix = std::make_shared<const Dense>(
+      field == pressure ? pressure_jump_matrix(fluid, cells) : velocity_jump_matrix(fluid, cells));
+  if (shared != nullptr)
+    *shared = matrix;
+  return matrix;
+}
+
+template <int dim>
+std::vector<const std::vector<double> *> JumpMatrices<dim>::of(const std::vector<CellPair> &faces) {
+  auto known = std::exchange(by_face, {});
+  std::vector<const Dense *> result;
+  for (const CellPair &face : faces) {
+    auto node = known.extract(face);
+    const auto entry = node ? by_face.insert(by_face.end(), std::move(node))
+                            : by_face.emplace_hint(by_face.end(), face, make(face));
+    result.push_back(entry->second.get());
+  }
+  return result;
+}
+
 template std::vector<CellPair> find_cut_faces(const Configuration<2> &,
                                               const std::vector<unsigned int> &);
 template std::vector<CellPair> find_cut_faces(const Configuration<3> &,
                                               const std::vector<unsigned int> &);
-template std::vector<double> pressure_jump_matrix(const FluidSpace<2> &, const CellPair &);
-template std::vector<double> pressure_jump_matrix(const FluidSpace<3> &, const CellPair &);
-template std::vector<double> velocity_jump_matrix(const FluidSpace<2> &, const CellPair &);
-template std::vector<double> velocity_jump_matrix(const FluidSpace<3> &, const CellPair &);
+template class JumpMatrices<2>;
+template class JumpMatrices<3>;
 
 } // namespace ifem

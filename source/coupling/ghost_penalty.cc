@@ -11,7 +11,8 @@ template <int dim>
 class GhostPenalty : public TermOf<dim, GhostPenalty<dim>> {
 public:
   GhostPenalty(const Configuration<dim> &state, const std::vector<unsigned int> &candidates)
-      : TermOf<dim, GhostPenalty>(state), cover(state, bodies) {
+      : TermOf<dim, GhostPenalty>(state), cover(state, bodies),
+        matrices(state.spaces.fluid, JumpMatrices<dim>::pressure) {
     std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(bodies),
                  [&](const unsigned int s) { return state.immersions[s].carries_pressure; });
   }
@@ -21,12 +22,16 @@ public:
       return;
     const Profile::Scope scope(state.profile, "overlap");
     cover.follow_overlaps();
-    renew_face_data(
-        find_cut_faces(state, bodies),
-        [&](const CellPair &pair) { return pressure_jump_matrix(spaces.fluid, pair); }, matrices);
+    const std::vector<CellPair> pairs = find_cut_faces(state, bodies);
+    const auto own = matrices.of(pairs);
     faces.clear();
-    for (const auto &[pair, matrix] : matrices)
-      faces.push_back({pair.first, pair.second, &matrix, gamma(pair)});
+    for (std::size_t i = 0; i < pairs.size(); ++i)
+      faces.push_back({pairs[i].first, pairs[i].second, own[i], gamma(pairs[i])});
+  }
+
+  void linearize() override {
+    if (!faces.empty())
+      cover.linearize();
   }
 
   template <typename Number>
@@ -108,7 +113,7 @@ private:
   mutable Cover<dim> cover;
   /// Their factors are gamma, without the weights.
   std::vector<CellJump> faces;
-  std::map<CellPair, std::vector<double>> matrices;
+  JumpMatrices<dim> matrices;
 };
 
 } // namespace

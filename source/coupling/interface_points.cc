@@ -132,6 +132,8 @@ void InterfacePoints<dim>::pack(std::vector<Point> &points, const unsigned int c
         batch.share[l] = point.share;
       }
     }
+    batch.is_on_one_facet =
+        std::equal(batch.facets.begin() + 1, batch.facets.end(), batch.facets.begin());
     const Frame<dim> frame = map.frame_at(batch.reference);
     batch.area = frame.determinant * (batch.area * frame.inverse_jacobian);
     batch.share_gradient = batch.share_gradient * frame.inverse_jacobian;

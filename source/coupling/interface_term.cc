@@ -1,7 +1,10 @@
+#include <ifem/base/prefetch.h>
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/coupling/sharp/enclosed_volume.h>
 #include <ifem/fluid/fluid_cell.h>
+
+#include <boost/range/iterator_range.hpp>
 
 namespace ifem {
 
@@ -57,68 +60,183 @@ flux_at(const Configuration<dim> &state, const unsigned int s, const InterfaceBa
                           immersion.carries_pressure);
 }
 
-/// `growth` is the body's missing_speed.
-template <bool is_sharp, int dim, typename Number>
-[[gnu::flatten, gnu::noinline]] void
-add_batch(const Configuration<dim> &state, const Unknowns<Number> &unknowns, const unsigned int s,
-          const InterfaceBatch<dim> &batch, const Number &growth, FluidCell<dim, Number> &cell,
-          LocalVector &output) {
-  const Discretization<dim> &spaces = state.spaces;
-  const Immersion &immersion = state.immersions[s];
-  const CellMap<dim> &map = spaces.fluid.cells[batch.cell];
-  const MovingFacets<dim, Number> facets(state, unknowns, s, batch);
-
-  cell.select(batch.cell);
-  Tensor<1, dim, Number> reference(batch.reference);
-  if constexpr (is_dual<Number>)
-    reference += map.inverse_jacobian_at(batch.reference) * facets.shift;
-  const Shapes<dim, Number> shapes(spaces.fluid.degree, reference);
-  const Frame<dim, Number> frame = map.frame(shapes);
-  const FluidFields<dim, Number> u = cell.evaluate(shapes, frame);
-  InterfaceFlux<dim, Number> flux = flux_at<is_sharp>(state, s, batch, u, facets);
-  if constexpr (is_sharp)
-    flux.fluid.mass += growth * facets.dS;
-  if constexpr (is_dual<Number>) {
-    // The volume that the solid takes from the fluid as its boundary moves.
-    const Dual swept = facets.shift * batch.area;
-    Medium<Dual> change;
-    change.add(immersion.medium_change, swept);
-    if (!state.is_newtonian())
-      change = state.at_shear(change, u.gradient);
-    const FluidFlux<dim, Dual> in_swept =
-        fluid_flux(u, change, body_force_on_boundary(state, value_of(frame.position)));
-    flux.fluid = {flux.fluid.force + in_swept.force, flux.fluid.stress + in_swept.stress,
-                  flux.fluid.mass + in_swept.mass};
+/// What the derivative needs of the state at a batch of points. The rate is less the body force.
+template <int dim, bool is_sharp>
+struct SurfaceState {
+  SurfaceState(const Configuration<dim> &state, const InterfaceBatch<dim> &batch,
+               FluidCell<dim, Simd> &cell)
+      : batch(&batch) {
+    cell.select(batch.cell);
+    const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
+    const Frame<dim> frame = cell.map().frame(shapes);
+    u = cell.evaluate(shapes, frame);
+    u.rate -= body_force_on_boundary(state, frame.position);
+    pressure_gradient = cell.pressure_gradient(shapes, frame);
+    for (unsigned int d = 0; d != gradient_slopes.size(); ++d) {
+      Tensor<1, dim, Simd> unit;
+      unit[d] = 1;
+      gradient_slopes[d] = cell.gradient_slope(shapes, frame, unit);
+    }
   }
-  cell.template integrate<is_sharp || is_dual<Number>>(shapes, frame, flux.fluid);
 
-  if (immersion.has_load())
-    add_load(batch, flux.load, &output[spaces.bodies[s]->load_index]);
+  const InterfaceBatch<dim> *batch;
+  FluidFields<dim, Simd> u;
+  Tensor<1, dim, Simd> pressure_gradient;
+  /// Along each axis, for the viscous traction.
+  std::array<Tensor<2, dim, Simd>, is_sharp ? dim : 0> gradient_slopes;
+};
+
+/// `growth` is the body's missing_speed.
+template <bool is_sharp, int dim>
+[[gnu::flatten, gnu::noinline]] void
+add_surface_batch(const Configuration<dim> &state, const unsigned int s,
+                  const InterfaceBatch<dim> &batch, const Simd &growth, FluidCell<dim, Simd> &cell,
+                  LocalVector &output) {
+  const MovingFacets<dim, Simd> facets(state, state.unknowns(), s, batch);
+  cell.select(batch.cell);
+  const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
+  const Frame<dim> frame = cell.map().frame(shapes);
+  InterfaceFlux<dim, Simd> flux =
+      flux_at<is_sharp>(state, s, batch, cell.template evaluate<false>(shapes, frame), facets);
+  flux.fluid.mass += growth * facets.dS;
+  cell.template integrate<is_sharp>(shapes, frame, flux.fluid);
+  if (state.immersions[s].has_load())
+    add_load(batch, flux.load, &output[state.spaces.bodies[s]->load_index]);
 }
 
+/// The derivative of that. `cell` holds the direction.
+template <bool is_sharp, int dim>
+[[gnu::flatten, gnu::noinline]] void
+add_surface_change(const Configuration<dim> &state, const Unknowns<Dual> &unknowns,
+                   const unsigned int s, const SurfaceState<dim, is_sharp> &known,
+                   const Dual &growth, FluidCell<dim, Simd> &cell, LocalVector &output) {
+  const InterfaceBatch<dim> &batch = *known.batch;
+  const Immersion &immersion = state.immersions[s];
+  const MovingFacets<dim, Dual> facets(state, unknowns, s, batch);
+  const Tensor<1, dim, Simd> &shift = facets.shift;
+
+  cell.select(batch.cell);
+  const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
+  const Frame<dim> frame = cell.map().frame(shapes);
+  FluidFields<dim, Simd> change;
+  if constexpr (is_sharp) {
+    change = cell.template evaluate<false>(shapes, frame);
+    for (int d = 0; d < dim; ++d)
+      change.gradient += shift[d] * known.gradient_slopes[d];
+  } else
+    change = {cell.velocity_at(shapes), {}, {}, cell.pressure_at(shapes, frame)};
+  change.pressure += known.pressure_gradient * shift;
+  InterfaceFlux<dim, Dual> flux =
+      flux_at<is_sharp>(state, s, batch, varied(known.u, change, 0, shift), facets);
+  if (immersion.has_load())
+    add_load(batch, flux.load, &output[state.spaces.bodies[s]->load_index]);
+  if constexpr (is_sharp)
+    flux.fluid.mass += growth * facets.dS;
+
+  // The volume that the solid takes from the fluid as its boundary moves.
+  Medium<Simd> taken;
+  taken.add(immersion.medium_change, shift * batch.area);
+  if (!state.is_newtonian())
+    taken = state.at_shear(taken, known.u.gradient);
+  const FluidFlux<dim, Simd> swept = fluid_flux(known.u, taken, Tensor<1, dim, Simd>());
+  flux.fluid.force += varied<Dual>(Tensor<1, dim, Simd>(), swept.force);
+  flux.fluid.stress += varied<Dual>(Tensor<2, dim, Simd>(), swept.stress);
+  flux.fluid.mass += make_dual(0, swept.mass);
+
+  if constexpr (is_sharp) {
+    const Shapes<dim, Dual> moving = cell.moving_shapes(shapes, frame, shift);
+    cell.integrate(moving, cell.map().frame(moving), flux.fluid);
+  } else
+    cell.integrate_moving(shapes, frame, shift, flux.fluid);
+}
+
+/// A rim has no area. As its facets shift it gains some, with the flux that the state has there.
 template <int dim, bool is_sharp>
-class InterfaceTerm : public TermOf<dim, InterfaceTerm<dim, is_sharp>> {
+struct RimState {
+  RimState(const Configuration<dim> &state, const unsigned int s, const InterfaceBatch<dim> &rim,
+           FluidCell<dim, Simd> &cell)
+      : batch(&rim) {
+    MovingFacets<dim, Simd> facets(state, state.unknowns(), s, rim);
+    facets.set_area(state, s, rim, facets.whole);
+    dS = facets.dS;
+    cell.select(rim.cell);
+    const Shapes<dim> shapes(state.spaces.fluid.degree, rim.reference);
+    flux = flux_at<is_sharp>(
+        state, s, rim, cell.template evaluate<false>(shapes, cell.map().frame(shapes)), facets);
+  }
+
+  [[gnu::flatten, gnu::noinline]] void add_change(const Configuration<dim> &state,
+                                                  const double *direction, const unsigned int s,
+                                                  const Simd &growth, FluidCell<dim, Simd> &cell,
+                                                  LocalVector &output) const {
+    const Body<dim> &body = *state.spaces.bodies[s];
+    const Simd gain = batch->share_gradient * on_facets(*batch, direction + body.surface_index);
+    cell.select(batch->cell);
+    const Shapes<dim> shapes(state.spaces.fluid.degree, batch->reference);
+    cell.template integrate<is_sharp>(shapes, cell.map().frame(shapes),
+                                      {gain * flux.fluid.force, gain * flux.fluid.stress,
+                                       gain * (flux.fluid.mass + growth * dS)});
+    if (state.immersions[s].has_load())
+      add_load(*batch, gain * flux.load, &output[body.load_index]);
+  }
+
+  const InterfaceBatch<dim> *batch;
+  /// For the whole facet.
+  InterfaceFlux<dim, Simd> flux;
+  Simd dS;
+};
+
+template <int dim, bool is_sharp>
+class InterfaceTerm : public Term<dim> {
 public:
   InterfaceTerm(const Configuration<dim> &state, std::vector<unsigned int> bodies)
-      : TermOf<dim, InterfaceTerm>(state), bodies(std::move(bodies)) {}
+      : Term<dim>(state), bodies(std::move(bodies)), parts(this->bodies.size()) {}
 
-  template <typename Number>
-  void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-    FluidCell<dim, Number> cell(spaces.fluid, unknowns, output.data());
+  void follow_overlaps() override { is_linearized = false; }
+
+  void linearize() override {
+    if (std::exchange(is_linearized, true))
+      return;
+    FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
+    for (unsigned int i = 0; i < bodies.size(); ++i) {
+      const unsigned int s = bodies[i];
+      const Overlap<dim> &overlap = state.overlaps[s];
+      auto &[points, rims] = parts[i];
+      points.clear();
+      points.reserve(overlap.interface.size());
+      rims.clear();
+      for_each_batch(
+          s, [&, &points = points](const auto &batch) { points.emplace_back(state, batch, cell); });
+      for (const InterfaceBatch<dim> &rim : overlap.rims)
+        if (rim.cell < spaces.fluid.n_owned_cells)
+          rims.emplace_back(state, s, rim, cell);
+    }
+  }
+
+  void add(const Unknowns<Simd> &unknowns, LocalVector &output) const override {
+    FluidCell<dim, Simd> cell(spaces.fluid, unknowns, output.data());
     for (const unsigned int s : bodies) {
-      const Number growth = missing_speed(state, unknowns, *spaces.bodies[s]);
-      for_each_batch(s, is_dual<Number>, [&](const InterfaceBatch<dim> &batch) {
-        add_batch<is_sharp>(state, unknowns, s, batch, growth, cell, output);
+      const Simd growth = missing_speed(state, unknowns, *spaces.bodies[s]);
+      for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
+        add_surface_batch<is_sharp>(state, s, batch, growth, cell, output);
       });
     }
     cell.finish();
+  }
+
+  void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
+    Assert(is_linearized, dealii::ExcMessage("the term is not linearized"));
+    for (unsigned int i = 0; i < bodies.size(); ++i)
+      add_changes(unknowns, bodies[i], boost::make_iterator_range(parts[i].points),
+                  boost::make_iterator_range(parts[i].rims),
+                  missing_speed(state, unknowns, *spaces.bodies[bodies[i]]), output);
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for (const unsigned int s : bodies)
       if (state.immersions[s].has_load())
-        for_each_batch(s, false, [&](const InterfaceBatch<dim> &batch) {
+        for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
           cell.select(batch.cell);
           const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
           const Frame<dim> frame = cell.map().frame(shapes);
@@ -135,17 +253,19 @@ public:
 
   void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
                  LocalVector &output) const override {
-    Assert(!is_sharp, dealii::ExcMessage("sharp bodies are not condensed"));
+    // Sharp bodies are not condensed.
+    if (is_sharp)
+      return;
     if (block == JacobianBlock::fluid_from_solids)
-      add_terms(unknowns, output);
+      add(unknowns, output);
     if (block != JacobianBlock::solids_from_fluid)
       return;
     // The load is linear in the fluid's fields, so it needs no Duals.
-    const Unknowns<Simd> direction{unknowns.direction, unknowns.direction};
+    const Unknowns<Simd> direction = unknowns.direction_as_state();
     FluidCell<dim, Simd> cell(spaces.fluid, direction);
     for (const unsigned int s : bodies)
       if (state.immersions[s].has_load())
-        for_each_batch(s, false, [&](const InterfaceBatch<dim> &batch) {
+        for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
           const MovingFacets<dim, Simd> facets(state, direction, s, batch);
           add_load(batch, flux_at<false>(state, s, batch, values_at(batch, cell), facets).load,
                    &output[spaces.bodies[s]->load_index]);
@@ -157,7 +277,7 @@ public:
       return;
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for (const unsigned int s : bodies)
-      for_each_batch(s, false, [&](const InterfaceBatch<dim> &batch) {
+      for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
         Tensor<2, dim, Simd> gradient;
         if (!state.is_newtonian()) {
           cell.select(batch.cell);
@@ -172,29 +292,64 @@ public:
 
   /// A patch is the part of a body's boundary in a fluid cell.
   void visit_patches(const PatchVisitor &visit) const override {
-    for (const unsigned int s : bodies) {
-      std::map<unsigned int, std::vector<const InterfaceBatch<dim> *>> by_cell;
-      for_each_batch(s, true, [&](const InterfaceBatch<dim> &batch) {
-        by_cell[batch.cell].push_back(&batch);
-      });
-      for (const auto &[cell, batches] : by_cell)
-        visit(make_patch(s, cell, batches));
-    }
+    for (unsigned int i = 0; i < bodies.size(); ++i)
+      for (const OverlappedCell &part : state.overlaps[bodies[i]].cells) {
+        const auto points = in_cell(parts[i].points, part.cell);
+        const auto rims = in_cell(parts[i].rims, part.cell);
+        if (!points.empty() || !rims.empty())
+          visit(make_patch(bodies[i], part.cell, points, rims));
+      }
   }
 
 private:
   using Term<dim>::state;
   using Term<dim>::spaces;
 
+  /// Of one body, ordered by cell.
+  struct Part {
+    std::vector<SurfaceState<dim, is_sharp>> points;
+    std::vector<RimState<dim, is_sharp>> rims;
+  };
+
+  template <typename State>
+  static auto in_cell(const std::vector<State> &states, const unsigned int c) {
+    const auto first_from = [&](const unsigned int cell) {
+      return std::partition_point(states.begin(), states.end(),
+                                  [&](const State &known) { return known.batch->cell < cell; });
+    };
+    return boost::make_iterator_range(first_from(c), first_from(c + 1));
+  }
+
+  template <typename Points, typename Rims>
+  void add_changes(const Unknowns<Dual> &unknowns, const unsigned int s, const Points &points,
+                   const Rims &rims, const Dual &growth, LocalVector &output) const {
+    if (points.empty() && rims.empty())
+      return;
+    FluidCell<dim, Simd> cell(spaces.fluid, unknowns.direction_as_state(), output.data());
+    auto rim = rims.begin();
+    const auto add_rims_before = [&](const unsigned int c) {
+      for (; rim != rims.end() && rim->batch->cell < c; ++rim) {
+        prefetch(&*rim + 1);
+        prefetch(rim->batch + 1);
+        rim->add_change(state, unknowns.direction, s, value_of(growth), cell, output);
+      }
+    };
+    for (const auto &known : points) {
+      add_rims_before(known.batch->cell);
+      prefetch(&known + 1);
+      prefetch(known.batch + 1);
+      add_surface_change(state, unknowns, s, known, growth, cell, output);
+    }
+    add_rims_before(spaces.fluid.n_owned_cells);
+    cell.finish();
+  }
+
   /// Those in owned cells.
   template <typename Visit>
-  void for_each_batch(const unsigned int s, const bool with_rims, const Visit &visit) const {
-    const Overlap<dim> &overlap = state.overlaps[s];
-    for (const auto *batches : {&overlap.rims, &overlap.interface})
-      if (with_rims || batches != &overlap.rims)
-        for (const InterfaceBatch<dim> &batch : *batches)
-          if (batch.cell < spaces.fluid.n_owned_cells)
-            visit(batch);
+  void for_each_batch(const unsigned int s, const Visit &visit) const {
+    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
+      if (batch.cell < spaces.fluid.n_owned_cells)
+        visit(batch);
   }
 
   /// u and p alone.
@@ -205,12 +360,17 @@ private:
     return {cell.velocity_at(shapes), {}, {}, cell.pressure_at(shapes, cell.map().frame(shapes))};
   }
 
-  Patch make_patch(const unsigned int s, const unsigned int c,
-                   const std::vector<const InterfaceBatch<dim> *> &batches) const {
+  template <typename Points, typename Rims>
+  Patch make_patch(const unsigned int s, const unsigned int c, const Points &points,
+                   const Rims &rims) const {
     std::set<unsigned int> vertices;
-    for (const InterfaceBatch<dim> *batch : batches)
-      for (const Facet<dim> &facet : batch->facets)
-        vertices.insert(facet.begin(), facet.end());
+    const auto add_vertices = [&](const auto &states) {
+      for (const auto &known : states)
+        for (const Facet<dim> &facet : known.batch->facets)
+          vertices.insert(facet.begin(), facet.end());
+    };
+    add_vertices(points);
+    add_vertices(rims);
     Patch patch;
     patch.rows =
         std::vector(spaces.fluid.dofs(c), spaces.fluid.dofs(c) + spaces.fluid.dofs_per_cell());
@@ -219,16 +379,15 @@ private:
     Patch::append<dim>(patch.columns, spaces.bodies[s]->surface_index, vertices);
     if (is_sharp)
       Patch::append<dim>(patch.columns, spaces.bodies[s]->velocity_index, vertices);
-    patch.add_terms = [this, s, &batches](const Unknowns<Dual> &unknowns, LocalVector &output) {
-      FluidCell<dim, Dual> cell(spaces.fluid, unknowns, output.data());
-      for (const InterfaceBatch<dim> *batch : batches)
-        add_batch<is_sharp>(state, unknowns, s, *batch, Dual(Simd(0.0)), cell, output);
-      cell.finish();
+    patch.add_terms = [this, s, points, rims](const Unknowns<Dual> &unknowns, LocalVector &output) {
+      add_changes(unknowns, s, points, rims, Simd(0.0), output);
     };
     return patch;
   }
 
   const std::vector<unsigned int> bodies;
+  std::vector<Part> parts;
+  bool is_linearized = false;
 };
 
 } // namespace

@@ -18,8 +18,8 @@ template <int dim>
 class OverlapBuilder {
 public:
   OverlapBuilder(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
-                 const std::vector<Tensor<1, dim>> &vertices)
-      : background(background), facets(facets), vertices(vertices),
+                 const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> &filling)
+      : background(background), facets(facets), vertices(vertices), filling(filling),
         rule(cell_rule<dim>(background.degree, cut_cell_points(background.degree))),
         integrator(cut_cell_points(background.degree)), interface_points(background.degree),
         references(vertices.size()) {}
@@ -122,11 +122,8 @@ private:
 
   /// Uncut cells that share a face are on the same side of the surface.
   void add_covered_cells() {
-    Box<dim> box;
-    for (const Tensor<1, dim> &x : vertices)
-      box.include(x);
     std::vector<unsigned int> near;
-    background.locator.find_near(box, near);
+    background.locator.find_near(filling.box, near);
     const std::unordered_set<unsigned int> is_near(near.begin(), near.end());
 
     for (const unsigned int seed : near) {
@@ -147,12 +144,13 @@ private:
   }
 
   bool encloses_center(const unsigned int cell) const {
-    return encloses<dim>(facets, vertices, background.locator.cells[cell].center());
+    return filling.contains(background.locator.cells[cell].center());
   }
 
   const Background<dim> &background;
   const std::vector<Facet<dim>> &facets;
   const std::vector<Tensor<1, dim>> &vertices;
+  const Filling<dim> &filling;
   const BatchRule<dim> rule;
   CutCellIntegrator<dim> integrator;
   InterfacePoints<dim> interface_points;
@@ -165,10 +163,15 @@ private:
 } // namespace
 
 template <int dim>
-Overlap<dim> compute_overlap(const Background<dim> &background,
-                             const std::vector<Facet<dim>> &facets,
-                             const std::vector<Tensor<1, dim>> &vertices) {
-  return OverlapBuilder<dim>(background, facets, vertices).build();
+Overlap<dim>
+compute_overlap(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
+                const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> *filling) {
+  Filling<dim> whole{{},
+                     [&](const Tensor<1, dim> &x) { return encloses<dim>(facets, vertices, x); }};
+  for (std::size_t v = 0; v < vertices.size() && filling == nullptr; ++v)
+    whole.box.include(vertices[v]);
+  return OverlapBuilder<dim>(background, facets, vertices, filling != nullptr ? *filling : whole)
+      .build();
 }
 
 template <int dim>
@@ -192,9 +195,9 @@ bool encloses(const std::vector<Facet<dim>> &facets, const std::vector<Tensor<1,
 }
 
 template Overlap<2> compute_overlap<2>(const Background<2> &, const std::vector<Facet<2>> &,
-                                       const std::vector<Tensor<1, 2>> &);
+                                       const std::vector<Tensor<1, 2>> &, const Filling<2> *);
 template Overlap<3> compute_overlap<3>(const Background<3> &, const std::vector<Facet<3>> &,
-                                       const std::vector<Tensor<1, 3>> &);
+                                       const std::vector<Tensor<1, 3>> &, const Filling<3> *);
 template bool encloses<2>(const std::vector<Facet<2>> &, const std::vector<Tensor<1, 2>> &,
                           const Tensor<1, 2> &);
 template bool encloses<3>(const std::vector<Facet<3>> &, const std::vector<Tensor<1, 3>> &,

@@ -74,24 +74,15 @@ void BoundaryTerm<dim>::add_block(const JacobianBlock block, const Unknowns<Dual
 }
 
 template <int dim>
-typename Term<dim>::CellKernels BoundaryTerm<dim>::cell_kernels(const Unknowns<Dual> &unknowns,
-                                                                bool /*is_condensed*/) const {
-  return [this, &unknowns](const unsigned int c) -> typename Term<dim>::CellKernel {
-    const std::vector<Face> &all = spaces.fluid.boundary_faces;
-    std::vector<Face> faces;
-    for (auto face = std::partition_point(all.begin(), all.end(),
-                                          [&](const Face &other) { return other.cell < c; });
-         face != all.end() && face->cell == c; ++face)
-      if (spaces.conditions[face->boundary]->has_flux())
-        faces.push_back(*face);
-    if (faces.empty())
-      return {};
-    return [this, &unknowns, faces](FluidCell<dim, Dual> &cell) {
-      for (const Face &face : faces)
+void BoundaryTerm<dim>::add_cell_blocks(const Unknowns<Dual> &unknowns, bool /*is_condensed*/,
+                                        const CellBlocks &block_of) const {
+  FluidCell<dim, Dual> cell(spaces.fluid, unknowns);
+  for (const Face &face : spaces.fluid.boundary_faces)
+    if (face.cell < spaces.fluid.n_owned_cells && spaces.conditions[face.boundary]->has_flux())
+      cell.add_columns(face.cell, block_of(face.cell), [&] {
         for (const RuleBatch<dim> &batch : spaces.fluid.face_rules[face.face])
           integrate(unknowns, face, batch, cell.map().frame(batch.shapes), cell);
-    };
-  };
+      });
 }
 
 /// The force on a wall is the reaction of its nodes, which converges twice as fast as the integral

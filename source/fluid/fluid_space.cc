@@ -88,11 +88,11 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
                             const FluidSpace *previous)
     : degree(input.degree), nodes_per_cell(dealii::Utilities::fixed_power<dim>(degree + 1)),
       pressure(degree - 1, input.continuous_pressure),
-      whole_cell_rule(cell_rule<dim>(degree, (3 * degree + 2) / 2)),
+      whole_cell_rule(cell_rule<dim>(degree, whole_cell_points(degree))),
       cut_cell_rule(cell_rule<dim>(degree, cut_cell_points(degree))),
       handlers(std::make_unique<Handlers>(input, ranks, previous)) {
   for (unsigned int face = 0; face < 2 * dim; ++face)
-    face_rules.push_back(face_rule<dim>(degree, (3 * degree + 2) / 2, face));
+    face_rules.push_back(face_rule<dim>(degree, whole_cell_points(degree), face));
 
   Mesh<dim> &mesh = handlers->mesh;
   std::vector<IdList> lists;

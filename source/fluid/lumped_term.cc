@@ -40,6 +40,8 @@ public:
 
   void solve_own(const double alpha, const LocalVector &rhs, const SolidProduct & /*product*/,
                  LocalVector &solution) override {
+    if (!spaces.ranks.is_root())
+      return;
     for (const auto &[boundary, own] : spaces.lumped) {
       dealii::FullMatrix<double> inverse = jacobian(boundary, alpha);
       inverse.gauss_jordan();

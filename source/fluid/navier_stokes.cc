@@ -1,3 +1,4 @@
+#include <ifem/fluid/cell_batches.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/fluid/navier_stokes.h>
 
@@ -5,55 +6,24 @@ namespace ifem {
 
 namespace {
 
-/// `medium_at` gives the Medium from the nominal one and the velocity's gradient.
-template <int dim, typename Number, typename MediumAt>
-[[gnu::flatten, gnu::noinline]] void integrate_cell(const Configuration<dim> &state,
-                                                    const MediumAt &medium_at,
-                                                    FluidCell<dim, Number> &cell) {
-  const Case<dim> &input = state.spaces.input;
-  const BatchRule<dim> &rule = state.rule(cell.index());
-  Tensor<1, dim, Simd> body_force;
-  for (unsigned int b = 0; b < rule.size(); ++b) {
-    const Shapes<dim> &shapes = rule[b].shapes;
-    const Frame<dim> frame = cell.map().frame(shapes);
-    // The body force has no derivative here, since neither these points nor their weights move.
-    if (!is_dual<Number> && (b == 0 || input.body_force.depends_on_position()))
-      body_force = evaluate_vector(input.body_force, frame.position, state.time);
-    const Medium<Simd> nominal = state.medium(cell.index(), b, rule[b].weight * frame.determinant);
-    const FluidFields<dim, Number> u = cell.evaluate(shapes, frame);
-    cell.integrate(shapes, frame, fluid_flux(u, medium_at(nominal, u.gradient), body_force));
-  }
-}
-
-/// A Newtonian fluid has a kernel of its own, so that it pays nothing for the others.
-template <int dim, typename Number>
-void integrate_cell(const Configuration<dim> &state, FluidCell<dim, Number> &cell) {
-  if (state.is_newtonian())
-    integrate_cell(
-        state, [](const Medium<Simd> &nominal, const auto & /*gradient*/) { return nominal; },
-        cell);
-  else
-    integrate_cell(
-        state,
-        [&](const Medium<Simd> &nominal, const auto &gradient) {
-          return state.at_shear(nominal, gradient);
-        },
-        cell);
-}
-
 template <int dim>
 class NavierStokes : public TermOf<dim, NavierStokes<dim>> {
 public:
-  using TermOf<dim, NavierStokes>::TermOf;
+  explicit NavierStokes(const Configuration<dim> &state) : TermOf<dim, NavierStokes>(state) {
+    if (Batches::suit(spaces.fluid))
+      batches.emplace(state);
+  }
+
+  void follow_overlaps() override {
+    if (batches && !spaces.bodies.empty())
+      batches->follow_overlaps();
+  }
 
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-    FluidCell<dim, Number> cell(spaces.fluid, unknowns, output.data());
-    for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c) {
-      cell.select(c);
-      integrate_cell(state, cell);
-    }
-    if constexpr (!is_dual<Number>)
+    with_flux<Number>([&](const auto &flux_at) { integrate(unknowns, flux_at, output.data()); });
+    if constexpr (!is_dual<Number>) {
+      FluidCell<dim, Simd> cell(spaces.fluid, unknowns, output.data());
       for_each_source([&](const double rate, const Location<dim> &location) {
         cell.select(location.cell);
         const Shapes<dim> shapes(spaces.fluid.degree, Tensor<1, dim, Simd>(location.reference));
@@ -61,27 +31,28 @@ public:
         flux.mass[0] = rate;
         cell.integrate(shapes, cell.map().frame(shapes), flux);
       });
-    cell.finish();
+      cell.finish();
+    }
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
+    const BodyForce body_force(state);
+    Simd kinetic = 0, dissipated = 0, supplied = 0;
+    const auto add_point = [&](const FluidFields<dim, Simd> &u, const Medium<Simd> &nominal,
+                               const Tensor<1, dim, Simd> &position) {
+      const Medium<Simd> medium = state.at_shear(nominal, u.gradient);
+      kinetic += 0.5 * medium.density * (u.velocity * u.velocity);
+      dissipated += dissipation(u.gradient, medium.viscosity);
+      supplied += medium.density * (body_force(position) * u.velocity);
+      return FluidFlux<dim, Simd>();
+    };
+    integrate(state.unknowns(), add_point, nullptr);
+
     EnergyBalance &energy = measures.energy;
+    energy.kinetic += sum_lanes(kinetic);
+    energy.dissipation += sum_lanes(dissipated);
+    energy.supply += sum_lanes(supplied);
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
-    for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c) {
-      cell.select(c);
-      const BatchRule<dim> &rule = state.rule(c);
-      for (unsigned int b = 0; b < rule.size(); ++b) {
-        const Frame<dim> frame = cell.map().frame(rule[b].shapes);
-        const FluidFields<dim, Simd> u = cell.evaluate(rule[b].shapes, frame);
-        const Medium<Simd> medium =
-            state.at_shear(state.medium(c, b, rule[b].weight * frame.determinant), u.gradient);
-        const auto body_force =
-            evaluate_vector(spaces.input.body_force, frame.position, state.time);
-        energy.kinetic += 0.5 * sum_lanes(medium.density * (u.velocity * u.velocity));
-        energy.dissipation += sum_lanes(dissipation(u.gradient, medium.viscosity));
-        energy.supply += sum_lanes(medium.density * (body_force * u.velocity));
-      }
-    }
     for_each_source([&](const double rate, const Location<dim> &location) {
       measures.source_rate += rate;
       energy.supply +=
@@ -89,16 +60,127 @@ public:
     });
   }
 
-  typename Term<dim>::CellKernels cell_kernels(const Unknowns<Dual> & /*unknowns*/,
-                                               bool /*is_condensed*/) const override {
-    return [this](unsigned int /*cell*/) {
-      return [this](FluidCell<dim, Dual> &cell) { integrate_cell(state, cell); };
-    };
+  void add_cell_blocks(const Unknowns<Dual> &unknowns, bool /*is_condensed*/,
+                       const CellBlocks &block_of) const override {
+    with_flux<Dual>([&](const auto &flux_at) {
+      if (batches) {
+        batches->for_each(
+            [&](const auto &batch) { add_blocks(unknowns, flux_at, batch, block_of); });
+        return;
+      }
+      FluidCell<dim, Dual> cell(spaces.fluid, unknowns);
+      for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c)
+        cell.add_columns(c, block_of(c), [&] { integrate_cell(flux_at, cell); });
+    });
   }
 
 private:
   using Term<dim>::state;
   using Term<dim>::spaces;
+
+  using Batches = CellBatches<dim>;
+
+  struct BodyForce {
+    explicit BodyForce(const Configuration<dim> &state)
+        : formula(state.spaces.input.body_force), time(state.time),
+          is_uniform(!formula.depends_on_position()) {
+      if (is_uniform)
+        uniform = evaluate_vector(formula, uniform, time);
+    }
+    [[gnu::noinline]] Tensor<1, dim, Simd> at(const Tensor<1, dim, Simd> position) const {
+      return evaluate_vector(formula, position, time);
+    }
+    Tensor<1, dim, Simd> operator()(const Tensor<1, dim, Simd> &position) const {
+      return is_uniform ? uniform : at(position);
+    }
+
+    const Formula &formula;
+    double time;
+    bool is_uniform;
+    Tensor<1, dim, Simd> uniform;
+  };
+
+  /// A Newtonian fluid has a kernel of its own, so that it pays nothing for the others.
+  template <typename Number, bool is_newtonian>
+  struct FluxAt {
+    FluidFlux<dim, Number> operator()(const FluidFields<dim, Number> &u,
+                                      const Medium<Simd> &nominal,
+                                      const Tensor<1, dim, Simd> &position) const {
+      // The body force has no derivative here, since neither these points nor their weights move.
+      const auto force = is_dual<Number> ? Tensor<1, dim, Simd>() : (*body_force)(position);
+      if constexpr (is_newtonian)
+        return fluid_flux(u, nominal, force);
+      else
+        return fluid_flux(u, state.at_shear(nominal, u.gradient), force);
+    }
+
+    const Configuration<dim> &state;
+    std::optional<BodyForce> body_force;
+  };
+
+  template <typename Number, typename Use>
+  void with_flux(const Use &use) const {
+    const auto body_force = is_dual<Number> ? std::nullopt : std::optional(BodyForce(state));
+    if (state.is_newtonian())
+      use(FluxAt<Number, true>{state, body_force});
+    else
+      use(FluxAt<Number, false>{state, body_force});
+  }
+
+  /// For the elements that have no batches.
+  template <typename Number, typename Flux>
+  void integrate_cell(const Flux &flux_at, FluidCell<dim, Number> &cell) const {
+    const BatchRule<dim> &rule = state.rule(cell.index());
+    for (unsigned int b = 0; b < rule.size(); ++b) {
+      const Shapes<dim> &shapes = rule[b].shapes;
+      const Frame<dim> frame = cell.map().frame(shapes);
+      cell.integrate(shapes, frame,
+                     flux_at(cell.evaluate(shapes, frame),
+                             state.medium(cell.index(), b, rule[b].weight * frame.determinant),
+                             frame.position));
+    }
+  }
+
+  /// Over the owned cells. There need be no `output`.
+  template <typename Number, typename Flux>
+  void integrate(const Unknowns<Number> &unknowns, const Flux &flux_at, double *output) const {
+    if (batches) {
+      typename Batches::Values y, other, sums;
+      batches->for_each([&](const auto &batch) {
+        batches->gather(batch, unknowns.y, y);
+        batches->gather(batch, is_dual<Number> ? unknowns.direction : unknowns.y_dot, other);
+        batches->template integrate<Number>(batch, y, other, unknowns.alpha, flux_at, sums);
+        if (output != nullptr)
+          batches->scatter(batch, sums, output);
+      });
+      return;
+    }
+    FluidCell<dim, Number> cell(spaces.fluid, unknowns, output);
+    for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c) {
+      cell.select(c);
+      integrate_cell(flux_at, cell);
+    }
+    cell.finish();
+  }
+
+  template <typename Flux>
+  void add_blocks(const Unknowns<Dual> &unknowns, const Flux &flux_at,
+                  const typename Batches::Batch &batch, const CellBlocks &block_of) const {
+    std::array<double *, n_lanes> blocks{};
+    std::transform(batch.cells.begin(), batch.cells.begin() + batch.size, blocks.begin(), block_of);
+    if (blocks == std::array<double *, n_lanes>{})
+      return;
+    typename Batches::Values y, direction{}, sums;
+    batches->gather(batch, unknowns.y, y);
+    for (unsigned int j = 0; j < Batches::n_dofs; ++j) {
+      direction[j] = 1;
+      batches->template integrate<Dual>(batch, y, direction, unknowns.alpha, flux_at, sums);
+      direction[j] = 0;
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        for (unsigned int i = 0; i < Batches::n_dofs && blocks[l] != nullptr; ++i)
+          blocks[l][i * Batches::n_dofs + j] += sums[i][l];
+    }
+  }
 
   /// Those in this rank's cells.
   template <typename Visit>
@@ -107,6 +189,8 @@ private:
       if (const auto location = spaces.find_owned(source.position))
         visit(source.rate.scalar(source.position, state.time), *location);
   }
+
+  std::optional<Batches> batches;
 };
 
 } // namespace

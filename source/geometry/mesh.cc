@@ -131,7 +131,7 @@ void Mesh<dim>::refine(const Band<dim> &band) {
         return std::any_of(positions.begin(), positions.end(),
                            [&](const auto &x) { return input.refine_where.scalar(x, size) > 0; });
       });
-  if (band.levels == 0)
+  if (band.points.empty())
     return;
 
   const BoxTree<dim> tree(band.boxes(band.width));
@@ -141,13 +141,16 @@ void Mesh<dim>::refine(const Band<dim> &band) {
       box.include(x);
     return tree.meets(box);
   };
-  // With its solid points and its overlap, a cell in the band costs about as much as three others.
-  const boost::signals2::scoped_connection weights =
-      tria->signals.weight.connect([&](const Cell &cell, const auto /*status*/) {
-        return meets_band({input.placed(cell->center())}) ? 3U : 1U;
-      });
   for (unsigned int i = 0; i < band.levels; ++i)
     refine_where(meets_band);
+
+  if (ranks.size() > 1) {
+    const boost::signals2::scoped_connection connection = tria->signals.weight.connect(
+        [&, weight = band.weights()](const Cell &cell, const auto /*status*/) {
+          return weight(input.placed(cell->center()));
+        });
+    dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(*tria).repartition();
+  }
 }
 
 template <int dim>

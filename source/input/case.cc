@@ -140,6 +140,10 @@ Case<dim> declare_and_read(const Section &top) {
                                 {{"automatic", LinearSolver::automatic},
                                  {"direct", LinearSolver::direct},
                                  {"iterative", LinearSolver::iterative}});
+  result.max_direct_nodes = top.subsection("Solver").integer(
+      {"Large solid", dim == 2 ? "30000" : "12000", "nodes",
+       "A solid with more nodes is split among the ranks, and solved for iteratively."},
+      0, std::numeric_limits<int>::max());
   result.adaptive_levels = top.subsection("Adaptivity")
                                .integer({"Levels", "0", "",
                                          "How often the fluid's cells are halved again round the "

@@ -1,44 +1,56 @@
 #include <ifem/linearization/block_numbering.h>
 
-#include <deal.II/base/mpi.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
 namespace {
-
-dealii::IndexSet ascending_range(const std::size_t size, const Ranks &ranks) {
-  return dealii::Utilities::MPI::create_ascending_partitioning(ranks.communicator(),
-                                                               size)[ranks.rank()];
-}
-
-} // namespace
-
-void add_block_to(Matrix &matrix, const BlockNumbers &rows, const BlockNumbers &columns,
-                  const std::vector<double> &block, const unsigned int n_columns) {
-  std::vector<double> values(columns.numbers.size());
-  for (std::size_t i = 0; i < rows.numbers.size(); ++i) {
-    for (std::size_t j = 0; j < values.size(); ++j)
-      values[j] = rows.weights[i] * block[rows.places[i] * n_columns + columns.places[j]] *
-                  columns.weights[j];
-    matrix.add(rows.numbers[i], values.size(), columns.numbers.data(), values.data(), false);
-  }
+constexpr unsigned int no_host = -1;
 }
 
 template <int dim>
 BlockNumbering<dim>::BlockNumbering(const CoupledSystem<dim> &system, SaddlePoint &blocks)
-    : fluid(system.spaces.fluid), numbers(system.spaces.layout().make_local()),
-      is_free(system.constraints.free_parts()), constraint_of(fluid.n_local_dofs) {
+    : block_size(
+          system.spaces.fluid.pressure.is_continuous() ? 1 : system.spaces.fluid.pressure.size()),
+      is_free(system.constraints.free_parts()), fluid(system.spaces.fluid),
+      constraint_of(fluid.n_local_dofs), hosts(fluid.n_local_dofs, {no_host, 0}) {
   for (const LinearConstraint &constraint : fluid.constrained_dofs)
     constraint_of[constraint.index] = &constraint;
-  number_unknowns(system, blocks);
+  for (unsigned int c = 0; c < fluid.cells.size(); ++c)
+    for (unsigned int i = 0; i < fluid.nodes_per_cell; ++i)
+      hosts[fluid.dofs(c)[dim * i]] = {c, i};
+  for (const RuleBatch<dim> &batch : node_rule<dim>(fluid.degree))
+    for (unsigned int l = 0; l < batch.size; ++l) {
+      auto &weights = vertex_weights.emplace_back();
+      for (unsigned int v = 0; v < weights.size(); ++v) {
+        weights[v] = shape_value(Shapes<dim>(1, batch.shapes.reference), v)[l];
+        if (weights[v] == 1)
+          vertex_nodes[v] = vertex_weights.size() - 1;
+      }
+    }
+
+  find_rows(system, blocks);
+  std::vector<unsigned int> vertex_rows;
+  for (std::size_t i = 0; i < blocks.node_rows.size(); i += dim)
+    if (std::count(vertex_nodes.begin(), vertex_nodes.end(), hosts[blocks.node_rows[i]].second) > 0)
+      vertex_rows.push_back(blocks.node_rows[i]);
+  const auto number = [&](const std::vector<unsigned int> &rows, const unsigned int stride) {
+    const Partition &own = partitions.emplace_back(system.spaces.ranks, rows.size() / stride);
+    const StateLayout &layout = system.spaces.layout();
+    Vector owned = layout.make_vector();
+    owned = -1;
+    for (unsigned int i = 0; i < own.own_size(); ++i)
+      owned.begin()[rows[i * stride]] = own.first() + i;
+    layout.expand(owned, numbers[partitions.size() - 1] = layout.make_local());
+  };
+  number(blocks.node_rows, dim);
+  number(blocks.multiplier_rows, block_size);
+  number(vertex_rows, 1);
 }
 
 template <int dim>
-void BlockNumbering<dim>::number_unknowns(const CoupledSystem<dim> &system, SaddlePoint &blocks) {
+void BlockNumbering<dim>::find_rows(const CoupledSystem<dim> &system, SaddlePoint &blocks) {
   blocks.n_components = dim;
-  blocks.block_size = fluid.pressure.is_continuous() ? 1 : fluid.pressure.size();
   std::vector<bool> is_seen(fluid.n_owned_dofs);
   const auto is_new = [&](const unsigned int dof) {
     const bool result = dof < fluid.n_owned_dofs && !is_seen[dof] && constraint_of[dof] == nullptr;
@@ -58,20 +70,6 @@ void BlockNumbering<dim>::number_unknowns(const CoupledSystem<dim> &system, Sadd
       }
   }
 
-  const Ranks &ranks = system.spaces.ranks;
-  ranges = {ascending_range(blocks.node_rows.size() / dim, ranks),
-            ascending_range(blocks.node_rows.size(), ranks),
-            ascending_range(blocks.multiplier_rows.size(), ranks)};
-  Vector owned = system.spaces.layout().make_vector();
-  owned = -1;
-  for (const std::vector<unsigned int> *rows : {&blocks.node_rows, &blocks.multiplier_rows}) {
-    auto next =
-        own_range(rows == &blocks.node_rows ? BlockKind::component : BlockKind::multiplier).begin();
-    for (const unsigned int row : *rows)
-      owned.begin()[row] = *next++;
-  }
-  system.spaces.layout().expand(owned, numbers);
-
   for (const BoundaryNode<dim> &node : system.spaces.boundary_nodes) {
     SaddlePoint::Constraint &constraint = blocks.constraints.emplace_back();
     constraint.scale = system.constraints.scale(node);
@@ -83,32 +81,67 @@ void BlockNumbering<dim>::number_unknowns(const CoupledSystem<dim> &system, Sadd
 }
 
 template <int dim>
-BlockNumbers BlockNumbering<dim>::resolve(const unsigned int *dofs, const unsigned int n,
-                                          const BlockKind kind) const {
+void BlockNumbering<dim>::add_vertices(const unsigned int dof, const unsigned int place,
+                                       const double weight, BlockNumbers &sum) const {
+  if (const LinearConstraint *constraint = constraint_of[dof]) {
+    for (const auto &[master, part] : constraint->masters)
+      add_vertices(master, place, weight * part, sum);
+    return;
+  }
+  const auto [cell, node] = hosts[dof];
+  if (const double number = numbers[static_cast<int>(BlockKind::vertex)][dof]; number >= 0)
+    sum.add(static_cast<unsigned int>(number), place, weight);
+  else if (cell != no_host)
+    for (unsigned int v = 0; v < vertex_nodes.size(); ++v)
+      if (const double part = vertex_weights[node][v]; part > 0 && part < 1)
+        add_vertices(fluid.dofs(cell)[dim * vertex_nodes[v]], place, weight * part, sum);
+}
+
+template <int dim>
+BlockNumbers BlockNumbering<dim>::vertices_round(const unsigned int dof) const {
   BlockNumbers result;
-  const unsigned int stride = kind == BlockKind::node ? dim : 1;
-  const auto take = [&](const unsigned int place, const unsigned int dof, const double weight) {
-    if (numbers[dof] < 0)
-      return;
-    result.numbers.push_back(static_cast<unsigned int>(numbers[dof]) / stride);
-    result.places.push_back(place);
-    result.weights.push_back(kind == BlockKind::component ? weight * is_free[dof] : weight);
-  };
-  for (unsigned int i = 0; i < n; ++i)
-    if (const LinearConstraint *constraint = constraint_of[dofs[stride * i]])
-      for (const auto &[master, weight] : constraint->masters)
-        take(i, master, weight);
-    else
-      take(i, dofs[stride * i], 1);
+  add_vertices(dof, 0, 1, result);
   return result;
 }
 
 template <int dim>
-BlockNumbers BlockNumbering<dim>::resolve(const unsigned int cell, const BlockKind kind) const {
-  return kind == BlockKind::multiplier
-             ? resolve(fluid.pressure_dofs(cell), fluid.pressure.size(), kind)
-             : resolve(fluid.dofs(cell), (kind == BlockKind::node ? 1 : dim) * fluid.nodes_per_cell,
-                       kind);
+BlockNumbers BlockNumbering<dim>::resolve(const BlockKind kind,
+                                          const std::initializer_list<unsigned int> cells) const {
+  BlockNumbers result;
+  unsigned int place = 0;
+  if (kind == BlockKind::vertex) {
+    for (const unsigned int c : cells)
+      for (const unsigned int node : vertex_nodes)
+        add_vertices(fluid.dofs(c)[dim * node], place++, 1, result);
+    return result;
+  }
+  const bool is_node = kind == BlockKind::node;
+  const unsigned int stride = is_node ? dim : block_size,
+                     n = is_node ? fluid.nodes_per_cell : fluid.pressure.size() / block_size;
+  result.reserve(n * cells.size());
+  const auto take = [&](const unsigned int dof, const double weight) {
+    if (const double number = numbers[static_cast<int>(kind)][dof]; number >= 0)
+      result.add(static_cast<unsigned int>(number), place, weight);
+  };
+  for (const unsigned int c : cells)
+    for (unsigned int i = 0; i < n; ++i, ++place)
+      if (const unsigned int dof = (is_node ? fluid.dofs(c) : fluid.pressure_dofs(c))[stride * i];
+          constraint_of[dof] != nullptr)
+        for (const auto &[master, weight] : constraint_of[dof]->masters)
+          take(master, weight);
+      else
+        take(dof, 1);
+  return result;
+}
+
+template <int dim>
+void BlockNumbering<dim>::share_out(const unsigned int dof, const double value,
+                                    LocalVector &sums) const {
+  if (const LinearConstraint *constraint = constraint_of[dof])
+    for (const auto &master : constraint->masters)
+      sums[master.first] += value / constraint->masters.size();
+  else
+    sums[dof] += value;
 }
 
 template class BlockNumbering<2>;

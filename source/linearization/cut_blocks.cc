@@ -1,65 +1,71 @@
 #include <ifem/linearization/cut_blocks.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
 template <int dim>
 CutBlocks<dim>::CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering,
-                          const double alpha)
-    : system(system), fluid(system.spaces.fluid), numbering(numbering), alpha(alpha),
-      values(system.spaces.layout().make_local()), sums(values),
+                          SaddlePoint &blocks)
+    : system(system), fluid(system.spaces.fluid), numbering(numbering), blocks(blocks),
+      alpha(blocks.alpha), values(system.spaces.layout().make_local()), sums(values),
       product(std::make_unique<Vector>(system.spaces.layout().make_vector())) {
-  std::vector<unsigned int> dofs;
+  std::vector<std::pair<CellJump, BlockNumbers>> jumps;
   for (const auto &term : system.terms)
-    for (const CellJump &jump : term->velocity_jumps(alpha)) {
-      dofs.clear();
-      for (const unsigned int c : {jump.cell, jump.neighbor}) {
-        dofs.insert(dofs.end(), fluid.dofs(c), fluid.pressure_dofs(c));
-        mark_band(c);
-      }
-      const unsigned int n = 2 * fluid.nodes_per_cell;
-      add_to_band(numbering.resolve(dofs.data(), n, BlockKind::node), *jump.matrix, n, jump.factor);
+    for (const CellJump &jump : term->velocity_jumps(alpha))
+      jumps.emplace_back(jump, numbering.resolve(BlockKind::node, {jump.cell, jump.neighbor}));
+  std::vector<Coupling> couplings;
+  couplings.reserve(jumps.size());
+  for (const auto &jump : jumps)
+    couplings.push_back({jump.second.numbers, jump.second.numbers});
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    if (has_body(c)) {
+      const std::vector<unsigned int> nodes = numbering.resolve(BlockKind::node, {c}).numbers;
+      couplings.push_back({nodes, nodes});
     }
+
+  Cuts &cuts = blocks.cuts.emplace();
+  const Partition &nodes = numbering.partition(BlockKind::node);
+  BlockRows &band = cuts.band.emplace(nodes, nodes, 1, 1, std::move(couplings));
+  for (unsigned int row = 0; row < band.n_rows(); ++row)
+    if (band.begins[row + 1] > band.begins[row])
+      cuts.band_nodes.push_back(row);
+  for (const auto &[jump, numbers] : jumps)
+    band.add(numbers, numbers, *jump.matrix, 2 * fluid.nodes_per_cell, jump.factor);
+  cuts.subtract_product = [this](const bool is_on_bodies, const Vector &x, Vector &rhs) {
+    subtract_product(is_on_bodies, x, rhs);
+  };
 }
 
 template <int dim>
-void CutBlocks<dim>::mark_band(const unsigned int cell) {
-  for (const unsigned int *dof = fluid.dofs(cell); dof != fluid.pressure_dofs(cell); ++dof)
-    sums[*dof] = 1;
-}
-
-template <int dim>
-void CutBlocks<dim>::add_to_band(const BlockNumbers &nodes, const std::vector<double> &block,
-                                 const unsigned int n, const double factor) {
-  for (std::size_t i = 0; i < nodes.numbers.size(); ++i)
-    for (std::size_t j = 0; j < nodes.numbers.size(); ++j)
-      band.add(nodes.numbers[i], nodes.numbers[j],
-               factor * nodes.weights[i] * block[nodes.places[i] * n + nodes.places[j]] *
-                   nodes.weights[j]);
+bool CutBlocks<dim>::has_body(const unsigned int cell) const {
+  const auto &occupants = system.state.occupants[cell];
+  return std::any_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
+    return system.spaces.bodies[occupant.first]->is_sharp;
+  });
 }
 
 template <int dim>
 void CutBlocks<dim>::add_to_band(const unsigned int cell, const std::vector<double> &block) {
-  mark_band(cell);
-  add_to_band(numbering.resolve(cell, BlockKind::node), block, fluid.nodes_per_cell, 1);
+  const BlockNumbers nodes = numbering.resolve(BlockKind::node, {cell});
+  blocks.cuts->band->add(nodes, nodes, block, fluid.nodes_per_cell);
 }
 
 template <int dim>
-void CutBlocks<dim>::add_surfaces(SaddlePoint &blocks) {
+void CutBlocks<dim>::finish() {
   std::vector<Points> points;
   unsigned int body = 0;
   for (const auto &term : system.terms)
     term->visit_ties(
         [&](const unsigned int s, const InterfaceBatch<dim> &batch, const Simd &friction) {
           if (!points.empty() && (s != body || batch.cell != points[0].batch->cell))
-            add_tie(body, std::exchange(points, {}), blocks);
+            add_tie(body, std::exchange(points, {}));
           body = s;
           points.push_back({&batch, friction});
         });
   if (!points.empty())
-    add_tie(body, points, blocks);
+    add_tie(body, points);
+  blocks.cuts->band->compress();
 }
 
 template <int dim>
@@ -72,8 +78,7 @@ double CutBlocks<dim>::compliance(const Body<dim> &body) const {
 }
 
 template <int dim>
-void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> &points,
-                             SaddlePoint &blocks) {
+void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> &points) {
   const unsigned int c = points[0].batch->cell, n = fluid.nodes_per_cell, m = fluid.pressure.size();
   const CellMap<dim> &map = fluid.cells[c];
   // The fluid resists a vertex as a layer of about one cell does.
@@ -123,37 +128,19 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
     for (unsigned int j = 0; j < i; ++j)
       penalty[j * n + i] = penalty[i * n + j];
   add_to_band(c, sum_each(penalty));
-  const BlockNumbers multipliers = numbering.resolve(c, BlockKind::multiplier);
-  add_block_to(*blocks.gradient, numbering.resolve(c, BlockKind::component), multipliers,
-               sum_each(gradient), m);
-  for (Matrix *matrix : {blocks.penalty.get(), blocks.diffusive_schur.get()})
-    add_block_to(*matrix, multipliers, multipliers, sum_each(yielding), m);
+  const BlockNumbers multipliers = numbering.resolve(BlockKind::multiplier, {c});
+  blocks.gradient->add(numbering.resolve(BlockKind::node, {c}), multipliers, sum_each(gradient), m);
+  for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
+    (*schur)->add(multipliers, multipliers, sum_each(yielding), m);
 }
 
 template <int dim>
-Cuts CutBlocks<dim>::finish(const SaddlePoint &blocks, WholeMatrix<dim> &whole) {
-  system.spaces.layout().collect(sums, *product);
-  const Matrix &scalar = *blocks.scalar;
-  auto number = numbering.own_range(BlockKind::node).begin();
-  for (std::size_t i = 0; i < blocks.node_rows.size(); i += dim, ++number) {
-    const bool is_in_band = product->begin()[blocks.node_rows[i]] != 0;
-    band.own_rows.push_back(is_in_band ? static_cast<int>(*number) : MatrixEntries::left_out);
-    if (is_in_band)
-      band.add_row(scalar, i / dim);
+void CutBlocks<dim>::visit_impedances(const EntryVisitor &visit) const {
+  for (const auto &[place, impedance] : impedances) {
+    const Body<dim> &body = *system.spaces.bodies[place.first];
+    for (unsigned int i = dim * place.second; i < dim * (place.second + 1); ++i)
+      visit(body.load_index + i, body.velocity_index + i, -impedance);
   }
-  band.merge();
-
-  MatrixEntries bodies = whole.shared_block(alpha, [&](const EntryVisitor &visit) {
-    for (const auto &[place, impedance] : impedances) {
-      const Body<dim> &body = *system.spaces.bodies[place.first];
-      for (unsigned int i = dim * place.second; i < dim * (place.second + 1); ++i)
-        visit(body.load_index + i, body.velocity_index + i, -impedance);
-    }
-  });
-  return {std::move(band), std::move(bodies),
-          [this](const bool is_on_bodies, const Vector &x, Vector &rhs) {
-            subtract_product(is_on_bodies, x, rhs);
-          }};
 }
 
 template <int dim>

@@ -1,3 +1,4 @@
+#include <ifem/linearization/body_block.h>
 #include <ifem/linearization/fluid_matrix.h>
 #include <ifem/linearization/jacobian.h>
 #include <ifem/linearization/stokes_blocks.h>
@@ -10,7 +11,12 @@ namespace ifem {
 template <int dim>
 Jacobian<dim>::Jacobian(CoupledSystem<dim> &system, Profile &profile)
     : system(system), spaces(system.spaces), profile(profile),
-      direction(spaces.layout().make_local()), sums(direction), local_rhs(direction) {}
+      direction(spaces.layout().make_local()), sums(direction), local_rhs(direction) {
+  for (const ifem::Block &block : spaces.blocks) {
+    n_solid_rows += block.size;
+    n_sharp_rows += block.is_sharp ? block.size : 0;
+  }
+}
 
 template <int dim>
 Jacobian<dim>::~Jacobian() = default;
@@ -47,10 +53,6 @@ void Jacobian<dim>::clear_solid_rows(Vector &x) const {
 
 template <int dim>
 void Jacobian<dim>::apply_coupling(const Block rows, const Vector &x, Vector &result) {
-  if (spaces.layout().shared_begin() == spaces.layout().shared_end()) {
-    result = 0;
-    return;
-  }
   const Profile::Scope scope(profile, "Jacobian products");
   spaces.layout().expand(x, direction);
   multiply_block(rows == Block::fluid ? JacobianBlock::fluid_from_solids
@@ -66,6 +68,7 @@ void Jacobian<dim>::solve_solid_block(const Vector &rhs, Vector &x) {
   const StateLayout &layout = spaces.layout();
 
   const SolidProduct product = [&](LocalVector &values, LocalVector &result) {
+    layout.fetch_shared(values);
     layout.distribute(values);
     multiply_block(JacobianBlock::among_solids, values, result);
     layout.condense(result);
@@ -73,35 +76,64 @@ void Jacobian<dim>::solve_solid_block(const Vector &rhs, Vector &x) {
   };
   LocalVector &solution = direction;
   std::fill(solution.begin(), solution.end(), 0);
-  layout.gather_shared(rhs, local_rhs);
+  layout.copy_shared(rhs, local_rhs);
   for (const auto &term : system.terms)
     term->solve_own(alpha, local_rhs, product, solution);
-  std::copy_n(x.begin(), spaces.fluid.n_owned_dofs, solution.begin());
-  layout.pick(solution, x);
+  double *sum = x.begin() + n_fluid_rows();
+  for (const unsigned int i : layout.owned_shared())
+    *sum++ += layout.constraint_of(i) == nullptr ? solution[i] : 0;
 }
 
 template <int dim>
-const Matrix &Jacobian<dim>::assemble_fluid_block() {
-  const Profile::Scope scope(profile, "matrix assembly");
+const EntryWriter<dim> &Jacobian<dim>::writer() {
+  if (!entry_writer)
+    entry_writer = std::make_unique<EntryWriter<dim>>(system);
+  return *entry_writer;
+}
+
+template <int dim>
+FluidMatrix<dim> &Jacobian<dim>::fluid_block() {
   if (!fluid_matrix)
-    fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
-  return fluid_matrix->assemble(alpha, true);
+    fluid_matrix = std::make_unique<FluidMatrix<dim>>(system, writer());
+  return *fluid_matrix;
 }
 
 template <int dim>
-SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts) {
+MatrixEntries Jacobian<dim>::assemble_fluid_block() {
+  const Profile::Scope scope(profile, "matrix assembly");
+  return fluid_block().assemble(alpha, true);
+}
+
+template <int dim>
+SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bool is_thorough) {
   const Profile::Scope scope(profile, "matrix assembly");
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
-  return stokes_blocks->assemble(alpha, with_cuts ? &linearized_whole() : nullptr);
+  SaddlePoint &blocks = stokes_blocks->assemble(alpha, with_cuts);
+  // Up to this part of the unknowns, the bodies' block costs less than the rest.
+  const bool is_cheap = n_sharp_rows < (dim == 2 ? 0.2 : 0.01) * spaces.fluid.n_global_dofs;
+  constexpr double max_ratio = 2.001;
+  if (!with_cuts)
+    return blocks;
+  if (!body_block || is_thorough || is_cheap || alpha > max_ratio * body_block->alpha ||
+      body_block->alpha > max_ratio * alpha) {
+    body_block.reset();
+    body_block = std::make_unique<BodyBlock<dim>>(
+        system, writer(), linearized_whole(), alpha,
+        [&](const EntryVisitor &visit) { stokes_blocks->visit_impedances(visit); });
+  }
+  blocks.cuts->solve_bodies = [this](const Vector &rhs, Vector &x) {
+    const Profile::Scope solving(profile, "solid solves");
+    system.linearize();
+    body_block->solve(alpha, rhs, x);
+  };
+  return blocks;
 }
 
 template <int dim>
 MatrixEntries Jacobian<dim>::assemble_whole() {
   const Profile::Scope scope(profile, "matrix assembly");
-  if (!fluid_matrix)
-    fluid_matrix = std::make_unique<FluidMatrix<dim>>(system);
-  return with_solids(*fluid_matrix);
+  return with_solids(fluid_block());
 }
 
 /// It has the dofs of the cells that are tied to a body, and of some layers round them. Its
@@ -132,7 +164,7 @@ MatrixEntries Jacobian<dim>::assemble_subdomain() {
                                 [&](const unsigned int dof) { return local[dof] != 0; });
   }
 
-  FluidMatrix<dim> part(system, is_taken);
+  FluidMatrix<dim> part(system, writer(), is_taken);
   MatrixEntries entries = with_solids(part);
   for (unsigned int i = 0; i < n_fluid_rows(); ++i)
     if (marks.begin()[i] == 0 || i == system.constraints.pinned_dof)
@@ -143,15 +175,14 @@ MatrixEntries Jacobian<dim>::assemble_subdomain() {
 template <int dim>
 WholeMatrix<dim> &Jacobian<dim>::linearized_whole() {
   if (!whole_matrix)
-    whole_matrix = std::make_unique<WholeMatrix<dim>>(system);
+    whole_matrix = std::make_unique<WholeMatrix<dim>>(system, writer());
   system.linearize();
   return *whole_matrix;
 }
 
 template <int dim>
 MatrixEntries Jacobian<dim>::with_solids(FluidMatrix<dim> &fluid) {
-  MatrixEntries entries;
-  entries.add(fluid.assemble(alpha, false));
+  MatrixEntries entries = fluid.assemble(alpha, false);
   linearized_whole().extend(entries, alpha);
   return entries;
 }

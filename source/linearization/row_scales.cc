@@ -34,9 +34,10 @@ template <int dim>
 void compute_row_scales(const CoupledSystem<dim> &system, const double alpha,
                         const bool for_multigrid, Vector &scales) {
   const Discretization<dim> &spaces = system.spaces;
-  const bool has_compressible =
-      std::any_of(system.state.immersions.begin(), system.state.immersions.end(),
-                  [](const Immersion &immersion) { return immersion.carries_pressure; });
+  bool has_compressible = false;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    has_compressible = has_compressible || (spaces.bodies[s]->input.compressible &&
+                                            system.state.immersions[s].carries_pressure);
   LocalVector local = spaces.layout().make_local();
   scale_fluid_rows(system, alpha,
                    has_compressible && for_multigrid ? mass_weight_under_multigrid : 1, local);

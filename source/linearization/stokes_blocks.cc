@@ -1,26 +1,22 @@
-#include <ifem/fluid/fluid_cell.h>
-#include <ifem/geometry/tabulate.h>
 #include <ifem/linearization/cut_blocks.h>
 #include <ifem/linearization/stokes_blocks.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
 namespace {
 
-/// The Laplacian that is most like the symmetric gradient lies between its factors for shear and
-/// for compression, 1 and 2.
-constexpr double fluid_factor = 1.3;
-
+using Kind = BlockKind;
 } // namespace
 
 template <int dim>
 StokesBlocks<dim>::StokesBlocks(const CoupledSystem<dim> &system)
-    : system(system), fluid(system.spaces.fluid), numbering(system, blocks) {
+    : system(system), fluid(system.spaces.fluid), numbering(system, blocks),
+      rule(cell_rule<dim>(fluid.degree, fluid.degree + 1)),
+      sums(system.spaces.layout().make_local()) {
   make_matrices();
+  make_prolongation();
 }
 
 template <int dim>
@@ -28,131 +24,91 @@ StokesBlocks<dim>::~StokesBlocks() = default;
 
 template <int dim>
 void StokesBlocks<dim>::make_matrices() {
-  const Ranks &ranks = system.spaces.ranks;
-  using Kind = BlockKind;
-  const auto make = [&](const Kind row_kind, const Kind column_kind) {
-    dealii::TrilinosWrappers::SparsityPattern pattern(
-        numbering.own_range(row_kind), numbering.own_range(column_kind), ranks.communicator());
-    const auto couple = [&](const unsigned int row_cell, const unsigned int column_cell) {
-      const std::vector<unsigned int> columns = numbering.resolve(column_cell, column_kind).numbers;
-      for (const unsigned int row : numbering.resolve(row_cell, row_kind).numbers)
-        pattern.add_entries(row, columns.begin(), columns.end());
-    };
-    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-      couple(c, c);
-      if (row_kind == Kind::multiplier)
-        for (const unsigned int neighbor : fluid.neighbors[c])
-          couple(c, neighbor);
-    }
-    pattern.compress();
-    return std::make_unique<Matrix>(pattern);
+  const auto in_cells = [&](const Kind rows, const Kind columns) {
+    std::vector<Coupling> couplings;
+    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+      couplings.push_back(
+          {numbering.resolve(rows, {c}).numbers, numbering.resolve(columns, {c}).numbers});
+    return couplings;
   };
-  blocks.scalar = make(Kind::node, Kind::node);
+  const Partition &nodes = numbering.partition(Kind::node),
+                  &vertices = numbering.partition(Kind::vertex),
+                  &multipliers = numbering.partition(Kind::multiplier);
+  const unsigned int m = numbering.block_size;
+  blocks.scalar.emplace(nodes, nodes, 1, 1, in_cells(Kind::node, Kind::node));
   // In a time step, inertia outweighs it.
   if (const Case<dim> &input = system.spaces.input; input.time.steady && input.fluid.convection)
-    blocks.convection = make(Kind::node, Kind::node);
-  blocks.gradient = make(Kind::component, Kind::multiplier);
-  blocks.penalty = make(Kind::multiplier, Kind::multiplier);
-  blocks.diffusive_schur = std::make_unique<Matrix>();
-  blocks.diffusive_schur->reinit(*blocks.penalty);
-  blocks.mass =
-      std::make_unique<Vector>(numbering.own_range(Kind::component), ranks.communicator());
+    blocks.convection.emplace(*blocks.scalar);
+  blocks.coarse.emplace(vertices, vertices, 1, 1, in_cells(Kind::vertex, Kind::vertex));
+  blocks.gradient.emplace(nodes, multipliers, dim, m, in_cells(Kind::node, Kind::multiplier));
+
+  std::vector<Coupling> couplings = in_cells(Kind::multiplier, Kind::multiplier);
+  for (unsigned int c = 0; c < fluid.n_owned_cells && !system.spaces.bodies.empty(); ++c)
+    for (const unsigned int neighbor : fluid.neighbors[c])
+      for (const unsigned int number : numbering.resolve(Kind::multiplier, {neighbor}).numbers)
+        couplings[c].columns.push_back(number);
+  blocks.diffusive_schur.emplace(multipliers, multipliers, m, m, couplings);
+  for (unsigned int row = 0; row < nodes.own_size(); ++row)
+    if (std::vector<unsigned int> columns = blocks.gradient->columns_of(row); columns.size() > 1)
+      couplings.push_back({columns, columns});
+  blocks.inertial_schur.emplace(multipliers, multipliers, m, m, std::move(couplings));
 }
 
-/// With v and q the shape functions, the cell's parts of the blocks are the integrals of
-///
-///     scalar           alpha rho v_i v_j + mu grad v_i . grad v_j
-///     gradient         -q_k grad v_i, where the medium is incompressible
-///     penalty          c1 q_k q_l, which only the published formulation has
-///     diffusive Schur  q_k q_l / (2 mu) where it is incompressible, plus the penalty
 template <int dim>
-typename StokesBlocks<dim>::CellBlocks
-StokesBlocks<dim>::integrate(const unsigned int c, const double alpha, const double solid_viscosity,
-                             const bool with_sharp_bodies) const {
-  const Configuration<dim> &state = system.state;
-  const CellMap<dim> &map = fluid.cells[c];
-  const unsigned int n = fluid.nodes_per_cell;
-  const unsigned int m = fluid.pressure.size();
-  std::vector<Simd> scalar(n * n, 0), gradient(dim * n * m, 0), wetted(m * m, 0), relaxed(m * m, 0);
-  std::vector<Simd> squares(n, 0), v(n), q(m);
-  std::vector<Tensor<1, dim, Simd>> grad_v(n);
-  double cell_mass = 0;
-  double cell_viscosity = 0;
-
-  std::optional<FluidCell<dim, Simd>> cell;
-  std::vector<Simd> convection(blocks.convection ? n * n : 0, 0), slopes(n);
-  if (!state.is_newtonian() || blocks.convection)
-    cell.emplace(fluid, state.unknowns()).select(c);
-  const BatchRule<dim> &rule = state.rule(c);
-  for (unsigned int b = 0; b < rule.size(); ++b) {
-    const Frame<dim> frame = map.frame(rule[b].shapes);
-    const Simd dV = rule[b].weight * frame.determinant;
-    Medium<Simd> medium = state.medium(c, b, dV, with_sharp_bodies);
-    if (!state.is_newtonian())
-      medium = state.at_shear(medium, cell->evaluate(rule[b].shapes, frame).gradient);
-    const Simd viscosity = fluid_factor * medium.viscosity + solid_viscosity * dV;
-    cell_mass += alpha * sum_lanes(medium.density);
-    cell_viscosity += sum_lanes(viscosity) / map.volume();
-
-    tabulate(rule[b].shapes, frame, v, grad_v);
-    fluid.pressure.evaluate(map, rule[b].shapes.reference, frame.position, q.data());
-    for (unsigned int i = 0; i < n; ++i) {
-      const Simd inertia = alpha * medium.density * v[i];
-      const Tensor<1, dim, Simd> stress = viscosity * grad_v[i];
-      squares[i] += v[i] * v[i] * dV;
-      for (unsigned int j = 0; j <= i; ++j)
-        scalar[i * n + j] += inertia * v[j] + stress * grad_v[j];
-      for (unsigned int k = 0; k < dim * m; ++k)
-        gradient[dim * i * m + k] -= medium.incompressibility * grad_v[i][k / m] * q[k % m];
-    }
-    if (blocks.convection) {
-      // With diffusion along the streamlines, without which Gauss-Seidel would diverge.
-      constexpr double upwinding = 0.1;
-      const Tensor<1, dim, Simd> u = cell->velocity_at(rule[b].shapes),
-                                 across = frame.inverse_jacobian * u;
-      const Simd lag = upwinding / (sqrt(across * across) +
-                                    4 * state.pure_fluid.viscosity /
-                                        (state.pure_fluid.density * map.size() * map.size()));
-      for (unsigned int i = 0; i < n; ++i)
-        slopes[i] = u * grad_v[i];
-      for (unsigned int i = 0; i < n; ++i) {
-        const Simd tested = medium.convected_density * v[i],
-                   upwind = medium.convected_density * lag * slopes[i];
-        for (unsigned int j = 0; j < n; ++j)
-          convection[i * n + j] += tested * slopes[j];
-        for (unsigned int j = 0; j <= i; ++j)
-          scalar[i * n + j] += upwind * slopes[j];
-      }
-    }
-    for (unsigned int k = 0; k < m * m; ++k) {
-      wetted[k] += medium.incompressibility * q[k / m] * q[k % m];
-      relaxed[k] += medium.relaxation * q[k / m] * q[k % m];
-    }
+void StokesBlocks<dim>::make_prolongation() {
+  const Partition &nodes = numbering.partition(Kind::node);
+  std::vector<BlockNumbers> rows;
+  std::vector<Coupling> couplings;
+  for (unsigned int i = 0; i < nodes.own_size(); ++i) {
+    rows.push_back(numbering.vertices_round(blocks.node_rows[dim * i]));
+    couplings.push_back({{nodes.first() + i}, rows.back().numbers});
   }
-  for (unsigned int i = 0; i < n; ++i)
-    for (unsigned int j = 0; j < i; ++j)
-      scalar[j * n + i] = scalar[i * n + j];
-  for (std::size_t k = 0; k < convection.size(); ++k)
-    scalar[k] += convection[k];
-  std::vector<double> shares = sum_each(squares);
-  const double total = std::accumulate(shares.begin(), shares.end(), 0.);
-  for (double &share : shares)
-    share /= total;
-  return {sum_each(scalar), sum_each(convection), sum_each(gradient),
-          sum_each(wetted), sum_each(relaxed),    shares,
-          cell_mass,        cell_viscosity};
+  blocks.prolongation.emplace(nodes, numbering.partition(Kind::vertex), 1, 1, std::move(couplings));
+  BlockNumbers row{{nodes.first()}, {0}, {1}};
+  for (const BlockNumbers &columns : rows) {
+    blocks.prolongation->add(row, columns, {1}, 1);
+    ++row.numbers[0];
+  }
+  blocks.prolongation->prepare_products();
+}
+
+template <int dim>
+StokesCell StokesBlocks<dim>::integrate(const unsigned int c, const bool with_sharp_bodies) const {
+  return {system.state,
+          rule,
+          c,
+          {blocks.alpha, blocks.convection.has_value(), with_sharp_bodies, solid_viscosities[c]}};
+}
+
+/// Affine cells of one shape that hold nothing but a Newtonian fluid have the same blocks.
+template <int dim>
+StokesCell &StokesBlocks<dim>::whole_cell(const unsigned int c) {
+  const auto &occupants = system.state.occupants[c];
+  const CellMap<dim> &map = fluid.cells[c];
+  constexpr std::size_t max_shapes = 64;
+  if (map.is_affine() && system.state.is_newtonian() && !blocks.convection &&
+      solid_viscosities[c] == 0 &&
+      std::all_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
+        return system.spaces.bodies[occupant.first]->is_sharp;
+      })) {
+    const Tensor<2, dim> shape = lane(map.inverse_jacobian_at({}), 0);
+    for (auto &[other, cell] : by_shape)
+      if ((other - shape).norm_square() <= 1e-24 * shape.norm_square())
+        return cell;
+    if (by_shape.size() < max_shapes)
+      return by_shape.emplace_back(shape, integrate(c, false)).second;
+  }
+  return last_cell.emplace(integrate(c, false));
 }
 
 /// The cycles on the nodes cannot cope with the wetted part alone. They get the whole cell, with a
 /// friction that holds the covered part still, and the direct solve in the band gets the
 /// difference.
 template <int dim>
-typename StokesBlocks<dim>::CellBlocks StokesBlocks<dim>::cut_cell(const unsigned int c,
-                                                                   const double alpha) {
+StokesCell StokesBlocks<dim>::cut_cell(const unsigned int c) {
   // The second stands for the ghost penalty.
   constexpr double friction = 50, covered_mass = 0.1;
-  CellBlocks own = integrate(c, alpha, 0, true);
-  CellBlocks whole = integrate(c, alpha, 0, false);
+  StokesCell own = integrate(c, true), whole = whole_cell(c);
   const CellMap<dim> &map = fluid.cells[c];
   const double covered = 1 - own.mass / whole.mass;
   const unsigned int n = fluid.nodes_per_cell;
@@ -170,75 +126,134 @@ typename StokesBlocks<dim>::CellBlocks StokesBlocks<dim>::cut_cell(const unsigne
 }
 
 template <int dim>
-void StokesBlocks<dim>::add_cell(const unsigned int c, const CellBlocks &own) {
-  const unsigned int m = fluid.pressure.size();
-  std::vector<double> schur(m * m);
-  for (unsigned int k = 0; k < m * m; ++k)
-    schur[k] = own.wetted[k] * (fluid_factor / (2 * own.viscosity)) + own.relaxed[k];
-
-  const BlockNumbers nodes = numbering.resolve(c, BlockKind::node),
-                     components = numbering.resolve(c, BlockKind::component),
-                     multipliers = numbering.resolve(c, BlockKind::multiplier);
-  add_block_to(*blocks.scalar, nodes, nodes, own.scalar, fluid.nodes_per_cell);
-  if (blocks.convection)
-    add_block_to(*blocks.convection, nodes, nodes, own.convection, fluid.nodes_per_cell);
-  add_block_to(*blocks.gradient, components, multipliers, own.gradient, m);
-  add_block_to(*blocks.penalty, multipliers, multipliers, own.relaxed, m);
-  add_block_to(*blocks.diffusive_schur, multipliers, multipliers, schur, m);
-
-  // The cell's mass is shared out as the diagonal of its mass matrix is.
-  std::vector<double> masses;
-  for (const unsigned int place : components.places)
-    masses.push_back(own.mass * own.mass_shares[place / dim] /
-                     std::count(components.places.begin(), components.places.end(), place));
-  blocks.mass->add(components.numbers, masses);
+std::vector<double> StokesBlocks<dim>::on_vertices(const std::vector<double> &on_nodes) const {
+  constexpr unsigned int m = 1U << dim;
+  const auto &weights = numbering.vertex_weights;
+  std::vector<double> result(m * m);
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    std::array<double, m> row{};
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      for (unsigned int b = 0; b < m; ++b)
+        row[b] += on_nodes[i * weights.size() + j] * weights[j][b];
+    for (unsigned int k = 0; k < m * m; ++k)
+      result[k] += weights[i][k / m] * row[k % m];
+  }
+  return result;
 }
 
 template <int dim>
-SaddlePoint &StokesBlocks<dim>::assemble(const double alpha, WholeMatrix<dim> *whole) {
-  std::vector<Matrix *> matrices = {blocks.scalar.get(), blocks.gradient.get(),
-                                    blocks.penalty.get(), blocks.diffusive_schur.get()};
+void StokesBlocks<dim>::add_cell(const unsigned int c, StokesCell &own) {
+  const unsigned int n = fluid.nodes_per_cell, m = fluid.pressure.size();
+  const BlockNumbers nodes = numbering.resolve(Kind::node, {c}),
+                     vertices = numbering.resolve(Kind::vertex, {c}),
+                     multipliers = numbering.resolve(Kind::multiplier, {c});
+  blocks.scalar->add(nodes, nodes, own.scalar, n);
   if (blocks.convection)
-    matrices.push_back(blocks.convection.get());
-  for (Matrix *matrix : matrices)
-    *matrix = 0;
-  *blocks.mass = 0;
-  blocks.cuts.reset();
-  cuts = whole != nullptr ? std::make_unique<CutBlocks<dim>>(system, numbering, alpha) : nullptr;
+    blocks.convection->add(nodes, nodes, own.convection, n);
+  if (own.coarse.empty())
+    own.coarse = on_vertices(own.scalar);
+  blocks.coarse->add(vertices, vertices, own.coarse, 1U << dim);
+  blocks.gradient->add(nodes, multipliers, own.gradient, m);
+  blocks.diffusive_schur->add(multipliers, multipliers, own.wetted, m,
+                              laplacian_of_fluid / (2 * own.viscosity));
+  for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
+    (*schur)->add(multipliers, multipliers, own.relaxed, m);
+  for (unsigned int i = 0; i < n; ++i)
+    numbering.share_out(fluid.dofs(c)[dim * i], own.mass * own.mass_shares[i], sums);
 
-  std::vector<double> solid_viscosities(fluid.n_owned_cells);
+  // Whether diffusion reaches across a part of the cell in a step.
+  constexpr double min_reach = 0.1;
+  const CellMap<dim> &map = fluid.cells[c];
+  blocks.needs_coarse =
+      blocks.needs_coarse ||
+      own.viscosity * map.volume() > min_reach * own.mass * map.min_length() * map.min_length();
+}
+
+/// Only the terms of sharp bodies have jumps of the velocity too.
+template <int dim>
+void StokesBlocks<dim>::add_pressure_jumps() {
+  for (const auto &term : system.terms)
+    if (cuts || term->velocity_jumps(blocks.alpha).empty())
+      for (const CellJump &jump : term->pressure_jumps()) {
+        const BlockNumbers multipliers =
+            numbering.resolve(Kind::multiplier, {jump.cell, jump.neighbor});
+        for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
+          (*schur)->add(multipliers, multipliers, *jump.matrix, 2 * fluid.pressure.size(),
+                        jump.factor);
+        for (const unsigned int c : {jump.cell, jump.neighbor})
+          for (unsigned int i = 0; i < fluid.pressure.size(); ++i)
+            numbering.share_out(fluid.pressure_dofs(c)[i], 1, sums);
+      }
+}
+
+/// Once all cells are added.
+template <int dim>
+void StokesBlocks<dim>::complete_inertial_schur() {
+  Vector collected = system.spaces.layout().make_vector();
+  system.spaces.layout().collect(sums, collected);
+  BlockRows &gradient = *blocks.gradient;
+  const unsigned int m = numbering.block_size;
+  blocks.inverse_mass.clear();
+  for (unsigned int node = 0; node < gradient.n_rows(); ++node) {
+    const unsigned int *rows = &blocks.node_rows[dim * node];
+    blocks.inverse_mass.push_back(1 / collected.begin()[*rows]);
+    for (int d = 0; d < dim; ++d)
+      if (const double part = numbering.is_free[rows[d]]; part != 1)
+        for (std::size_t k = 0; k < m * (gradient.begins[node + 1] - gradient.begins[node]); ++k)
+          gradient.block(gradient.begins[node])[dim * k + d] *= part;
+  }
+  blocks.penalized.clear();
+  for (unsigned int i = 0; i < blocks.multiplier_rows.size() / m; ++i)
+    if (collected.begin()[blocks.multiplier_rows[m * i]] != 0)
+      blocks.penalized.push_back(i);
+  blocks.inertial_schur->add_gram_matrix(gradient, blocks.inverse_mass);
+  blocks.inertial_schur->compress();
+}
+
+template <int dim>
+SaddlePoint &StokesBlocks<dim>::assemble(const double alpha, const bool with_cuts) {
+  std::vector<BlockRows *> matrices = {&*blocks.scalar, &*blocks.coarse, &*blocks.gradient,
+                                       &*blocks.diffusive_schur};
+  if (blocks.convection)
+    matrices.push_back(&*blocks.convection);
+  for (BlockRows *matrix : matrices)
+    matrix->clear();
+  blocks.inertial_schur->clear();
+  blocks.alpha = alpha;
+  blocks.needs_coarse = false;
+  blocks.cuts.reset();
+  std::fill(sums.begin(), sums.end(), 0);
+  by_shape.clear();
+  cuts = with_cuts ? std::make_unique<CutBlocks<dim>>(system, numbering, blocks) : nullptr;
+
+  solid_viscosities.assign(fluid.n_owned_cells, 0);
   for (const auto &term : system.terms)
     term->visit_tied_cells(alpha, [&](const unsigned int cell, const double viscosity) {
       solid_viscosities[cell] += viscosity;
     });
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    add_cell(c, cuts && !system.state.occupants[c].empty()
-                    ? cut_cell(c, alpha)
-                    : integrate(c, alpha, solid_viscosities[c], false));
-
-  // Only the terms of sharp bodies have jumps of the velocity too.
-  std::vector<unsigned int> dofs;
-  for (const auto &term : system.terms)
-    if (cuts || term->velocity_jumps(alpha).empty())
-      for (const CellJump &jump : term->pressure_jumps()) {
-        fluid.pressure_dofs(jump.cell, jump.neighbor, dofs);
-        const BlockNumbers multipliers =
-            numbering.resolve(dofs.data(), dofs.size(), BlockKind::multiplier);
-        std::vector<double> block = *jump.matrix;
-        for (double &entry : block)
-          entry *= jump.factor;
-        for (Matrix *matrix : {blocks.penalty.get(), blocks.diffusive_schur.get()})
-          add_block_to(*matrix, multipliers, multipliers, block, dofs.size());
-      }
+    if (cuts && cuts->has_body(c)) {
+      StokesCell cell = cut_cell(c);
+      add_cell(c, cell);
+    } else
+      add_cell(c, whole_cell(c));
+  add_pressure_jumps();
   if (cuts)
-    cuts->add_surfaces(blocks);
+    cuts->finish();
 
-  for (Matrix *matrix : matrices)
-    matrix->compress(dealii::VectorOperation::add);
-  blocks.mass->compress(dealii::VectorOperation::add);
-  if (cuts)
-    blocks.cuts = cuts->finish(blocks, *whole);
+  for (BlockRows *matrix : matrices)
+    matrix->compress();
+  complete_inertial_schur();
+  for (BlockRows *matrix : matrices)
+    matrix->prepare_products();
+  blocks.inertial_schur->prepare_products();
+  blocks.needs_coarse = system.spaces.ranks.max(blocks.needs_coarse) > 0;
   return blocks;
+}
+
+template <int dim>
+void StokesBlocks<dim>::visit_impedances(const EntryVisitor &visit) const {
+  cuts->visit_impedances(visit);
 }
 
 template class StokesBlocks<2>;

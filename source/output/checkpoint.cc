@@ -1,9 +1,9 @@
 #include <ifem/base/errors.h>
 #include <ifem/output/checkpoint.h>
 
-#include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 #include <nlohmann/json.hpp>
+#include <zlib.h>
 
 namespace ifem {
 
@@ -35,14 +35,14 @@ bool is_whole(const fs::path &file) {
   if (error || size < signature.size() + sizeof stored)
     return false;
   std::ifstream in(file, std::ios::binary);
-  boost::crc_32_type crc;
+  uLong crc = 0;
   std::vector<char> block(1 << 16);
   for (std::uintmax_t left = size - sizeof stored; left > 0 && in; left -= in.gcount()) {
     in.read(block.data(),
             static_cast<std::streamsize>(std::min<std::uintmax_t>(left, block.size())));
-    crc.process_bytes(block.data(), in.gcount());
+    crc = crc32_z(crc, reinterpret_cast<const Bytef *>(block.data()), in.gcount());
   }
-  return in.read(reinterpret_cast<char *>(&stored), sizeof stored) && stored == crc.checksum();
+  return in.read(reinterpret_cast<char *>(&stored), sizeof stored) && stored == crc;
 }
 
 /// Leaves the stream at the first number.
@@ -64,19 +64,46 @@ std::vector<double> read_numbers(std::istream &in, const std::size_t n) {
   return numbers;
 }
 
+/// This rank's equal share of `n` records.
+std::vector<double> read_share(std::istream &in, const unsigned int n, const std::size_t length,
+                               const Ranks &ranks) {
+  const auto skip = [&](const std::size_t records) {
+    in.seekg(static_cast<std::streamoff>(records * length * sizeof(double)), std::ios::cur);
+  };
+  skip(ranks.share_begin(n));
+  std::vector<double> numbers =
+      read_numbers(in, (ranks.share_end(n) - ranks.share_begin(n)) * length);
+  skip(n - ranks.share_end(n));
+  return numbers;
+}
+
+std::string_view bytes_of(const std::vector<double> &numbers) {
+  return {reinterpret_cast<const char *>(numbers.data()), numbers.size() * sizeof(double)};
+}
+
+/// Of a file with these sections; see OutputFolder::write.
+std::uint32_t checksum(const std::vector<std::string_view> &sections, const Ranks &ranks) {
+  uLong crc = 0;
+  for (const std::string_view &bytes : sections) {
+    const uLong own =
+        bytes.empty() ? 0 : crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+    const std::vector<double> all =
+        ranks.concatenate({static_cast<double>(own), static_cast<double>(bytes.size())});
+    for (std::size_t k = 0; k < all.size(); k += 2)
+      crc = crc32_combine(crc, static_cast<uLong>(all[k]), static_cast<z_off_t>(all[k + 1]));
+  }
+  return crc;
+}
+
 Checkpoint read_share(const fs::path &file, const Ranks &ranks) {
   std::ifstream in(file, std::ios::binary);
   const nlohmann::json header = read_header(in, file);
   auto checkpoint = header.get<Checkpoint>();
   checkpoint.band = read_numbers(in, header.at("band_numbers"));
   Snapshot &snapshot = checkpoint.snapshot;
-  snapshot.shared = read_numbers(in, header.at("shared_numbers"));
+  snapshot.shared = read_share(in, header.at("shared_numbers"), 1, ranks);
   snapshot.numbers_per_cell = header.at("numbers_per_cell");
-  const unsigned int n_cells = header.at("cells");
-  const std::size_t first = ranks.share_begin(n_cells);
-  in.seekg(static_cast<std::streamoff>(first * snapshot.numbers_per_cell * sizeof(double)),
-           std::ios::cur);
-  snapshot.cells = read_numbers(in, (ranks.share_end(n_cells) - first) * snapshot.numbers_per_cell);
+  snapshot.cells = read_share(in, header.at("cells"), snapshot.numbers_per_cell, ranks);
   if (!in)
     throw InputError("--resume: '" + file.string() + "' cannot be read");
   return checkpoint;
@@ -110,39 +137,22 @@ void CheckpointFiles::write(const Checkpoint &checkpoint) {
   const Snapshot &snapshot = checkpoint.snapshot;
   nlohmann::json header = checkpoint;
   header["band_numbers"] = checkpoint.band.size();
-  header["shared_numbers"] = snapshot.shared.size();
+  header["shared_numbers"] = static_cast<std::size_t>(ranks.sum(snapshot.shared.size()));
   header["numbers_per_cell"] = snapshot.numbers_per_cell;
-  const std::vector<double> sizes = ranks.concatenate({static_cast<double>(snapshot.cells.size())});
-  header["cells"] = static_cast<std::size_t>(std::accumulate(sizes.begin(), sizes.end(), 0.)) /
-                    snapshot.numbers_per_cell;
+  header["cells"] =
+      static_cast<std::size_t>(ranks.sum(snapshot.cells.size())) / snapshot.numbers_per_cell;
   const std::string text = signature + std::to_string(format_version) + '\n' +
                            header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) +
                            '\n';
 
-  folder.write(name_of(next_slot), OutputFolder::synced, [&](std::ostream &out) {
-    if (!ranks.is_root()) {
-      MPI_Send(snapshot.cells.data(), static_cast<int>(snapshot.cells.size()), MPI_DOUBLE, 0, 0,
-               ranks.communicator());
-      return;
-    }
-    boost::crc_32_type crc;
-    const auto put = [&](const auto &values) {
-      const std::size_t n = values.size() * sizeof values[0];
-      crc.process_bytes(values.data(), n);
-      out.write(reinterpret_cast<const char *>(values.data()), static_cast<std::streamsize>(n));
-    };
-    put(text);
-    put(checkpoint.band);
-    put(snapshot.shared);
-    put(snapshot.cells);
-    for (unsigned int rank = 1; rank < ranks.size(); ++rank) {
-      std::vector<double> cells(static_cast<std::size_t>(sizes[rank]));
-      MPI_Recv(cells.data(), static_cast<int>(cells.size()), MPI_DOUBLE, static_cast<int>(rank), 0,
-               ranks.communicator(), MPI_STATUS_IGNORE);
-      put(cells);
-    }
-    put(std::array<std::uint32_t, 1>{crc.checksum()});
-  });
+  const auto on_root = [&](const std::string_view bytes) {
+    return ranks.is_root() ? bytes : std::string_view();
+  };
+  std::vector<std::string_view> sections = {on_root(text), on_root(bytes_of(checkpoint.band)),
+                                            bytes_of(snapshot.shared), bytes_of(snapshot.cells)};
+  const std::uint32_t crc = checksum(sections, ranks);
+  sections.push_back(on_root({reinterpret_cast<const char *>(&crc), sizeof crc}));
+  folder.write(name_of(next_slot), OutputFolder::synced, sections);
   next_slot = 1 - next_slot;
 }
 

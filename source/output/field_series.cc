@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/bodies/meshed_body.h>
 #include <ifem/monitors/sampler.h>
 #include <ifem/output/field_series.h>
 #include <ifem/output/vtu_patches.h>
@@ -12,8 +13,8 @@ namespace {
 /// A time within this part of an interval of one of its multiples is that multiple.
 constexpr double same_time = 1e-9;
 
-/// meshio reads only the last piece of a file. So the root writes all cells as one, unless there
-/// are more nodes than this, which would be too much for its memory.
+/// meshio reads only the last piece of a file. So one rank writes all cells as one, unless there
+/// are more nodes than this. Then each rank writes a piece of its own.
 constexpr double most_nodes_gathered = 1e6;
 
 double curl(const Tensor<2, 2> &gradient) {
@@ -55,39 +56,71 @@ VtuPatches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sam
   return patches;
 }
 
+/// One file, with the head and the tail from the rank `first`.
 template <typename Patches>
-std::string vtu_text(const Patches &patches) {
+void write_vtu(Patches patches, const unsigned int first, const Ranks &ranks, OutputFolder &folder,
+               const std::string &name) {
+  if (ranks.sum(patches.n_nodes()) <= most_nodes_gathered)
+    patches.gather(ranks, first);
   std::ostringstream out;
-  patches.write_vtu(out);
-  return out.str();
+  if (!patches.is_empty() || ranks.rank() == first)
+    patches.write_vtu(out);
+  const std::string text = out.str();
+  const std::string_view all = text;
+  const std::size_t begin = std::min(all.find("<Piece"), all.size()),
+                    end = std::min(all.rfind("</UnstructuredGrid>"), all.size());
+  const auto part = [&](const bool is_wanted, const std::size_t from, const std::size_t to) {
+    return is_wanted ? all.substr(from, to - from) : std::string_view();
+  };
+  folder.write(name, OutputFolder::buffered,
+               {part(ranks.rank() == first, 0, begin), part(!patches.is_empty(), begin, end),
+                part(ranks.rank() == first, end, all.size())});
+}
+
+/// The fluid's at the nodes of a body's own cells, from the ranks in whose cells those are.
+template <int dim>
+std::vector<double> pressures_in(const MeshedBody<dim> &body, const Configuration<dim> &state,
+                                 Sampler<dim> &sampler) {
+  const Ranks &ranks = state.spaces.ranks;
+  constexpr unsigned int n = SolidSpace<dim>::nodes_per_cell;
+  const BatchRule<dim> nodes = node_rule<dim>(body.degree);
+  std::vector<std::vector<double>> messages(ranks.size());
+  for (const unsigned int c : body.held.cells) {
+    const CellMap<dim> cell = body.current_cell(state.unknowns(), c);
+    std::vector<double> &message = messages[body.owner(c)];
+    message.push_back(c);
+    for (const RuleBatch<dim> &batch : nodes)
+      for (unsigned int l = 0; l < batch.size; ++l)
+        message.push_back(sampler.own_pressure(lane(cell.frame(batch.shapes).position, l)));
+  }
+  const std::vector<double> received = ranks.exchange(messages);
+  std::vector<double> pressures(n * body.own.cells.size());
+  for (std::size_t k = 0; k < received.size(); k += 1 + n)
+    for (unsigned int i = 0; i < n; ++i)
+      pressures[n * (static_cast<unsigned int>(received[k]) - body.own.cells[0]) + i] +=
+          received[k + 1 + i];
+  return pressures;
 }
 
 template <int dim>
-std::string surface_text(const std::vector<BodySample<dim>> &samples, const double time) {
-  VtuPatches<dim, dim - 1> patches({{"displacement", 1}, {"velocity", 1}}, 1, time);
-  for (const BodySample<dim> &sample : samples)
-    patches.add_node(sample.position, sample.displacement, sample.velocity);
-  return vtu_text(patches);
-}
-
-/// The file of a solid, on the root.
-template <int dim>
-std::string solid_text(const Configuration<dim> &state, const Body<dim> &solid,
-                       Sampler<dim> &sampler) {
+void write_solid(const Configuration<dim> &state, const Body<dim> &solid, Sampler<dim> &sampler,
+                 OutputFolder &folder, const std::string &name) {
   const Ranks &ranks = state.spaces.ranks;
   std::vector<BodySample<dim>> samples;
-  std::vector<double> pressures;
-  ranks.together<std::runtime_error, RunFailure>([&] {
-    samples = solid.node_samples(state.unknowns(), state.time);
+  ranks.together<std::runtime_error, RunFailure>(
+      [&] { samples = solid.node_samples(state.unknowns(), state.time); });
+  const auto *meshed = dynamic_cast<const MeshedBody<dim> *>(&solid);
+  if (meshed == nullptr) {
+    VtuPatches<dim, dim - 1> patches({{"displacement", 1}, {"velocity", 1}}, 1, state.time);
     for (const BodySample<dim> &sample : samples)
-      pressures.push_back(solid.has_own_pressure() ? 0 : sampler.own_pressure(sample.position));
-  });
-  ranks.sum_in_place(pressures);
-  if (!ranks.is_root())
-    return {};
-  if (solid.reference_cells().empty())
-    return surface_text(samples, state.time);
+      patches.add_node(sample.position, sample.displacement, sample.velocity);
+    write_vtu(std::move(patches), solid.owner(), ranks, folder, name);
+    return;
+  }
 
+  const std::vector<double> pressures = solid.has_own_pressure()
+                                            ? std::vector<double>(samples.size())
+                                            : pressures_in(*meshed, state, sampler);
   VtuPatches<dim> patches(
       {{"displacement", 1}, {"velocity", 1}, {"J", 0}, {"stress", 2}, {"von_mises", 0}},
       solid.degree, state.time);
@@ -96,30 +129,7 @@ std::string solid_text(const Configuration<dim> &state, const Body<dim> &solid,
     patches.add_node(sample.position, sample.displacement, sample.velocity, sample.J,
                      plus_identity(sample.stress, -pressures[i]), von_mises(sample.stress));
   }
-  return vtu_text(patches);
-}
-
-/// One file with a piece from each rank that has cells. The root takes them in turn, so that it
-/// alone can meet a full disk, and no rank is left waiting.
-template <int dim>
-void write_pieces(const VtuPatches<dim> &patches, const Ranks &ranks, std::ostream &out) {
-  const std::string text = vtu_text(patches);
-  const std::size_t begin = text.find("<Piece");
-  const std::size_t end = text.rfind("</UnstructuredGrid>");
-  const double size = patches.is_empty() ? 0 : static_cast<double>(end - begin);
-  const std::vector<double> sizes = ranks.concatenate({size});
-  if (!ranks.is_root()) {
-    MPI_Send(&text[begin], static_cast<int>(size), MPI_CHAR, 0, 0, ranks.communicator());
-    return;
-  }
-  out << std::string_view(text).substr(0, begin + static_cast<std::size_t>(size));
-  for (unsigned int rank = 1; rank < ranks.size(); ++rank) {
-    std::string piece(static_cast<std::size_t>(sizes[rank]), ' ');
-    MPI_Recv(piece.data(), static_cast<int>(piece.size()), MPI_CHAR, static_cast<int>(rank), 0,
-             ranks.communicator(), MPI_STATUS_IGNORE);
-    out << piece;
-  }
-  out << std::string_view(text).substr(end);
+  write_vtu(std::move(patches), solid.owner(), ranks, folder, name);
 }
 
 template <int dim>
@@ -177,14 +187,10 @@ void FieldSeries<dim>::write(const Configuration<dim> &state) {
   std::optional<VtuPatches<dim>> fluid;
   ranks.together<std::runtime_error, RunFailure>(
       [&] { fluid.emplace(fluid_patches(state, sampler)); });
-  if (ranks.sum(fluid->n_nodes()) <= most_nodes_gathered)
-    fluid->gather(ranks);
-  const std::string name = file_name(stems[0], times.size());
-  folder.write(name, OutputFolder::buffered,
-               [&](std::ostream &out) { write_pieces(*fluid, ranks, out); });
+  write_vtu(*std::move(fluid), 0, ranks, folder, file_name(stems[0], times.size()));
   for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s)
-    folder.write(file_name(stems[s + 1], times.size()),
-                 solid_text(state, *state.spaces.bodies[s], sampler));
+    write_solid(state, *state.spaces.bodies[s], sampler, folder,
+                file_name(stems[s + 1], times.size()));
 
   times.push_back(state.time);
   for (const std::string &stem : stems)

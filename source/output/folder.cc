@@ -51,6 +51,50 @@ bool sync(const fs::path &file) {
   return has_worked;
 }
 
+/// A part of a file, and where it goes.
+struct FilePiece {
+  std::size_t offset;
+  std::string_view bytes;
+};
+
+/// Leaves the cause of a failure in errno. A network's file system may report a full disk only at
+/// the end.
+bool write_and_close(const int descriptor, const std::vector<FilePiece> &pieces, const bool syncs) {
+  bool has_worked = descriptor >= 0;
+  for (auto [offset, bytes] : pieces)
+    while (has_worked && !bytes.empty()) {
+      const ssize_t n = pwrite(descriptor, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+      has_worked = n > 0 || (n < 0 && errno == EINTR);
+      offset += std::max<ssize_t>(n, 0);
+      bytes.remove_prefix(std::max<ssize_t>(n, 0));
+    }
+  has_worked = has_worked && (!syncs || fsync(descriptor) == 0 || errno == EINVAL);
+  const int cause = errno;
+  const bool has_closed = descriptor >= 0 && close(descriptor) == 0;
+  errno = has_worked ? errno : cause;
+  return has_worked && has_closed;
+}
+
+/// Hands the pieces of the ranks that are cut off to the root, which keeps them in `store`.
+void pass_to_root(const Ranks &ranks, const bool is_cut_off, std::vector<FilePiece> &pieces,
+                  std::vector<double> &store) {
+  std::vector<std::vector<double>> messages(ranks.size());
+  if (is_cut_off)
+    for (const auto &[offset, bytes] : std::exchange(pieces, {})) {
+      std::vector<double> &message = messages[0];
+      message.insert(message.end(),
+                     {static_cast<double>(offset), static_cast<double>(bytes.size())});
+      const std::size_t first = message.size();
+      message.resize(first + bytes.size() / sizeof(double) + 1);
+      std::memcpy(&message[first], bytes.data(), bytes.size());
+    }
+  store = ranks.exchange(messages);
+  for (std::size_t k = 0; k < store.size(); k += 3 + pieces.back().bytes.size() / sizeof(double))
+    pieces.push_back(
+        {static_cast<std::size_t>(store[k]),
+         {reinterpret_cast<const char *>(&store[k + 2]), static_cast<std::size_t>(store[k + 1])}});
+}
+
 [[noreturn]] void throw_errno() {
   throw fs::filesystem_error("", std::error_code(errno, std::generic_category()));
 }
@@ -190,25 +234,46 @@ void OutputFolder::sync_files() {
 }
 
 void OutputFolder::write(const std::string &name, const Durability durability,
-                         const std::function<void(std::ostream &)> &fill) {
+                         const std::vector<std::string_view> &sections) {
   const fs::path file = claim(name);
   const fs::path draft = path / draft_name;
-  std::ofstream out;
-  if (ranks.is_root())
-    out.open(draft, std::ios::binary);
-  fill(out);
+  std::vector<FilePiece> pieces;
+  std::size_t begin = 0;
+  for (const std::string_view &section : sections) {
+    const double size = static_cast<double>(section.size());
+    if (const double before = ranks.sum_before(size); size > 0)
+      pieces.push_back({begin + static_cast<std::size_t>(before), section});
+    begin += static_cast<std::size_t>(ranks.sum(size));
+  }
+
+  int descriptor = -1;
+  ranks.together<RunFailure>([&] {
+    if (ranks.is_root() &&
+        (descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666)) < 0)
+      fail_to_write(file);
+  });
+  // The folder may be on a disk that only the root's machine has.
+  const bool writes_too = !ranks.is_root() && !pieces.empty();
+  if (writes_too)
+    descriptor = open(draft.c_str(), O_WRONLY);
+  std::vector<double> store;
+  if (ranks.max(writes_too && descriptor < 0) > 0)
+    pass_to_root(ranks, descriptor < 0, pieces, store);
+
+  try {
+    ranks.together<RunFailure>([&] {
+      if (descriptor >= 0 && !write_and_close(descriptor, pieces, durability == synced))
+        fail_to_write(file);
+    });
+  } catch (const RunFailure &) {
+    // On a full disk this makes room for the summary.
+    if (ranks.is_root())
+      std::remove(draft.c_str());
+    throw;
+  }
   ranks.together<RunFailure>([&] {
     if (!ranks.is_root())
       return;
-    // A network's file system may report a full disk only now.
-    out.close();
-    if (!out) {
-      // On a full disk this makes room for the summary.
-      const int cause = errno;
-      std::remove(draft.c_str());
-      errno = cause;
-      fail_to_write(file);
-    }
     if (durability == synced)
       sync_files();
     if (std::rename(draft.c_str(), file.c_str()) != 0 || (durability == synced && !sync(path)))
@@ -217,7 +282,7 @@ void OutputFolder::write(const std::string &name, const Durability durability,
 }
 
 void OutputFolder::write(const std::string &name, const std::string &content) {
-  write(name, buffered, [&](std::ostream &out) { out << content; });
+  write(name, buffered, {ranks.is_root() ? content : std::string_view()});
 }
 
 void fail_to_write(const fs::path &file) {

@@ -1,6 +1,7 @@
 #include <ifem/base/version.h>
 #include <ifem/input/limits.h>
 #include <ifem/linearization/solver_choice.h>
+#include <ifem/output/memory_estimate.h>
 #include <ifem/output/report.h>
 
 #include <iomanip>
@@ -9,21 +10,6 @@
 namespace ifem {
 
 namespace {
-
-/// Round figures from runs on one rank. The factors of the fluid's matrix grow as n log n in 2D and
-/// as n^(4/3) in 3D. A stiff solid needs several times as much.
-double fluid_memory_mib(const int dim, const double n, const bool is_direct) {
-  const double for_factors = dim == 2 ? 150 * std::log2(n) : 800 * std::cbrt(n);
-  return n * (2500 + (is_direct ? for_factors : 0)) / (1 << 20);
-}
-
-/// Every rank holds a copy of the solids, and up to `dim` ranks hold the factors of a mass matrix.
-double solids_memory_mib(const int dim, const double n, const int n_ranks) {
-  const double on_one_rank = dim == 2 ? 1400 : 5500;
-  const double copy = dim == 2 ? 420 : 650, factors = dim == 2 ? 550 : 1100;
-  return n * (on_one_rank + (n_ranks - 1) * copy + (std::min(n_ranks, dim) - 1) * factors) /
-         (1 << 20);
-}
 
 /// A rough size of the stress that the flow and its weight put on a body.
 template <int dim>
@@ -76,13 +62,10 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
   if (const std::string changes = describe_changes(spaces.input.method, dim); !changes.empty())
     add("The method's constants have their defaults, but for: ", changes);
 
-  constexpr double libraries_mib = 175;
   const bool is_direct = SolverChoice(spaces).weakest > CondensedSolver::multigrid_and_subdomain;
-  const double n_fluid = spaces.fluid.n_global_dofs;
-  const double memory = n_ranks * libraries_mib + fluid_memory_mib(dim, n_fluid, is_direct) +
-                        solids_memory_mib(dim, spaces.layout().n_unknowns() - n_fluid, n_ranks);
+  const double memory = estimate_memory(system);
   add(spaces.layout().n_unknowns(), " unknowns in all; with ",
-      is_direct ? direct_solver_name() : "multigrid", " they should need about ",
+      is_direct ? "a direct solver" : "multigrid", " they should need about ",
       10 * std::lround(memory / 10), " MiB");
   if (const double available = n_ranks * available_memory(spaces.ranks) / (1 << 20);
       memory > available)

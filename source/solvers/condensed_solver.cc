@@ -16,8 +16,9 @@ constexpr double max_alpha_ratio = 3.001;
 constexpr unsigned int restarts = 7;
 /// Round-off allows a residual to fall by about this factor.
 constexpr double max_reduction = 1e-10;
-/// What the set-up of multigrid costs, in iterations. With the Cuts, those are dearer.
-constexpr double cost_of_cycles = 60, cost_of_cuts = 15;
+/// What a renewal of multigrid costs, in iterations: without the Cuts, with them, and a thorough
+/// one.
+constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_levels = 30;
 constexpr int n_eager_steps = 10;
 
 /// With more iterations for a digit, the next stronger preconditioner pays.
@@ -64,6 +65,8 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
                             const double accuracy, Vector &x) {
   const Profile::Scope scope(profile, "GMRES");
   Goal goal = set_goal(rhs, accuracy);
+  // What multigrid has reached is kept for the next attempt. Old factors may have led anywhere.
+  bool continues = false;
   for (bool is_fresh = !goal.is_met && needs_renewal(time, alpha);; is_fresh = true) {
     if (is_fresh)
       renew(alpha);
@@ -74,18 +77,24 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       return;
     }
     const double digits = goal.digits;
-    const bool is_last_resort = is_fresh && kind == strongest;
+    // Old coarse levels are no reason to give up.
+    const bool is_best = is_fresh && (was_thorough || !has_cycles());
+    const bool is_last_resort = is_best && kind == strongest;
     const double patience =
         is_fresh ? poor_rate(kind) * digits
-                 : std::min(poor_rate(kind) * digits, best_rate * digits + cost_of_renewal());
+                 : std::min(poor_rate(kind) * digits, wear.best_rate * digits + cost_of_renewal());
     const double n_restarts = has_cycles() ? patience / Gmres::restart_length : 0;
     const unsigned int extra_restarts =
-        is_last_resort || (keeps_preconditioner && (is_fresh || !has_cycles())) ? restarts : 0;
-    const Gmres::Result result = gmres.solve(
-        rhs, *scales, goal.tolerance, static_cast<unsigned int>(n_restarts) + extra_restarts, x);
-    note_cost(result.iterations, digits);
+        is_last_resort || (keeps_preconditioner && (is_best || !has_cycles())) ? restarts : 0;
+    const Gmres::Result result =
+        gmres.solve(rhs, *scales, goal.tolerance,
+                    static_cast<unsigned int>(n_restarts) + extra_restarts, continues, x);
+    note_cost(result.iterations, digits, is_fresh, continues);
+    continues = has_cycles() && std::isfinite(x.l1_norm());
     const bool is_slow = !keeps_preconditioner && result.iterations > poor_rate(kind) * digits;
-    if (is_fresh && kind != strongest && (is_slow || !result.converged))
+    if (is_fresh && !is_best && (is_slow || !result.converged))
+      discard_preconditioner();
+    else if (is_fresh && kind != strongest && (is_slow || !result.converged))
       give_up_kind(alpha);
     if (result.converged)
       break;
@@ -98,12 +107,11 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
 std::string CondensedSolver::describe_preconditioner() const {
   if (n_factorizations == 0)
     return {};
-  const std::string factors = std::string(direct_solver_name()) + " on ";
   return std::array<std::string, 4>{
-      uses_cuts() ? "multigrid, with " + factors + "the solids and on the cut cells' velocity"
+      uses_cuts() ? "multigrid, with direct solves on the solids and on the cut cells"
                   : "multigrid on the fluid block",
-      "multigrid, with " + factors + "the solids and the fluid near them",
-      factors + "the fluid block", factors + "the whole system"}[kind];
+      "multigrid, with a direct solve on the solids and the fluid near them",
+      "a direct solve on the fluid block", "a direct solve on the whole system"}[kind];
 }
 
 bool CondensedSolver::is_too_weak(const Preconditioner candidate, const double alpha) const {
@@ -128,15 +136,25 @@ bool CondensedSolver::needs_renewal(const double time, const double alpha) {
     }
   }
   return alpha > max_alpha_ratio * renewed_alpha || renewed_alpha > max_alpha_ratio * alpha ||
-         wasted_iterations > cost_of_renewal();
+         wear.wasted_iterations > cost_of_renewal();
 }
 
-void CondensedSolver::note_cost(const unsigned int iterations, const double digits) {
-  n_iterations += iterations;
+void CondensedSolver::Wear::add(const unsigned int iterations, const double digits) {
   best_rate = std::min(best_rate, iterations / digits);
   // Many solves gain the same digits, so this is often a whole number, but for round-off.
   wasted_iterations += std::floor(iterations - best_rate * digits + 1e-6);
-  if (age == 1 && wasted_iterations > cost_of_renewal())
+}
+
+void CondensedSolver::note_cost(const unsigned int iterations, const double digits,
+                                const bool is_fresh, const bool is_continued) {
+  n_iterations += iterations;
+  // How many digits were left is not known.
+  if (is_continued)
+    return;
+  wear.add(iterations, digits);
+  if (is_fresh)
+    lasting_wear.add(iterations, digits);
+  if (age == 1 && wear.wasted_iterations > cost_of_renewal())
     eager_steps = n_eager_steps;
 }
 
@@ -146,16 +164,23 @@ double CondensedSolver::cost_of_renewal() const {
 
 void CondensedSolver::renew(const double alpha) {
   const Profile::Scope scope(profile, "preconditioner set-up");
-  kind = weakest;
+  const Preconditioner before = std::exchange(kind, weakest);
   const bool can_have_subdomain =
       ranks.max(scratch->locally_owned_size() > system.n_fluid_rows()) > 0;
   while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain) ||
          (kind == fluid_block_factors && system.has_cuts()))
     kind = static_cast<Preconditioner>(kind + 1);
-  renewed_alpha = 0;
-  cycles.reset();
-  if (has_cycles())
-    cycles.emplace(system.assemble_saddle_point(uses_cuts()), ranks);
+  const bool is_thorough = std::exchange(renewed_alpha, 0) == 0 || kind != before ||
+                           lasting_wear.wasted_iterations > cost_of_levels;
+  if (is_thorough) {
+    cycles.reset();
+    lasting_wear = {};
+  }
+  if (has_cycles()) {
+    if (!cycles)
+      cycles.emplace(ranks);
+    cycles->update(system.assemble_saddle_point(uses_cuts(), is_thorough), is_thorough);
+  }
   if (kind == multigrid)
     direct.reset();
   else {
@@ -165,26 +190,20 @@ void CondensedSolver::renew(const double alpha) {
     else if (kind == whole_factors)
       entries = system.assemble_whole();
     else
-      entries.add(system.assemble_fluid_block());
+      entries = system.assemble_fluid_block();
     if (!direct)
       direct.emplace(ranks);
     direct->factorize(std::move(entries));
   }
   renewed_alpha = alpha;
-  best_rate = std::numeric_limits<double>::max();
-  wasted_iterations = 0;
+  wear = {};
+  was_thorough = is_thorough;
   age = 0;
   ++n_factorizations;
 }
 
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   Vector &rest = *scratch;
-  if (kind == whole_factors || uses_cuts()) {
-    rest = rhs;
-    solve_with_constraint(rest, x);
-    return;
-  }
-
   if (kind == multigrid_and_subdomain) {
     const auto find_rest = [&] {
       system.apply(x, rest);
@@ -198,6 +217,12 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
     find_rest();
     direct->solve(rest.begin(), correction->begin());
     x += *correction;
+    return;
+  }
+
+  if (kind == whole_factors || !system.has_condensed_rows()) {
+    rest = rhs;
+    solve_with_constraint(rest, x);
     return;
   }
 

@@ -57,8 +57,11 @@ void make_consistent(const Dae &dae, const double time, const double tiny_step,
 
   Vector weights(y);
   dae.error_weights(y, weights);
+  // Over so short a step round-off would pass for a rate, and later steps would extrapolate it.
+  const double noise = 1e-4 * accuracy;
   for (std::size_t i = 0; i < y.locally_owned_size(); ++i) {
-    const double change = weights.begin()[i] > 0 ? y.begin()[i] - first.begin()[i] : 0;
+    const double difference = y.begin()[i] - first.begin()[i];
+    const double change = weights.begin()[i] * std::abs(difference) > noise ? difference : 0;
     y_dot.begin()[i] = change / tiny_step;
     y.begin()[i] -= 2 * change;
   }

@@ -52,12 +52,15 @@ Gmres::Gmres(const Vector &model, Operator matrix, Operator preconditioner)
 Gmres::~Gmres() = default;
 
 Gmres::Result Gmres::solve(const Vector &rhs, const Vector &scales, const double tolerance,
-                           const unsigned int restarts, Vector &x) {
+                           const unsigned int restarts, const bool continues, Vector &x) {
   Implementation &self = *implementation;
   Sundials::copy(rhs, self.rhs);
   Sundials::copy(scales, self.scales);
-  N_VConst(0, self.x);
-  SUNLinSolSetZeroGuess(self.solver, SUNTRUE);
+  if (continues)
+    Sundials::copy(x, self.x);
+  else
+    N_VConst(0, self.x);
+  SUNLinSolSetZeroGuess(self.solver, continues ? SUNFALSE : SUNTRUE);
   SUNLinSol_SPFGMRSetMaxRestarts(self.solver, static_cast<int>(restarts));
   const int status = SUNLinSolSolve(self.solver, nullptr, self.x, self.rhs, tolerance);
   self.sundials.rethrow();

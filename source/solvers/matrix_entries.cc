@@ -1,35 +1,9 @@
 #include <ifem/solvers/matrix_entries.h>
-#include <ifem/solvers/return_codes.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-
+#include <algorithm>
 #include <numeric>
 
 namespace ifem {
-
-void MatrixEntries::add(const Matrix &matrix) {
-  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
-  const std::size_t size = values.size() + epetra.NumMyNonzeros();
-  rows.reserve(size);
-  columns.reserve(size);
-  values.reserve(size);
-  for (int i = 0; i < epetra.NumMyRows(); ++i) {
-    own_rows.push_back(static_cast<int>(epetra.GRID64(i)));
-    add_row(matrix, i);
-  }
-}
-
-void MatrixEntries::add_row(const Matrix &matrix, const unsigned int local_row) {
-  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
-  const int i = static_cast<int>(local_row);
-  int n = 0;
-  double *row_values = nullptr;
-  int *row_columns = nullptr;
-  check_epetra(epetra.ExtractMyRowView(i, n, row_values, row_columns), "reading a matrix");
-  const auto row = epetra.GRID64(i);
-  for (int k = 0; k < n; ++k)
-    add(row, epetra.GCID64(row_columns[k]), row_values[k]);
-}
 
 void MatrixEntries::merge() {
   if (values.empty())

@@ -93,33 +93,50 @@ bool inflow_may_change(const Case<dim> &input) {
 template <int dim>
 void require_sources_in_fluid(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
-  for (const Source<dim> &source : spaces.input.sources)
-    for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-      if (spaces.bodies[s]->has_own_pressure() &&
-          source.rate.scalar(source.position, state.time) != 0 &&
-          encloses<dim>(spaces.bodies[s]->surface.facets, state.vertices[s], source.position))
-        source.place.fail("the source is inside the " +
-                          std::string(spaces.bodies[s]->is_sharp ? "" : "compressible ") +
-                          "solid '" + spaces.bodies[s]->input.name +
-                          "'; put it where there is fluid");
+  if (spaces.input.sources.empty())
+    return;
+  spaces.ranks.template together<InputError>([&] {
+    for (const Source<dim> &source : spaces.input.sources)
+      for (unsigned int s = 0; s < spaces.bodies.size() && spaces.find_owned(source.position); ++s)
+        if (spaces.bodies[s]->has_own_pressure() &&
+            source.rate.scalar(source.position, state.time) != 0 &&
+            state.is_inside(s, source.position))
+          source.place.fail("the source is inside the " +
+                            std::string(spaces.bodies[s]->is_sharp ? "" : "compressible ") +
+                            "solid '" + spaces.bodies[s]->input.name +
+                            "'; put it where there is fluid");
+  });
 }
 
 /// Those of the other formulations lose their coupling points.
 template <int dim>
 void require_sharp_bodies_inside(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
+  const auto for_each_found = [&](const unsigned int s, const auto &visit) {
+    for (const unsigned int v : spaces.bodies[s]->held.vertices)
+      if (spaces.find_owned(state.vertices[s][v]))
+        visit(v);
+  };
+  double n_lost = 0;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    if (spaces.bodies[s]->is_sharp) {
+      n_lost += spaces.bodies[s]->own.vertices.size();
+      for_each_found(s, [&](unsigned int /*vertex*/) { --n_lost; });
+    }
+  if (spaces.ranks.sum(n_lost) == 0)
+    return;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    if (!spaces.bodies[s]->is_sharp)
-      continue;
-    std::vector<double> found;
-    for (const Tensor<1, dim> &x : state.vertices[s])
-      found.push_back(spaces.locator.locate(x) ? 1 : 0);
+    const Body<dim> &body = *spaces.bodies[s];
+    std::vector<double> found(state.vertices[s].size());
+    for_each_found(s, [&](const unsigned int v) { found[v] = 1; });
     spaces.ranks.sum_in_place(found);
-    if (const auto lost = std::find(found.begin(), found.end(), 0.); lost != found.end())
-      throw RunFailure("the solid '" + spaces.bodies[s]->input.name +
-                       "' leaves the fluid's mesh at " +
-                       to_text(state.vertices[s][lost - found.begin()]) +
-                       "; make the domain larger or End earlier");
+    spaces.ranks.template together<RunFailure>([&] {
+      for (const unsigned int v : body.own.vertices)
+        if (body.is_sharp && found[v] == 0)
+          throw RunFailure("the solid '" + body.input.name + "' leaves the fluid's mesh at " +
+                           to_text(state.vertices[s][v]) +
+                           "; make the domain larger or End earlier");
+    });
   }
 }
 

@@ -1,3 +1,4 @@
+#include <ifem/bodies/meshed_body.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/system/configuration.h>
 
@@ -10,7 +11,7 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
       y(spaces.layout().make_local()), y_dot(y), overlaps(spaces.bodies.size()),
       occupants(spaces.fluid.cells.size()), wetted_faces(occupants.size()),
       outer_faces(wetted_faces), slip_faces(wetted_faces), wanted(wanted),
-      is_cut(occupants.size()) {
+      cut_cells(occupants.size()) {
   using Type = FluidBoundary::Type;
   for (const auto &[cell, face, index] : spaces.fluid.boundary_faces) {
     const Type type = spaces.input.fluid.boundaries[index].type;
@@ -25,6 +26,8 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
     immersions.push_back(formulation_of(spaces.input, body->input).immerse(spaces.input, *body));
   spaces.set_initial_blocks(y);
   spaces.layout().distribute(y);
+  for (const auto &body : spaces.bodies)
+    vertices.push_back(body->initial_vertices());
   place_vertices();
 }
 
@@ -32,7 +35,7 @@ template <int dim>
 void Configuration<dim>::update(const double new_time, const Vector &state, const Vector &rate,
                                 const std::function<void()> &check) {
   time = new_time;
-  spaces.layout().expand(state, y);
+  spaces.expand_state(state, y);
   spaces.layout().expand(rate, y_dot);
   place_vertices();
   if (check)
@@ -52,12 +55,20 @@ void Configuration<dim>::update(const Configuration &other) {
 
 template <int dim>
 void Configuration<dim>::place_vertices() {
-  vertices.resize(spaces.bodies.size());
   for (unsigned int s = 0; s < vertices.size(); ++s) {
-    vertices[s] = spaces.bodies[s]->surface.reference_positions;
-    for (unsigned int i = 0; i < dim * vertices[s].size(); ++i)
-      vertices[s][i / dim][i % dim] += y[spaces.bodies[s]->surface_index + i];
+    const Body<dim> &body = *spaces.bodies[s];
+    for (const unsigned int v : body.held.vertices)
+      for (int d = 0; d < dim; ++d)
+        vertices[s][v][d] =
+            body.surface.reference_positions[v][d] + y[body.surface_index + dim * v + d];
   }
+}
+
+template <int dim>
+bool Configuration<dim>::is_inside(const unsigned int s, const Tensor<1, dim> &x) const {
+  const Body<dim> &body = *spaces.bodies[s];
+  return body.is_large ? dynamic_cast<const MeshedBody<dim> &>(body).contains(unknowns(), x)
+                       : encloses<dim>(body.held.facets, vertices[s], x);
 }
 
 template <int dim>
@@ -69,24 +80,29 @@ void Configuration<dim>::find_overlaps() {
   for (const Overlap<dim> &overlap : overlaps)
     for (const OverlappedCell &part : overlap.cells) {
       occupants[part.cell].clear();
-      is_cut[part.cell] = false;
+      cut_cells[part.cell] = false;
     }
   const double round_off = 1e-14 * (fluid.box.lower.norm() + fluid.box.upper.norm());
   Background<dim> background{
       spaces.locator, fluid.neighbors, fluid.degree, 1e-10 * fluid.min_cell_length + round_off,
       &wetted_faces,  nullptr,         &outer_faces, spaces.input.method.contact_tolerance};
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
+    const Body<dim> &body = *spaces.bodies[s];
     // A sliver of fluid under a sharp body would trap a pressure.
-    background.is_anchored =
-        spaces.bodies[s]->is_sharp ? &spaces.bodies[s]->surface.is_anchored : nullptr;
-    if (wanted == Overlaps::all || immersions[s].changes_medium())
-      overlaps[s] = compute_overlap<dim>(background, spaces.bodies[s]->surface.facets, vertices[s]);
+    background.is_anchored = body.is_sharp ? &body.surface.is_anchored : nullptr;
+    overlaps[s] = {};
+    if (!body.held.is_empty() && (wanted == Overlaps::all || immersions[s].changes_medium())) {
+      Filling<dim> filling{{}, [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
+      for (const unsigned int c : body.held.cells)
+        filling.box.include(body.box(y.data(), c));
+      overlaps[s] = compute_overlap<dim>(background, body.held.facets, vertices[s], &filling);
+    }
     for (const OverlappedCell &part : overlaps[s].cells) {
       AssertIndexRange(part.cell, occupants.size());
       Assert(part.shares.empty() || part.shares.size() == fluid.cut_cell_rule.size(),
              dealii::ExcInternalError());
       occupants[part.cell].emplace_back(s, &part);
-      is_cut[part.cell] = is_cut[part.cell] || !part.shares.empty();
+      cut_cells[part.cell] = cut_cells[part.cell] || !part.shares.empty();
     }
   }
 }

@@ -102,8 +102,9 @@ void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<doub
       prescribe(index, 0);
   else
     for (const auto &body : spaces.bodies)
-      for (const auto &[index, value] : body->dirichlet_values(*time))
-        prescribe(index, value);
+      if (!body->own.is_empty())
+        for (const auto &[index, value] : body->dirichlet_values(*time))
+          prescribe(index, value);
 }
 
 template <int dim>
@@ -115,6 +116,8 @@ LocalVector Constraints<dim>::free_parts() const {
     for (int d = 0; d < dim; ++d)
       owned.begin()[node.dofs[d]] = 1 - node.projector[d][d];
   spaces.layout().expand(owned, is_free);
+  std::fill(is_free.begin() + spaces.layout().shared_begin(),
+            is_free.begin() + spaces.layout().shared_end(), 1);
   for (const unsigned int index : dirichlet_indices)
     is_free[index] = 0;
   for (const LinearConstraint &constraint : spaces.layout().constraints())

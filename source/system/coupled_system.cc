@@ -86,10 +86,10 @@ template <int dim>
 void CoupledSystem<dim>::weak_form(Vector &result) {
   const Profile::Scope scope(state.profile, "residual");
   std::fill(sums.begin(), sums.end(), 0);
-  spaces.ranks.template together<FormulaError, StepFailure>([&] {
-    for (const auto &term : terms)
-      term->add(state.unknowns(), sums);
-  });
+  // A term may throw or communicate, but not both.
+  for (const auto &term : terms)
+    spaces.ranks.template together<FormulaError, StepFailure>(
+        [&] { term->add(state.unknowns(), sums); });
   spaces.layout().collect(sums, result);
 }
 
@@ -113,7 +113,7 @@ template <int dim>
 std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Vector &y,
                                                                     const Vector &y_dot) {
   LocalVector values = spaces.layout().make_local(), rates = values;
-  spaces.layout().expand(y, values);
+  spaces.expand_state(y, values);
   spaces.layout().expand(y_dot, rates);
   return prepare_step({values.data(), rates.data()});
 }

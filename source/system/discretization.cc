@@ -37,21 +37,23 @@ template <int dim>
 Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
                                           const LocalVector &rates) const {
   double cells_a_time = 0;
-  for (unsigned int s = 0; s < bodies.size(); ++s)
-    for (unsigned int i = 0; i < dim * vertices[s].size(); ++i)
-      cells_a_time = std::max(cells_a_time, std::abs(rates[bodies[s]->surface_index + i]) /
-                                                bodies[s]->fluid_cell_size);
+  for (const auto &body : bodies)
+    for (const unsigned int v : body->own.vertices)
+      for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
+        cells_a_time = std::max(cells_a_time,
+                                std::abs(rates[body->surface_index + i]) / body->fluid_cell_size);
+  cells_a_time = ranks.max(cells_a_time);
   Band<dim> result{{}, input.adaptive_levels, input.method.band_width};
   const double lead_time = cells_a_time > 0 ? result.lead() / cells_a_time : 0;
-  for (unsigned int s = 0; s < bodies.size(); ++s) {
-    const double *rate = &rates[bodies[s]->surface_index];
-    for (Tensor<1, dim> x : vertices[s]) {
+  for (unsigned int s = 0; s < bodies.size(); ++s)
+    for (const unsigned int v : bodies[s]->own.vertices) {
+      Tensor<1, dim> x = vertices[s][v];
       for (int d = 0; d < dim; ++d)
-        x[d] += lead_time * *rate++;
+        x[d] += lead_time * rates[bodies[s]->surface_index + dim * v + d];
       result.points.push_back({x, bodies[s]->fluid_cell_size});
     }
-  }
-  return result;
+  return Band<dim>::from_numbers(ranks.concatenate(result.to_numbers()), result.levels,
+                                 result.width);
 }
 
 template <int dim>
@@ -59,11 +61,11 @@ bool Discretization<dim>::needs_new_band(
     const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
   if (input.adaptive_levels == 0)
     return false;
-  for (const std::vector<Tensor<1, dim>> &surface : vertices)
-    for (const Tensor<1, dim> &x : surface)
-      if (!band_with_margin.meets({x, x}))
-        return true;
-  return false;
+  bool has_left = false;
+  for (unsigned int s = 0; s < bodies.size(); ++s)
+    for (const unsigned int v : bodies[s]->own.vertices)
+      has_left = has_left || !band_with_margin.meets({vertices[s][v], vertices[s][v]});
+  return ranks.max(has_left) > 0;
 }
 
 template <int dim>
@@ -71,8 +73,10 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
     : Discretization(input, ranks, {}, nullptr) {
   for (const SolidInput<dim> &solid : input.solids) {
     bodies.push_back(kind_of(solid).make(solid, *this));
+    bodies.back()->starting_point = bodies.back()->initial_vertices()[0];
     pressure_level_is_free = pressure_level_is_free && !solid.compressible;
   }
+  deal_out(bodies, ranks);
   const double n_open_faces = std::count_if(
       fluid.boundary_faces.begin(), fluid.boundary_faces.end(),
       [&](const auto &face) { return input.fluid.boundaries[face.boundary].is_open(); });
@@ -83,8 +87,14 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
 template <int dim>
 void Discretization<dim>::make_layout() {
   LayoutPlan plan{fluid.n_local_dofs, fluid.constrained_dofs};
-  for (const auto &body : bodies)
+  for (const auto &body : bodies) {
+    const std::size_t first = plan.blocks.size();
     body->add_unknowns(plan);
+    for (std::size_t i = first; i < plan.blocks.size(); ++i) {
+      plan.blocks[i].is_sharp = body->is_sharp;
+      plan.blocks[i].is_large = body->is_large;
+    }
+  }
   for (unsigned int b = 0; b < conditions.size(); ++b)
     if (const auto states = conditions[b]->lumped_model(input.time.end)) {
       const FluidBoundary &boundary = input.fluid.boundaries[b];
@@ -101,10 +111,26 @@ void Discretization<dim>::make_layout() {
   for (const auto &body : bodies)
     body->add_derived_values(plan);
 
+  // An unknown goes with the first cell that has it, and a lumped model's to the root.
+  std::vector<unsigned int> owners(shared_end - fluid.n_local_dofs), indices;
+  for (const auto &body : bodies)
+    for (unsigned int c = body->n_cells(); c-- > 0; indices.clear()) {
+      body->list_unknowns(c, indices);
+      for (const unsigned int i : indices)
+        owners[i - fluid.n_local_dofs] = body->owner(c);
+    }
+
   blocks = std::move(plan.blocks);
-  state_layout =
-      std::make_unique<StateLayout>(ranks, fluid.partitioner, shared_end - fluid.n_local_dofs,
-                                    plan.next - shared_end, std::move(plan.constraints));
+  state_layout = std::make_unique<StateLayout>(ranks, fluid.partitioner, owners,
+                                               plan.next - shared_end, std::move(plan.constraints));
+  holdings = std::make_unique<Holdings<dim>>(*this, *state_layout);
+}
+
+template <int dim>
+void Discretization<dim>::expand_state(const Vector &state, LocalVector &local) const {
+  layout().expand(state, local);
+  if (holdings->follow(local))
+    layout().expand(state, local);
 }
 
 template <int dim>
@@ -157,9 +183,12 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
         found.push_back(location.cell[l] != BatchLocation<dim>::nowhere ? 1 : 0);
   }
   require_inside(std::move(found), box, place);
-  std::vector<double> sizes = min_nearby(cells, &CellMap<dim>::size);
-  for (double &size : sizes)
-    size /= 1U << input.adaptive_levels;
+  std::vector<double> sizes;
+  sizes.reserve(cells.size());
+  for (const CellMap<dim> &cell : cells)
+    sizes.push_back(min_nearby(cell.box(), &CellMap<dim>::size) / (1U << input.adaptive_levels));
+  MPI_Allreduce(MPI_IN_PLACE, sizes.data(), static_cast<int>(sizes.size()), MPI_DOUBLE, MPI_MIN,
+                ranks.communicator());
   return sizes;
 }
 
@@ -170,27 +199,19 @@ double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Pl
     found.push_back(locator.locate(x) ? 1 : 0);
   require_inside(std::move(found), surface.box(), place);
   double size = std::numeric_limits<double>::infinity();
-  std::vector<unsigned int> near;
-  for (const Box<dim> &box : surface.facet_boxes()) {
-    locator.find_near(box, near);
-    for (const unsigned int cell : near)
-      size = std::min(size, fluid.cells[cell].size());
-  }
+  for (const Box<dim> &box : surface.facet_boxes())
+    size = std::min(size, min_nearby(box, &CellMap<dim>::size));
   return ranks.min(size) / (1U << input.adaptive_levels);
 }
 
 template <int dim>
-std::vector<double> Discretization<dim>::min_nearby(const std::vector<CellMap<dim>> &cells,
-                                                    double (CellMap<dim>::*measure)() const) const {
-  std::vector<double> minimum(cells.size(), std::numeric_limits<double>::infinity());
+double Discretization<dim>::min_nearby(const Box<dim> &box,
+                                       double (CellMap<dim>::*measure)() const) const {
+  double minimum = std::numeric_limits<double>::infinity();
   std::vector<unsigned int> near;
-  for (unsigned int c = 0; c < cells.size(); ++c) {
-    locator.find_near(cells[c].box(), near);
-    for (const unsigned int other : near)
-      minimum[c] = std::min(minimum[c], (fluid.cells[other].*measure)());
-  }
-  MPI_Allreduce(MPI_IN_PLACE, minimum.data(), static_cast<int>(minimum.size()), MPI_DOUBLE, MPI_MIN,
-                ranks.communicator());
+  locator.find_near(box, near);
+  for (const unsigned int cell : near)
+    minimum = std::min(minimum, (fluid.cells[cell].*measure)());
   return minimum;
 }
 

@@ -92,13 +92,15 @@ double ErrorNorms<dim>::relative_rate(const Vector &y, const Vector &y_dot) cons
   double maximum = velocity_norm(y_dot) / velocity;
 
   LocalVector rates = spaces.layout().make_local();
-  spaces.layout().gather_shared(y_dot, rates);
+  spaces.layout().copy_shared(y_dot, rates);
   for (const Block &block : spaces.blocks)
-    if (const double *rate = &rates[block.first]; block.is_differential())
-      maximum = std::max(
-          maximum, std::sqrt(std::inner_product(rate, rate + block.size, rate, 0.) / block.size) /
-                       magnitude(block));
-  return maximum;
+    if (const double *rate = &rates[block.first]; block.is_differential()) {
+      const double part = std::inner_product(rate, rate + block.size, rate, 0.);
+      maximum = std::max(maximum,
+                         std::sqrt((block.is_large ? spaces.ranks.sum(part) : part) / block.size) /
+                             magnitude(block));
+    }
+  return spaces.ranks.max(maximum);
 }
 
 template class ErrorNorms<2>;

@@ -152,17 +152,28 @@ dealii::Vector<double> FieldViews<dim>::body_vector(const unsigned int body,
       dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(Body<dim>::degree);
   const BatchRule<dim> rule = node_rule<dim>(Body<dim>::degree);
   std::vector<dealii::types::global_dof_index> dofs(element.n_dofs_per_cell());
-  dealii::Vector<double> result(handler.n_dofs());
+  // Each dof's value, and then whether this rank has set it.
+  std::vector<double> sums(2 * handler.n_dofs());
   for (const auto &cell : handler.active_cell_iterators()) {
+    if (!spaces.bodies[body]->own.has(cell->active_cell_index()))
+      continue;
     cell->get_dof_indices(dofs);
     for (unsigned int b = 0; b < rule.size(); ++b) {
       const Tensor<1, dim, Simd> values =
           meshed_body(spaces, body).motion(state, cell->active_cell_index(), rule[b].shapes)[entry];
       for (unsigned int l = 0; l < rule[b].size; ++l)
-        for (int d = 0; d < dim; ++d)
-          result[dofs[element.component_to_system_index(d, nodes[b * n_lanes + l])]] = values[d][l];
+        for (int d = 0; d < dim; ++d) {
+          const std::size_t dof =
+              dofs[element.component_to_system_index(d, nodes[b * n_lanes + l])];
+          sums[2 * dof] = values[d][l];
+          sums[2 * dof + 1] = 1;
+        }
     }
   }
+  spaces.ranks.sum_in_place(sums);
+  dealii::Vector<double> result(handler.n_dofs());
+  for (std::size_t dof = 0; dof < result.size(); ++dof)
+    result[dof] = sums[2 * dof] / sums[2 * dof + 1];
   return result;
 }
 

@@ -53,6 +53,18 @@ void sample_forces(const Discretization<dim> &spaces, Scales &scales) {
   scales.traction = spaces.ranks.max(traction);
 }
 
+/// Steps that resolved the waves in such a body would only set it ringing. It is unstrained and at
+/// rest, and a sudden load gives it next to none of the energy that the boundaries give the flow.
+template <int dim>
+bool starts_quietly(const Case<dim> &input, const Body<dim> &body, const Scales &scales) {
+  const double density = input.fluid.density;
+  const double load =
+      scales.traction + std::max(density, body.bulk_density) * scales.acceleration * scales.length;
+  return body.is_sharp && body.is_stiff_for(load) && !body.input.initial_displacement.is_given() &&
+         !input.fluid.initial_velocity.is_given() &&
+         load * load / body.modulus < input.time.tolerance * density * scales.speed * scales.speed;
+}
+
 } // namespace
 
 template <int dim>
@@ -68,12 +80,18 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   double fastest_rate = std::max({1 / input.time.end, speed / h, std::sqrt(scales.acceleration / h),
                                   input.fluid.viscosity / (input.fluid.density * h * h)});
   for (const auto &body : spaces.bodies)
-    fastest_rate =
-        std::max({fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h,
-                  body->is_sharp ? body->input.viscosity / (body->bulk_density * h * h) : 0});
+    if (body->is_sharp)
+      fastest_rate = std::max(fastest_rate, body->input.viscosity / (body->bulk_density * h * h));
+  scales.flow_time = 1 / fastest_rate;
+  for (const auto &body : spaces.bodies)
+    fastest_rate = std::max(fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h);
 
   scales.length = spaces.fluid.box.extent().norm();
   scales.time = 1 / fastest_rate;
+  const bool is_quiet = std::all_of(spaces.bodies.begin(), spaces.bodies.end(), [&](const auto &b) {
+    return b->modulus == 0 || starts_quietly(input, *b, scales);
+  });
+  scales.starting_time = is_quiet ? scales.flow_time : scales.time;
   // A boundary that starts at once sheds a layer with its own speed. One that starts later or
   // slowly may move little of the fluid. The last term is for a case in which nothing moves.
   scales.velocity = std::max({0.5 * sample_boundary_velocity(spaces, {0}), 0.1 * speed,

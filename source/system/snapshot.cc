@@ -53,6 +53,41 @@ std::vector<double> redistribute(const Snapshot &snapshot, const FluidSpace<dim>
   return ranks.exchange(messages);
 }
 
+/// The rank of each of the n shared unknowns, when they are dealt out in equal runs.
+Partition equal_shares(const StateLayout &layout, const Ranks &ranks) {
+  const unsigned int n = layout.shared_end() - layout.shared_begin();
+  return {ranks, ranks.share_end(n) - ranks.share_begin(n)};
+}
+
+std::vector<double> take_shared(const StateLayout &layout, const Ranks &ranks,
+                                const LocalVector &local) {
+  const Partition shares = equal_shares(layout, ranks);
+  std::vector<std::vector<double>> messages(ranks.size());
+  for (const unsigned int index : layout.owned_shared()) {
+    const unsigned int number = index - layout.shared_begin();
+    std::vector<double> &message = messages[shares.owner(number)];
+    message.insert(message.end(), {static_cast<double>(number), local[index]});
+  }
+  const std::vector<double> received = ranks.exchange(messages);
+  std::vector<double> share(shares.own_size());
+  for (std::size_t k = 0; k < received.size(); k += 2)
+    share[static_cast<unsigned int>(received[k]) - shares.first()] = received[k + 1];
+  return share;
+}
+
+void restore_shared(const std::vector<double> &share, const StateLayout &layout, const Ranks &ranks,
+                    LocalVector &local) {
+  unsigned int number = equal_shares(layout, ranks).first();
+  std::vector<std::vector<double>> messages(ranks.size());
+  for (const double value : share) {
+    std::vector<double> &message = messages[layout.owner(layout.shared_begin() + number)];
+    message.insert(message.end(), {static_cast<double>(number++), value});
+  }
+  const std::vector<double> received = ranks.exchange(messages);
+  for (std::size_t k = 0; k < received.size(); k += 2)
+    local[layout.shared_begin() + static_cast<unsigned int>(received[k])] = received[k + 1];
+}
+
 } // namespace
 
 template <int dim>
@@ -61,9 +96,7 @@ Snapshot take_snapshot(const Discretization<dim> &spaces, const Vector &state) {
   const StateLayout &layout = spaces.layout();
   LocalVector local = layout.make_local();
   layout.expand(state, local);
-  Snapshot snapshot{{},
-                    2 * dim * fluid.nodes_per_cell,
-                    {local.begin() + layout.shared_begin(), local.begin() + layout.shared_end()}};
+  Snapshot snapshot{{}, 2 * dim * fluid.nodes_per_cell, take_shared(layout, spaces.ranks, local)};
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     for (const RuleBatch<dim> &batch : nodes) {
@@ -88,10 +121,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
   const CellLocator<dim> locator(old_cells);
 
   LocalVector local = spaces.layout().make_local();
-  AssertDimension(snapshot.shared.size(),
-                  spaces.layout().shared_end() - spaces.layout().shared_begin());
-  std::copy(snapshot.shared.begin(), snapshot.shared.end(),
-            local.begin() + spaces.layout().shared_begin());
+  restore_shared(snapshot.shared, spaces.layout(), spaces.ranks, local);
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   std::vector<Tensor<1, dim, Simd>> points(nodes.size());
   std::vector<BatchLocation<dim>> locations;

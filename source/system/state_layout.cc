@@ -3,6 +3,8 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <numeric>
+
 namespace ifem {
 
 struct StateLayout::Exchange {
@@ -14,26 +16,64 @@ struct StateLayout::Exchange {
 StateLayout::StateLayout(
     const Ranks &ranks,
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> fluid_partitioner,
-    const unsigned int n_shared, const unsigned int n_derived,
-    std::vector<LinearConstraint> constrained)
+    const std::vector<unsigned int> &owners, const unsigned int n_derived,
+    std::vector<LinearConstraint> lasting)
     : ranks(ranks), exchange(std::make_unique<Exchange>()),
       n_fluid_owned(fluid_partitioner->locally_owned_size()),
-      n_fluid_local(n_fluid_owned + fluid_partitioner->n_ghost_indices()), n_shared(n_shared),
+      n_fluid_local(n_fluid_owned + fluid_partitioner->n_ghost_indices()), n_shared(owners.size()),
       n_derived(n_derived), n_global(fluid_partitioner->size() + n_shared),
-      constrained(std::move(constrained)) {
+      partition(ranks, std::count(owners.begin(), owners.end(), ranks.rank())),
+      constrained(std::move(lasting)), n_lasting(constrained.size()) {
   exchange->partitioner = std::move(fluid_partitioner);
   exchange->fluid.reinit(exchange->partitioner);
-  for (unsigned int rank = 0; rank < ranks.size(); ++rank) {
-    slice_begins.push_back(static_cast<int>(ranks.share_begin(n_shared, rank)));
-    slice_sizes.push_back(static_cast<int>(ranks.share_begin(n_shared, rank + 1)) -
-                          slice_begins.back());
+  std::vector<unsigned int> next(ranks.size() + 1);
+  for (const unsigned int owner : owners)
+    ++next[owner + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  for (unsigned int i = 0; i < n_shared; ++i) {
+    numbers.push_back(next[owners[i]]++);
+    if (owners[i] == ranks.rank())
+      owned.push_back(shared_begin() + i);
   }
   exchange->owned = dealii::Utilities::MPI::create_ascending_partitioning(
-      ranks.communicator(), n_fluid_owned + slice_sizes[ranks.rank()])[ranks.rank()];
-  for (const LinearConstraint &constraint : this->constrained)
+      ranks.communicator(), n_fluid_owned + owned.size())[ranks.rank()];
+  for (const LinearConstraint &constraint : constrained)
     if (const auto position = owned_position(constraint.index))
       unused.push_back(*position);
+  hold({}, {});
+}
+
+void StateLayout::hold(const std::vector<unsigned int> &indices,
+                       std::vector<LinearConstraint> derived) {
+  constrained.resize(n_lasting);
+  std::move(derived.begin(), derived.end(), std::back_inserter(constrained));
   Assert(has_ordered_constraints(), dealii::ExcMessage("a constraint precedes that of its master"));
+
+  std::vector<bool> is_held(shared_end());
+  for (const unsigned int i : indices)
+    is_held[i] = true;
+  constraint_places.assign(shared_end() + n_derived, 0);
+  for (std::size_t k = constrained.size(); k > 0; --k) {
+    const LinearConstraint &constraint = constrained[k - 1];
+    constraint_places[constraint.index] = k;
+    if (k > n_lasting || is_held[constraint.index])
+      for (const auto &master : constraint.masters)
+        is_held[master.first] = true;
+  }
+
+  std::vector<std::pair<unsigned int, unsigned int>> others;
+  for (unsigned int i = 0; i < n_shared; ++i)
+    if (is_held[shared_begin() + i] && !partition.is_own(numbers[i]))
+      others.emplace_back(numbers[i], shared_begin() + i);
+  std::sort(others.begin(), others.end());
+  std::vector<unsigned int> wanted;
+  ghosts.clear();
+  for (const auto &[number, index] : others) {
+    wanted.push_back(number);
+    ghosts.push_back(index);
+  }
+  halo.emplace(partition, std::move(wanted));
+  buffer.resize(halo->size());
 }
 
 /// Each value is constrained once at most, and none before its masters are.
@@ -53,7 +93,7 @@ bool StateLayout::has_ordered_constraints() const {
 
 void StateLayout::assert_sizes([[maybe_unused]] const Vector &vector,
                                [[maybe_unused]] const LocalVector &local) const {
-  AssertDimension(vector.locally_owned_size(), n_fluid_owned + slice_sizes[ranks.rank()]);
+  AssertDimension(vector.locally_owned_size(), n_fluid_owned + owned.size());
   AssertDimension(local.size(), shared_end() + n_derived);
 }
 
@@ -67,39 +107,49 @@ std::optional<unsigned int> StateLayout::owned_position(const unsigned int local
   AssertIndexRange(local_index, shared_end() + n_derived);
   if (local_index < n_fluid_owned)
     return local_index;
-  const unsigned int first = shared_begin() + slice_begins[ranks.rank()];
-  if (local_index >= first && local_index < first + slice_sizes[ranks.rank()])
-    return n_fluid_owned + local_index - first;
+  if (const unsigned int i = local_index - shared_begin();
+      i < n_shared && partition.is_own(numbers[i]))
+    return n_fluid_owned + numbers[i] - partition.first();
   return std::nullopt;
 }
 
 void StateLayout::expand(const Vector &vector, LocalVector &local) const {
   assert_sizes(vector, local);
-  auto &fluid = exchange->fluid;
-  std::copy_n(vector.begin(), n_fluid_owned, fluid.begin());
-  fluid.update_ghost_values();
-  std::copy_n(fluid.begin(), n_fluid_local, local.begin());
-  gather_shared(vector, local);
+  std::copy_n(vector.begin(), n_fluid_owned, local.begin());
+  if (ranks.size() > 1) {
+    auto &fluid = exchange->fluid;
+    std::copy_n(vector.begin(), n_fluid_owned, fluid.begin());
+    fluid.update_ghost_values();
+    std::copy(fluid.begin() + n_fluid_owned, fluid.begin() + n_fluid_local,
+              local.begin() + n_fluid_owned);
+  }
+  copy_shared(vector, local);
+  fetch_shared(local);
   distribute(local);
 }
 
 void StateLayout::collect(LocalVector &local, Vector &vector) const {
   assert_sizes(vector, local);
   condense(local);
-  auto &fluid = exchange->fluid;
-  fluid.zero_out_ghost_values();
-  std::copy_n(local.begin(), n_fluid_local, fluid.begin());
-  fluid.compress(dealii::VectorOperation::add);
-  std::copy_n(fluid.begin(), n_fluid_owned, vector.begin());
-  MPI_Reduce_scatter(local.data() + shared_begin(), vector.begin() + n_fluid_owned,
-                     slice_sizes.data(), MPI_DOUBLE, MPI_SUM, ranks.communicator());
+  const double *sums = local.data();
+  if (ranks.size() > 1) {
+    auto &fluid = exchange->fluid;
+    fluid.zero_out_ghost_values();
+    std::copy_n(local.begin(), n_fluid_local, fluid.begin());
+    fluid.compress(dealii::VectorOperation::add);
+    sums = fluid.begin();
+  }
+  std::copy_n(sums, n_fluid_owned, vector.begin());
+  sum_shared(local);
+  std::transform(owned.begin(), owned.end(), vector.begin() + n_fluid_owned,
+                 [&](const unsigned int i) { return local[i]; });
 }
 
 void StateLayout::pick(const LocalVector &local, Vector &vector) const {
   assert_sizes(vector, local);
   std::copy_n(local.begin(), n_fluid_owned, vector.begin());
-  std::copy_n(local.begin() + shared_begin() + slice_begins[ranks.rank()],
-              slice_sizes[ranks.rank()], vector.begin() + n_fluid_owned);
+  std::transform(owned.begin(), owned.end(), vector.begin() + n_fluid_owned,
+                 [&](const unsigned int i) { return local[i]; });
   for (const unsigned int position : unused)
     vector.begin()[position] = 0;
 }
@@ -121,16 +171,32 @@ void StateLayout::condense(LocalVector &local) const {
   }
 }
 
-void StateLayout::gather_shared(const Vector &vector, LocalVector &local) const {
+void StateLayout::copy_shared(const Vector &vector, LocalVector &local) const {
   assert_sizes(vector, local);
-  MPI_Allgatherv(vector.begin() + n_fluid_owned, slice_sizes[ranks.rank()], MPI_DOUBLE,
-                 local.data() + shared_begin(), slice_sizes.data(), slice_begins.data(), MPI_DOUBLE,
-                 ranks.communicator());
+  const double *value = vector.begin() + n_fluid_owned;
+  for (const unsigned int i : owned)
+    local[i] = *value++;
+}
+
+void StateLayout::fetch_shared(LocalVector &local) const {
+  if (ranks.size() == 1)
+    return;
+  for (std::size_t k = 0; k < owned.size(); ++k)
+    buffer[k] = local[owned[k]];
+  halo->fetch(buffer.data(), 1);
+  for (std::size_t k = 0; k < ghosts.size(); ++k)
+    local[ghosts[k]] = buffer[owned.size() + k];
 }
 
 void StateLayout::sum_shared(LocalVector &local) const {
-  MPI_Allreduce(MPI_IN_PLACE, local.data() + shared_begin(), static_cast<int>(n_shared), MPI_DOUBLE,
-                MPI_SUM, ranks.communicator());
+  if (ranks.size() == 1)
+    return;
+  std::fill_n(buffer.begin(), owned.size(), 0);
+  for (std::size_t k = 0; k < ghosts.size(); ++k)
+    buffer[owned.size() + k] = local[ghosts[k]];
+  halo->add_back(buffer.data(), 1);
+  for (std::size_t k = 0; k < owned.size(); ++k)
+    local[owned[k]] += buffer[k];
 }
 
 } // namespace ifem

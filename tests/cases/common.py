@@ -19,6 +19,10 @@ COARSE_DISK = {"Fluid/Mesh/Refinements": 4, "Solid disk/Mesh/Refinements": 1, "O
 # By this time the compressed sphere has more than doubled its volume, and begun to rise.
 COARSE_SPHERE = {"Fluid/Mesh/Refinements": 2, "Time/End": 5e-3, "Output/Interval": 0}
 
+# Its matrix is large enough for MUMPS.
+LARGE_DIRECT = {"Dimension": 3, "Fluid/Mesh/Refinements": 3, "Solver/Linear solver": "direct",
+                "Output/Interval": 0}
+
 BOX = {"Fluid/Mesh/Refinements": 4, "Fluid/Boundary walls/Ids": "rest"}
 DISK = {"Solid s/Mesh/Generator": "hyper_ball_balanced", "Solid s/Mesh/Arguments": "0.5, 0.5 : 0.2",
         "Solid s/Mesh/Refinements": 1, "Solid s/Material m/Shear modulus": 1}

@@ -4,9 +4,8 @@ import json
 import pathlib
 import re
 
-from cases.common import (COARSE_DISK, COARSE_SPHERE, SQUARE, assert_same_travel,
-                          assert_the_sphere_has_moved)
-from harness import BUILD, Case, PRMS, ROOT, Results, command, overrides
+from cases.common import LARGE_DIRECT, SQUARE, boundary
+from harness import BUILD, Case, ROOT, Results, command
 
 
 def cached(name):
@@ -14,52 +13,32 @@ def cached(name):
 
 
 class WithoutOptionalLibraries(Case):
-    """Programs that lack gmsh's library and MUMPS, by their direct solver."""
+    """A program that lacks gmsh's library and MUMPS."""
 
-    def programs(self):
-        programs = {path.name.split("_")[-1].upper(): path
-                    for path in (BUILD / "tests/ifem_with_klu", BUILD / "tests/ifem_with_umfpack")
-                    if path.exists()}
-        self.assertIn("KLU", programs)
-        return programs
+    PROGRAM = BUILD / "tests/ifem_without_optional_libraries"
 
-    def test_they_call_neither_and_say_so(self):
-        for solver, program in self.programs().items():
-            self.assertNotRegex(self.call("nm", "--undefined-only", program).stdout,
-                                "dmumps|N4gmsh")
-            self.assertNotRegex(self.call(program, "--version").stdout, "MUMPS|gmsh")
-            self.assertIn(f"with {solver}", self.call(program, PRMS / "disk.prm", "--check").stdout)
+    def test_it_calls_neither_and_says_so(self):
+        self.assertNotRegex(self.call("nm", "--undefined-only", self.PROGRAM).stdout,
+                            "dmumps|N4gmsh")
+        self.assertNotRegex(self.call(self.PROGRAM, "--version").stdout, "MUMPS|gmsh")
 
     def test_a_mesh_from_gmsh(self):
         self.write("square.geo", SQUARE)
         case = self.file_of({"Fluid/Mesh/File": "square.msh", "Fluid/Boundary walls/Ids": "3, 10"})
-        program = self.programs()["KLU"]
         self.call("gmsh", "-2", "square.geo")
-        self.assertIn("volume 1,", self.call(program, case, "--check").stdout)
+        self.assertIn("volume 1,", self.call(self.PROGRAM, case, "--check").stdout)
         self.call("gmsh", "-2", "-order", 3, "square.geo")
         self.assertIn("without gmsh's library",
-                      self.call(program, case, "--check", status=2).stderr)
+                      self.call(self.PROGRAM, case, "--check", status=2).stderr)
 
-    def assert_agree(self, case, solid, changes, ranks):
-        usual = self.simulate(case, changes)
-        for solver, program in self.programs().items():
-            self.call(*command(PRMS / f"{case}.prm", *overrides(changes), "--output", solver,
-                               ranks=ranks, program=program))
-            bare = Results(self.folder / solver)
-            for column in (f"{solid}.volume", f"{solid}.centroid_x", f"{solid}.centroid_y"):
-                self.assert_close(bare.last(column), usual.last(column), 2e-4)
-            assert_same_travel(self, bare, usual, solid)
-            self.assertLess(bare.summary["linear_iterations"],
-                            2 * usual.summary["linear_iterations"])
-        return bare
-
-    def test_the_disk_on_two_ranks(self):
-        self.assert_agree("disk", "disk", {**COARSE_DISK, "Time/End": 0.02,
-                                           "Time/Tolerance": 1e-4}, ranks=2)
-
-    def test_3d(self):
-        results = self.assert_agree("sphere", "sphere", COARSE_SPHERE, ranks=1)
-        assert_the_sphere_has_moved(self, results)
+    def test_a_matrix_that_mumps_would_get(self):
+        velocity = "y*(1 - y); 0; 0"
+        self.call(*command(self.file_of({
+            **LARGE_DIRECT, **boundary("walls", "rest", "velocity", velocity),
+            "Body force": "2; 0; 0", "Fluid/Convection": "false", "Time/Steady": "true",
+            "Exact solution/Velocity": velocity, "Exact solution/Pressure": 0}),
+            "--output", "bare", ranks=2, program=self.PROGRAM))
+        self.assertLess(max(Results(self.folder / "bare").summary["errors"].values()), 1e-7)
 
 
 class Configuring(Case):
@@ -81,7 +60,7 @@ class Configuring(Case):
             self.deal_ii_with("set(DEAL_II_SUNDIALS_VERSION 5.7.0)\nset(DEAL_II_WITH_P4EST OFF)"),
             f"-DTRILINOS_INCLUDE_DIR={self.folder / 'trilinos'}", status=1)
         for words in ("SUNDIALS 5.7.0 is too old", "6.2 or later", "lacks DEAL_II_WITH_P4EST",
-                      "lacks Epetra, EpetraExt, Amesos, Ifpack, ML.", "16 or earlier"):
+                      "lacks Epetra, Amesos, AztecOO, ML.", "16 or earlier"):
             self.assertIn(words, message)
 
     def test_an_old_deal_ii_is_named(self):
@@ -94,13 +73,10 @@ class Configuring(Case):
 
     def test_optional_libraries_that_are_off_or_unfit_are_left_out(self):
         self.write("mumps/include/dmumps_c.h", "typedef long MUMPS_INT;")
-        message = self.configure(self.deal_ii_with("set(DEAL_II_WITH_UMFPACK OFF)"),
-                                 "-DIFEM_WITH_GMSH=OFF",
-                                 f"-DMUMPS_DIR={self.folder / 'mumps'}")
-        self.assertIn("will use the slower KLU", message)
+        message = self.configure("-DIFEM_WITH_GMSH=OFF", f"-DMUMPS_DIR={self.folder / 'mumps'}")
+        self.assertIn("large direct solves will be slower", message)
         self.assertNotIn("gmsh", message)
         commands = {pathlib.Path(entry["file"]).name: entry["command"] for entry in
                     json.loads((self.folder / "build/compile_commands.json").read_text())}
-        self.assertIn("klu_factors.cc", commands)
-        self.assertNotIn("mumps_factors.cc", commands)
+        self.assertIn("-DIFEM_WITHOUT_MUMPS", commands["mumps_factors.cc"])
         self.assertIn("-DIFEM_WITHOUT_GMSH", commands["gmsh_reader.cc"])

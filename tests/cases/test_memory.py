@@ -2,16 +2,26 @@
 
 import re
 
-from cases.common import BOX
+from cases.common import BOX, DISK, OPEN_TOP, SWIRL
 from harness import Case, overrides
+
+FLOW = {**BOX, **OPEN_TOP, "Fluid/Initial velocity": SWIRL, "Time/Wall time limit": 1e-9,
+        "Output/Interval": 0}
 
 
 class Estimate(Case):
-    def test_each_rank_adds_a_copy_of_the_solids(self):
-        def mib(refinements, ranks):
-            screen = self.ifem(self.file_of(BOX), "--check", *overrides({
-                "Solid s/Mesh/Arguments": "0.2 : 0.8 : false",
-                "Solid s/Mesh/Refinements": refinements}), ranks=ranks).stdout
-            return int(re.search(r"need about (\d+) MiB", screen)[1])
+    def assert_is_near_the_run(self, changes, ranks=1):
+        screen = self.ifem(self.file_of(FLOW), "--check", *overrides(changes), ranks=ranks).stdout
+        summary = self.simulate(FLOW, changes, ranks=ranks, status=3).summary
+        self.assert_close(int(re.search(r"need about (\d+) MiB", screen)[1]),
+                          ranks * summary["peak_memory_mib"], 0.3)
 
-        self.assertGreater(mib(6, 2) - mib(2, 2), 1.5 * (mib(6, 1) - mib(2, 1)))
+    def test_factors_and_a_soft_solid(self):
+        self.assert_is_near_the_run({**DISK, "Fluid/Mesh/Refinements": 7,
+                                     "Solid s/Mesh/Refinements": 4})
+
+    def test_multigrid_and_a_rigid_body_in_3d(self):
+        self.assert_is_near_the_run({
+            "Dimension": 3, "Fluid/Initial velocity": f"{SWIRL}; 0", "Solid s/Kind": "rigid",
+            "Solid s/Mesh/Generator": "hyper_ball_balanced",
+            "Solid s/Mesh/Arguments": "0.5, 0.5, 0.5 : 0.2"}, ranks=2)

@@ -49,9 +49,10 @@ class Multigrid(Case):
                                            "Time/Tolerance": 1e-4}, "disk", ranks=2)
 
     def test_the_published_form(self):
+        # The runs take different steps, so their errors in time must be below what is compared.
         self.assert_agrees("disk_damped", {**COARSE_DISK, "Time/End": 0.02, "Coupling/c2": 1,
                                            "Coupling/Formulation": "published",
-                                           "Time/Tolerance": 1e-4}, "disk")
+                                           "Time/Tolerance": 3e-5}, "disk")
 
     def test_a_stiff_flag(self):
         self.assert_agrees("fsi3", {"Time/End": 0.1, "Output/Interval": 0,

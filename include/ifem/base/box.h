@@ -28,6 +28,11 @@ struct Box {
     }
   }
 
+  void include(const Box &other) {
+    include(other.lower);
+    include(other.upper);
+  }
+
   /// The box with `fraction` of its extent added on each side.
   Box widened(const double fraction) const {
     Box result = *this;

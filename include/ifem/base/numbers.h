@@ -29,6 +29,12 @@ constexpr bool is_dual = std::is_same_v<Number, Dual>;
 
 } // namespace ifem
 
+// Lets a plain number scale any nest of derivatives of a Simd.
+template <>
+struct Sacado::ScalarType<ifem::Simd> {
+  using type = double;
+};
+
 // Lets dealii::Tensor hold these types. Sacado's expressions are not scalars to it, so name the
 // type before scaling a tensor by one: `Number(a * b) * tensor`.
 namespace dealii {
@@ -72,6 +78,24 @@ inline Dual make_dual(const Simd &value, const Simd &derivative) {
   return result;
 }
 
+/// A value, with its derivative if `Number` has one.
+template <typename Number>
+Number varied(const Simd &value, [[maybe_unused]] const Simd &derivative) {
+  if constexpr (is_dual<Number>)
+    return make_dual(value, derivative);
+  else
+    return value;
+}
+
+template <typename Number, int rank, int dim>
+Tensor<rank, dim, Number> varied(const Tensor<rank, dim, Simd> &value,
+                                 const Tensor<rank, dim, Simd> &derivative) {
+  Tensor<rank, dim, Number> result;
+  for (int d = 0; d < dim; ++d)
+    result[d] = varied<Number>(value[d], derivative[d]);
+  return result;
+}
+
 inline const Simd &value_of(const Simd &x) {
   return x;
 }
@@ -79,9 +103,9 @@ inline const Simd &value_of(const Dual &x) {
   return x.val();
 }
 
-template <int dim, typename Number>
-Tensor<1, dim, Simd> value_of(const Tensor<1, dim, Number> &x) {
-  Tensor<1, dim, Simd> result;
+template <int rank, int dim, typename Number>
+Tensor<rank, dim, Simd> value_of(const Tensor<rank, dim, Number> &x) {
+  Tensor<rank, dim, Simd> result;
   for (int d = 0; d < dim; ++d)
     result[d] = value_of(x[d]);
   return result;
@@ -93,6 +117,14 @@ inline const Simd &result_of(const Simd &x) {
 }
 inline const Simd &result_of(const Dual &x) {
   return x.fastAccessDx(0);
+}
+
+template <int rank, int dim, typename Number>
+Tensor<rank, dim, Simd> result_of(const Tensor<rank, dim, Number> &x) {
+  Tensor<rank, dim, Simd> result;
+  for (int d = 0; d < dim; ++d)
+    result[d] = result_of(x[d]);
+  return result;
 }
 
 /// x less its own value: zero, but with the derivative of x.

@@ -25,6 +25,8 @@ public:
   unsigned int share_end(const unsigned int n) const { return share_begin(n, my_rank + 1); }
 
   double sum(double value) const;
+  /// Over the lower ranks.
+  double sum_before(double value) const;
   double max(double value) const;
   double min(const double value) const { return -max(-value); }
   void sum_in_place(std::vector<double> &values) const;

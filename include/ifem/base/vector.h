@@ -2,18 +2,14 @@
 
 #include <vector>
 
-namespace dealii::TrilinosWrappers {
-class SparseMatrix;
-namespace MPI {
+namespace dealii::TrilinosWrappers::MPI {
 class Vector;
 }
-} // namespace dealii::TrilinosWrappers
 
 namespace ifem {
 
 /// A distributed vector, each entry on one rank.
 using Vector = dealii::TrilinosWrappers::MPI::Vector;
-using Matrix = dealii::TrilinosWrappers::SparseMatrix;
 
 /// All the values that one rank's kernels read, or its part of all the sums that they write.
 using LocalVector = std::vector<double>;

@@ -24,10 +24,22 @@ struct BodySample {
   Tensor<2, dim> velocity_gradient;
 };
 
+/// Some cells of a body, with their facets and the vertices of those. All lists ascend.
+template <int dim>
+struct BodyPart {
+  bool is_empty() const { return cells.empty(); }
+  bool has(const unsigned int cell) const {
+    return std::binary_search(cells.begin(), cells.end(), cell);
+  }
+
+  std::vector<unsigned int> cells, vertices;
+  std::vector<Facet<dim>> facets;
+};
+
 /// One immersed body, of any kind: its meshes, and its unknowns with their constraints. To the rest
 /// it shows a surface, whose vertices are combinations of those unknowns, and its fields.
 /// Its equations are in the Term of its kind. It outlives each mesh of the fluid, and every rank
-/// holds all of it.
+/// knows its reference shape. See Holdings for which ranks have its state.
 template <int dim>
 class Body {
 public:
@@ -45,13 +57,23 @@ public:
   /// surface.
   virtual void add_unknowns(LayoutPlan &plan) = 0;
   virtual void add_derived_values(LayoutPlan &plan) = 0;
+  /// Append the indices of the unknowns on a cell, and what makes the derived values of a vertex.
+  virtual void list_unknowns(unsigned int cell, std::vector<unsigned int> &indices) const = 0;
+  virtual void constrain_vertex(unsigned int vertex,
+                                std::vector<LinearConstraint> &constraints) const = 0;
   virtual void set_initial_values(LocalVector &values) const = 0;
   /// The indices of those that are prescribed, which are always the same, with their values.
   virtual std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const = 0;
 
   // Its shape and its fields.
 
-  /// The displacement of one material point. It evaluates no material, and so cannot fail.
+  unsigned int n_cells() const { return surface.cell_begins.size() - 1; }
+  /// Round a cell in its present place. It reads no derived value.
+  virtual Box<dim> box(const double *state, unsigned int cell) const = 0;
+  virtual std::vector<Tensor<1, dim>> initial_vertices() const = 0;
+
+  /// The displacement of one material point on the rank that owns it, and else zero. It evaluates
+  /// no material, and so cannot fail.
   using Follower = std::function<Tensor<1, dim>(const Unknowns<Simd> &state)>;
   /// The fields at those places of a batch that are in the body.
   using Finder = std::function<std::array<std::optional<BodySample<dim>>, n_lanes>(
@@ -59,12 +81,12 @@ public:
 
   /// Gives none if it has no point with this reference position.
   virtual Follower follower(const Tensor<1, dim> &reference) const = 0;
-  /// It refers to the state.
+  /// For the cells that are held. It refers to the state.
   virtual Finder finder(const Unknowns<Simd> &state, double time) const = 0;
-  /// At the nodes of each cell in turn. If it has no cells, at the corners of each facet.
+  /// At the nodes of each own cell in turn. If it has no cells, at the corners of each facet.
   virtual std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
                                                     double time) const = 0;
-  /// Points well inside it, all over its present shape.
+  /// Points well inside it, all over its shape at the start.
   virtual std::vector<Tensor<1, dim>> inner_points(const Unknowns<Simd> &state) const = 0;
   /// These two tell it from others in a checkpoint. The nodes are in the order of its unknowns.
   virtual const std::vector<CellMap<dim>> &reference_cells() const = 0;
@@ -73,7 +95,7 @@ public:
   virtual double size() const = 0;
 
   /// Columns of the history for its angle or its quaternion, if it has one.
-  virtual Row orientation(const Unknowns<Simd> & /*state*/) const { return {}; }
+  virtual Row orientation(const std::array<double, 4> & /*unknowns*/) const { return {}; }
   bool has_own_pressure() const { return is_sharp || input.compressible; }
   /// What the contact barrier scales with, in a flow in which nothing acts across one of its fluid
   /// cells in less than `time`. With zero it has no contact of its own.
@@ -96,6 +118,27 @@ public:
   /// Whether only the flow and its weight strain it, and a stress of this size does so by little.
   virtual bool is_stiff_for(double /*stress*/) const { return false; }
 
+  // Among the ranks.
+
+  /// The rank that has the equations of a cell.
+  unsigned int owner(const unsigned int cell = 0) const {
+    return std::upper_bound(rank_begins.begin(), rank_begins.end(), cell) - rank_begins.begin() -
+           1 + first_rank;
+  }
+  /// The sum over its owners of their parts. All ranks must call it if the body is large.
+  double sum(const Ranks &ranks, const double part) const {
+    return is_large ? ranks.sum(part) : part;
+  }
+
+  /// Only a large body is split among ranks, and held in part. It gets iterative solvers.
+  bool is_large = false;
+  /// Its first owner, and the first cell of that and of each further one.
+  unsigned int first_rank = 0;
+  std::vector<unsigned int> rank_begins = {0};
+  /// What this rank has the equations of, with each vertex on one rank; and what it has the state
+  /// of.
+  BodyPart<dim> own, held;
+
   const SolidInput<dim> &input;
   /// Whether it has a velocity and an inertia of its own, and meets the fluid on its surface alone.
   const bool is_sharp;
@@ -109,6 +152,8 @@ public:
   double bulk_density = 0;
   /// G, the largest small-strain modulus at any time.
   double modulus = 0;
+  /// A point of its surface at the start.
+  Tensor<1, dim> starting_point;
   /// Of the smallest fluid cell near it at the start.
   double fluid_cell_size = 0;
 };

@@ -12,14 +12,17 @@ public:
   MeshedBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
 
   const Mesh<dim> &mesh() const { return space.mesh(); }
-  /// In the order of the mesh's active cells, as reference_cells() is.
-  virtual std::vector<CellMap<dim>> current_cells(const Unknowns<Simd> &state) const = 0;
+  /// Cells are in the order of the mesh's active ones.
+  virtual CellMap<dim> current_cell(const Unknowns<Simd> &state, unsigned int cell) const = 0;
+  /// Whether a point is in one of the cells that are held.
+  bool contains(const Unknowns<Simd> &state, const Tensor<1, dim> &x) const;
   /// The displacement and the velocity. Unlike sample(), this evaluates no material.
   virtual std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
                                                      const Shapes<dim> &shapes) const = 0;
   virtual BodySample<dim> sample(const Unknowns<Simd> &state, double time,
                                  const Location<dim> &location) const = 0;
 
+  std::vector<Tensor<1, dim>> initial_vertices() const override;
   typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
   typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
   std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,

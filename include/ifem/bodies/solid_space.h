@@ -10,12 +10,6 @@
 
 #include <functional>
 
-namespace dealii {
-
-template <typename>
-class SparseMatrix;
-} // namespace dealii
-
 namespace ifem {
 
 template <int dim>
@@ -55,12 +49,24 @@ public:
     return x;
   }
 
+  /// Node i's part of a cell's volume, by Simpson's rule.
+  double node_share(const unsigned int cell, unsigned int i) const {
+    double share = cells[cell].volume();
+    for (int d = 0; d < dim; ++d, i /= 3)
+      share *= i % 3 == 1 ? 4. / 6 : 1. / 6;
+    return share;
+  }
+
   /// The cells in their current place.
   std::vector<CellMap<dim>> displaced_cells(const double *displacement) const;
 
   double initial_volume() const;
 
-  /// The sum over the materials of `cell`.
+  const std::vector<std::shared_ptr<const Material<dim>>> &
+  materials(const unsigned int cell) const {
+    return region_materials.at(cell_regions[cell]);
+  }
+  /// The sum over those.
   ElasticResponse<dim> response(unsigned int cell, const Tensor<2, dim> &F, const Tensor<1, dim> &w,
                                 const MaterialPoint<dim> &point, bool with_tangent) const;
 
@@ -70,9 +76,6 @@ public:
   Tensor<1, dim> prescribed_displacement(const DirichletNode &dirichlet, double time) const;
 
   const Mesh<dim> &mesh() const;
-
-  /// M_gamma3, Eq. (73), for one component, with no regard for hanging or Dirichlet nodes.
-  const dealii::SparseMatrix<double> &mass_matrix() const;
 
   const SolidInput<dim> &input;
   /// For the elastic terms; it gives the volume exactly.
@@ -111,9 +114,9 @@ private:
   void assign_materials();
   void measure_materials(const TimeInput &time);
   void add_volume_penalties(const MethodConstants &method);
-  void assemble_mass_matrix();
 
   std::unique_ptr<Handlers> handlers;
+
   std::vector<unsigned int> cell_regions;
   std::map<unsigned int, double> region_moduli;
   std::map<unsigned int, std::vector<std::shared_ptr<const Material<dim>>>> region_materials;

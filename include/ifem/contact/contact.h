@@ -20,7 +20,7 @@ public:
   /// Finds the pairs within reach. Throws a StepFailure if a vertex has passed through something.
   void update() override;
 
-  /// This rank's share of -dE/dw, in the equations of the solids' forces.
+  /// This rank's part of -dE/dw, in the equations of the solids' forces.
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const;
 
@@ -29,6 +29,7 @@ public:
                  LocalVector &output) const override;
   void visit_patches(const PatchVisitor &visit) const override;
 
+  /// Of this rank's pairs.
   double energy() const;
 
   /// For each vertex of a solid, whether it lies on a wall. Only one that started there can: the
@@ -49,7 +50,6 @@ private:
   struct Vertex {
     double force = 0;
     Zone at_walls, at_solids;
-    Tensor<1, dim> position;
   };
 
   struct Pair {
@@ -63,19 +63,30 @@ private:
   /// Adds the pairs of the point x with an obstacle. `pair` has the nearest feature.
   void add_pairs(Pair pair, const Obstacle<dim> &obstacle, const Tensor<1, dim> &x);
 
-  void require_apart(const std::vector<Vertices> &vertices) const;
+  /// At the start every rank looks at all. Later the pairs of a vertex with the walls are its
+  /// owner's, and all others belong to the rank in whose cells the vertex or the corner is.
+  enum class Scope { all, own };
+
+  /// The solids that are in the scope, with the boxes round their surfaces.
+  std::pair<std::vector<unsigned int>, std::vector<Box<dim>>> solids_in(Scope scope) const;
+  Obstacle<dim> surface_of(unsigned int solid, Scope scope) const;
+  bool is_in_scope(const Scope scope, const Tensor<1, dim> &x) const {
+    return scope == Scope::all || spaces.ranks.size() == 1 || spaces.find_owned(x);
+  }
+  void find_pairs();
+  void require_apart() const;
 
   /// Calls `visit(corner, solid, surface, feature)` for each corner of the walls within
   /// `radii[solid]` of a solid.
   template <typename Visit>
-  void for_each_corner(const std::vector<Vertices> &vertices, const Visit &visit) const;
+  void for_each_corner(Scope scope, const Visit &visit) const;
 
   template <typename Number>
   void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
   /// Calls `visit(solid, vertex, other, obstacle, feature)` for each obstacle within `radii[solid]`
   /// of a vertex.
   template <typename Visit>
-  void for_each_neighbor(const std::vector<Vertices> &vertices, const Visit &visit) const;
+  void for_each_neighbor(Scope scope, const Visit &visit) const;
 
   const Walls<dim> walls;
   std::vector<std::vector<Vertex>> properties;

@@ -58,6 +58,8 @@ private:
   std::vector<std::vector<double>> polynomials, antiderivatives;
   std::array<Pending, dim> pending;
   std::vector<Simd> sums;
+  /// For the pieces in 3D: two coordinates and a weight.
+  std::vector<std::array<double, 3>> triangle;
 };
 
 } // namespace ifem

@@ -12,7 +12,8 @@ public:
       : state(state), bodies(bodies) {}
 
   void follow_overlaps();
-  /// Finds the derivatives that a Dual gets from the functions below.
+  void linearize();
+  /// After that, finds the derivatives that a Dual gets from the functions below.
   void vary(const double *direction);
 
   template <typename Number>
@@ -47,11 +48,21 @@ private:
       return (values.*member)[i];
   }
 
+  /// Of the parts of one cell, by the displacement of one vertex.
+  struct Gradients {
+    unsigned int cell, index;
+    Tensor<1, dim> of_cell;
+    std::array<Tensor<1, dim>, std::size_t{2} * dim> of_slabs;
+  };
+
   void clear(Parts &parts) const;
+  Gradients &gradients_of(unsigned int cell, unsigned int index);
 
   const Configuration<dim> &state;
   const std::vector<unsigned int> &bodies;
   Parts values, changes;
+  std::vector<Gradients> gradients;
+  bool is_linearized = false;
 };
 
 } // namespace ifem

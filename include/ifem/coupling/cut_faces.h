@@ -19,47 +19,56 @@ std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
                                      const std::vector<unsigned int> &bodies);
 
 /// The integral over both cells of (p - p')(q - q'), where each cell's polynomial is extended into
-/// the other.
+/// the other, or the same for one component of the velocity. Affine pairs of one shape share
+/// theirs.
 template <int dim>
-std::vector<double> pressure_jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells);
+class JumpMatrices {
+public:
+  using Dense = std::vector<double>;
+  enum Field { pressure, velocity };
 
-/// The same for one component of the velocity.
-template <int dim>
-std::vector<double> velocity_jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells);
+  JumpMatrices(const FluidSpace<dim> &fluid, const Field field) : fluid(fluid), field(field) {}
 
-/// Keeps what has been found for the present faces, and adds `make(face)` for the new ones.
-template <typename Data, typename Make>
-void renew_face_data(const std::vector<CellPair> &faces, const Make &make,
-                     std::map<CellPair, Data> &data) {
-  std::map<CellPair, Data> known;
-  known.swap(data);
-  for (const CellPair &face : faces)
-    if (auto node = known.extract(face))
-      data.insert(std::move(node));
-    else
-      data.emplace(face, make(face));
-}
+  /// Those of some faces. It keeps them until the next call, and forgets the others.
+  std::vector<const Dense *> of(const std::vector<CellPair> &faces);
 
-/// Adds `factor` times a matrix on some entries, whose values are `value(index)`.
+private:
+  /// Both cells' edges and the way from one to the other, rounded.
+  using Shape = std::array<double, 2 * dim * dim + dim + 1>;
+
+  std::shared_ptr<const Dense> make(const CellPair &cells);
+
+  const FluidSpace<dim> &fluid;
+  const Field field;
+  std::map<CellPair, std::shared_ptr<const Dense>> by_face;
+  std::map<Shape, std::weak_ptr<const Dense>> by_shape;
+};
+
+/// Adds `factor` times a symmetric matrix on the entries of two cells, whose values are
+/// `value(index)`.
 template <typename Number, typename Value>
 void add_jump(const std::vector<double> &matrix, const std::vector<unsigned int> &indices,
               const Number &factor, const Value &value, LocalVector &output) {
-  AssertDimension(matrix.size(), indices.size() * indices.size());
-  boost::container::small_vector<double, 54> values, changes;
-  for (const unsigned int index : indices) {
-    const Number x = value(index);
-    values.push_back(lane(x, 0));
-    changes.push_back(result_of(x)[0]);
-  }
+  const std::size_t n = indices.size();
+  AssertDimension(matrix.size(), n * n);
   // Both parts of the product rule in one vector.
-  for (std::size_t j = 0; j < values.size(); ++j)
-    values[j] =
-        lane(factor, 0) * changes[j] + (is_dual<Number> ? result_of(factor)[0] * values[j] : 0);
-  const double *row = matrix.data();
-  for (const unsigned int index : indices) {
-    output[index] += std::inner_product(values.begin(), values.end(), row, 0.);
-    row += values.size();
+  boost::container::small_vector<double, 54> values(n, boost::container::default_init);
+  for (std::size_t j = 0; j < n; ++j)
+    values[j] = result_of(Number(factor * value(indices[j])))[0];
+
+  constexpr auto anywhere = std::experimental::element_aligned;
+  // The last batch may overlap the one before.
+  for (std::size_t done = 0; done < n && n >= n_lanes;) {
+    const std::size_t first = std::min(done, n - n_lanes);
+    std::array<Simd, 2> sums{};
+    for (std::size_t j = 0; j < n; j += 2)
+      for (std::size_t k = 0; k < 2; ++k)
+        sums[k] += values[j + k] * Simd(&matrix[(j + k) * n + first], anywhere);
+    for (const Simd sum = sums[0] + sums[1]; done < first + n_lanes; ++done)
+      output[indices[done]] += sum[done - first];
   }
+  for (std::size_t i = 0; i < n && n < n_lanes; ++i)
+    output[indices[i]] += std::inner_product(values.begin(), values.end(), &matrix[i * n], 0.);
 }
 
 } // namespace ifem

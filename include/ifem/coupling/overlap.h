@@ -19,6 +19,7 @@ template <int dim>
 struct InterfaceBatch {
   unsigned int cell;
   std::array<Facet<dim>, n_lanes> facets;
+  bool is_on_one_facet;
   Tensor<1, dim, Simd> barycentric, reference;
   /// n dS, out of the solid.
   Tensor<1, dim, Simd> area;
@@ -59,12 +60,19 @@ struct Background {
   double max_gap = 0;
 };
 
+/// Where a solid is, for a surface of which only a part is at hand.
+template <int dim>
+struct Filling {
+  Box<dim> box;
+  std::function<bool(const Tensor<1, dim> &)> contains;
+};
+
 /// Clips the closed surface against each cell in that cell's unit coordinates. This is exact on
 /// affine cells; on others each facet is bent with the cell, by the square of its length.
 template <int dim>
-Overlap<dim> compute_overlap(const Background<dim> &background,
-                             const std::vector<Facet<dim>> &facets,
-                             const std::vector<Tensor<1, dim>> &vertices);
+Overlap<dim>
+compute_overlap(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
+                const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> *filling = nullptr);
 
 /// Whether a closed surface winds round a point.
 template <int dim>

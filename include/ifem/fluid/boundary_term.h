@@ -4,6 +4,9 @@
 
 namespace ifem {
 
+template <int dim, typename Number>
+class FluidCell;
+
 /// What the boundaries' conditions add to the weak form, and the fluxes and forces on them.
 template <int dim>
 class BoundaryTerm : public Term<dim> {
@@ -17,8 +20,8 @@ public:
   void measure(const Vector &reactions, Measures<dim> &measures) const override;
   void add_block(JacobianBlock block, const Unknowns<Dual> &unknowns,
                  LocalVector &output) const override;
-  typename Term<dim>::CellKernels cell_kernels(const Unknowns<Dual> &unknowns,
-                                               bool is_condensed) const override;
+  void add_cell_blocks(const Unknowns<Dual> &unknowns, bool is_condensed,
+                       const CellBlocks &block_of) const override;
 
   /// BoundaryCondition::flux at points of one boundary; `area` is n dS.
   template <typename Number>

@@ -44,12 +44,50 @@ public:
   unsigned int index() const { return cell; }
   const CellMap<dim> &map() const { return space.cells[cell]; }
 
+  /// Dual coordinates give Duals.
   template <typename Coordinate>
-  FluidFields<dim, Number> evaluate(const Shapes<dim, Coordinate> &shapes,
-                                    const Frame<dim, Coordinate> &frame) {
-    const Jet<dim, Number> u = interpolate<Number, true>(shapes, velocity.data());
-    return {u.value, interpolate<Number, false>(shapes, rate.data()).value,
+  using Result = std::conditional_t<is_dual<Coordinate>, Dual, Number>;
+
+  /// Without `with_rate`, the rate is left zero.
+  template <bool with_rate = true, typename Coordinate>
+  FluidFields<dim, Result<Coordinate>> evaluate(const Shapes<dim, Coordinate> &shapes,
+                                                const Frame<dim, Coordinate> &frame) const {
+    using Field = Result<Coordinate>;
+    const Jet<dim, Field> u = interpolate<Field, true>(shapes, velocity.data());
+    return {u.value,
+            with_rate ? interpolate<Field, false>(shapes, rate.data()).value
+                      : Tensor<1, dim, Field>(),
             u.gradient * frame.inverse_jacobian, pressure_at(shapes, frame)};
+  }
+
+  /// The shapes at points that move by `shift`.
+  Shapes<dim, Dual> moving_shapes(const Shapes<dim> &shapes, const Frame<dim> &frame,
+                                  const Tensor<1, dim, Simd> &shift) const {
+    return {space.degree, varied<Dual>(shapes.reference, frame.inverse_jacobian * shift)};
+  }
+
+  /// The derivative of the velocity's gradient along `shift`.
+  [[gnu::flatten, gnu::noinline]] Tensor<2, dim, Simd>
+  gradient_slope(const Shapes<dim> &shapes, const Frame<dim> &frame,
+                 const Tensor<1, dim, Simd> &shift) const {
+    const Shapes<dim, Dual> moving = moving_shapes(shapes, frame, shift);
+    return result_of(evaluate<false>(moving, map().frame(moving)).gradient);
+  }
+
+  Tensor<2, dim, Simd> rate_gradient(const Shapes<dim> &shapes, const Frame<dim> &frame) const {
+    return interpolate<Simd, true>(shapes, rate.data()).gradient * frame.inverse_jacobian;
+  }
+
+  Tensor<1, dim, Simd> pressure_gradient(const Shapes<dim> &shapes, const Frame<dim> &frame) const {
+    Tensor<1, dim, Simd> gradient;
+    for (int d = 0; d < dim; ++d) {
+      Tensor<1, dim, Simd> unit;
+      unit[d] = 1;
+      for_each_moving_pressure(shapes, frame, unit, [&](const unsigned int i, const Dual &q) {
+        gradient[d] += pressure[i] * result_of(q);
+      });
+    }
+    return gradient;
   }
 
   Tensor<1, dim, Number> velocity_at(const Shapes<dim> &shapes) const {
@@ -57,8 +95,9 @@ public:
   }
 
   template <typename Coordinate>
-  Number pressure_at(const Shapes<dim, Coordinate> &shapes, const Frame<dim, Coordinate> &frame) {
-    Number sum = Simd(0.0);
+  Result<Coordinate> pressure_at(const Shapes<dim, Coordinate> &shapes,
+                                 const Frame<dim, Coordinate> &frame) const {
+    Result<Coordinate> sum = Simd(0.0);
     space.pressure.for_each(map(), shapes.reference, frame.position,
                             [&](const unsigned int i, const auto &q) { sum += pressure[i] * q; });
     return sum;
@@ -72,19 +111,57 @@ public:
   }
 
   /// Without `with_stress` the flux's stress is taken to be zero.
-  template <bool with_stress = true, typename Coordinate>
+  template <bool with_stress = true, typename Coordinate, typename Flux = Number>
   void integrate(const Shapes<dim, Coordinate> &shapes, const Frame<dim, Coordinate> &frame,
-                 const FluidFlux<dim, Number> &flux) {
-    Jet<dim, Number> jet{flux.force, {}};
+                 const FluidFlux<dim, Flux> &flux) {
+    Jet<dim, Flux> jet{flux.force, {}};
     if constexpr (with_stress)
       jet.gradient = flux.stress * transpose(frame.inverse_jacobian);
     test<with_stress>(shapes, jet, momentum.data());
     space.pressure.for_each(
         map(), shapes.reference, frame.position,
-        [&](const unsigned int i, const auto &q) { mass[i] += result_of(Number(flux.mass * q)); });
+        [&](const unsigned int i, const auto &q) { mass[i] += result_of(Flux(flux.mass * q)); });
   }
 
-  /// Sets the direction's entry for the cell's dof j, to assemble a matrix column by column.
+  /// The derivative of that at points that move by `shift`, for a flux whose stress has no value.
+  void integrate_moving(const Shapes<dim> &shapes, const Frame<dim> &frame,
+                        const Tensor<1, dim, Simd> &shift, const FluidFlux<dim, Dual> &flux) {
+    const Tensor<2, dim, Simd> stress =
+        result_of(flux.stress) + outer_product(value_of(flux.force), shift);
+    test<true>(shapes,
+               Jet<dim, Simd>{result_of(flux.force), stress * transpose(frame.inverse_jacobian)},
+               momentum.data());
+    for_each_moving_pressure(shapes, frame, shift, [&](const unsigned int i, const Dual &q) {
+      mass[i] += result_of(Dual(flux.mass * q));
+    });
+  }
+
+  /// Adds to a cell's matrix, if there is one, what `integrate_all()` gives for each of its dofs as
+  /// the direction.
+  template <typename IntegrateAll>
+  void add_columns(const unsigned int new_cell, double *block, const IntegrateAll &integrate_all) {
+    if (block == nullptr)
+      return;
+    select(new_cell);
+    const unsigned int n = space.dofs_per_cell();
+    for (unsigned int j = 0; j < n; ++j) {
+      seed(j, 1);
+      integrate_all();
+      take_sums([&](const unsigned int i, const double sum) { block[i * n + j] += sum; });
+      seed(j, 0);
+    }
+  }
+
+private:
+  static constexpr unsigned int none = -1;
+
+  template <typename Take>
+  void for_each_moving_pressure(const Shapes<dim> &shapes, const Frame<dim> &frame,
+                                const Tensor<1, dim, Simd> &shift, const Take &take) const {
+    space.pressure.for_each(map(), varied<Dual>(shapes.reference, frame.inverse_jacobian * shift),
+                            varied<Dual>(frame.position, shift), take);
+  }
+
   void seed(const unsigned int j, const double value) {
     if (j < dim * velocity.size()) {
       velocity[j / dim][j % dim].fastAccessDx(0) = value;
@@ -103,9 +180,6 @@ public:
     for (Simd &sum : mass)
       take(i++, sum_lanes(std::exchange(sum, 0)));
   }
-
-private:
-  static constexpr unsigned int none = -1;
 
   const FluidSpace<dim> &space;
   Unknowns<Number> unknowns;

@@ -81,7 +81,6 @@ public:
 
   const unsigned int degree, nodes_per_cell;
   const PressureBasis<dim> pressure;
-  /// Exact for the convective term on an affine cell.
   const BatchRule<dim> whole_cell_rule;
   /// The rule that carries the overlap weights of a cut cell.
   const BatchRule<dim> cut_cell_rule;

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <ifem/base/box.h>
+#include <ifem/geometry/box_tree.h>
 
 #include <vector>
 
 namespace ifem {
 
 /// Where the fluid's mesh is refined beyond the input: round a point near each vertex of the
-/// solids' surfaces. It alone determines the adapted mesh.
+/// solids' surfaces. It alone determines the adapted mesh, and its partition.
 template <int dim>
 struct Band {
   struct Point {
@@ -24,6 +24,14 @@ struct Band {
       result[i] = result[i].padded(n_cells * points[i].cell_size);
     }
     return result;
+  }
+
+  /// Gives the work of a cell with some centre. The terms on a surface make the cells near it
+  /// dearer.
+  auto weights() const {
+    return [tree = BoxTree<dim>(boxes(1))](const Tensor<1, dim> &center) -> unsigned int {
+      return !tree.meets({center, center}) ? 1 : dim == 2 ? 5 : 12;
+    };
   }
 
   /// The position and the cell size of each point in turn.

@@ -38,7 +38,12 @@ BatchRule<dim> face_rule(unsigned int degree, unsigned int n_points, unsigned in
 template <int dim>
 BatchRule<dim> node_rule(unsigned int degree);
 
-/// The Gauss points in each direction of a cell that a solid cuts. Their Lagrange polynomials hold
+/// The Gauss points in each direction that are exact for the convective term on an affine cell.
+constexpr unsigned int whole_cell_points(const unsigned int degree) {
+  return (3 * degree + 2) / 2;
+}
+
+/// Those of a cell that a solid cuts. Their Lagrange polynomials hold
 /// the product of two shape functions.
 constexpr unsigned int cut_cell_points(const unsigned int degree) {
   return 2 * degree + 1;

@@ -75,6 +75,17 @@ struct Jet {
   Tensor<2, dim, Number> gradient;
 };
 
+template <typename Number, int dim>
+Jet<dim, Number> varied(const Jet<dim, Simd> &value, const Jet<dim, Simd> &derivative) {
+  return {varied<Number>(value.value, derivative.value),
+          varied<Number>(value.gradient, derivative.gradient)};
+}
+
+template <int dim>
+Jet<dim, Simd> operator*(const double factor, const Jet<dim, Simd> &jet) {
+  return {factor * jet.value, factor * jet.gradient};
+}
+
 namespace detail {
 
 // Both directions work one coordinate at a time, and on one component c. `fixed_n` is the number

@@ -54,6 +54,9 @@ facet_area(const std::array<dealii::Tensor<1, dim, Number>, std::size_t{dim}> &c
 template <int dim>
 struct Surface {
   std::vector<Facet<dim>> facets;
+  /// Where the facets of each of the body's cells begin, and where the last end. A rigid body
+  /// counts as one cell. Vertices are numbered as the facets first meet them.
+  std::vector<unsigned int> cell_begins;
   /// A rigid body has no nodes, and leaves this empty.
   std::vector<LinearConstraint> vertices;
   std::vector<dealii::Tensor<1, dim>> reference_positions;

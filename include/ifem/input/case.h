@@ -205,6 +205,8 @@ struct Case {
   MethodConstants method{dim};
   /// They add columns to history.csv, after ifem's own.
   std::vector<std::shared_ptr<Monitor<dim>>> monitors;
+  /// A solid with more nodes is large; see Body.
+  unsigned int max_direct_nodes = 0;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -1,48 +1,51 @@
 #pragma once
 
-#include <ifem/solvers/block_multigrid.h>
+#include <ifem/solvers/multigrid/saddle_point.h>
 #include <ifem/system/coupled_system.h>
-
-#include <deal.II/base/index_set.h>
 
 namespace ifem {
 
-/// The numbers, in a SaddlePoint, of the unknowns that some dofs are made of. Each has the place of
-/// its dof among those, and a weight.
-struct BlockNumbers {
-  std::vector<unsigned int> numbers, places;
-  std::vector<double> weights;
-};
+enum class BlockKind { node, multiplier, vertex };
 
-enum class BlockKind { node, component, multiplier };
-
-/// Adds a dense block whose rows and columns are those places.
-void add_block_to(Matrix &matrix, const BlockNumbers &rows, const BlockNumbers &columns,
-                  const std::vector<double> &block, unsigned int n_columns);
-
-/// Numbers the fluid's dofs for a SaddlePoint.
+/// Numbers the fluid's dofs for a SaddlePoint: its nodes, the blocks of its multipliers, and the
+/// nodes at the cells' vertices.
 template <int dim>
 class BlockNumbering {
 public:
-  /// Sets all of `blocks` but its matrices.
+  /// Sets the rows and the constraints of `blocks`.
   BlockNumbering(const CoupledSystem<dim> &system, SaddlePoint &blocks);
 
-  /// For nodes, `dofs` has all components of each.
-  BlockNumbers resolve(const unsigned int *dofs, unsigned int n, BlockKind kind) const;
-  BlockNumbers resolve(unsigned int cell, BlockKind kind) const;
+  /// Of the dofs of one cell, or of two in turn.
+  BlockNumbers resolve(BlockKind kind, std::initializer_list<unsigned int> cells) const;
+  /// The vertices that the node with this first dof is interpolated from.
+  BlockNumbers vertices_round(unsigned int dof) const;
 
-  const dealii::IndexSet &own_range(const BlockKind kind) const {
-    return ranges[static_cast<int>(kind)];
+  const Partition &partition(const BlockKind kind) const {
+    return partitions[static_cast<int>(kind)];
   }
 
+  /// Adds equal parts of a value to the independent dofs that one is made of.
+  void share_out(unsigned int dof, double value, LocalVector &sums) const;
+
+  /// How many multipliers make a block.
+  const unsigned int block_size;
+  /// For each local dof, the part of its equation that no constraint replaces.
+  const LocalVector is_free;
+  /// For each node of a cell, the weights of the cell's vertices.
+  std::vector<std::array<double, 1U << dim>> vertex_weights;
+
 private:
-  void number_unknowns(const CoupledSystem<dim> &system, SaddlePoint &blocks);
+  void find_rows(const CoupledSystem<dim> &system, SaddlePoint &blocks);
+  void add_vertices(unsigned int dof, unsigned int place, double weight, BlockNumbers &sum) const;
 
   const FluidSpace<dim> &fluid;
-  /// For each local dof: its number as a row of G or as a multiplier, or -1; and how free it is.
-  LocalVector numbers, is_free;
+  /// For each local dof and each kind: its number, or -1.
+  std::array<LocalVector, 3> numbers;
+  std::vector<Partition> partitions;
   std::vector<const LinearConstraint *> constraint_of;
-  std::array<dealii::IndexSet, 3> ranges;
+  /// For the first dof of each node, its place in one cell that has it.
+  std::vector<std::pair<unsigned int, unsigned int>> hosts;
+  std::array<unsigned int, 1U << dim> vertex_nodes{};
 };
 
 } // namespace ifem

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <ifem/linearization/block_numbering.h>
-#include <ifem/linearization/whole_matrix.h>
 
 namespace ifem {
 
@@ -10,16 +9,21 @@ namespace ifem {
 template <int dim>
 class CutBlocks {
 public:
-  CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering, double alpha);
+  /// Gives `blocks` their Cuts, which refer to this object.
+  CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering,
+            SaddlePoint &blocks);
 
-  /// What the band has on a cell's nodes beyond the scalar block.
+  /// Whether a sharp body is in the cell.
+  bool has_body(unsigned int cell) const;
+
+  /// What the band has on such a cell's nodes beyond the scalar block.
   void add_to_band(unsigned int cell, const std::vector<double> &block);
 
-  /// Adds the terms on the bodies' surfaces, both here and to the pressure's blocks.
-  void add_surfaces(SaddlePoint &blocks);
+  /// Adds the terms on the bodies' surfaces, both to the band and to the pressure's blocks.
+  void finish();
 
-  /// Once those blocks are complete. The result refers to this object.
-  Cuts finish(const SaddlePoint &blocks, WholeMatrix<dim> &whole);
+  /// What the fluid adds to the bodies' own block, roughly.
+  void visit_impedances(const EntryVisitor &visit) const;
 
 private:
   /// The surface of one body in one cell. For each of its vertices in turn, the integrals of that
@@ -36,10 +40,7 @@ private:
     Simd friction;
   };
 
-  void add_tie(unsigned int body, const std::vector<Points> &points, SaddlePoint &blocks);
-  void add_to_band(const BlockNumbers &nodes, const std::vector<double> &block, unsigned int n,
-                   double factor);
-  void mark_band(unsigned int cell);
+  void add_tie(unsigned int body, const std::vector<Points> &points);
   /// The inverse of the pressure that compresses a body at a unit of speed.
   double compliance(const Body<dim> &body) const;
   void subtract_product(bool is_on_bodies, const Vector &x, Vector &rhs);
@@ -47,8 +48,8 @@ private:
   const CoupledSystem<dim> &system;
   const FluidSpace<dim> &fluid;
   const BlockNumbering<dim> &numbering;
+  SaddlePoint &blocks;
   const double alpha;
-  MatrixEntries band;
   std::vector<Tie> ties;
   /// By body and vertex, the force of the fluid against a unit of speed.
   std::map<std::pair<unsigned int, unsigned int>, double> impedances;

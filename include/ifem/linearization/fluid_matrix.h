@@ -1,36 +1,34 @@
 #pragma once
 
-#include <ifem/system/coupled_system.h>
+#include <ifem/coupling/cut_faces.h>
+#include <ifem/linearization/entry_writer.h>
 
 namespace ifem {
 
-/// The preconditioner's matrix on the fluid's dofs, from the terms' cell kernels and pressure
-/// jumps.
+/// The preconditioner's matrix on the fluid's dofs, from the terms' cell blocks and pressure jumps.
 template <int dim>
 class FluidMatrix {
 public:
   /// Over the owned cells that are `wanted`; all if that is empty.
-  explicit FluidMatrix(const CoupledSystem<dim> &system, std::vector<bool> wanted = {});
-  ~FluidMatrix();
-  FluidMatrix(const FluidMatrix &) = delete;
-  FluidMatrix &operator=(const FluidMatrix &) = delete;
+  FluidMatrix(const CoupledSystem<dim> &system, const EntryWriter<dim> &writer,
+              std::vector<bool> wanted = {});
 
-  /// `is_condensed` is as for Term::cell_kernels.
-  const Matrix &assemble(double alpha, bool is_condensed);
+  /// `is_condensed` is as for Term::add_cell_blocks.
+  MatrixEntries assemble(double alpha, bool is_condensed);
 
 private:
-  void make_pattern(const std::vector<CellJump> &jumps);
-  void add_cells(double alpha, bool is_condensed);
-  void add_jumps(const std::vector<CellJump> &jumps);
-  void constrain_rows();
+  void add_cells(double alpha, bool is_condensed, MatrixEntries &entries) const;
+  void add_jumps(bool keeps_room, MatrixEntries &entries);
+  void make_room(const std::vector<CellJump> &jumps);
 
   const CoupledSystem<dim> &system;
   const FluidSpace<dim> &fluid;
-  std::unique_ptr<Matrix> matrix;
-  /// The cells whose faces have room for a pressure jump. Room everywhere would double the size
-  /// of the factors.
-  std::vector<bool> has_room;
+  const EntryWriter<dim> &writer;
   std::vector<bool> is_wanted;
+  /// The faces that have entries for a pressure jump, so that the sparsity seldom changes. Entries
+  /// on all faces would double the size of the factors.
+  std::set<CellPair> room;
+  std::size_t n_entries = 0;
 };
 
 } // namespace ifem

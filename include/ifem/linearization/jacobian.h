@@ -6,6 +6,10 @@
 namespace ifem {
 
 template <int dim>
+class BodyBlock;
+template <int dim>
+class EntryWriter;
+template <int dim>
 class FluidMatrix;
 template <int dim>
 class WholeMatrix;
@@ -30,11 +34,12 @@ public:
 
   unsigned int n_fluid_rows() const override { return spaces.fluid.n_owned_dofs; }
   bool has_cuts() const override { return spaces.has_sharp_bodies(); }
+  bool has_condensed_rows() const override { return n_sharp_rows < n_solid_rows; }
   void apply(const Vector &x, Vector &result) override;
   void apply_coupling(Block rows, const Vector &x, Vector &result) override;
   void solve_solid_block(const Vector &rhs, Vector &x) override;
-  const Matrix &assemble_fluid_block() override;
-  SaddlePoint &assemble_saddle_point(bool with_cuts) override;
+  MatrixEntries assemble_fluid_block() override;
+  SaddlePoint &assemble_saddle_point(bool with_cuts, bool is_thorough) override;
   MatrixEntries assemble_whole() override;
   MatrixEntries assemble_subdomain() override;
   const std::optional<MeanConstraint> &mean_constraint() const override {
@@ -48,6 +53,8 @@ public:
 private:
   /// Leaves in `result` this rank's part of the product with `x`.
   void multiply_block(JacobianBlock block, const LocalVector &x, LocalVector &result);
+  const EntryWriter<dim> &writer();
+  FluidMatrix<dim> &fluid_block();
   WholeMatrix<dim> &linearized_whole();
   MatrixEntries with_solids(FluidMatrix<dim> &fluid);
 
@@ -55,10 +62,14 @@ private:
   const Discretization<dim> &spaces;
   Profile &profile;
   double alpha = 0;
+
+  unsigned int n_solid_rows = 0, n_sharp_rows = 0;
   LocalVector direction, sums, local_rhs;
+  std::unique_ptr<EntryWriter<dim>> entry_writer;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
   std::unique_ptr<WholeMatrix<dim>> whole_matrix;
   std::unique_ptr<StokesBlocks<dim>> stokes_blocks;
+  std::unique_ptr<BodyBlock<dim>> body_block;
 };
 
 } // namespace ifem

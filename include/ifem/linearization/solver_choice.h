@@ -23,9 +23,9 @@ struct SolverChoice {
     const auto n_sharp = std::count_if(spaces.bodies.begin(), spaces.bodies.end(),
                                        [](const auto &body) { return body->is_sharp; });
     const bool has_others = static_cast<std::size_t>(n_sharp) < spaces.bodies.size();
-    // A sharp body cannot be condensed onto the fluid, nor can any in a step without end.
-    if (has_others ? n_sharp > 0 || spaces.input.time.steady
-                   : n_sharp > 0 && weakest != CondensedSolver::multigrid)
+    // No body can be condensed onto the fluid in a step without end, and a sharp one never.
+    if ((has_others && spaces.input.time.steady) ||
+        (n_sharp > 0 && weakest != CondensedSolver::multigrid))
       weakest = strongest;
   }
 

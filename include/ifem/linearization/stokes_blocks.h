@@ -1,13 +1,12 @@
 #pragma once
 
 #include <ifem/linearization/block_numbering.h>
+#include <ifem/linearization/stokes_cell.h>
 
 namespace ifem {
 
 template <int dim>
 class CutBlocks;
-template <int dim>
-class WholeMatrix;
 
 /// The fluid block as multigrid sees it: unsteady Stokes flow, in which a solid is a fluid of its
 /// own density whose viscosity includes what its stiffness amounts to over a step.
@@ -19,28 +18,34 @@ public:
   StokesBlocks(const StokesBlocks &) = delete;
   StokesBlocks &operator=(const StokesBlocks &) = delete;
 
-  /// With `whole`, the bodies are sharp, and the result has their Cuts. Else sharp bodies are left
-  /// out.
-  SaddlePoint &assemble(double alpha, WholeMatrix<dim> *whole);
+  /// Without the Cuts, sharp bodies are left out.
+  SaddlePoint &assemble(double alpha, bool with_cuts);
+  /// See CutBlocks.
+  void visit_impedances(const EntryVisitor &visit) const;
 
 private:
-  /// Dense, on one cell's nodes and pressure dofs.
-  struct CellBlocks {
-    std::vector<double> scalar, convection, gradient, wetted, relaxed, mass_shares;
-    double mass = 0, viscosity = 0;
-  };
-
   void make_matrices();
-  /// `solid_viscosity` is the mean over the cell of what the solids add beyond the Medium.
-  CellBlocks integrate(unsigned int cell, double alpha, double solid_viscosity,
-                       bool with_sharp_bodies) const;
-  CellBlocks cut_cell(unsigned int cell, double alpha);
-  void add_cell(unsigned int cell, const CellBlocks &own);
+  void make_prolongation();
+  StokesCell integrate(unsigned int cell, bool with_sharp_bodies) const;
+  /// As if there were no sharp bodies. It may last only until the next call.
+  StokesCell &whole_cell(unsigned int cell);
+  StokesCell cut_cell(unsigned int cell);
+  std::vector<double> on_vertices(const std::vector<double> &on_nodes) const;
+  void add_cell(unsigned int cell, StokesCell &own);
+  void add_pressure_jumps();
+  void complete_inertial_schur();
 
   const CoupledSystem<dim> &system;
   const FluidSpace<dim> &fluid;
   SaddlePoint blocks;
   const BlockNumbering<dim> numbering;
+  const BatchRule<dim> rule;
+  std::vector<double> solid_viscosities;
+  /// The lumped masses, and marks on the multipliers that have jumps.
+  LocalVector sums;
+  /// By their inverse Jacobians.
+  std::vector<std::pair<Tensor<2, dim>, StokesCell>> by_shape;
+  std::optional<StokesCell> last_cell;
   std::unique_ptr<CutBlocks<dim>> cuts;
 };
 

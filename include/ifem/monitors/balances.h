@@ -26,10 +26,9 @@ inline double net_outflow(const std::vector<double> &values) {
 /// All outflow, less the sources, less the growth of all solids: the defect of Eq. (156).
 template <int dim>
 double volume_defect(const Balances &balances, const Measures<dim> &now) {
-  double defect = net_outflow(balances.integrals);
-  for (std::size_t s = 0; s < now.bodies.size(); ++s)
-    defect -= now.bodies[s].shape.volume - balances.first_volumes[s];
-  return defect;
+  return net_outflow(balances.integrals) -
+         (now.solid_volume -
+          std::accumulate(balances.first_volumes.begin(), balances.first_volumes.end(), 0.));
 }
 
 /// The gain in kinetic and elastic energy, plus the dissipated, less the supplied.

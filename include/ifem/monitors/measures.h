@@ -4,9 +4,10 @@
 
 namespace ifem {
 
-/// The integrals of the system's current state, the same on all ranks.
+/// The integrals of the system's current state. Only the root gets those of each body. With
+/// `is_for_all`, or if a body's J is too small to trust, all ranks get its shape.
 template <int dim>
-Measures<dim> compute_measures(CoupledSystem<dim> &system);
+Measures<dim> compute_measures(CoupledSystem<dim> &system, bool is_for_all = false);
 
 /// The centre of the cell with the maximum velocity in y.
 template <int dim>

@@ -10,7 +10,7 @@
 namespace ifem {
 
 /// The folder of a run. It keeps a list of the files that ifem wrote there, so that the next run
-/// can move exactly those aside and leave all others alone. Only the root rank touches it.
+/// can move exactly those aside and leave all others alone. The root rank looks after it.
 class OutputFolder {
 public:
   enum Durability { buffered, synced };
@@ -31,11 +31,12 @@ public:
   /// Enters a file in the list, and gives its path. `name` is relative to the folder.
   std::filesystem::path claim(const std::string &name);
 
-  /// Writes a whole file so that a reader finds either the old one or the new. All ranks run
-  /// `fill`, but only the root's stream is open. With `synced`, this file and all that ifem wrote
-  /// before are on the disk on return.
+  /// Writes a whole file so that a reader finds either the old one or the new. It has the first
+  /// section of all ranks in turn, then their second, and so on; each rank writes its own. With
+  /// `synced`, this file and all that ifem wrote before are on the disk on return.
   void write(const std::string &name, Durability durability,
-             const std::function<void(std::ostream &)> &fill);
+             const std::vector<std::string_view> &sections);
+  /// The root's content alone.
   void write(const std::string &name, const std::string &content);
 
   const std::filesystem::path path;

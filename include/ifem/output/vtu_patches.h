@@ -48,16 +48,16 @@ public:
   bool is_empty() const { return patches.empty(); }
   double n_nodes() const { return static_cast<double>(patches.size()) * nodes_per_cell(); }
 
-  /// Moves the cells of all ranks to the root.
-  void gather(const Ranks &ranks) {
+  /// Moves the cells of all ranks to one, which must be the first that has any.
+  void gather(const Ranks &ranks, const unsigned int first) {
     const std::size_t n = (names.size() + dim) * nodes_per_cell();
     std::vector<std::vector<double>> messages(ranks.size());
-    if (!ranks.is_root())
+    if (ranks.rank() != first)
       for (const auto &patch : std::exchange(patches, {}))
-        messages[0].insert(messages[0].end(), &patch.data(0, 0), &patch.data(0, 0) + n);
+        messages[first].insert(messages[first].end(), &patch.data(0, 0), &patch.data(0, 0) + n);
     const std::vector<double> values = ranks.exchange(messages);
-    for (std::size_t first = 0; first < values.size(); first += n)
-      std::copy_n(&values[first], n, &add_patch().data(0, 0));
+    for (std::size_t k = 0; k < values.size(); k += n)
+      std::copy_n(&values[k], n, &add_patch().data(0, 0));
   }
 
 private:

@@ -14,6 +14,16 @@ struct FluidFields {
   Number pressure;
 };
 
+/// A state's fields with their derivatives: by the direction, whose fields are `change`, and by a
+/// `shift` of the point. The pressure and the velocity's derivatives lack that second part.
+template <int dim>
+FluidFields<dim, Dual> varied(const FluidFields<dim, Simd> &u, const FluidFields<dim, Simd> &change,
+                              const double alpha, const Tensor<1, dim, Simd> &shift) {
+  return {varied<Dual>(u.velocity, change.velocity + u.gradient * shift),
+          varied<Dual>(u.rate, alpha * change.velocity), varied<Dual>(u.gradient, change.gradient),
+          make_dual(u.pressure, change.pressure)};
+}
+
 /// A point's part in the weak form: force . v + stress : grad v + mass q.
 template <int dim, typename Number>
 struct FluidFlux {
@@ -37,6 +47,13 @@ struct Medium {
     sheared += other.sheared * volume;
   }
 
+  Medium times(const Number &volume) const {
+    Medium result;
+    for (Number Medium::*member : members)
+      result.*member = this->*member * volume;
+    return result;
+  }
+
   /// The second is zero in a fluid without convection.
   Number density{0.0}, convected_density{0.0};
   Number viscosity{0.0};
@@ -46,6 +63,11 @@ struct Medium {
   Number relaxation{0.0}, viscous_relaxation{0.0};
   /// 1 in a fluid whose viscosity depends on the rate of shear.
   Number sheared{0.0};
+
+  static constexpr std::array members = {&Medium::density,    &Medium::convected_density,
+                                         &Medium::viscosity,  &Medium::incompressibility,
+                                         &Medium::relaxation, &Medium::viscous_relaxation,
+                                         &Medium::sheared};
 };
 
 /// 2 mu D, Eqs. (9), (58) and (59).

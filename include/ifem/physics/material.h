@@ -15,16 +15,25 @@ struct MaterialPoint {
 };
 
 /// The stored energy and its derivatives at one point. Those of several materials add up.
-template <int dim>
+template <int dim, typename Number = double>
 struct ElasticResponse {
-  double energy = 0;
+  Number energy = 0;
   /// P = dW/dF, the first Piola-Kirchhoff stress.
-  Tensor<2, dim> stress;
+  Tensor<2, dim, Number> stress;
   /// dP/dF.
-  Tensor<4, dim> tangent;
+  Tensor<4, dim, Number> tangent;
   /// A spring's force on a unit of reference volume is -pull, and d(pull)/dw = spring I.
-  Tensor<1, dim> pull;
-  double spring = 0;
+  Tensor<1, dim, Number> pull;
+  Number spring = 0;
+};
+
+/// The first `size` points of a batch, with their deformation gradients and displacements.
+template <int dim>
+struct MaterialBatch {
+  Tensor<2, dim, Simd> F;
+  Tensor<1, dim, Simd> w, position;
+  double time;
+  unsigned int size;
 };
 
 /// A hyperelastic law. Write one as a small class with an `energy` (see physics/materials/) and
@@ -39,6 +48,23 @@ public:
                             const MaterialPoint<dim> &point, bool with_tangent,
                             ElasticResponse<dim> &response) const = 0;
 
+  /// The same for a batch.
+  virtual void add_responses(const MaterialBatch<dim> &points, const bool with_tangent,
+                             ElasticResponse<dim, Simd> &sums) const {
+    for (unsigned int l = 0; l < points.size; ++l) {
+      ElasticResponse<dim> one;
+      add_response(lane(points.F, l), lane(points.w, l), {lane(points.position, l), points.time},
+                   with_tangent, one);
+      const Simd is_lane([&](const auto k) { return k == l ? 1. : 0.; });
+      sums.energy += is_lane * one.energy;
+      sums.spring += is_lane * one.spring;
+      sums.pull += is_lane * one.pull;
+      sums.stress += is_lane * one.stress;
+      if (with_tangent)
+        sums.tangent += is_lane * one.tangent;
+    }
+  }
+
   /// The largest small-strain modulus near `point`; it scales the volume penalties.
   virtual double modulus(const MaterialPoint<dim> &point) const = 0;
 
@@ -52,7 +78,9 @@ public:
 ///     Number energy(const Tensor<2, dim, Number> &F, const MaterialPoint<dim> &) const;
 ///     double modulus(const MaterialPoint<dim> &) const;
 ///
-/// and `bool is_active() const` if its energy may depend on time.
+/// and `bool is_active() const` if its energy may depend on time. A law that makes no comparisons
+/// and is the same at all points may name itself in `using Vectorized = ...`, and then gets whole
+/// batches.
 template <int dim, typename Law>
 class Hyperelastic : public Material<dim> {
 public:
@@ -61,15 +89,18 @@ public:
   void add_response(const Tensor<2, dim> &F, const Tensor<1, dim> & /*w*/,
                     const MaterialPoint<dim> &point, const bool with_tangent,
                     ElasticResponse<dim> &response) const override {
-    if (!with_tangent) {
-      add_first_order(differentiate<First>(F, point), response);
-      return;
-    }
-    const Second W = differentiate<Second>(F, point);
-    add_first_order(W.val(), response);
-    for (int a = 0; a < n; ++a)
-      for (int b = 0; b < n; ++b)
-        response.tangent[a / dim][a % dim][b / dim][b % dim] += W.dx(a).dx(b);
+    add_derivatives(F, point, with_tangent, response);
+  }
+
+  void add_responses(const MaterialBatch<dim> &points, const bool with_tangent,
+                     ElasticResponse<dim, Simd> &sums) const override {
+    // A derived class may have changed add_response.
+    if constexpr (IsVectorized<Law>::value)
+      if (typeid(*this) == typeid(Hyperelastic)) {
+        add_derivatives(points.F, {lane(points.position, 0), points.time}, with_tangent, sums);
+        return;
+      }
+    Material<dim>::add_responses(points, with_tangent, sums);
   }
 
   double modulus(const MaterialPoint<dim> &point) const override { return law.modulus(point); }
@@ -77,26 +108,39 @@ public:
 
 private:
   static constexpr int n = dim * dim;
-  using First = Fad<double, n>;
-  using Second = Fad<First, n>;
+
+  /// A law that derives from such a one is not.
+  template <typename L, typename = void>
+  struct IsVectorized : std::false_type {};
+  template <typename L>
+  struct IsVectorized<L, std::void_t<typename L::Vectorized>>
+      : std::is_same<L, typename L::Vectorized> {};
 
   template <typename Number>
-  Number differentiate(const Tensor<2, dim> &F, const MaterialPoint<dim> &point) const {
-    Tensor<2, dim, Number> variables;
-    for (int a = 0; a < n; ++a) {
-      const First first(n, a, F[a / dim][a % dim]);
-      if constexpr (std::is_same_v<Number, First>)
-        variables[a / dim][a % dim] = first;
-      else
-        variables[a / dim][a % dim] = Second(n, a, first);
-    }
-    return law.energy(variables, point);
-  }
-
-  static void add_first_order(const First &W, ElasticResponse<dim> &response) {
-    response.energy += W.val();
+  void add_derivatives(const Tensor<2, dim, Number> &F, const MaterialPoint<dim> &point,
+                       const bool with_tangent, ElasticResponse<dim, Number> &response) const {
+    using First = Fad<Number, n>;
+    using Second = Fad<First, n>;
+    const auto add_first_order = [&](const First &W) {
+      response.energy += W.val();
+      for (int a = 0; a < n; ++a)
+        response.stress[a / dim][a % dim] += W.dx(a);
+    };
+    Tensor<2, dim, First> first;
     for (int a = 0; a < n; ++a)
-      response.stress[a / dim][a % dim] += W.dx(a);
+      first[a / dim][a % dim] = First(n, a, F[a / dim][a % dim]);
+    if (!with_tangent) {
+      add_first_order(law.energy(first, point));
+      return;
+    }
+    Tensor<2, dim, Second> second;
+    for (int a = 0; a < n; ++a)
+      second[a / dim][a % dim] = Second(n, a, first[a / dim][a % dim]);
+    const Second W = law.energy(second, point);
+    add_first_order(W.val());
+    for (int a = 0; a < n; ++a)
+      for (int b = 0; b < n; ++b)
+        response.tangent[a / dim][a % dim][b / dim][b % dim] += W.dx(a).dx(b);
   }
 
   template <typename L>

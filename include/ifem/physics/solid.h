@@ -15,14 +15,12 @@ Tensor<1, dim, Number> solid_acceleration(const FluidFields<dim, Number> &u,
 /// Eqs. (69), (70) and (77): the inertia and weight of a solid, less what the overlap weights
 /// account for as if the solid were a fluid of its bulk density. `mass` is (rho_s0 - rho_bulk J)
 /// dV, and `mass_rate` its derivative in time. That small remainder is all that feels the error of
-/// the solid's quadrature.
+/// the solid's quadrature. The rate in `u` is less the body force.
 template <int dim, typename Number>
 Tensor<1, dim, Number> excess_inertia(const FluidFields<dim, Number> &u,
                                       const Tensor<1, dim, Number> &solid_velocity,
-                                      const Tensor<1, dim, Simd> &body_force, const Number &mass,
-                                      const Number &mass_rate) {
-  return mass * (solid_acceleration(u, solid_velocity) - body_force) +
-         Number(0.5 * mass_rate) * u.velocity;
+                                      const Number &mass, const Number &mass_rate) {
+  return mass * solid_acceleration(u, solid_velocity) + Number(0.5 * mass_rate) * u.velocity;
 }
 
 /// The equation of motion ties u to w' only in the mean over each solid cell. In a solid that is

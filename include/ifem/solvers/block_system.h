@@ -1,12 +1,12 @@
 #pragma once
 
 #include <ifem/base/vector.h>
+#include <ifem/solvers/matrix_entries.h>
 
 #include <optional>
 
 namespace ifem {
 
-struct MatrixEntries;
 struct SaddlePoint;
 
 /// A matrix whose left and right null vector is `constant` is made regular by adding
@@ -26,8 +26,10 @@ public:
 
   virtual unsigned int n_fluid_rows() const = 0;
 
-  /// If so, the solid rows cannot be condensed out. Multigrid then needs the Cuts, or a subdomain.
+  /// If so, some solid rows cannot be condensed out. Multigrid then needs the Cuts, or a subdomain.
   virtual bool has_cuts() const { return false; }
+  /// Whether there are others.
+  virtual bool has_condensed_rows() const = 0;
 
   virtual void apply(const Vector &x, Vector &result) = 0;
   enum class Block { fluid, solid };
@@ -35,14 +37,15 @@ public:
   /// Nearly the product with the off-diagonal block in the rows of `rows`, in which x is zero. The
   /// other rows of the result have no meaning.
   virtual void apply_coupling(Block rows, const Vector &x, Vector &result) = 0;
-  /// Nearly inverts the solid block. It leaves the fluid rows of x as they are.
+  /// Nearly inverts the block of the condensed rows, and adds the result to x.
   virtual void solve_solid_block(const Vector &rhs, Vector &x) = 0;
 
   /// An approximate Schur complement on the fluid block. Its sparsity seldom changes. Where there
   /// is a mean constraint, one of its rows is pinned instead.
-  virtual const Matrix &assemble_fluid_block() = 0;
-  /// The same for multigrid, and always the same object. Nothing is pinned.
-  virtual SaddlePoint &assemble_saddle_point(bool with_cuts) = 0;
+  virtual MatrixEntries assemble_fluid_block() = 0;
+  /// The same for multigrid, and always the same object. Nothing is pinned. Unless this
+  /// `is_thorough`, it may leave out a dear block of the bodies.
+  virtual SaddlePoint &assemble_saddle_point(bool with_cuts, bool is_thorough) = 0;
 
   /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.
   virtual MatrixEntries assemble_whole() = 0;

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <ifem/base/profile.h>
-#include <ifem/solvers/block_multigrid.h>
 #include <ifem/solvers/block_system.h>
-#include <ifem/solvers/direct_solver.h>
+#include <ifem/solvers/direct/direct_solver.h>
 #include <ifem/solvers/gmres.h>
+#include <ifem/solvers/multigrid/block_multigrid.h>
 
 namespace ifem {
 
@@ -63,13 +63,21 @@ private:
     double tolerance, digits;
   };
 
+  /// What a preconditioner has cost by growing old.
+  struct Wear {
+    void add(unsigned int iterations, double digits);
+
+    /// The fewest iterations for a digit, and all that went beyond that.
+    double best_rate = std::numeric_limits<double>::max(), wasted_iterations = 0;
+  };
+
   /// Also sets the scales, for the present kind.
   Goal set_goal(const Vector &rhs, double accuracy);
   bool is_too_weak(Preconditioner candidate, double alpha) const;
   void give_up_kind(double alpha);
   bool needs_renewal(double time, double alpha);
   void renew(double alpha);
-  void note_cost(unsigned int iterations, double digits);
+  void note_cost(unsigned int iterations, double digits, bool is_fresh, bool is_continued);
   /// In iterations.
   double cost_of_renewal() const;
   void precondition(const Vector &rhs, Vector &x);
@@ -91,8 +99,9 @@ private:
   std::optional<BlockMultigrid> cycles;
   /// Zero while there is no preconditioner.
   double renewed_alpha = 0;
-  /// The fewest iterations for a digit since the renewal, and all that went beyond that.
-  double best_rate = 0, wasted_iterations = 0;
+  /// Since the renewal; and of the first solve after each, since the last that was thorough.
+  Wear wear, lasting_wear;
+  bool was_thorough = false;
   /// The steps since the renewal. If one step is enough to spoil it, the next `eager_steps` each
   /// get a new preconditioner without trying the old.
   int age = 0, eager_steps = 0;

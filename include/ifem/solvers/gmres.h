@@ -25,9 +25,10 @@ public:
   Gmres(const Gmres &) = delete;
   Gmres &operator=(const Gmres &) = delete;
 
-  /// Starts from zero, and stops when |scales * (rhs - matrix x)| <= tolerance.
+  /// Starts from zero, or if it `continues` from x. It stops when |scales * (rhs - matrix x)| <=
+  /// tolerance.
   Result solve(const Vector &rhs, const Vector &scales, double tolerance, unsigned int restarts,
-               Vector &x);
+               bool continues, Vector &x);
 
 private:
   struct Implementation;

@@ -1,35 +1,28 @@
 #pragma once
 
 #include <ifem/base/linear_constraint.h>
-
-#include <memory>
-
-namespace dealii {
-template <typename>
-class SparseMatrix;
-}
+#include <ifem/solvers/direct/factors.h>
+#include <ifem/solvers/nodal_matrix.h>
 
 namespace ifem {
 
-/// Solves with a constant scalar matrix, factored once, on one rank and for several components.
+/// Solves with a constant, positive definite NodalMatrix, on one rank and for several components.
 class MassSolver {
 public:
   /// The `constrained` are condensed into their masters. Their rows, and the `dirichlet` ones,
-  /// become those of the identity. KLU is the quicker for small matrices, and MUMPS for large ones.
-  MassSolver(const dealii::SparseMatrix<double> &matrix,
-             const std::vector<LinearConstraint> &constrained,
-             const std::vector<unsigned int> &dirichlet, int first_component, int n_components,
-             int stride, bool is_large);
-  ~MassSolver();
-  MassSolver(const MassSolver &) = delete;
-  MassSolver &operator=(const MassSolver &) = delete;
+  /// become those of the identity.
+  MassSolver(const NodalMatrix &matrix, const std::vector<LinearConstraint> &constrained,
+             const std::vector<unsigned int> &dirichlet, int n_components);
 
-  /// In place, for `n_components` of the `stride` values that each row has side by side.
+  /// In place, for the `n_components` values that each row has side by side.
   void solve(double *values);
 
 private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation;
+  const int n_components;
+  const std::unique_ptr<Factors> factors;
+  /// The entries in the Dirichlet columns, which the factors lack so as to be symmetric.
+  MatrixEntries known;
+  std::vector<double> packed;
 };
 
 } // namespace ifem

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/base/vector.h>
+#include <vector>
 
 namespace ifem {
 
@@ -12,11 +12,11 @@ struct MatrixEntries {
     values.push_back(value);
   }
 
-  /// Adds this rank's rows of a matrix, and makes them its own rows.
-  void add(const Matrix &matrix);
-
-  /// Adds the entries of one of those.
-  void add_row(const Matrix &matrix, unsigned int local_row);
+  void reserve(const std::size_t n) {
+    rows.reserve(n);
+    columns.reserve(n);
+    values.reserve(n);
+  }
 
   /// Leaves one entry in each place, which is their sum.
   void merge();

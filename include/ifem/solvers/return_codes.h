@@ -13,14 +13,9 @@ namespace ifem {
                            work);
 }
 
-/// Also for ML and Ifpack. A positive code is only a remark, such as that a row had to grow.
+/// Also for ML. A positive code is only a remark, such as that a row had to grow.
 inline void check_epetra(const int code, const char *work) {
   if (code < 0)
-    fail_in_trilinos(code, work);
-}
-
-inline void check_amesos(const int code, const char *work) {
-  if (code != 0)
     fail_in_trilinos(code, work);
 }
 

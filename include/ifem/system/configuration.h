@@ -32,8 +32,9 @@ public:
     return {y.data(), y_dot.data(), direction.data(), alpha};
   }
 
+  bool is_cut(const unsigned int cell) const { return cut_cells[cell]; }
   const BatchRule<dim> &rule(const unsigned int cell) const {
-    return is_cut[cell] ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
+    return is_cut(cell) ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
   }
 
   /// The medium at batch b of the cell's rule, whose points stand for `volume`, with the fluid's
@@ -49,6 +50,9 @@ public:
                 part->shares.empty() ? volume : part->shares[b] * volume);
     return sum;
   }
+
+  /// Whether a body has a point of the owned or the ghost cells.
+  bool is_inside(unsigned int body, const Tensor<1, dim> &x) const;
 
   bool is_newtonian() const { return pure_fluid.sheared == 0; }
 
@@ -77,7 +81,7 @@ public:
   double time = 0;
   LocalVector y, y_dot;
   /// For each body: how it acts on the fluid, its surface's vertices, and its overlap with the
-  /// owned and ghost cells.
+  /// owned and ghost cells. After an update, only the vertices that are held are in their places.
   std::vector<Immersion> immersions;
   std::vector<std::vector<Tensor<1, dim>>> vertices;
   std::vector<Overlap<dim>> overlaps;
@@ -93,7 +97,7 @@ private:
   void find_overlaps();
 
   const Overlaps wanted;
-  std::vector<bool> is_cut;
+  std::vector<bool> cut_cells;
 };
 
 } // namespace ifem

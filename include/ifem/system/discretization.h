@@ -4,7 +4,7 @@
 #include <ifem/fluid/boundary_nodes.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
-#include <ifem/system/state_layout.h>
+#include <ifem/system/holdings.h>
 
 namespace ifem {
 
@@ -23,8 +23,8 @@ public:
   /// Takes the bodies of `previous`, and refines the fluid's mesh of the input in a band.
   Discretization(Discretization &&previous, Band<dim> band);
 
-  /// The band for the solids' surfaces, when their vertices are here. It lies ahead of those that
-  /// move in `rates`, and so lasts longer.
+  /// The band for the solids' surfaces, when their own vertices are here. It lies ahead of those
+  /// that move in `rates`, and so lasts longer.
   Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
                        const LocalVector &rates) const;
 
@@ -58,10 +58,8 @@ public:
                        [](const auto &body) { return body->is_sharp; });
   }
 
-  /// On all ranks, the minimum `measure` of the fluid cells near each of some cells; infinity where
-  /// there are none.
-  std::vector<double> min_nearby(const std::vector<CellMap<dim>> &cells,
-                                 double (CellMap<dim>::*measure)() const) const;
+  /// The minimum `measure` of this rank's cells near a box; infinity if there are none.
+  double min_nearby(const Box<dim> &box, double (CellMap<dim>::*measure)() const) const;
 
   /// The differential unknowns of the input, with all else zero.
   void set_initial_values(Vector &state) const;
@@ -69,6 +67,11 @@ public:
   void set_initial_blocks(LocalVector &values) const;
 
   const StateLayout &layout() const { return *state_layout; }
+
+  /// StateLayout::expand for a state. It may change what the ranks hold, after which no other
+  /// LocalVector has all that they need.
+  void expand_state(const Vector &state, LocalVector &local) const;
+  unsigned long n_changes_of_holdings() const { return holdings->n_changes; }
 
   const Case<dim> &input;
   const Ranks ranks;
@@ -95,6 +98,7 @@ private:
   const BoxTree<dim> band_with_margin;
 
   std::unique_ptr<StateLayout> state_layout;
+  std::unique_ptr<Holdings<dim>> holdings;
 };
 
 } // namespace ifem

@@ -20,7 +20,22 @@ struct Block {
   double error_scale = 1;
   /// Its place in a LocalVector.
   unsigned int first = 0;
+  /// Whether it is a sharp body's, and a large one's.
+  bool is_sharp = false, is_large = false;
+  /// Whether its equations say no more than that the next block is its rate.
+  bool has_rate_next = false;
 };
+
+/// Makes a constraint among nodes hold for each component of a field.
+template <int dim>
+void constrain_components(const LinearConstraint &node, const unsigned int first,
+                          const unsigned int first_master, std::vector<LinearConstraint> &result) {
+  for (unsigned int d = 0; d < dim; ++d) {
+    result.push_back({first + dim * node.index + d, node.masters});
+    for (auto &master : result.back().masters)
+      master.first = first_master + dim * master.first + d;
+  }
+}
 
 /// Deals out the places of a LocalVector: to all blocks first, and then to derived values.
 struct LayoutPlan {
@@ -38,18 +53,6 @@ struct LayoutPlan {
       for (auto &master : constraints.back().masters)
         master.first += first;
     }
-  }
-
-  /// Makes constraints among nodes hold for each component of a field.
-  template <int dim>
-  void constrain_components(const std::vector<LinearConstraint> &nodes, const unsigned int first,
-                            const unsigned int first_master) {
-    for (const LinearConstraint &node : nodes)
-      for (unsigned int d = 0; d < dim; ++d) {
-        constraints.push_back({first + dim * node.index + d, {}});
-        for (const auto &[master, weight] : node.masters)
-          constraints.back().masters.emplace_back(first_master + dim * master + d, weight);
-      }
   }
 
   unsigned int next;

@@ -11,13 +11,18 @@ struct EnergyBalance {
   double kinetic = 0, elastic = 0, dissipation = 0, supply = 0;
 };
 
-/// The term that owns a body sets this whole, on all ranks.
+/// An incompressible solid with a smaller J somewhere is not resolved.
+constexpr double min_trusted_J = 0.5;
+
+/// The term of a body's kind sets this whole, on its first owner.
 template <int dim>
 struct BodyShape {
   double volume = 0, min_J = std::numeric_limits<double>::max();
   /// Means over the current shape.
   Tensor<1, dim> centroid, velocity;
   Axial<dim> angular_velocity;
+  /// The unknowns for its angle or its quaternion.
+  std::array<double, 4> orientation = {};
 };
 
 template <int dim>
@@ -25,12 +30,12 @@ struct BodyMeasures {
   /// Adds forces of the fluid on the body.
   void add_load(const Tensor<1, dim, Simd> &position, const Tensor<1, dim, Simd> &load) {
     force += sum_lanes(load);
-    torque += sum_lanes(moment(position - Tensor<1, dim, Simd>(shape.centroid), load));
+    torque += sum_lanes(moment(position - Tensor<1, dim, Simd>(origin), load));
   }
 
-  /// It is known before any load is added.
+  /// A point near it, about which the torque is at first. In the end that is about the centroid.
+  Tensor<1, dim> origin;
   BodyShape<dim> shape;
-  /// The torque is about the centroid.
   Tensor<1, dim> force;
   Axial<dim> torque;
   /// Of the walls and the other bodies.
@@ -48,10 +53,13 @@ struct BoundaryMeasures {
 /// Integrals of one state.
 template <int dim>
 struct Measures {
+  /// See compute_measures for the ranks that have these.
   std::vector<BodyMeasures<dim>> bodies;
   std::vector<BoundaryMeasures<dim>> boundaries;
   EnergyBalance energy;
   double source_rate = 0;
+  /// Of all bodies.
+  double solid_volume = 0;
 };
 
 } // namespace ifem

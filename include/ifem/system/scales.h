@@ -12,6 +12,10 @@ struct Scales {
   /// The shortest time in which viscosity, convection, gravity or an elastic wave acts across a
   /// cell.
   double time = 0;
+  /// The same without the elastic waves.
+  double flow_time = 0;
+  /// That one if the start sets off no waves that matter, and else `time`.
+  double starting_time = 0;
   /// A low estimate of the root mean square of the velocity, for use until the run shows a larger.
   double velocity = 0;
   /// The maxima of the prescribed speeds, of the body force, and of the pressures and tractions on

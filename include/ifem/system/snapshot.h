@@ -16,7 +16,7 @@ struct Snapshot {
   /// velocities there.
   std::vector<double> cells;
   unsigned int numbers_per_cell = 0;
-  /// All unknowns of the bodies and the lumped models.
+  /// This rank's equal share of the unknowns of the bodies and the lumped models.
   std::vector<double> shared;
 };
 

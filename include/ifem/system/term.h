@@ -7,9 +7,6 @@
 
 namespace ifem {
 
-template <int dim, typename Number>
-class FluidCell;
-
 /// A part of a term that touches only a few entries of a LocalVector. Running it once for each
 /// column gives its part of the Jacobian as a matrix.
 struct Patch {
@@ -29,6 +26,9 @@ struct Patch {
 using PatchVisitor = std::function<void(const Patch &)>;
 using EntryVisitor = std::function<void(unsigned int row, unsigned int column, double value)>;
 
+/// Gives the dense matrix on the dofs of an owned cell, row by row, or none if it is not wanted.
+using CellBlocks = std::function<double *(unsigned int cell)>;
+
 /// A part of the Jacobian on the dofs of two neighbouring cells in turn: `factor` times `matrix` on
 /// each component of the velocity, or the negative of that on the pressure.
 struct CellJump {
@@ -44,11 +44,16 @@ using TieVisitor =
     std::function<void(unsigned int body, const InterfaceBatch<dim> &, const Simd &friction)>;
 
 /// The blocks of the Jacobian beside the fluid's own. "Solids" stands for all unknowns that are not
-/// the fluid's.
-enum class JacobianBlock { fluid_from_solids, solids_from_fluid, among_solids };
+/// the fluid's, and can be condensed. The last has the sharp elastic bodies' own equations.
+enum class JacobianBlock {
+  fluid_from_solids,
+  solids_from_fluid,
+  among_solids,
+  among_sharp_elastic
+};
 
-/// Sums over all ranks the product of the block `among_solids` with a direction. It fills in the
-/// direction's constrained values.
+/// The product of the block `among_solids` with a direction, both of which their owners have. It
+/// fills in the direction's other values.
 using SolidProduct = std::function<void(LocalVector &direction, LocalVector &result)>;
 
 /// A group of terms of the weak form, with all that belongs to it: what it caches about the state,
@@ -96,16 +101,10 @@ public:
   virtual void add_block(JacobianBlock /*block*/, const Unknowns<Dual> & /*unknowns*/,
                          LocalVector & /*output*/) const {}
 
-  /// Integrates the term in the selected cell.
-  using CellKernel = std::function<void(FluidCell<dim, Dual> &)>;
-  /// Gives the kernel of an owned cell, or none.
-  using CellKernels = std::function<CellKernel(unsigned int cell)>;
-  /// For the matrix of the fluid block. With `is_condensed`, that also stands for what eliminating
-  /// the solids would leave.
-  virtual CellKernels cell_kernels(const Unknowns<Dual> & /*unknowns*/,
-                                   bool /*is_condensed*/) const {
-    return {};
-  }
+  /// To the matrix of the fluid block. With `is_condensed`, that also stands for what eliminating
+  /// the solids would leave. The direction is zero.
+  virtual void add_cell_blocks(const Unknowns<Dual> & /*unknowns*/, bool /*is_condensed*/,
+                               const CellBlocks & /*block_of*/) const {}
   virtual std::vector<CellJump> pressure_jumps() const { return {}; }
   virtual std::vector<CellJump> velocity_jumps(double /*alpha*/) const { return {}; }
   /// In the owned cells, one cell of one body after the other.
@@ -122,7 +121,7 @@ public:
 
   // For a term that has the equations of some unknowns beside the fluid's.
 
-  /// Nearly solves those equations for them, on all ranks. They are zero in `solution`.
+  /// Nearly solves those equations for them, on their owners. They are zero in `solution`.
   virtual void solve_own(double /*alpha*/, const LocalVector & /*rhs*/,
                          const SolidProduct & /*product*/, LocalVector & /*solution*/) {}
   /// Sets the factors that bring their residuals to the units of a velocity.

@@ -29,6 +29,9 @@ struct Unknowns {
     return is_dual<Number> ? alpha * direction[i] : y_dot[i];
   }
 
+  /// The direction as if it were a state, for what is linear in it.
+  Unknowns<Simd> direction_as_state() const { return {direction, direction}; }
+
   /// A different entry for each lane, `index(lane)`.
   template <typename Index>
   Number gather_value(const Index &index) const {

@@ -19,6 +19,7 @@ template <int dim>
 void ElasticBody<dim>::add_unknowns(LayoutPlan &plan) {
   indices.displacement =
       plan.add({"displacement", field_size(), this->size(), 0, this->displacement_scale});
+  plan.blocks.back().has_rate_next = this->is_sharp;
   indices.force =
       plan.add(this->is_sharp ? Block{"solid velocity", field_size(), 0, this->speed_per_flux}
                               : Block{"force", field_size()});
@@ -37,14 +38,74 @@ void ElasticBody<dim>::add_derived_values(LayoutPlan &plan) {
   this->load_index = plan.add_derived(dim * vertices.size());
   for (const unsigned int first : {indices.displacement, indices.force})
     plan.constrain_entries(space.slip_entries, first);
-  plan.constrain_components<dim>(space.hanging_nodes, indices.displacement, indices.displacement);
-  plan.constrain_components<dim>(space.hanging_nodes, indices.force, indices.force);
-  plan.constrain_components<dim>(vertices, this->surface_index, indices.displacement);
-  plan.constrain_components<dim>(vertices, this->load_index, indices.force);
-  if (this->is_sharp) {
+  for (const LinearConstraint &node : space.hanging_nodes)
+    for (const unsigned int first : {indices.displacement, indices.force})
+      constrain_components<dim>(node, first, first, plan.constraints);
+  if (this->is_sharp)
     this->velocity_index = plan.add_derived(dim * vertices.size());
-    plan.constrain_components<dim>(vertices, this->velocity_index, indices.force);
+}
+
+template <int dim>
+void ElasticBody<dim>::list_unknowns(const unsigned int cell,
+                                     std::vector<unsigned int> &list) const {
+  for (const unsigned int node : space.cell_nodes[cell])
+    for (unsigned int i = dim * node; i < dim * (node + 1); ++i)
+      list.insert(list.end(), {indices.displacement + i, indices.force + i});
+  list.push_back(indices.volume_pressure);
+  for (int k = 0; k <= dim && has_pressure_field(); ++k)
+    list.push_back(indices.pressure + (dim + 1) * cell + k);
+  if (this->volume_index)
+    list.push_back(*this->volume_index);
+}
+
+template <int dim>
+void ElasticBody<dim>::constrain_vertex(const unsigned int v,
+                                        std::vector<LinearConstraint> &constraints) const {
+  const LinearConstraint &vertex = this->surface.vertices[v];
+  constrain_components<dim>(vertex, this->surface_index, indices.displacement, constraints);
+  constrain_components<dim>(vertex, this->load_index, indices.force, constraints);
+  if (this->is_sharp)
+    constrain_components<dim>(vertex, this->velocity_index, indices.force, constraints);
+}
+
+/// Nodes are numbered as the cells first meet them.
+template <int dim>
+std::pair<unsigned int, unsigned int> ElasticBody<dim>::own_nodes() const {
+  const std::vector<unsigned int> &cells = this->own.cells;
+  unsigned int first = 0, end = 0;
+  for (unsigned int c = 0; !cells.empty() && c <= cells.back(); ++c) {
+    first = c == cells[0] ? end : first;
+    end = std::max(end,
+                   1 + *std::max_element(space.cell_nodes[c].begin(), space.cell_nodes[c].end()));
   }
+  return {first, end};
+}
+
+template <int dim>
+std::vector<std::vector<unsigned int>> ElasticBody<dim>::independent_nodes() const {
+  std::map<unsigned int, const LinearConstraint *> hanging;
+  for (const LinearConstraint &constraint : space.hanging_nodes)
+    hanging[constraint.index] = &constraint;
+  std::vector<std::vector<unsigned int>> lists;
+  for (const unsigned int c : this->own.cells) {
+    std::vector<unsigned int> &list = lists.emplace_back();
+    for (const unsigned int node : space.cell_nodes[c])
+      if (const auto entry = hanging.find(node); entry == hanging.end())
+        list.push_back(node);
+      else
+        for (const auto &master : entry->second->masters)
+          list.push_back(master.first);
+  }
+  return lists;
+}
+
+/// A curved cell bulges beyond its nodes.
+template <int dim>
+Box<dim> ElasticBody<dim>::box(const double *state, const unsigned int cell) const {
+  Box<dim> result;
+  for (const Tensor<1, dim> &x : space.displaced_nodes(cell, state + indices.displacement))
+    result.include(x);
+  return result.widened(0.25);
 }
 
 template <int dim>

@@ -1,30 +1,44 @@
+#include <ifem/base/prefetch.h>
 #include <ifem/base/text.h>
 #include <ifem/bodies/elastic/block_solver.h>
 #include <ifem/bodies/elastic/elastic_term.h>
 #include <ifem/bodies/elastic/solid_cell.h>
 
-#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 namespace ifem {
 
 namespace {
 
+/// The state at a batch of a cell's points.
+template <int dim>
+struct StrainedBatch {
+  StrainedBatch(const SolidSpace<dim> &solid, const unsigned int c, const unsigned int size,
+                const Frame<dim> &frame, const Jet<dim, Simd> &w, const double time,
+                const bool with_tangent)
+      : frame(frame), w(w), elastic(solid, c, size, frame.position, w, time, with_tangent) {}
+
+  Frame<dim> frame;
+  Jet<dim, Simd> w;
+  ElasticBatch<dim> elastic;
+};
+
 /// -(P - pi cof F) : grad y - pull . y in the equation of the force, and k (V - V0) in that of pi.
 template <int dim, typename Number>
 [[gnu::flatten, gnu::noinline]] void
 add_elastic_cell(const SolidSpace<dim> &solid, const SolidIndices &indices,
                  const Unknowns<Number> &unknowns, const unsigned int c,
-                 const ElasticBatch<dim> *elastic, LocalVector &output) {
-  const SolidField<dim, Number> w(solid, c, unknowns, indices.displacement);
+                 const StrainedBatch<dim> *known, LocalVector &output) {
+  const VariedField<dim, Number> w(solid, c, unknowns, indices.displacement);
   const Number pi = unknowns.value(indices.volume_pressure);
   SolidSums<dim> force;
   Number growth = Simd(0.0);
   for (const RuleBatch<dim> &batch : solid.rule) {
-    const Frame<dim> frame = solid.cells[c].frame(batch.shapes);
+    prefetch(known + 1);
+    const Frame<dim> &frame = known->frame;
     const Simd dV = batch.weight * frame.determinant;
-    const Jet<dim, Number> jet = w.jet(batch.shapes, frame);
-    Tensor<2, dim, Number> P = elastic->stress_for(jet.gradient);
+    const Jet<dim, Number> jet = w.jet(known->w, batch.shapes, frame);
+    Tensor<2, dim, Number> P = known->elastic.stress_for(jet.gradient);
     if (solid.volume_penalty.stiffness > 0) {
       const Tensor<2, dim, Number> F = plus_identity(jet.gradient, 1.0);
       const Tensor<2, dim, Number> cof_F = cofactors(F);
@@ -32,35 +46,36 @@ add_elastic_cell(const SolidSpace<dim> &solid, const SolidIndices &indices,
       growth += (cof_F[0] * F[0] - 1.0) * dV;
     }
     test<true>(batch.shapes,
-               Jet<dim, Number>{Simd(-dV) * elastic->pull_for(jet.value),
-                                P * (Simd(-dV) * transpose(frame.inverse_jacobian))},
+               Jet<dim, Simd>{Simd(-dV) * result_of(known->elastic.pull_for(jet.value)),
+                              result_of(P) * (Simd(-dV) * transpose(frame.inverse_jacobian))},
                force.nodal.data());
-    ++elastic;
+    ++known;
   }
   force.add_to(&output[indices.force], solid, c);
   output[indices.volume_pressure] += solid.volume_penalty.tension(sum_lanes(result_of(growth)));
 }
 
-/// This rank's rows of M_gamma3 w' and M_gamma3 lambda.
+/// M_gamma3 w' and M_gamma3 lambda.
 template <int dim, typename Number>
-void add_mass_terms(const SolidSpace<dim> &solid, const SolidIndices &indices, const Ranks &ranks,
+void add_mass_terms(const NodalMatrix &mass, const SolidIndices &indices,
                     const Unknowns<Number> &unknowns, LocalVector &output) {
-  const dealii::SparseMatrix<double> &M = solid.mass_matrix();
-  for (unsigned int i = ranks.share_begin(solid.n_nodes()); i < ranks.share_end(solid.n_nodes());
-       ++i) {
-    Tensor<1, dim> motion;
-    Tensor<1, dim> force;
-    for (auto entry = M.begin(i), end = M.end(i); entry != end; ++entry)
-      for (unsigned int d = 0; d < dim; ++d) {
-        const unsigned int j = dim * entry->column() + d;
-        motion[d] += entry->value() * unknowns.linear_rate(indices.displacement + j);
-        force[d] += entry->value() * unknowns.linear_value(indices.force + j);
-      }
-    for (unsigned int d = 0; d < dim; ++d) {
-      output[indices.displacement + dim * i + d] += motion[d];
-      output[indices.force + dim * i + d] += force[d];
-    }
-  }
+  const double *rates = is_dual<Number> ? unknowns.direction : unknowns.y_dot,
+               *values = is_dual<Number> ? unknowns.direction : unknowns.y;
+  mass.add_product<dim>(is_dual<Number> ? unknowns.alpha : 1, rates + indices.displacement,
+                        &output[indices.displacement]);
+  mass.add_product<dim>(1, values + indices.force, &output[indices.force]);
+}
+
+/// Twice the diagonal of the mass matrix at the own nodes, with each cell taken as affine.
+template <int dim>
+std::vector<double> node_volumes(const ElasticBody<dim> &body) {
+  const auto [first, last] = body.own_nodes();
+  std::vector<double> volumes(last - first);
+  for (unsigned int c = 0; c < body.space.cells.size(); ++c)
+    for (unsigned int i = 0; i < body.space.nodes_per_cell; ++i)
+      if (const unsigned int node = body.space.cell_nodes[c][i]; node >= first && node < last)
+        volumes[node - first] += 2 * std::pow(0.8, dim) * body.space.node_share(c, i);
+  return volumes;
 }
 
 template <int dim>
@@ -76,22 +91,26 @@ MassMoments<dim> sum(const Ranks &ranks, MassMoments<dim> part) {
   return part;
 }
 
-/// Each rank takes an equal share of each body's cells.
 template <int dim>
 class ElasticTerm : public TermOf<dim, ElasticTerm<dim>> {
 public:
   ElasticTerm(const Configuration<dim> &state, const std::vector<unsigned int> &numbers)
-      : TermOf<dim, ElasticTerm>(state), numbers(numbers) {
+      : TermOf<dim, ElasticTerm>(state) {
     for (const unsigned int s : numbers) {
       const ElasticBody<dim> &body = elastic_body(spaces, s);
-      const unsigned int n = body.space.cells.size();
-      shares.push_back({s,
-                        body,
-                        body.space,
-                        body.indices,
-                        spaces.ranks.share_begin(n),
-                        spaces.ranks.share_end(n),
-                        {}});
+      has_condensed_bodies = has_condensed_bodies || !body.is_sharp;
+      const std::vector<unsigned int> &cells = body.own.cells;
+      const unsigned int first = cells.empty() ? 0 : cells[0];
+      if (!cells.empty() || body.is_large)
+        shares.push_back({s,
+                          body,
+                          body.space,
+                          body.indices,
+                          first,
+                          first + static_cast<unsigned int>(cells.size()),
+                          body.is_sharp ? NodalMatrix() : assemble_on_nodes(body, 1),
+                          node_volumes(body),
+                          {}});
     }
   }
 
@@ -110,13 +129,9 @@ public:
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     Assert(has_tangents || !is_dual<Number>, dealii::ExcMessage("the term is not linearized"));
     for (const Share &share : shares) {
-      for (unsigned int c = share.first; c < share.last; ++c)
-        add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c), output);
-      if (spaces.ranks.is_root())
-        output[share.indices.volume_pressure] +=
-            unknowns.linear_value(share.indices.volume_pressure);
+      add_strain_terms(share, unknowns, output);
       if (!share.body.is_sharp)
-        add_mass_terms(share.solid, share.indices, spaces.ranks, unknowns, output);
+        add_mass_terms<dim>(share.mass, share.indices, unknowns, output);
     }
   }
 
@@ -131,9 +146,10 @@ public:
     auto volume = volumes.begin();
     for (const Share &share : shares) {
       BodyShape<dim> &shape = measures.bodies[share.number].shape;
-      const MassMoments<dim> whole = sum(ranks, *volume++);
-      shape = {whole.mass, ranks.min(shape.min_J), whole.center(), whole.velocity(), whole.spin()};
-      if (ranks.is_root())
+      const MassMoments<dim> whole = share.body.is_large ? sum(ranks, *volume++) : *volume++;
+      shape = {whole.mass, share.body.is_large ? ranks.min(shape.min_J) : shape.min_J,
+               whole.center(), whole.velocity(), whole.spin()};
+      if (is_first_owner(share))
         measures.energy.elastic +=
             share.solid.volume_penalty.energy(shape.volume - share.solid.reference_volume);
 
@@ -146,10 +162,13 @@ public:
     }
   }
 
+  /// The block solver inverts the mass matrices by itself.
   void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
                  LocalVector &output) const override {
-    if (block == JacobianBlock::among_solids)
-      add_terms(unknowns, output);
+    for (const Share &share : shares)
+      if (block ==
+          (share.body.is_sharp ? JacobianBlock::among_sharp_elastic : JacobianBlock::among_solids))
+        add_strain_terms(share, unknowns, output);
   }
 
   /// A patch is a cell.
@@ -169,27 +188,32 @@ public:
   }
 
   void visit_entries(const double alpha, const EntryVisitor &visit) const override {
-    if (!spaces.ranks.is_root())
-      return;
+
     for (const Share &share : shares) {
       const SolidIndices &indices = share.indices;
-      visit(indices.volume_pressure, indices.volume_pressure, 1);
-      if (share.body.is_sharp)
-        continue;
-      for (const auto &entry : share.solid.mass_matrix())
-        for (int d = 0; d < dim; ++d) {
-          const unsigned int i = dim * entry.row() + d;
-          const unsigned int j = dim * entry.column() + d;
-          visit(indices.displacement + i, indices.displacement + j, alpha * entry.value());
-          visit(indices.force + i, indices.force + j, entry.value());
-        }
+      if (is_first_owner(share))
+        visit(indices.volume_pressure, indices.volume_pressure, 1);
+      share.mass.for_each_entry(
+          [&](const unsigned int row, const unsigned int column, const double value) {
+            for (int d = 0; d < dim; ++d) {
+              const unsigned int i = dim * row + d, j = dim * column + d;
+              visit(indices.displacement + i, indices.displacement + j, alpha * value);
+              visit(indices.force + i, indices.force + j, value);
+            }
+          });
     }
   }
 
   void solve_own(const double alpha, const LocalVector &rhs, const SolidProduct &product,
                  LocalVector &solution) override {
-    if (!block_solver)
-      block_solver.emplace(spaces, numbers);
+    if (!has_condensed_bodies)
+      return;
+    if (!block_solver) {
+      block_solver.emplace(spaces);
+      for (const Share &share : shares)
+        if (!share.body.is_sharp)
+          block_solver->add(share.body, share.mass);
+    }
     block_solver->solve(alpha, rhs, product, solution);
   }
 
@@ -200,12 +224,13 @@ public:
       const SolidIndices &indices = share.indices;
       const double density = std::max(solid.bulk_density, fluid.density);
       const double viscosity = fluid.viscosity + solid.input.viscosity + solid.modulus / alpha;
-      for (unsigned int i = 0; i < dim * solid.n_nodes(); ++i) {
-        const double volume = 2 * solid.mass_matrix().diag_element(i / dim);
+      unsigned int i = dim * share.body.own_nodes().first;
+      for (const double volume : share.node_volumes) {
         const double side = cube_side<dim>(volume);
-        scales[indices.displacement + i] = 1 / volume;
-        scales[indices.force + i] =
-            1 / (volume * (alpha * density + 2 * viscosity / (side * side)));
+        std::fill_n(&scales[indices.displacement + i], dim, 1 / volume);
+        std::fill_n(&scales[indices.force + i], dim,
+                    1 / (volume * (alpha * density + 2 * viscosity / (side * side))));
+        i += dim;
       }
       for (const auto &dirichlet : solid.dirichlet_nodes)
         std::fill_n(&scales[indices.displacement + dim * dirichlet.node], dim, alpha);
@@ -222,7 +247,7 @@ private:
   /// This rank's cells of one body, from `first` to before `last`.
   struct Share {
     /// Of each batch of the cell's rule.
-    const ElasticBatch<dim> *response(const unsigned int cell) const {
+    const StrainedBatch<dim> *response(const unsigned int cell) const {
       AssertDimension(responses.size(), (last - first) * solid.rule.size());
       return &responses[(cell - first) * solid.rule.size()];
     }
@@ -232,8 +257,23 @@ private:
     const SolidSpace<dim> &solid;
     SolidIndices indices;
     unsigned int first, last;
-    std::vector<ElasticBatch<dim>> responses;
+    NodalMatrix mass;
+    std::vector<double> node_volumes;
+    std::vector<StrainedBatch<dim>> responses;
   };
+
+  bool is_first_owner(const Share &share) const {
+    return share.body.owner() == spaces.ranks.rank();
+  }
+
+  template <typename Number>
+  void add_strain_terms(const Share &share, const Unknowns<Number> &unknowns,
+                        LocalVector &output) const {
+    for (unsigned int c = share.first; c < share.last; ++c)
+      add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c), output);
+    if (is_first_owner(share))
+      output[share.indices.volume_pressure] += unknowns.linear_value(share.indices.volume_pressure);
+  }
 
   void evaluate_materials(const bool with_tangent) {
     const Profile::Scope scope(state.profile, "materials");
@@ -242,6 +282,7 @@ private:
       for (Share &share : shares) {
         const SolidSpace<dim> &solid = share.solid;
         share.responses.clear();
+        share.responses.reserve((share.last - share.first) * solid.rule.size());
         for (unsigned int c = share.first; c < share.last; ++c) {
           const SolidField<dim, Simd> w(solid, c, state.unknowns(), share.indices.displacement);
           for (const RuleBatch<dim> &batch : solid.rule) {
@@ -252,7 +293,7 @@ private:
                                 "' turns inside out at " +
                                 to_text(lane(frame.position + jet.value, 0)) +
                                 "; try a finer mesh or a stiffer material there");
-            share.responses.emplace_back(solid, c, batch.size, frame.position, jet, state.time,
+            share.responses.emplace_back(solid, c, batch.size, frame, jet, state.time,
                                          with_tangent);
           }
         }
@@ -262,35 +303,34 @@ private:
 
   /// Gives the moments of the current volume.
   MassMoments<dim> measure_cells(const Share &share, double &min_J, EnergyBalance &energy) const {
-    MassMoments<dim> volume{state.vertices[share.number][0]};
+    MassMoments<dim> volume{share.body.is_large ? share.body.starting_point
+                                                : state.vertices[share.number][0]};
     const SolidSpace<dim> &solid = share.solid;
     for (unsigned int c = share.first; c < share.last; ++c) {
-      const SolidField<dim, Simd> w(solid, c, state.unknowns(), share.indices.displacement);
       const SolidField<dim, Simd> w_dot = share.body.velocity(state.unknowns(), c);
-      const ElasticBatch<dim> *elastic = share.response(c);
+      const StrainedBatch<dim> *known = share.response(c);
       for (const RuleBatch<dim> &batch : solid.rule) {
-        const Frame<dim> frame = solid.cells[c].frame(batch.shapes);
-        const Jet<dim, Simd> jet = w.jet(batch.shapes, frame);
+        const auto &[frame, jet, elastic] = *known++;
         const Simd dV = batch.weight * frame.determinant;
         const Simd J = determinant(plus_identity(jet.gradient, 1.0));
         min_J = std::min(min_J, hmin(J));
         volume.add(J * dV, frame.position + jet.value, w_dot.value(batch.shapes));
-        energy.elastic += sum_lanes(elastic->energy * dV);
+        energy.elastic += sum_lanes(elastic.energy * dV);
         // An active material supplies dW/dt at fixed deformation. Formulas need not hold before 0.
         if (solid.is_active) {
           const double step = 1e-7 * spaces.input.time.end;
           const double other = state.time + (state.time < step ? step : -step);
           const ElasticBatch<dim> then(solid, c, batch.size, frame.position, jet, other, false);
-          energy.supply += sum_lanes((then.energy - elastic->energy) * dV) / (other - state.time);
+          energy.supply += sum_lanes((then.energy - elastic.energy) * dV) / (other - state.time);
         }
-        ++elastic;
       }
     }
     return volume;
   }
 
-  const std::vector<unsigned int> numbers;
+  /// Of the bodies of which this rank owns a part, and of all large ones.
   std::vector<Share> shares;
+  bool has_condensed_bodies = false;
   bool has_tangents = false;
   /// Made when first needed.
   std::optional<ElasticBlockSolver<dim>> block_solver;

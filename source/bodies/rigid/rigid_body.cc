@@ -33,6 +33,7 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim
       stands_still(input.translation, dim) && stands_still(input.rotation, n_rotations<dim>);
   // The surface's reference is where it starts.
   this->surface = {shape.surface.facets,
+                   {0, static_cast<unsigned int>(shape.surface.facets.size())},
                    {},
                    shape.surface.vertices,
                    std::vector(shape.surface.vertices.size(), is_fixed)};
@@ -57,20 +58,43 @@ void RigidBody<dim>::add_unknowns(LayoutPlan &plan) {
 
 template <int dim>
 void RigidBody<dim>::add_derived_values(LayoutPlan &plan) {
-  const std::vector<Tensor<1, dim>> &vertices = this->surface.reference_positions;
-  const auto add_affine = [&](const unsigned int vector, const unsigned int matrix) {
-    const unsigned int first = plan.add_derived(dim * vertices.size());
-    for (unsigned int i = 0; i < dim * vertices.size(); ++i) {
-      const Tensor<1, dim> r = vertices[i / dim] - mass.center();
-      plan.constraints.push_back({first + i, {{vector + i % dim, 1}}});
+  for (unsigned int *first : {&this->surface_index, &this->load_index, &this->velocity_index})
+    *first = plan.add_derived(dim * this->surface.reference_positions.size());
+}
+
+template <int dim>
+void RigidBody<dim>::list_unknowns(unsigned int /*cell*/, std::vector<unsigned int> &list) const {
+  for (unsigned int i = indices.displacement; i < indices.end; ++i)
+    list.push_back(i);
+}
+
+template <int dim>
+void RigidBody<dim>::constrain_vertex(const unsigned int v,
+                                      std::vector<LinearConstraint> &constraints) const {
+  const Tensor<1, dim> r = this->surface.reference_positions[v] - mass.center();
+  const auto add_affine = [&](const unsigned int first, const unsigned int vector,
+                              const unsigned int matrix) {
+    for (unsigned int i = 0; i < dim; ++i) {
+      constraints.push_back({first + dim * v + i, {dim + 1, {vector + i, 1}}});
       for (int j = 0; j < dim; ++j)
-        plan.constraints.back().masters.emplace_back(matrix + dim * (i % dim) + j, r[j]);
+        constraints.back().masters[1 + j] = {matrix + dim * i + j, r[j]};
     }
-    return first;
   };
-  this->surface_index = add_affine(indices.displacement, indices.A);
-  this->load_index = add_affine(indices.force, indices.moments);
-  this->velocity_index = add_affine(indices.velocity, indices.B);
+  add_affine(this->surface_index, indices.displacement, indices.A);
+  add_affine(this->load_index, indices.force, indices.moments);
+  add_affine(this->velocity_index, indices.velocity, indices.B);
+}
+
+template <int dim>
+Box<dim> RigidBody<dim>::box(const double *state, unsigned int /*cell*/) const {
+  Box<dim> result;
+  for (unsigned int corner = 0; corner < 1U << dim; ++corner) {
+    Tensor<1, dim> x;
+    for (int d = 0; d < dim; ++d)
+      x[d] = ((corner >> d) & 1U) == 1 ? interior.box.upper[d] : interior.box.lower[d];
+    result.include(sample({indices, {state, state}}, x).position);
+  }
+  return result;
 }
 
 template <int dim>
@@ -141,7 +165,8 @@ typename Body<dim>::Follower RigidBody<dim>::follower(const Tensor<1, dim> &refe
   if (!interior.box.widened(CellLocator<dim>::reach).contains(reference + first))
     return {};
   return [this, reference, first](const Unknowns<Simd> &state) {
-    return first + sample({indices, state}, reference + first).displacement;
+    return this->own.is_empty() ? Tensor<1, dim>()
+                                : first + sample({indices, state}, reference + first).displacement;
   };
 }
 
@@ -165,7 +190,7 @@ std::vector<BodySample<dim>> RigidBody<dim>::node_samples(const Unknowns<Simd> &
                                                           double /*time*/) const {
   const RigidState<dim, Simd> now(indices, state);
   std::vector<BodySample<dim>> samples;
-  for (const Facet<dim> &facet : shape.surface.facets)
+  for (const Facet<dim> &facet : this->own.facets)
     for (const unsigned int v : facet)
       samples.push_back(sample(now, shape.surface.vertices[v]));
   return samples;
@@ -181,8 +206,8 @@ std::vector<Tensor<1, dim>> RigidBody<dim>::inner_points(const Unknowns<Simd> &s
 }
 
 template <int dim>
-Row RigidBody<dim>::orientation(const Unknowns<Simd> &state) const {
-  const double *q = state.y + indices.orientation;
+Row RigidBody<dim>::orientation(const std::array<double, 4> &unknowns) const {
+  const double *q = unknowns.data();
   if (dim == 2)
     return {{"angle", *q}};
   const double length = std::sqrt(std::inner_product(q, q + 4, q, 0.));

@@ -40,7 +40,6 @@ Tensor<1, n, Number> evaluate_load(const Formula &formula, const Tensor<1, 3, Nu
   return load;
 }
 
-/// Each rank takes an equal share of the bodies.
 template <int dim>
 class RigidTerm : public TermOf<dim, RigidTerm<dim>> {
 public:
@@ -55,11 +54,15 @@ public:
   void measure(const Vector &reactions, Measures<dim> &measures) const override {
     for (const unsigned int s : numbers) {
       const RigidBody<dim> &body = rigid_body(s);
+      if (body.own.is_empty())
+        continue;
       const RigidState<dim, Simd> now(body.indices, state.unknowns());
       const Tensor<1, dim, Simd> r(body.volume.center() - body.mass.center());
       measures.bodies[s].shape = {body.volume.mass, 1,
                                   body.volume.center() + lane(now.displacement + now.A * r, 0),
                                   lane(now.velocity + now.B * r, 0), lane(now.spin, 0)};
+      std::copy_n(&state.y[body.indices.orientation], now.n_orientation,
+                  measures.bodies[s].shape.orientation.begin());
       // What is left over in the equation of a prescribed component drives it.
       for (const auto &prescribed : body.prescribed_velocities(state.time))
         if (const auto position = spaces.layout().owned_position(prescribed.first))
@@ -93,6 +96,8 @@ public:
         std::sqrt(static_cast<double>(spaces.fluid.n_global_dofs) / numbers.size());
     for (const unsigned int s : numbers) {
       const RigidBody<dim> &body = rigid_body(s);
+      if (body.own.is_empty())
+        continue;
       const RigidIndices &indices = body.indices;
       const double size = body.size();
       const double per_force = 1 / (alpha * (body.mass.mass + fluid.density * body.volume.mass) +
@@ -123,9 +128,9 @@ private:
 
   template <typename Visit>
   void for_own_bodies(const Visit &visit) const {
-    for (unsigned int i = spaces.ranks.share_begin(numbers.size());
-         i < spaces.ranks.share_end(numbers.size()); ++i)
-      visit(rigid_body(numbers[i]));
+    for (const unsigned int s : numbers)
+      if (!spaces.bodies[s]->own.is_empty())
+        visit(rigid_body(s));
   }
 
   /// With the body force, about the centre of mass.

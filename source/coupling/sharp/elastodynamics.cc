@@ -6,21 +6,29 @@ namespace ifem {
 
 namespace {
 
+/// What is known of a batch of points: from the start, and of the state.
+template <int dim>
+struct MovingBatch {
+  Frame<dim> frame;
+  Simd density, first_J;
+  Jet<dim, Simd> w = {}, v = {};
+};
+
 /// This rank's cells and nodes of one body.
 template <int dim>
 struct Dynamics {
-  Dynamics(const ElasticBody<dim> &body, const Ranks &ranks)
-      : body(body), first(ranks.share_begin(body.space.cells.size())),
-        last(ranks.share_end(body.space.cells.size())) {
+  explicit Dynamics(const ElasticBody<dim> &body)
+      : body(body), first(body.own.cells.front()), last(body.own.cells.back() + 1) {
     const SolidSpace<dim> &solid = body.space;
     const Unknowns<Simd> start{solid.initial_displacement.data(), nullptr};
     for (unsigned int c = first; c < last; ++c)
       for (const RuleBatch<dim> &batch : solid.rule) {
         const Frame<dim> frame = solid.cells[c].frame(batch.shapes);
-        densities.emplace_back(
-            [&](const auto l) { return solid.density(lane(frame.position, l)); });
-        first_J.push_back(determinant(plus_identity(
-            SolidField<dim, Simd>(solid, c, start, 0).jet(batch.shapes, frame).gradient, 1.0)));
+        const Tensor<2, dim, Simd> gradient =
+            SolidField<dim, Simd>(solid, c, start, 0).jet(batch.shapes, frame).gradient;
+        batches.push_back(
+            {frame, Simd([&](const auto l) { return solid.density(lane(frame.position, l)); }),
+             determinant(plus_identity(gradient, 1.0))});
       }
 
     std::vector<bool> is_constrained(body.field_size());
@@ -28,26 +36,42 @@ struct Dynamics {
       std::fill_n(is_constrained.begin() + dim * hanging.index, dim, true);
     for (const LinearConstraint &slip : solid.slip_entries)
       is_constrained[slip.index] = true;
-    for (unsigned int i = dim * ranks.share_begin(solid.n_nodes());
-         i < dim * ranks.share_end(solid.n_nodes()); ++i)
+    const auto [first_node, last_node] = body.own_nodes();
+    for (unsigned int i = dim * first_node; i < dim * last_node; ++i)
       if (!is_constrained[i])
         entries.push_back(i);
   }
 
+  void follow(const Unknowns<Simd> &state) {
+    auto known = batches.begin();
+    for (unsigned int c = first; c < last; ++c) {
+      const SolidField<dim, Simd> w(body.space, c, state, body.indices.displacement),
+          v = body.velocity(state, c);
+      for (const RuleBatch<dim> &batch : body.space.rule) {
+        known->w = w.jet(batch.shapes, known->frame);
+        known->v = v.jet(batch.shapes, known->frame);
+        ++known;
+      }
+    }
+  }
+
+  /// If not, its stress is the elastic term's alone.
+  bool has_own_stress() const { return body.input.viscosity != 0 || body.has_pressure_field(); }
+
   const ElasticBody<dim> &body;
   unsigned int first, last;
-  /// For each batch of those cells.
-  std::vector<Simd> densities, first_J;
+  /// Of those cells.
+  std::vector<MovingBatch<dim>> batches;
   /// Those of a field that depend on no others.
   std::vector<unsigned int> entries;
 };
 
-/// The fields at one batch of points.
+/// The fields at one batch of points. A Dual has only the derivative of the acceleration right.
 template <int dim, typename Number>
 struct Motion {
   Tensor<1, dim, Number> velocity, acceleration;
   Tensor<1, dim, Simd> body_force;
-  /// cof F, and the gradient of v in the current shape.
+  /// cof F, and the gradient of v in the current shape. These and J are for a stress of its own.
   Tensor<2, dim, Number> cofactor, gradient;
   Number J;
   Simd dV, dm, first_J;
@@ -57,53 +81,61 @@ template <int dim, typename Number, typename Visit>
 void for_each_motion(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
                      const Dynamics<dim> &part, const unsigned int c, const Visit &visit) {
   const SolidSpace<dim> &solid = part.body.space;
-  const SolidField<dim, Number> w(solid, c, unknowns, part.body.indices.displacement),
-      v = part.body.velocity(unknowns, c), v_dot(solid, c, unknowns, part.body.indices.force, true);
-  std::size_t k = (c - part.first) * solid.rule.size();
+  const SolidIndices &indices = part.body.indices;
+  const VariedField<dim, Number> w(solid, c, unknowns, indices.displacement),
+      v(solid, c, unknowns, indices.force);
+  const MovingBatch<dim> *known = &part.batches[(c - part.first) * solid.rule.size()];
+  std::optional<SolidField<dim, Simd>> v_dot;
+  if constexpr (!is_dual<Number>)
+    v_dot.emplace(solid, c, unknowns, indices.force, true);
   for (const RuleBatch<dim> &batch : solid.rule) {
-    const Frame<dim> frame = solid.cells[c].frame(batch.shapes);
-    const Jet<dim, Number> displacement = w.jet(batch.shapes, frame),
-                           velocity = v.jet(batch.shapes, frame);
-    const Tensor<2, dim, Number> F = plus_identity(displacement.gradient, 1.0), C = cofactors(F);
-    const Number J = C[0] * F[0];
+    const Frame<dim> &frame = known->frame;
+    const Jet<dim, Number> velocity = v.jet(known->v, batch.shapes, frame);
     const Simd dV = batch.weight * frame.determinant;
-    Motion<dim, Number> motion{velocity.value,
-                               v_dot.value(batch.shapes),
-                               {},
-                               C,
-                               velocity.gradient * transpose(C) * Number(1.0 / J),
-                               J,
-                               dV,
-                               part.densities[k] * dV,
-                               part.first_J[k]};
-    ++k;
-    if constexpr (!is_dual<Number>)
+    Motion<dim, Number> motion{velocity.value, {}, {}, {}, {}, Simd(1.0), dV, known->density * dV,
+                               known->first_J};
+    if constexpr (is_dual<Number>)
+      motion.acceleration = unknowns.alpha * velocity.value;
+    else {
+      motion.acceleration = v_dot->value(batch.shapes);
       motion.body_force = evaluate_vector(state.spaces.input.body_force,
-                                          frame.position + displacement.value, state.time);
+                                          frame.position + known->w.value, state.time);
+    }
+    if (part.has_own_stress()) {
+      const Tensor<2, dim, Number> F =
+          plus_identity(w.jet(known->w, batch.shapes, frame).gradient, 1.0);
+      motion.cofactor = cofactors(F);
+      motion.J = motion.cofactor[0] * F[0];
+      motion.gradient = velocity.gradient * transpose(motion.cofactor) * Number(1.0 / motion.J);
+    }
     visit(batch.shapes, frame, motion);
+    ++known;
   }
 }
 
 /// The signs are those of the elastic term. The constraint on J is one on its rate, so that the
-/// index stays 2, with a term that takes back the drift within a hundredth of the run.
+/// index stays 2, with a term that takes back the drift.
 template <int dim, typename Number>
 [[gnu::flatten, gnu::noinline]] void
 add_cell(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
          const Dynamics<dim> &part, const unsigned int c, LocalVector &output) {
   const ElasticBody<dim> &body = part.body;
-  const double recovery = 100 / state.spaces.input.time.end;
+  const double recovery = body.recovery_rate();
   SolidSums<dim> momentum;
   for_each_motion(
       state, unknowns, part, c,
       [&](const Shapes<dim> &shapes, const Frame<dim> &frame, const Motion<dim, Number> &motion) {
+        Jet<dim, Simd> flux{motion.dm * result_of(motion.body_force - motion.acceleration), {}};
+        if (!part.has_own_stress()) {
+          test<false>(shapes, flux, momentum.nodal.data());
+          return;
+        }
         const Tensor<2, dim, Number> stress =
             plus_identity(viscous_stress(motion.gradient, body.input.viscosity),
                           Number(-body.pressure(unknowns, c, frame.position)));
-        test<true>(shapes,
-                   Jet<dim, Number>{motion.dm * (motion.body_force - motion.acceleration),
-                                    stress * motion.cofactor *
-                                        (Simd(-motion.dV) * transpose(frame.inverse_jacobian))},
-                   momentum.nodal.data());
+        flux.gradient = result_of(stress * motion.cofactor) *
+                        (Simd(-motion.dV) * transpose(frame.inverse_jacobian));
+        test<true>(shapes, flux, momentum.nodal.data());
         if (unsigned int row = body.indices.pressure + (dim + 1) * c; body.has_pressure_field()) {
           const Number growth =
               motion.J * trace(motion.gradient) + recovery * (motion.J - motion.first_J);
@@ -120,8 +152,14 @@ public:
   Elastodynamics(const Configuration<dim> &state, const std::vector<unsigned int> &bodies)
       : TermOf<dim, Elastodynamics>(state) {
     for (const unsigned int s : bodies)
-      if (const auto *body = dynamic_cast<const ElasticBody<dim> *>(spaces.bodies[s].get()))
-        parts.emplace_back(*body, spaces.ranks);
+      if (const auto *body = dynamic_cast<const ElasticBody<dim> *>(spaces.bodies[s].get());
+          body != nullptr && !body->own.is_empty())
+        parts.emplace_back(*body);
+  }
+
+  void update() override {
+    for (Dynamics<dim> &part : parts)
+      part.follow(state.unknowns());
   }
 
   template <typename Number>
@@ -154,6 +192,14 @@ public:
             });
   }
 
+  void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
+                 LocalVector &output) const override {
+    for (const Dynamics<dim> &part : parts)
+      if (block == JacobianBlock::among_sharp_elastic)
+        for (unsigned int c = part.first; c < part.last; ++c)
+          add_cell(state, unknowns, part, c, output);
+  }
+
   /// A patch is a cell.
   void visit_patches(const PatchVisitor &visit) const override {
     for (const Dynamics<dim> &part : parts)
@@ -166,7 +212,8 @@ public:
         for (int k = 0; k <= dim && part.body.has_pressure_field(); ++k)
           patch.rows.push_back(indices.pressure + (dim + 1) * c + k);
         patch.columns = patch.rows;
-        Patch::append<dim>(patch.columns, indices.displacement, part.body.space.cell_nodes[c]);
+        if (part.has_own_stress())
+          Patch::append<dim>(patch.columns, indices.displacement, part.body.space.cell_nodes[c]);
         visit(patch);
       }
   }
@@ -184,9 +231,11 @@ public:
     for (const Dynamics<dim> &part : parts) {
       const ElasticBody<dim> &body = part.body;
       std::fill_n(&scales[body.indices.displacement], body.field_size(), 1);
-      for (const auto &prescribed : body.dirichlet_values(0))
-        scales[prescribed.first] = prescribed.first < body.indices.force ? alpha : 1;
-      for (unsigned int c = 0; c < body.space.cells.size() && body.has_pressure_field(); ++c)
+      for (const auto &dirichlet : body.space.dirichlet_nodes) {
+        std::fill_n(&scales[body.indices.displacement + dim * dirichlet.node], dim, alpha);
+        std::fill_n(&scales[body.indices.force + dim * dirichlet.node], dim, 1);
+      }
+      for (unsigned int c = part.first; c < part.last && body.has_pressure_field(); ++c)
         std::fill_n(&scales[body.indices.pressure + (dim + 1) * c], dim + 1,
                     body.space.cells[c].size() / body.space.cells[c].volume());
     }

@@ -16,20 +16,30 @@ public:
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     for_own_bodies([&](unsigned int /*s*/, const Body<dim> &body, const unsigned int row) {
-      add_once(output[row], Number(unknowns.value(row) -
-                                   SurfaceIntegrals<dim, Number>(state, unknowns, body).volume));
+      if (body.owner() == spaces.ranks.rank())
+        output[row] += unknowns.linear_value(row);
+      output[row] -= result_of(
+          SurfaceIntegrals<dim, Number>(state, unknowns, body, body.own.facets).volume)[0];
     });
+  }
+
+  void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
+                 LocalVector &output) const override {
+    if (block == JacobianBlock::among_sharp_elastic)
+      add_terms(unknowns, output);
   }
 
   void visit_entries(double /*alpha*/, const EntryVisitor &visit) const override {
     for_own_bodies([&](const unsigned int s, const Body<dim> &body, const unsigned int row) {
-      visit(row, row, 1);
+      if (body.owner() == spaces.ranks.rank())
+        visit(row, row, 1);
       std::vector<Tensor<1, dim>> gradient(state.vertices[s].size());
-      for (const Facet<dim> &facet : body.surface.facets)
+      for (const Facet<dim> &facet : body.own.facets)
         for (const unsigned int v : facet)
           gradient[v] += facet_area<dim>(corners_of<dim>(facet, state.vertices[s])) / dim;
       for (unsigned int i = 0; i < dim * gradient.size(); ++i)
-        visit(row, body.surface_index + i, -gradient[i / dim][i % dim]);
+        if (gradient[i / dim][i % dim] != 0)
+          visit(row, body.surface_index + i, -gradient[i / dim][i % dim]);
     });
   }
 
@@ -44,9 +54,9 @@ private:
 
   template <typename Visit>
   void for_own_bodies(const Visit &visit) const {
-    for (unsigned int i = spaces.ranks.share_begin(bodies.size());
-         i < spaces.ranks.share_end(bodies.size()); ++i)
-      visit(bodies[i], *spaces.bodies[bodies[i]], *spaces.bodies[bodies[i]]->volume_index);
+    for (const unsigned int s : bodies)
+      if (const Body<dim> &body = *spaces.bodies[s]; !body.own.is_empty())
+        visit(s, body, *body.volume_index);
   }
 
   std::vector<unsigned int> bodies;

@@ -10,15 +10,21 @@ template <int dim>
 class Extension : public TermOf<dim, Extension<dim>> {
 public:
   Extension(const Configuration<dim> &state, std::vector<unsigned int> bodies)
-      : TermOf<dim, Extension>(state), bodies(std::move(bodies)), cover(state, this->bodies) {}
+      : TermOf<dim, Extension>(state), bodies(std::move(bodies)), cover(state, this->bodies),
+        velocity_matrices(state.spaces.fluid, JumpMatrices<dim>::velocity),
+        pressure_matrices(state.spaces.fluid, JumpMatrices<dim>::pressure) {}
 
   void follow_overlaps() override {
     const Profile::Scope scope(state.profile, "overlap");
     cover.follow_overlaps();
-    renew_face_data(
-        find_cut_faces(state, bodies), [&](const CellPair &pair) { return make_face(pair); },
-        faces);
+    const std::vector<CellPair> pairs = find_cut_faces(state, bodies);
+    const auto on_velocity = velocity_matrices.of(pairs), on_pressure = pressure_matrices.of(pairs);
+    faces.clear();
+    for (std::size_t i = 0; i < pairs.size(); ++i)
+      faces.emplace_back(pairs[i], Face{thickness(pairs[i]), on_velocity[i], on_pressure[i]});
   }
+
+  void linearize() override { cover.linearize(); }
 
   void prepare_step(const Unknowns<Simd> &start,
                     std::map<std::string, std::string> & /*notes*/) override {
@@ -29,11 +35,13 @@ public:
     double square = spaces.ranks.sum(sum) / fluid.volume;
     for (const unsigned int s : bodies) {
       const Body<dim> &body = *spaces.bodies[s];
-      const double *v = start.y + body.velocity_index;
-      const std::size_t n = body.surface.reference_positions.size();
-      square = std::max(square, std::inner_product(v, v + dim * n, v, 0.) / n);
+      double part = 0;
+      for (const unsigned int v : body.own.vertices)
+        for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
+          part += start.y[body.velocity_index + i] * start.y[body.velocity_index + i];
+      square = std::max(square, body.sum(spaces.ranks, part) / state.vertices[s].size());
     }
-    momentum = state.pure_fluid.convected_density * std::sqrt(square);
+    momentum = state.pure_fluid.convected_density * std::sqrt(spaces.ranks.max(square));
   }
 
   double max_step() const override {
@@ -63,7 +71,7 @@ public:
       for (int d = 0; d < dim; ++d) {
         spaces.fluid.velocity_dofs(pair.first, pair.second, d, dofs);
         add_jump(
-            face.velocity_matrix, dofs, factor,
+            *face.velocity_matrix, dofs, factor,
             [&](const unsigned int i) -> Number {
               return stiffness * unknowns.value(i) + state.pure_fluid.density * unknowns.rate(i);
             },
@@ -71,7 +79,7 @@ public:
       }
       spaces.fluid.pressure_dofs(pair.first, pair.second, dofs);
       add_jump(
-          face.pressure_matrix, dofs, Number(-pressure_factor<Number>(pair, face)),
+          *face.pressure_matrix, dofs, Number(-pressure_factor<Number>(pair, face)),
           [&](const unsigned int i) { return unknowns.value(i); }, output);
     }
   }
@@ -100,7 +108,7 @@ public:
   std::vector<CellJump> velocity_jumps(const double alpha) const override {
     std::vector<CellJump> jumps;
     for (const auto &[pair, face] : faces)
-      jumps.push_back({pair.first, pair.second, &face.velocity_matrix,
+      jumps.push_back({pair.first, pair.second, face.velocity_matrix,
                        velocity_factor<Simd>(pair)[0] *
                            (velocity_stiffness(face) + alpha * state.pure_fluid.density)});
     return jumps;
@@ -110,7 +118,7 @@ public:
     std::vector<CellJump> jumps;
     for (const auto &[pair, face] : faces)
       jumps.push_back(
-          {pair.first, pair.second, &face.pressure_matrix, pressure_factor<Simd>(pair, face)[0]});
+          {pair.first, pair.second, face.pressure_matrix, pressure_factor<Simd>(pair, face)[0]});
     return jumps;
   }
 
@@ -119,18 +127,17 @@ private:
   using Term<dim>::spaces;
 
   struct Face {
-    /// The thickness of the finer cell across it.
     double h;
-    std::vector<double> velocity_matrix, pressure_matrix;
+    const std::vector<double> *velocity_matrix, *pressure_matrix;
   };
 
-  Face make_face(const CellPair &pair) const {
+  /// Of the finer cell across the face.
+  double thickness(const CellPair &pair) const {
     const FluidSpace<dim> &fluid = spaces.fluid;
-    const auto thickness = [&](const unsigned int cell, const unsigned int other) {
+    const auto across = [&](const unsigned int cell, const unsigned int other) {
       return fluid.cells[cell].length(fluid.face_towards(cell, other) / 2);
     };
-    return {std::min(thickness(pair.first, pair.second), thickness(pair.second, pair.first)),
-            velocity_jump_matrix(fluid, pair), pressure_jump_matrix(fluid, pair)};
+    return std::min(across(pair.first, pair.second), across(pair.second, pair.first));
   }
 
   /// It is large where one cell has solid and the other fluid.
@@ -158,7 +165,8 @@ private:
 
   const std::vector<unsigned int> bodies;
   mutable Cover<dim> cover;
-  std::map<CellPair, Face> faces;
+  JumpMatrices<dim> velocity_matrices, pressure_matrices;
+  std::vector<std::pair<CellPair, Face>> faces;
   /// rho U, with the greatest root mean square of the velocity, in the fluid or on a surface, at
   /// the start of the step.
   double momentum = 0;

@@ -13,19 +13,22 @@ constexpr unsigned int min_count = 4, max_count = 32;
 
 template <int dim>
 SolidPoints<dim>::SolidPoints(const SolidSpace<dim> &solid, const double density)
-    : solid(solid), points_across_fluid_cell(density), cells(solid.cells.size()) {}
+    : solid(solid), points_across_fluid_cell(density), counts(solid.cells.size()) {
+  for (Counts &own : counts)
+    own.fill(min_count);
+}
 
 template <int dim>
-void SolidPoints<dim>::set_counts(const unsigned int cell, const Counts &counts) {
-  BatchRule<dim> &rule = rules[counts];
+typename SolidPoints<dim>::CellPoints SolidPoints<dim>::make_points(const unsigned int cell) {
+  BatchRule<dim> &rule = rules[counts[cell]];
   if (rule.empty()) {
     std::array<LineRule, dim> factors;
     for (int d = 0; d < dim; ++d)
-      factors[d] = gauss_rule(counts[d]);
+      factors[d] = gauss_rule(counts[cell][d]);
     rule = product_rule<dim>(SolidSpace<dim>::degree, factors);
   }
 
-  CellPoints &points = cells[cell] = {counts, &rule, {}, {}};
+  CellPoints points{&rule, {}, {}};
   for (const RuleBatch<dim> &batch : rule) {
     const Frame<dim> frame = solid.cells[cell].frame(batch.shapes);
     Simd density = 0;
@@ -34,25 +37,36 @@ void SolidPoints<dim>::set_counts(const unsigned int cell, const Counts &counts)
     points.volume.push_back(batch.weight * frame.determinant);
     points.mass.push_back(density * points.volume.back());
   }
+  return points;
 }
 
 template <int dim>
-bool SolidPoints<dim>::adapt(const std::vector<CellMap<dim>> &displaced,
-                             const std::vector<double> &fluid_lengths) {
-  bool changed = false;
-  for (unsigned int c = 0; c < cells.size(); ++c) {
-    Counts counts = cells[c].counts;
-    for (int d = 0; d < dim; ++d) {
-      const double wanted = points_across_fluid_cell * displaced[c].length(d) / fluid_lengths[c];
-      counts[d] =
-          std::max<double>(counts[d], std::clamp<double>(std::ceil(wanted), min_count, max_count));
-    }
-    if (counts != cells[c].counts) {
-      set_counts(c, counts);
-      changed = true;
-    }
-  }
-  return changed;
+void SolidPoints<dim>::prepare(const std::vector<unsigned int> &wanted) {
+  auto known = std::exchange(cells, {});
+  for (const unsigned int c : wanted)
+    if (auto node = known.extract(c))
+      cells.insert(cells.end(), std::move(node));
+    else
+      cells.emplace_hint(cells.end(), c, make_points(c));
+}
+
+template <int dim>
+std::optional<typename SolidPoints<dim>::Counts>
+SolidPoints<dim>::more_counts(const unsigned int cell, const CellMap<dim> &displaced,
+                              const double fluid_length) const {
+  Counts wanted = counts[cell];
+  for (int d = 0; d < dim; ++d)
+    wanted[d] =
+        std::clamp<double>(std::ceil(points_across_fluid_cell * displaced.length(d) / fluid_length),
+                           wanted[d], max_count);
+  return wanted != counts[cell] ? std::optional(wanted) : std::nullopt;
+}
+
+template <int dim>
+void SolidPoints<dim>::raise_counts(const unsigned int cell, const Counts &wanted) {
+  for (int d = 0; d < dim; ++d)
+    counts[cell][d] = std::max(counts[cell][d], wanted[d]);
+  cells.erase(cell);
 }
 
 template <int dim>
@@ -65,8 +79,8 @@ std::vector<SolidBatch<dim>> SolidPoints<dim>::locate(const CellLocator<dim> &lo
   // Each batch's fluid cell and number. Batches are large, so these are searched and sorted.
   std::vector<std::pair<unsigned int, unsigned int>> keys;
 
-  for (unsigned int c = 0; c < cells.size(); ++c) {
-    const BatchRule<dim> &rule = *cells[c].rule;
+  for (const auto &[c, points] : cells) {
+    const BatchRule<dim> &rule = *points.rule;
     const auto nodes = solid.displaced_nodes(c, displacement);
     positions.clear();
     for (const RuleBatch<dim> &batch : rule)
@@ -95,8 +109,8 @@ std::vector<SolidBatch<dim>> SolidPoints<dim>::locate(const CellLocator<dim> &lo
         set_lane(batch.fluid_reference, next, fluid_reference);
         set_lane(batch.solid_reference, next, solid_reference);
         batch.weight[next] = rule[b].weight[l];
-        batch.volume[next] = cells[c].volume[b][l];
-        batch.mass[next] = cells[c].mass[b][l];
+        batch.volume[next] = points.volume[b][l];
+        batch.mass[next] = points.mass[b][l];
       }
   }
 
@@ -110,14 +124,13 @@ std::vector<SolidBatch<dim>> SolidPoints<dim>::locate(const CellLocator<dim> &lo
 
 template <int dim>
 unsigned int SolidPoints<dim>::size(const unsigned int cell) const {
-  return std::accumulate(cells[cell].counts.begin(), cells[cell].counts.end(), 1U,
-                         std::multiplies<>());
+  return std::accumulate(counts[cell].begin(), counts[cell].end(), 1U, std::multiplies<>());
 }
 
 template <int dim>
 unsigned int SolidPoints<dim>::size() const {
   unsigned int sum = 0;
-  for (unsigned int c = 0; c < cells.size(); ++c)
+  for (unsigned int c = 0; c < counts.size(); ++c)
     sum += size(c);
   return sum;
 }

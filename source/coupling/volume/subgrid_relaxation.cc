@@ -1,9 +1,6 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/elastic/nodal_solver.h>
 #include <ifem/coupling/volume/subgrid_relaxation.h>
-#include <ifem/geometry/tabulate.h>
-
-#include <deal.II/lac/sparse_matrix.h>
 
 #include <list>
 #include <numeric>
@@ -23,24 +20,22 @@ public:
   /// Takes U from a state's rates. It stays fixed within a step, so the term is linear.
   void follow(const double *rates);
 
-  /// Adds this rank's components of the term, for the lambda in `values`.
-  void add(const double *values, LocalVector &output) const;
+  /// Adds this rank's part of the term, for the lambda in `values`.
+  void add(const double *values, double reduction, LocalVector &output) const;
 
   /// This rank's part of the term's power.
-  double dissipation(const LocalVector &y) const;
+  double dissipation(const LocalVector &y, double reduction) const;
 
 private:
   using Field = std::vector<double>;
 
-  const dealii::SparseMatrix<double> &assemble(const Discretization<dim> &spaces);
   /// T^-1 times the matrix times the field.
-  Field filtered(const dealii::SparseMatrix<double> &matrix, const double *field) const;
-  Field product(const dealii::SparseMatrix<double> &matrix, const double *field) const;
+  Field filtered(const NodalMatrix &matrix, const double *field, double reduction) const;
 
-  const SolidSpace<dim> &solid;
-  const SolidIndices indices;
-  dealii::SparseMatrix<double> T, K;
-  const NodalSolver filter;
+  const ElasticBody<dim> &body;
+  const Ranks ranks;
+  NodalMatrix M, K;
+  std::unique_ptr<NodalSolver<dim>> filter;
   double speed = 0;
 };
 
@@ -67,6 +62,8 @@ double max_stiffness(const SolidSpace<dim> &solid, const unsigned int fluid_degr
 template <int dim>
 bool Relaxation<dim>::is_needed(const Discretization<dim> &spaces, const unsigned int s) {
   const SolidSpace<dim> &solid = elastic_body(spaces, s).space;
+  if (spaces.bodies[s]->own.is_empty() && !spaces.bodies[s]->is_large)
+    return false;
   const std::vector<CellMap<dim>> cells = solid.displaced_cells(solid.initial_displacement.data());
   for (unsigned int c = 0; c < cells.size() && solid.modulus > 0; ++c)
     if (cells[c].size() / solid.degree <
@@ -77,96 +74,54 @@ bool Relaxation<dim>::is_needed(const Discretization<dim> &spaces, const unsigne
 
 template <int dim>
 Relaxation<dim>::Relaxation(const Discretization<dim> &spaces, const unsigned int s)
-    : solid(elastic_body(spaces, s).space), indices(elastic_body(spaces, s).indices),
-      filter(
-          spaces, s, [&]() -> const auto & { return assemble(spaces); }) {
-  T.clear();
-}
-
-template <int dim>
-const dealii::SparseMatrix<double> &Relaxation<dim>::assemble(const Discretization<dim> &spaces) {
-  constexpr unsigned int n = SolidSpace<dim>::nodes_per_cell;
-  K.reinit(solid.mass_matrix().get_sparsity_pattern());
-  T.reinit(K.get_sparsity_pattern());
-  T.copy_from(solid.mass_matrix());
-  const double stiffness = max_stiffness(solid, spaces.fluid.degree);
-  std::vector<Simd> values(n), sums(n * n);
-  std::vector<Tensor<1, dim, Simd>> gradients(n);
-  for (unsigned int c = 0; c < solid.cells.size(); ++c) {
-    std::fill(sums.begin(), sums.end(), 0.0);
-    for (const RuleBatch<dim> &batch : solid.rule) {
-      const Frame<dim> frame = solid.cells[c].frame(batch.shapes);
-      tabulate(batch.shapes, frame, values, gradients);
-      for (unsigned int i = 0; i < n * n; ++i)
-        sums[i] += gradients[i / n] * gradients[i % n] * batch.weight * frame.determinant;
-    }
-    const double h = solid.fluid_cell_sizes[c];
-    const double l = filter_length(h, spaces.fluid.degree);
-    for (unsigned int i = 0; i < n * n; ++i) {
-      const unsigned int row = solid.cell_nodes[c][i / n], column = solid.cell_nodes[c][i % n];
-      const double entry = l * l * sum_lanes(sums[i]);
-      T.add(row, column, entry);
-      K.add(row, column, spaces.input.method.subgrid_relaxation * l * l / (h * stiffness) * entry);
-    }
-  }
-  return T;
+    : body(elastic_body(spaces, s)), ranks(spaces.ranks), M(assemble_on_nodes(body, 1)) {
+  const std::vector<double> &sizes = body.space.fluid_cell_sizes;
+  const auto square = [&](const unsigned int c) {
+    return std::pow(filter_length(sizes[c], spaces.fluid.degree), 2);
+  };
+  const double factor =
+      spaces.input.method.subgrid_relaxation / max_stiffness(body.space, spaces.fluid.degree);
+  K = assemble_on_nodes(
+      body, 0, [&](const unsigned int c) { return factor * square(c) * square(c) / sizes[c]; });
+  filter = std::make_unique<NodalSolver<dim>>(body, ranks, assemble_on_nodes(body, 1, square));
 }
 
 template <int dim>
 void Relaxation<dim>::follow(const double *rates) {
-  const double *w_dot = &rates[indices.displacement];
-  const unsigned int n = solid.n_nodes();
-  speed = std::sqrt(std::inner_product(w_dot, w_dot + dim * n, w_dot, 0.) / n);
+  const auto [first, last] = body.own_nodes();
+  const double *w_dot = &rates[body.indices.displacement];
+  speed = std::sqrt(body.sum(ranks, std::inner_product(w_dot + dim * first, w_dot + dim * last,
+                                                       w_dot + dim * first, 0.)) /
+                    body.space.n_nodes());
 }
 
 template <int dim>
-typename Relaxation<dim>::Field Relaxation<dim>::product(const dealii::SparseMatrix<double> &matrix,
-                                                         const double *field) const {
-  Field result(dim * solid.n_nodes());
-  for (unsigned int i = 0; i < solid.n_nodes(); ++i)
-    for (auto entry = matrix.begin(i), end = matrix.end(i); entry != end; ++entry)
-      for (int d = filter.first; d < filter.last; ++d)
-        result[dim * i + d] += entry->value() * field[dim * entry->column() + d];
-  return result;
-}
-
-template <int dim>
-typename Relaxation<dim>::Field
-Relaxation<dim>::filtered(const dealii::SparseMatrix<double> &matrix, const double *field) const {
-  Field x = product(matrix, field);
-  for (const LinearConstraint &hanging : solid.hanging_nodes)
-    for (unsigned int d = 0; d < dim; ++d) {
-      const double load = std::exchange(x[dim * hanging.index + d], 0);
-      for (const auto &[master, weight] : hanging.masters)
-        x[dim * master + d] += weight * load;
-    }
-  for (const auto &dirichlet : solid.dirichlet_nodes)
-    std::fill_n(&x[dim * dirichlet.node], dim, 0);
-  filter.solver->solve(x.data());
-  for (const LinearConstraint &hanging : solid.hanging_nodes)
-    for (const auto &[master, weight] : hanging.masters)
-      for (unsigned int d = 0; d < dim; ++d)
-        x[dim * hanging.index + d] += weight * x[dim * master + d];
+typename Relaxation<dim>::Field Relaxation<dim>::filtered(const NodalMatrix &matrix,
+                                                          const double *field,
+                                                          const double reduction) const {
+  Field x(body.field_size());
+  matrix.add_product<dim>(1, field, x.data());
+  filter->solve_for_loads(x, reduction);
   return x;
 }
 
 template <int dim>
-void Relaxation<dim>::add(const double *values, LocalVector &output) const {
-  if (!filter.solver || speed == 0)
-    return;
-  const dealii::SparseMatrix<double> &M = solid.mass_matrix();
-  const Field term = product(M, filtered(K, filtered(M, values + indices.force).data()).data());
-  for (std::size_t i = 0; i < term.size(); ++i)
-    output[indices.displacement + i] += speed * term[i];
+void Relaxation<dim>::add(const double *values, const double reduction, LocalVector &output) const {
+  if (speed > 0)
+    M.add_product<dim>(
+        speed,
+        filtered(K, filtered(M, values + body.indices.force, reduction).data(), reduction).data(),
+        &output[body.indices.displacement]);
 }
 
 template <int dim>
-double Relaxation<dim>::dissipation(const LocalVector &y) const {
-  if (!filter.solver || speed == 0)
+double Relaxation<dim>::dissipation(const LocalVector &y, const double reduction) const {
+  if (speed == 0)
     return 0;
-  const Field smooth = filtered(solid.mass_matrix(), &y[indices.force]);
-  const Field load = product(K, smooth.data());
-  return speed * std::inner_product(smooth.begin(), smooth.end(), load.begin(), 0.);
+  const Field smooth = filtered(M, &y[body.indices.force], reduction);
+  Field load(smooth.size());
+  K.add_product<dim>(speed, smooth.data(), load.data());
+  return std::inner_product(smooth.begin(), smooth.end(), load.begin(), 0.);
 }
 
 template <int dim>
@@ -188,15 +143,20 @@ public:
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     for (const Relaxation<dim> &relaxation : relaxations)
-      relaxation.add(is_dual<Number> ? unknowns.direction : unknowns.y, output);
+      relaxation.add(is_dual<Number> ? unknowns.direction : unknowns.y,
+                     is_dual<Number> ? product_reduction : reduction(), output);
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     for (const Relaxation<dim> &relaxation : relaxations)
-      measures.energy.dissipation += relaxation.dissipation(this->state.y);
+      measures.energy.dissipation += relaxation.dissipation(this->state.y, reduction());
   }
 
 private:
+  /// How far the filter of a large body is solved: for Newton's method, and for the equations.
+  static constexpr double product_reduction = 1e-3;
+  double reduction() const { return 0.01 * this->spaces.input.time.tolerance; }
+
   std::list<Relaxation<dim>> relaxations;
 };
 

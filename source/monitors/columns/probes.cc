@@ -30,7 +30,8 @@ void ProbeColumns<dim>::add_columns(const Observation<dim> &now, Row &row) {
   for (unsigned int i = 0; i < locations.size(); ++i) {
     const Probe<dim> &probe = spaces.input.probes[i];
     if (probe.solid) {
-      add_components(row, probe.name + ".displacement", followers[i](now.state.unknowns()));
+      add_components(row, probe.name + ".displacement",
+                     spaces.ranks.sum(followers[i](now.state.unknowns())));
       continue;
     }
     FluidFields<dim, Simd> fields{{}, {}, {}, 0};

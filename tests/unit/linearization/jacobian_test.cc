@@ -2,7 +2,6 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/contact/contact.h>
 #include <ifem/linearization/jacobian.h>
-#include <ifem/solvers/direct_solver.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -236,23 +235,26 @@ TEST(Jacobian, SolidsInContact) {
 
 /// The matrix that is factored for stiff solids.
 template <int dim>
-void expect_whole_matrix_to_invert_the_jacobian() {
+void expect_whole_matrix_to_be_the_jacobian() {
   RandomState<dim> state(
       ball + Entries{"Fluid/Boundary out/Type=outflow", "Fluid/Boundary out/Proximal resistance=",
                      "Fluid/Mesh/Refine where=0.4 - x - y", "Solid s/Mesh/Refine where=0.25 - x"});
   const Vector x = state.random("");
-  const Vector rhs = state.product(x);
-  DirectSolver solver(state.spaces.ranks);
-  solver.factorize(state.jacobian.assemble_whole());
-  Vector error(x);
-  solver.solve(rhs.begin(), error.begin());
-  error -= x;
-  EXPECT_LT(error.linfty_norm(), 1e-6);
+  Vector error = state.product(x);
+  const MatrixEntries matrix = state.jacobian.assemble_whole();
+  std::vector<double> sizes(x.size());
+  for (std::size_t k = 0; k < matrix.values.size(); ++k) {
+    const double term = matrix.values[k] * x.begin()[matrix.columns[k]];
+    error.begin()[matrix.rows[k]] -= term;
+    sizes[matrix.rows[k]] += std::abs(term);
+  }
+  for (std::size_t i = 0; i < sizes.size(); ++i)
+    ASSERT_LE(std::abs(error.begin()[i]), 1e-11 * sizes[i]) << "in row " << i;
 }
 
 TEST(Jacobian, AsAWholeMatrix) {
-  expect_whole_matrix_to_invert_the_jacobian<2>();
-  expect_whole_matrix_to_invert_the_jacobian<3>();
+  expect_whole_matrix_to_be_the_jacobian<2>();
+  expect_whole_matrix_to_be_the_jacobian<3>();
 }
 
 /// The force on the fluid from lambda, and the velocity that the solid sees, do the same work.

@@ -48,6 +48,32 @@ void expect_stress(const Entries &material, const bool compressible, const T &ex
                 respond(material, compressible, in_space).stress[i / 2][i % 2], 1e-12);
 }
 
+TEST(Materials, ABatchGivesWhatItsPointsDo) {
+  MaterialBatch<3> points{{}, {}, {}, 0, n_lanes};
+  for (unsigned int l = 0; l < n_lanes; ++l)
+    set_lane(points.F, l, I + (F - I) / (l + 1));
+  for (const std::string model :
+       {"neo-Hookean", "Mooney-Rivlin", "Saint Venant-Kirchhoff", "tether"}) {
+    const Case<3> input =
+        make_case<3>({"Solid s/Compressible=true", "Solid s/Material m/Model=" + model});
+    points.w = points.F[0];
+    ElasticResponse<3, Simd> all;
+    input.solids[0].materials[0].law->add_responses(points, true, all);
+    for (unsigned int l = 0; l < n_lanes; ++l) {
+      ElasticResponse<3> one;
+      input.solids[0].materials[0].law->add_response(lane(points.F, l), lane(points.w, l), {}, true,
+                                                     one);
+      ASSERT_GT(one.energy, 0);
+      EXPECT_NEAR(all.energy[l], one.energy, 1e-13) << model;
+      EXPECT_LT((lane(all.stress, l) - one.stress).norm() +
+                    (lane(all.tangent, l) - one.tangent).norm() +
+                    (lane(all.pull, l) - one.pull).norm(),
+                1e-13)
+          << model;
+    }
+  }
+}
+
 TEST(Materials, NeoHookean) {
   const Entries material = {"Model=neo-Hookean", "Shear modulus=3", "Poisson ratio=0.4"};
   expect_stress(material, true, 3 * (F - std::pow(J, -4) * inverse_transpose));

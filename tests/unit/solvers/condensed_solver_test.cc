@@ -1,6 +1,5 @@
 #include <ifem/solvers/condensed_solver.h>
 
-#include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <gtest/gtest.h>
@@ -19,17 +18,16 @@ struct DiagonalSystem : BlockSystem {
   }
   void apply_coupling(Block /*rows*/, const Vector & /*x*/, Vector &result) override { result = 0; }
   void solve_solid_block(const Vector & /*rhs*/, Vector & /*x*/) override {}
-  const Matrix &assemble_fluid_block() override {
+  bool has_condensed_rows() const override { return false; }
+  MatrixEntries assemble_fluid_block() override {
     ++n_kept_blocks;
     return diagonal(!is_hard);
   }
   MatrixEntries assemble_whole() override {
     ++n_wholes;
-    MatrixEntries entries;
-    entries.add(diagonal(true));
-    return entries;
+    return diagonal(true);
   }
-  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/) override {
+  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/, bool /*is_thorough*/) override {
     throw std::logic_error("no multigrid");
   }
   MatrixEntries assemble_subdomain() override { throw std::logic_error("no multigrid"); }
@@ -37,17 +35,18 @@ struct DiagonalSystem : BlockSystem {
   void row_scales(bool /*for_multigrid*/, Vector &scales) const override { scales = 1; }
   double smooth_error_factor() const override { return 1; }
 
-  const Matrix &diagonal(const bool is_exact) {
-    matrix.emplace(n, n, 1);
-    for (unsigned int i = 0; i < n; ++i)
-      matrix->set(i, i, is_exact ? i + 1 : 1);
-    matrix->compress(dealii::VectorOperation::insert);
-    return *matrix;
+  static MatrixEntries diagonal(const bool is_exact) {
+    MatrixEntries entries;
+    for (int i = 0; i < static_cast<int>(n); ++i) {
+      entries.add(i, i, is_exact ? i + 1 : 1);
+      entries.own_rows.push_back(i);
+    }
+    return entries;
   }
 
   bool is_hard = true;
   unsigned int n_kept_blocks = 0, n_wholes = 0;
-  std::optional<Matrix> matrix;
+
   std::optional<MeanConstraint> no_constraint;
 };
 

@@ -2,8 +2,6 @@
 #include <ifem/solvers/condensed_solver.h>
 #include <ifem/solvers/mass_solver.h>
 
-#include <deal.II/lac/sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <gtest/gtest.h>
@@ -22,25 +20,29 @@ void make_line(const unsigned int n, SaddlePoint &blocks) {
   std::iota(blocks.node_rows.begin(), blocks.node_rows.end(), 0);
   std::iota(blocks.multiplier_rows.begin(), blocks.multiplier_rows.end(), n + 1);
   blocks.constant.assign(n, 1);
-  blocks.mass = std::make_unique<Vector>(dealii::complete_index_set(n + 1), MPI_COMM_SELF);
-  *blocks.mass = 1;
-  blocks.scalar = std::make_unique<Matrix>(n + 1, n + 1, 3);
-  blocks.gradient = std::make_unique<Matrix>(n + 1, n, 2);
-  blocks.penalty = std::make_unique<Matrix>(n, n, 1);
-  blocks.diffusive_schur = std::make_unique<Matrix>(n, n, 1);
-  blocks.scalar->set(n, n, 3);
+  blocks.alpha = 1;
+  blocks.inverse_mass.assign(n + 1, 1);
+  const Partition nodes(Ranks(MPI_COMM_SELF), n + 1), multipliers(nodes.ranks, n);
+  std::vector<Coupling> among_nodes, across, among_multipliers;
   for (unsigned int i = 0; i < n; ++i) {
-    blocks.scalar->set(i, i, 3);
-    blocks.scalar->set(i, i + 1, -1);
-    blocks.scalar->set(i + 1, i, -1);
-    blocks.gradient->set(i, i, 1);
-    blocks.gradient->set(i + 1, i, -1);
-    blocks.penalty->set(i, i, 1e-3);
-    blocks.diffusive_schur->set(i, i, 1);
+    among_nodes.push_back({{i, i + 1}, {i, i + 1}});
+    across.push_back({{i, i + 1}, {i}});
+    among_multipliers.push_back({{i, (i + 1) % n}, {i, (i + 1) % n}});
   }
-  for (const auto *matrix :
-       {&blocks.scalar, &blocks.gradient, &blocks.penalty, &blocks.diffusive_schur})
-    (*matrix)->compress(dealii::VectorOperation::insert);
+  blocks.scalar.emplace(nodes, nodes, 1, 1, among_nodes);
+  blocks.gradient.emplace(nodes, multipliers, 1, 1, across);
+  blocks.inertial_schur.emplace(multipliers, multipliers, 1, 1, among_multipliers);
+  blocks.diffusive_schur.emplace(*blocks.inertial_schur);
+  for (unsigned int i = 0; i < n; ++i) {
+    const BlockNumbers ends{{i, i + 1}, {0, 1}, {1, 1}}, middle{{i}, {0}, {1}};
+    blocks.scalar->add(ends, ends, {1.5, -1, -1, 1.5}, 2);
+    blocks.gradient->add(ends, middle, {1, -1}, 1);
+    blocks.diffusive_schur->add(middle, middle, {1}, 1);
+  }
+  blocks.inertial_schur->add_gram_matrix(*blocks.gradient, blocks.inverse_mass);
+  for (auto *matrix :
+       {&blocks.scalar, &blocks.gradient, &blocks.inertial_schur, &blocks.diffusive_schur})
+    (*matrix)->prepare_products();
 }
 
 double heap_bytes() {
@@ -55,7 +57,8 @@ TEST(Multigrid, AHundredSetUpsLeaveTheHeapLevel) {
   Vector rhs(dealii::complete_index_set(2 * n + 1), MPI_COMM_SELF), x(rhs);
   rhs = 1;
   const auto set_up_and_use = [&] {
-    BlockMultigrid cycles(blocks, Ranks(MPI_COMM_SELF));
+    BlockMultigrid cycles{Ranks(MPI_COMM_SELF)};
+    cycles.update(blocks, true);
     cycles.solve(rhs, x, x.size());
     return heap_bytes();
   };
@@ -69,37 +72,31 @@ TEST(Multigrid, AHundredSetUpsLeaveTheHeapLevel) {
   EXPECT_LT(heap_bytes() - before, n * sizeof(double));
 }
 
-TEST(Multigrid, AnErrorOfTrilinosIsNotPassedOver) {
-  SaddlePoint blocks, shorter;
-  make_line(20, blocks);
-  make_line(10, shorter);
-  blocks.diffusive_schur = std::move(shorter.gradient);
-  EXPECT_THROW(BlockMultigrid(blocks, Ranks(MPI_COMM_SELF)), std::runtime_error);
-}
-
 /// A diagonal matrix, for which the line's multigrid is of no use.
 struct MisfitSystem : BlockSystem {
   static constexpr unsigned int n = 200, size = 2 * n + 1;
 
   MisfitSystem() {
     make_line(n, line);
-    for (unsigned int i = 0; i < size; ++i)
-      matrix.set(i, i, i + 1);
-    matrix.compress(dealii::VectorOperation::insert);
+    for (int i = 0; i < static_cast<int>(size); ++i) {
+      matrix.add(i, i, i + 1);
+      matrix.own_rows.push_back(i);
+    }
   }
 
+  bool has_condensed_rows() const override { return false; }
   unsigned int n_fluid_rows() const override { return size; }
   void apply(const Vector &x, Vector &result) override {
     n_wrongly_scaled += has_multigrid == has_scales_for_multigrid ? 0 : 1;
-    matrix.vmult(result, x);
+    std::transform(x.begin(), x.end(), matrix.values.begin(), result.begin(), std::multiplies<>());
   }
   void apply_coupling(Block /*rows*/, const Vector & /*x*/, Vector &result) override { result = 0; }
   void solve_solid_block(const Vector & /*rhs*/, Vector & /*x*/) override {}
-  const Matrix &assemble_fluid_block() override {
+  MatrixEntries assemble_fluid_block() override {
     has_multigrid = false;
     return matrix;
   }
-  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/) override {
+  SaddlePoint &assemble_saddle_point(bool /*with_cuts*/, bool /*is_thorough*/) override {
     has_multigrid = true;
     ++n_multigrids;
     return line;
@@ -114,7 +111,7 @@ struct MisfitSystem : BlockSystem {
   double smooth_error_factor() const override { return 1; }
 
   SaddlePoint line;
-  Matrix matrix{size, size, 1U};
+  MatrixEntries matrix;
   std::optional<MeanConstraint> no_constraint;
   bool has_multigrid = false;
   mutable bool has_scales_for_multigrid = false;
@@ -138,16 +135,13 @@ TEST(Multigrid, TheRowScalesFollowEachChangeOfPreconditioner) {
 
 /// Only some ranks factor a solid's matrix, and a RunFailure's handlers wait for all.
 TEST(MassSolver, ASingularMatrixIsNoRunFailure) {
-  dealii::SparsityPattern pattern(3, 3, 1);
-  pattern.compress();
-  const dealii::SparseMatrix<double> zero(pattern);
-  for (const bool is_large : {false, true})
-    try {
-      const MassSolver solver(zero, {}, {}, 0, 1, 1, is_large);
-      ADD_FAILURE() << "nothing was thrown";
-    } catch (const std::runtime_error &error) {
-      EXPECT_EQ(dynamic_cast<const RunFailure *>(&error), nullptr) << error.what();
-    }
+  const NodalMatrix zero(3, std::vector<std::array<unsigned int, 3>>{{0, 1, 2}});
+  try {
+    const MassSolver solver(zero, {}, {}, 1);
+    ADD_FAILURE() << "nothing was thrown";
+  } catch (const std::runtime_error &error) {
+    EXPECT_EQ(dynamic_cast<const RunFailure *>(&error), nullptr) << error.what();
+  }
 }
 
 } // namespace

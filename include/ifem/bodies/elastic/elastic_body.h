@@ -25,11 +25,16 @@ public:
 
   void add_unknowns(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;
+  void list_unknowns(unsigned int cell, std::vector<unsigned int> &list) const override;
+  void constrain_vertex(unsigned int vertex,
+                        std::vector<LinearConstraint> &constraints) const override;
   void set_initial_values(LocalVector &values) const override;
   std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const override;
 
-  std::vector<CellMap<dim>> current_cells(const Unknowns<Simd> &state) const override {
-    return space.displaced_cells(state.y + indices.displacement);
+  Box<dim> box(const double *state, unsigned int cell) const override;
+  CellMap<dim> current_cell(const Unknowns<Simd> &state, const unsigned int cell) const override {
+    const auto nodes = space.displaced_nodes(cell, state.y + indices.displacement);
+    return {space.degree, {nodes.begin(), nodes.end()}};
   }
   std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
                                              const Shapes<dim> &shapes) const override;
@@ -42,9 +47,18 @@ public:
   void offer_points(const Formula &formula, const Ranks &ranks,
                     VantagePoints &points) const override;
 
+  /// The first of the nodes that are this rank's, and the one after the last.
+  std::pair<unsigned int, unsigned int> own_nodes() const;
+
+  /// For each own cell, its nodes with the masters in place of those that hang.
+  std::vector<std::vector<unsigned int>> independent_nodes() const;
+
   /// The entries of one vector field.
   unsigned int field_size() const { return dim * space.n_nodes(); }
   bool has_pressure_field() const { return this->is_sharp && !this->input.compressible; }
+
+  /// The rate at which that pressure takes back a drift of J: within a hundredth of the run.
+  double recovery_rate() const { return 100 / duration; }
 
   template <typename Number>
   SolidField<dim, Number> velocity(const Unknowns<Number> &state, const unsigned int cell) const {

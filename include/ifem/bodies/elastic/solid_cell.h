@@ -24,13 +24,39 @@ public:
     return interpolate<Number, false>(shapes, nodal.data()).value;
   }
 
+  Jet<dim, Number> unit_jet(const Shapes<dim> &shapes) const {
+    return interpolate<Number, true>(shapes, nodal.data());
+  }
+
   /// The value, and the gradient with respect to the reference position.
   Jet<dim, Number> jet(const Shapes<dim> &shapes, const Frame<dim> &frame) const {
-    const Jet<dim, Number> unit = interpolate<Number, true>(shapes, nodal.data());
+    const Jet<dim, Number> unit = unit_jet(shapes);
     return {unit.value, unit.gradient * frame.inverse_jacobian};
   }
 
   std::array<Tensor<1, dim, Number>, SolidSpace<dim>::nodes_per_cell> nodal;
+};
+
+/// A field on a cell whose jets in the state are known, so that a Dual needs only the direction's.
+template <int dim, typename Number>
+class VariedField {
+public:
+  VariedField(const SolidSpace<dim> &solid, const unsigned int cell,
+              const Unknowns<Number> &unknowns, const unsigned int first) {
+    if constexpr (is_dual<Number>)
+      direction.emplace(solid, cell, unknowns.direction_as_state(), first);
+  }
+
+  Jet<dim, Number> jet(const Jet<dim, Simd> &known, const Shapes<dim> &shapes,
+                       const Frame<dim> &frame) const {
+    if constexpr (is_dual<Number>)
+      return varied<Dual>(known, direction->jet(shapes, frame));
+    else
+      return known;
+  }
+
+private:
+  std::optional<SolidField<dim, Simd>> direction;
 };
 
 /// The sums of one equation of a solid over one of its cells.
@@ -47,45 +73,33 @@ struct SolidSums {
 
 /// An ElasticResponse for each point of a batch.
 template <int dim>
-struct ElasticBatch {
+struct ElasticBatch : ElasticResponse<dim, Simd> {
   /// Evaluates the materials of `cell`. `displacement` is w with its gradient.
   ElasticBatch(const SolidSpace<dim> &solid, const unsigned int cell, const unsigned int n_points,
                const Tensor<1, dim, Simd> &position, const Jet<dim, Simd> &displacement,
                const double time, const bool with_tangent) {
-    for (unsigned int l = 0; l < n_points; ++l) {
-      const ElasticResponse<dim> response =
-          solid.response(cell, plus_identity(lane(displacement.gradient, l), 1),
-                         lane(displacement.value, l), {lane(position, l), time}, with_tangent);
-      energy[l] = response.energy;
-      spring[l] = response.spring;
-      set_lane(pull, l, response.pull);
-      set_lane(stress, l, response.stress);
-      if (with_tangent)
-        set_lane(tangent, l, response.tangent);
-    }
+    const MaterialBatch<dim> points{plus_identity(displacement.gradient, 1.0), displacement.value,
+                                    position, time, n_points};
+    for (const auto &material : solid.materials(cell))
+      material->add_responses(points, with_tangent, *this);
   }
 
   /// P, with its derivative if the displacement's gradient has one.
   template <typename Number>
   Tensor<2, dim, Number> stress_for(const Tensor<2, dim, Number> &gradient) const {
-    Tensor<2, dim, Number> P(stress);
+    Tensor<2, dim, Number> P(this->stress);
     if constexpr (is_dual<Number>)
       for (int a = 0; a < dim * dim; ++a)
         for (int b = 0; b < dim * dim; ++b)
-          P[a / dim][a % dim].fastAccessDx(0) +=
-              tangent[a / dim][a % dim][b / dim][b % dim] * result_of(gradient[b / dim][b % dim]);
+          P[a / dim][a % dim].fastAccessDx(0) += this->tangent[a / dim][a % dim][b / dim][b % dim] *
+                                                 result_of(gradient[b / dim][b % dim]);
     return P;
   }
 
   template <typename Number>
   Tensor<1, dim, Number> pull_for(const Tensor<1, dim, Number> &displacement) const {
-    return pull + spring * variation(displacement);
+    return this->pull + this->spring * variation(displacement);
   }
-
-  Simd energy = 0, spring = 0;
-  Tensor<1, dim, Simd> pull;
-  Tensor<2, dim, Simd> stress;
-  Tensor<4, dim, Simd> tangent;
 };
 
 } // namespace ifem

@@ -86,9 +86,14 @@ public:
 
   void add_unknowns(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;
+  void list_unknowns(unsigned int cell, std::vector<unsigned int> &list) const override;
+  void constrain_vertex(unsigned int vertex,
+                        std::vector<LinearConstraint> &constraints) const override;
   void set_initial_values(LocalVector &values) const override;
   std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const override;
 
+  Box<dim> box(const double *state, unsigned int cell) const override;
+  std::vector<Tensor<1, dim>> initial_vertices() const override { return shape.surface.vertices; }
   typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
   typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
   std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
@@ -99,7 +104,7 @@ public:
     return shape.surface.vertices;
   }
   double size() const override { return cube_side<dim>(volume.mass); }
-  Row orientation(const Unknowns<Simd> &state) const override;
+  Row orientation(const std::array<double, 4> &unknowns) const override;
   double contact_modulus(const FluidInput<dim> &fluid, double time) const override;
 
   std::vector<std::string> describe(unsigned int n_coupling_points) const override;

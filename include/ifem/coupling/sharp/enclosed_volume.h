@@ -8,14 +8,15 @@ namespace ifem {
 /// velocity, as V is not linear in the displacement. So V is an unknown of its own, and the fluid
 /// makes room for the difference too. Then no volume is lost in time.
 
+/// Over some of a body's facets.
 template <int dim, typename Number>
 struct SurfaceIntegrals {
   SurfaceIntegrals(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
-                   const Body<dim> &body) {
+                   const Body<dim> &body, const std::vector<Facet<dim>> &facets) {
     const Surface<dim> &surface = body.surface;
-    for (std::size_t first = 0; first < surface.facets.size(); first += n_lanes) {
+    for (std::size_t first = 0; first < facets.size(); first += n_lanes) {
       const auto facet = [&](const unsigned int l) {
-        return surface.facets[std::min(first + l, surface.facets.size() - 1)];
+        return facets[std::min(first + l, facets.size() - 1)];
       };
       std::array<Tensor<1, dim, Number>, dim> corners;
       Tensor<1, dim, Number> velocity;
@@ -31,7 +32,7 @@ struct SurfaceIntegrals {
           velocity[d] += unknowns.gather_value(
               [&](const unsigned int l) { return body.velocity_index + dim * facet(l)[i] + d; });
         }
-      const Simd is_used([&](const auto l) { return first + l < surface.facets.size() ? 1. : 0.; });
+      const Simd is_used([&](const auto l) { return first + l < facets.size() ? 1. : 0.; });
       const Tensor<1, dim, Number> normal = facet_area<dim>(corners);
       volume += is_used * (corners[0] * normal) / Simd(dim);
       flux += is_used * (velocity * normal) / Simd(dim);
@@ -48,13 +49,23 @@ struct SurfaceIntegrals {
   Number volume = Simd(0.0), flux = Simd(0.0), area = Simd(0.0);
 };
 
-/// That difference, as a speed along the normal.
+/// That difference, as a speed along the normal, on the ranks that hold some of the body. For a
+/// large one, all must call it.
 template <int dim, typename Number>
 Number missing_speed(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
                      const Body<dim> &body) {
   if (!body.volume_index)
     return Simd(0.0);
-  const SurfaceIntegrals<dim, Number> integrals(state, unknowns, body);
+  SurfaceIntegrals<dim, Number> integrals(state, unknowns, body,
+                                          (body.is_large ? body.own : body.held).facets);
+  if (body.is_large) {
+    std::vector<double> sums = {lane(integrals.flux, 0), result_of(integrals.flux)[0],
+                                lane(integrals.area, 0), result_of(integrals.area)[0]};
+    state.spaces.ranks.sum_in_place(sums);
+    integrals.flux = varied<Number>(sums[0], sums[1]);
+    integrals.area = varied<Number>(sums[2], sums[3]);
+  } else if (body.held.is_empty())
+    return Simd(0.0);
   return (unknowns.rate(*body.volume_index) - integrals.flux) / integrals.area;
 }
 

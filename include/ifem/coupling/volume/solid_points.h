@@ -18,16 +18,9 @@ struct SolidBatch {
 /// How a batch of coupling points moves, and the mass that is left to them; see excess_inertia.
 template <int dim, typename Number>
 struct PointMotion {
-  PointMotion(const SolidSpace<dim> &solid, const SolidBatch<dim> &batch, const Shapes<dim> &shapes,
-              const Unknowns<Number> &unknowns, const unsigned int first) {
-    SolidField<dim, Number> nodes(solid, batch.solid_cell, unknowns, first);
-    for (unsigned int i = 0; i < solid.nodes_per_cell; ++i)
-      for (int d = 0; d < dim; ++d)
-        nodes.nodal[i][d] += solid.node_positions[solid.cell_nodes[batch.solid_cell][i]][d];
-    const SolidField<dim, Number> rates(solid, batch.solid_cell, unknowns, first, true);
-    const Jet<dim, Number> x = interpolate<Number, true>(shapes, nodes.nodal.data());
-    const Jet<dim, Number> x_dot = interpolate<Number, true>(shapes, rates.nodal.data());
-
+  /// From the position and the velocity, with their gradients on the unit cell.
+  PointMotion(const SolidSpace<dim> &solid, const SolidBatch<dim> &batch, const Jet<dim, Number> &x,
+              const Jet<dim, Number> &x_dot) {
     const Tensor<2, dim, Number> C = cofactors(x.gradient);
     const Simd bulk = solid.bulk_density * batch.weight;
     position = x.value;
@@ -47,12 +40,19 @@ public:
   /// `density` is the minimum number of points along a fluid cell.
   SolidPoints(const SolidSpace<dim> &solid, double density);
 
-  /// Raises the number of points wherever a fluid cell would otherwise hold too few, up to a
-  /// limit. `displaced` are the solid's cells, and `fluid_lengths` the shortest edge of the
-  /// fluid cells near each. Returns whether anything changed.
-  bool adapt(const std::vector<CellMap<dim>> &displaced, const std::vector<double> &fluid_lengths);
+  using Counts = std::array<unsigned int, dim>;
 
-  /// The points in the first `n_cells` cells of the locator, ordered by fluid cell.
+  /// The numbers of points that a cell needs, up to a limit, if that is more than it has. The fluid
+  /// cells near it have edges no shorter than `fluid_length`.
+  std::optional<Counts> more_counts(unsigned int cell, const CellMap<dim> &displaced,
+                                    double fluid_length) const;
+  void raise_counts(unsigned int cell, const Counts &wanted);
+
+  /// Gets the points of these cells ready, and forgets the others. Throws a FormulaError if the
+  /// density is not positive at one.
+  void prepare(const std::vector<unsigned int> &wanted);
+
+  /// Those points that are in the first `n_cells` cells of the locator, ordered by fluid cell.
   std::vector<SolidBatch<dim>> locate(const CellLocator<dim> &locator, unsigned int n_cells,
                                       const double *displacement) const;
 
@@ -60,19 +60,18 @@ public:
   unsigned int size(unsigned int cell) const;
 
 private:
-  using Counts = std::array<unsigned int, dim>;
   struct CellPoints {
-    Counts counts{};
-    const BatchRule<dim> *rule = nullptr;
+    const BatchRule<dim> *rule;
     std::vector<Simd> volume, mass;
   };
 
-  void set_counts(unsigned int cell, const Counts &counts);
+  CellPoints make_points(unsigned int cell);
 
   const SolidSpace<dim> &solid;
   double points_across_fluid_cell;
   std::map<Counts, BatchRule<dim>> rules;
-  std::vector<CellPoints> cells;
+  std::vector<Counts> counts;
+  std::map<unsigned int, CellPoints> cells;
 };
 
 } // namespace ifem

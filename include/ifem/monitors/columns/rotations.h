@@ -16,7 +16,7 @@ public:
       const std::string prefix = body.input.name + ".";
       add(row, prefix + "torque", now.measures.bodies[s].torque);
       add(row, prefix + "angular_velocity", now.measures.bodies[s].shape.angular_velocity);
-      for (const auto &[name, value] : body.orientation(now.state.unknowns()))
+      for (const auto &[name, value] : body.orientation(now.measures.bodies[s].shape.orientation))
         row.emplace_back(prefix + name, value);
     }
   }

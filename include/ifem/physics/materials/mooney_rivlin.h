@@ -9,6 +9,8 @@ namespace ifem {
 template <int dim>
 class MooneyRivlin {
 public:
+  using Vectorized = MooneyRivlin;
+
   MooneyRivlin(const Section &section, const bool compressible)
       : c10(section.real({"C10", "0.5", "Pa", "The coefficient of I1."}, Range::not_negative())),
         c01(section.real({"C01", "0", "Pa", "The coefficient of I2."}, Range::not_negative())),

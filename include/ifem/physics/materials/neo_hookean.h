@@ -8,6 +8,8 @@ namespace ifem {
 template <int dim>
 class NeoHookean {
 public:
+  using Vectorized = NeoHookean;
+
   NeoHookean(const Section &section, const bool compressible)
       : G(read_shear_modulus(section)), beta(read_beta(section, compressible)) {}
 

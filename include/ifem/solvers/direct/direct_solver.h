@@ -9,15 +9,11 @@ namespace ifem {
 
 class Factors;
 
-/// "MUMPS", "UMFPACK" or "KLU", as the build has it.
-std::string direct_solver_name();
-
-/// Gathers a distributed matrix for its Factors. It is analysed anew only if its sparsity has
-/// changed.
+/// Solves with the Factors of a distributed matrix: on the root if that is small, and else by
+/// MUMPS. It is analysed anew only if its sparsity has changed.
 class DirectSolver {
 public:
-  /// See with_substitution, which takes one right-hand side at a time.
-  explicit DirectSolver(const Ranks &ranks, bool substitutes = false);
+  explicit DirectSolver(const Ranks &ranks);
   ~DirectSolver();
   DirectSolver(const DirectSolver &) = delete;
   DirectSolver &operator=(const DirectSolver &) = delete;
@@ -25,17 +21,18 @@ public:
   /// Throws a StepFailure if the matrix is singular.
   void factorize(MatrixEntries entries);
 
-  /// On this rank's own rows, of one vector after the other.
-  void solve(const double *rhs, double *x, unsigned int n_vectors = 1);
+  /// On this rank's own rows.
+  void solve(const double *rhs, double *x);
 
   /// About how many solves one factorisation costs.
   double factorization_cost() const { return cost; }
 
 private:
   Ranks ranks;
-  bool substitutes;
+
   std::unique_ptr<Factors> factors;
-  /// On the root rank: all of the matrix, with indices from 1, and how many rows each rank has.
+  bool is_gathered = true;
+  /// The last one that the factors got, and how many rows each rank has.
   MatrixEntries matrix;
   std::vector<int> counts, begins;
   /// Of the rows that are not left out, among this rank's.

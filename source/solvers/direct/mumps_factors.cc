@@ -1,5 +1,12 @@
-#include <ifem/solvers/direct_solver.h>
-#include <ifem/solvers/factors.h>
+#include <ifem/solvers/direct/factors.h>
+
+#ifdef IFEM_WITHOUT_MUMPS
+
+std::unique_ptr<ifem::Factors> ifem::make_mumps(const Ranks & /*ranks*/) {
+  return nullptr;
+}
+
+#else
 
 #include <dmumps_c.h>
 
@@ -10,47 +17,41 @@ namespace ifem {
 
 namespace {
 
-/// With fewer entries than this, more ranks spend more on messages than they save.
-constexpr double most_entries_on_one_rank = 2e6;
-
 /// MUMPS's manual counts its controls and reports from 1.
 class MumpsFactors : public Factors {
 public:
-  MumpsFactors(const Ranks &ranks, const bool is_shared)
-      : ranks(ranks), takes_part(is_shared || ranks.is_root()),
-        communicates(is_shared && ranks.size() > 1) {
+  explicit MumpsFactors(const Ranks &ranks) : ranks(ranks) {
     mumps.par = 1;
-    mumps.comm_fortran = MPI_Comm_c2f(is_shared ? ranks.communicator() : MPI_COMM_SELF);
+    mumps.comm_fortran = MPI_Comm_c2f(ranks.communicator());
     run(create);
     require_success("start");
     std::fill_n(mumps.icntl, 4, 0); // no printing
-    control(6) = 0; // no column permutation, which would spoil the symmetric pattern
-    control(7) = is_shared ? 7 : 2; // small matrices are ordered by approximate minimum fill
-    control(14) = 60;               // per cent of room for pivoting
+    control(6) = 0;   // no column permutation, which would spoil the symmetric pattern
+    control(18) = 3;  // the matrix is distributed
+    control(14) = 60; // per cent of room for pivoting
   }
 
   /// Freeing shared factors waits for all ranks. An exception may be this rank's alone, and must
   /// get through to where the job is aborted.
   ~MumpsFactors() override {
-    if (!communicates || std::uncaught_exceptions() == earlier_exceptions)
+    if (ranks.size() == 1 || std::uncaught_exceptions() == earlier_exceptions)
       run(destroy);
   }
   MumpsFactors(const MumpsFactors &) = delete;
   MumpsFactors &operator=(const MumpsFactors &) = delete;
 
   std::string factorize(MatrixEntries &matrix, const bool has_new_sparsity) override {
-    // Only an analysis tells the other ranks the sizes, and every factorisation needs them.
-    mumps.n = static_cast<int>(ranks.max(matrix.own_rows.size()));
-    mumps.nnz = static_cast<MUMPS_INT8>(ranks.max(matrix.values.size()));
-    mumps.irn = matrix.rows.data();
-    mumps.jcn = matrix.columns.data();
-    mumps.a = matrix.values.data();
+    mumps.n = static_cast<int>(matrix.own_rows.size());
+    mumps.nnz_loc = static_cast<MUMPS_INT8>(matrix.values.size());
+    mumps.irn_loc = matrix.rows.data();
+    mumps.jcn_loc = matrix.columns.data();
+    mumps.a_loc = matrix.values.data();
     if (has_new_sparsity)
       run(analysis);
     if (!has_new_sparsity || error() == 0)
       factorize_with_enough_room();
     return error() == 0 ? ""
-                        : "its error " + std::to_string(error()) +
+                        : "MUMPS's error " + std::to_string(error()) +
                               "; -10 is a singular matrix, -13 a lack of memory";
   }
 
@@ -83,8 +84,7 @@ private:
 
   void run(const Job job) {
     mumps.job = job;
-    if (takes_part)
-      dmumps_c(&mumps);
+    dmumps_c(&mumps);
   }
 
   void require_success(const char *work) const {
@@ -102,19 +102,17 @@ private:
   }
 
   const Ranks ranks;
-  const bool takes_part, communicates;
+
   const int earlier_exceptions = std::uncaught_exceptions();
   DMUMPS_STRUC_C mumps{};
 };
 
 } // namespace
 
-std::string direct_solver_name() {
-  return "MUMPS";
-}
-
-std::unique_ptr<Factors> make_factors(const Ranks &ranks, const double n_entries) {
-  return std::make_unique<MumpsFactors>(ranks, n_entries > most_entries_on_one_rank);
+std::unique_ptr<Factors> make_mumps(const Ranks &ranks) {
+  return std::make_unique<MumpsFactors>(ranks);
 }
 
 } // namespace ifem
+
+#endif

@@ -1,6 +1,6 @@
 #include <ifem/base/errors.h>
-#include <ifem/solvers/direct_solver.h>
-#include <ifem/solvers/substitution.h>
+#include <ifem/solvers/direct/direct_solver.h>
+#include <ifem/solvers/direct/factors.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +9,10 @@
 namespace ifem {
 
 namespace {
+
+/// From so many entries on MUMPS is the faster, by its better order of the unknowns and by working
+/// on all ranks.
+constexpr double min_entries_for_mumps = 3e6;
 
 /// The values of all ranks in turn, on the root alone.
 template <typename T>
@@ -50,16 +54,17 @@ void renumber(MatrixEntries &entries) {
 
 } // namespace
 
-DirectSolver::DirectSolver(const Ranks &ranks, const bool substitutes)
-    : ranks(ranks), substitutes(substitutes) {}
+DirectSolver::DirectSolver(const Ranks &ranks) : ranks(ranks) {}
 
 DirectSolver::~DirectSolver() = default;
 
 void DirectSolver::factorize(MatrixEntries entries) {
   if (!factors) {
-    factors = make_factors(ranks, ranks.sum(entries.values.size()));
-    if (substitutes)
-      factors = with_substitution(std::move(factors));
+    if (ranks.sum(entries.values.size()) > min_entries_for_mumps)
+      factors = make_mumps(ranks);
+    is_gathered = !factors;
+    if (is_gathered)
+      factors = make_multifrontal(false);
   }
   n_own_rows = entries.own_rows.size();
   positions.clear();
@@ -70,15 +75,21 @@ void DirectSolver::factorize(MatrixEntries entries) {
     }
   entries.own_rows.resize(positions.size());
   packed.resize(positions.size());
-  counts.assign(1, static_cast<int>(positions.size()));
-  gather(entries.rows, ranks);
-  gather(entries.columns, ranks);
-  gather(entries.values, ranks);
-  gather(entries.own_rows, ranks);
-  gather(counts, ranks);
+  const std::vector<double> sizes = ranks.concatenate({static_cast<double>(positions.size())});
+  counts.assign(sizes.begin(), sizes.end());
   begins.resize(counts.size());
   std::exclusive_scan(counts.begin(), counts.end(), begins.begin(), 0);
 
+  if (is_gathered) {
+    gather(entries.rows, ranks);
+    gather(entries.columns, ranks);
+    gather(entries.values, ranks);
+    gather(entries.own_rows, ranks);
+  } else {
+    const std::vector<double> all =
+        ranks.concatenate({entries.own_rows.begin(), entries.own_rows.end()});
+    entries.own_rows.assign(all.begin(), all.end());
+  }
   renumber(entries);
   const bool is_new =
       ranks.max(entries.rows != matrix.rows || entries.columns != matrix.columns) > 0;
@@ -87,7 +98,7 @@ void DirectSolver::factorize(MatrixEntries entries) {
   const std::string failure = ranks.first_text(factors->factorize(matrix, is_new));
   if (!failure.empty()) {
     matrix = {};
-    throw StepFailure(direct_solver_name() + " could not factor the matrix (" + failure + ")");
+    throw StepFailure("the matrix could not be factored (" + failure + ")");
   }
 
   // In solves. Assembly takes as long as 10 of them, and the analysis as 15. One change of the
@@ -99,24 +110,19 @@ void DirectSolver::factorize(MatrixEntries entries) {
   cost = ranks.max(ranks.is_root() ? overhead + grain * std::ceil(factors->cost() / grain) : 0);
 }
 
-void DirectSolver::solve(const double *rhs, double *x, const unsigned int n_vectors) {
+void DirectSolver::solve(const double *rhs, double *x) {
   const int n = static_cast<int>(packed.size());
-  const std::size_t n_all = matrix.own_rows.size();
-  gathered.resize(n_vectors * n_all);
-  for (unsigned int k = 0; k < n_vectors; ++k) {
-    for (int i = 0; i < n; ++i)
-      packed[i] = rhs[k * n_own_rows + positions[i]];
-    MPI_Gatherv(packed.data(), n, MPI_DOUBLE, gathered.data() + k * n_all, counts.data(),
-                begins.data(), MPI_DOUBLE, 0, ranks.communicator());
-  }
+  gathered.resize(ranks.is_root() ? matrix.own_rows.size() : 0);
+  for (int i = 0; i < n; ++i)
+    packed[i] = rhs[positions[i]];
+  MPI_Gatherv(packed.data(), n, MPI_DOUBLE, gathered.data(), counts.data(), begins.data(),
+              MPI_DOUBLE, 0, ranks.communicator());
   factors->solve(gathered);
-  std::fill_n(x, n_vectors * n_own_rows, 0);
-  for (unsigned int k = 0; k < n_vectors; ++k) {
-    MPI_Scatterv(gathered.data() + k * n_all, counts.data(), begins.data(), MPI_DOUBLE,
-                 packed.data(), n, MPI_DOUBLE, 0, ranks.communicator());
-    for (int i = 0; i < n; ++i)
-      x[k * n_own_rows + positions[i]] = packed[i];
-  }
+  MPI_Scatterv(gathered.data(), counts.data(), begins.data(), MPI_DOUBLE, packed.data(), n,
+               MPI_DOUBLE, 0, ranks.communicator());
+  std::fill_n(x, n_own_rows, 0);
+  for (int i = 0; i < n; ++i)
+    x[positions[i]] = packed[i];
 }
 
 } // namespace ifem

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <ifem/immersed_fem.h>
+#include <ifem/monitors/balance_integrals.h>
+#include <ifem/monitors/defect_watch.h>
+#include <ifem/monitors/measures.h>
+#include <ifem/output/checkpoint.h>
+#include <ifem/output/field_series.h>
+#include <ifem/output/history.h>
+#include <ifem/output/log.h>
+#include <ifem/stepper.h>
+
+namespace ifem {
+
+/// What a run writes of its states: the history, the field files, and warnings of their defects.
+template <int dim>
+class ImmersedFEM<dim>::Recorder {
+public:
+  Recorder(ImmersedFEM &study, OutputFolder &folder, Log &log);
+
+  static bool may_write(const Case<dim> &input, const std::string &name);
+
+  void resume(const Checkpoint &stored);
+  void add_to(Checkpoint &checkpoint) const;
+
+  // These are for the system's present state.
+
+  /// Before a search for a steady state, which has no row.
+  void note_start();
+  /// Writes the row, and gives its measures.
+  Measures<dim> write_row(const Ida::Step &step);
+  Measures<dim> write_steady_row(double time);
+  /// Warns of what a row's measures give cause for.
+  void watch(const Measures<dim> &measures, const Ida::Step &step, bool has_jumped);
+
+  /// The first warning came when a defect passed its limit, and it may have grown since.
+  void repeat_warnings(double time);
+
+  /// From IDA's own polynomial: output does not alter the steps.
+  void write_fields_until(double time, const Stepper<dim> &stepper);
+  void write_last_fields(double time, const Stepper<dim> &stepper);
+
+private:
+  void write_columns(const Measures<dim> &measures, const Ida::Step &step);
+  void write_fields(double time, const Vector &state, const Vector &rate);
+  /// A flow that starts from rest has at first no scale to judge its defects by.
+  bool has_scales(const double time) const { return time >= 0.1 * study.input().time.end; }
+
+  ImmersedFEM &study;
+  Log &log;
+  History history;
+  BalanceIntegrals integrals;
+  DefectWatch defects;
+  FieldSeries<dim> fields;
+};
+
+} // namespace ifem

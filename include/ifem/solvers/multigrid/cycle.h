@@ -1,0 +1,48 @@
+#pragma once
+
+#include <ifem/solvers/multigrid/band_solver.h>
+
+namespace ifem {
+
+/// The finest level of a V-cycle: block Gauss-Seidel forwards, a correction, and the same
+/// backwards. The rows of a band are left to direct solves, before and after that.
+class Cycle {
+public:
+  using Field = BlockRows::Field;
+  /// Adds to x what coarser levels make of a residual.
+  using Correction = std::function<void(const Field &residual, Field &x)>;
+
+  /// For `n` vectors whose entries alternate. It refers to the matrix and the band; either of the
+  /// last two may be empty.
+  Cycle(const BlockRows &matrix, unsigned int n, unsigned int sweeps, BandSolver *band,
+        Correction correction);
+
+  void apply(const Field &rhs, Field &x);
+
+  /// Conjugate gradients with those cycles, until the residual has fallen by `reduction` in their
+  /// norm. Says whether it has.
+  bool solve(const Field &rhs, Field &x, double reduction, unsigned int max_iterations);
+
+private:
+  /// The entries of a row that a pass takes: those before the diagonal, those after it, or all.
+  enum class Side { lower, upper, both };
+
+  void invert_diagonal();
+  /// Adds to a row of x the inverse of its diagonal times `rhs` less the product of one side.
+  void relax(unsigned int row, Side side, const double *rhs, Field &x);
+  void smooth_and_correct(const Field &rhs, Field &x);
+  void subtract_rows(const std::vector<unsigned int> &rows, Field &x, Field &sums) const;
+
+  const BlockRows &matrix;
+  const unsigned int n, sweeps, stride;
+  BandSolver *band;
+  const Correction correction;
+  /// The rows outside the band, and those of them that have columns in it.
+  std::vector<unsigned int> outer, rim;
+  /// For each row: its diagonal's entry, and the inverse of that block, row by row.
+  std::vector<std::size_t> diagonals;
+  std::vector<double> inverses;
+  Field rest, residual, sum;
+};
+
+} // namespace ifem

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <ifem/base/vector.h>
+#include <ifem/solvers/multigrid/block_rows.h>
+
+#include <functional>
+#include <optional>
+
+namespace ifem {
+
+/// What a SaddlePoint lacks where bodies with rows of their own cut into it.
+struct Cuts {
+  /// The nodes in a band round them, among this rank's, and what the true A has there beyond the
+  /// scalar block.
+  std::vector<unsigned int> band_nodes;
+  std::optional<BlockRows> band;
+  /// Sets the bodies' rows of x from those of `rhs`, by their own block with the fluid nearly
+  /// eliminated.
+  std::function<void(const Vector &rhs, Vector &x)> solve_bodies;
+  /// Subtracts the product with x of the block that leads from the fluid to the bodies' rows, or of
+  /// that which leads back to the rows of A.
+  std::function<void(bool is_on_bodies, const Vector &x, Vector &rhs)> subtract_product;
+};
+
+/// Cheap likenesses of the blocks of [A G; G^T -C], where A = alpha mass + diffusion acts on a
+/// vector at each node. Nodes and multipliers have numbers of their own, which leave out all fixed
+/// unknowns.
+struct SaddlePoint {
+  /// A row whose equation is scale Q u = rhs in the directions of the projector Q.
+  struct Constraint {
+    std::array<unsigned int, 3> rows;
+    std::array<std::array<double, 3>, 3> projector;
+    double scale;
+  };
+
+  unsigned int n_components = 0;
+  /// The rows, among this rank's, of each component of its nodes in turn, and of its multipliers.
+  std::vector<unsigned int> node_rows, multiplier_rows;
+  std::vector<Constraint> constraints;
+  /// The multiplier that is constant in space.
+  std::vector<double> constant;
+
+  double alpha = 0;
+  /// A for one component, and G.
+  std::optional<BlockRows> scalar, gradient;
+  /// The Schur complements for mass alone and for diffusion alone, each with C.
+  std::optional<BlockRows> inertial_schur, diffusive_schur;
+  /// The blocks of multipliers, among this rank's, on which C acts.
+  std::vector<unsigned int> penalized;
+  /// If A has convection too, that part of `scalar`.
+  std::optional<BlockRows> convection;
+  /// For each node, the inverse of the lumped mass part of A.
+  std::vector<double> inverse_mass;
+  /// From the cells' vertices to the nodes, and `scalar` on those. If mass outweighs diffusion they
+  /// are not needed.
+  std::optional<BlockRows> prolongation, coarse;
+  bool needs_coarse = false;
+  std::optional<Cuts> cuts;
+};
+
+} // namespace ifem

@@ -1,0 +1,122 @@
+#include <ifem/fluid/cell_batches.h>
+
+#include <numeric>
+
+namespace ifem {
+
+namespace {
+
+template <int dim>
+void copy_lane(const Frame<dim> &from, const unsigned int k, Frame<dim> &to, const unsigned int l) {
+  set_lane(to.position, l, lane(from.position, k));
+  set_lane(to.inverse_jacobian, l, lane(from.inverse_jacobian, k));
+  to.determinant[l] = from.determinant[k];
+}
+
+void copy_lane(const Medium<Simd> &from, const unsigned int k, Medium<Simd> &to,
+               const unsigned int l) {
+  for (Simd Medium<Simd>::*member : Medium<Simd>::members)
+    (to.*member)[l] = (from.*member)[k];
+}
+
+} // namespace
+
+template <int dim>
+CellBatches<dim>::CellBatches(const Configuration<dim> &state)
+    : state(state), fluid(state.spaces.fluid), whole_rule(whole_cell_points(2)),
+      cut_rule(cut_cell_points(2)) {
+  std::vector<unsigned int> cells(fluid.n_owned_cells);
+  std::iota(cells.begin(), cells.end(), 0);
+  add_batches(std::move(cells), false);
+}
+
+template <int dim>
+void CellBatches<dim>::add_batches(std::vector<unsigned int> cells, const bool is_cut) {
+  std::stable_partition(cells.begin(), cells.end(),
+                        [&](const unsigned int c) { return fluid.cells[c].is_affine(); });
+  for (std::size_t first = 0; first < cells.size(); first += n_lanes) {
+    Batch batch{{}, std::min<unsigned int>(n_lanes, cells.size() - first), is_cut};
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      batch.cells[l] = cells[l < batch.size ? first + l : first];
+    add_geometry(batch);
+    add_media(batch);
+    batches.push_back(std::move(batch));
+  }
+}
+
+template <int dim>
+void CellBatches<dim>::add_geometry(Batch &batch) const {
+  const bool is_affine = fluid.cells[batch.cells[batch.size - 1]].is_affine();
+  const BatchRule<dim> &rule = batch.is_cut ? fluid.cut_cell_rule : fluid.whole_cell_rule;
+  batch.frames.resize(is_affine ? 1 : (rule.size() - 1) * n_lanes + rule.back().size);
+  for (unsigned int l = 0; l < n_lanes; ++l) {
+    const CellMap<dim> &map = fluid.cells[batch.cells[l]];
+    set_lane(batch.box_center, l, map.box().center());
+    for (int d = 0; d < dim; ++d)
+      batch.box_scale[d][l] = 2 / map.box().extent()[d];
+    if (is_affine) {
+      const Frame<dim> frame = map.frame_at({});
+      copy_lane(frame, 0, batch.frames[0], l);
+      set_lane(batch.jacobian, l, invert(lane(frame.inverse_jacobian, 0)));
+      continue;
+    }
+    for (unsigned int b = 0; b < rule.size(); ++b) {
+      const Frame<dim> frame = map.frame(rule[b].shapes);
+      for (unsigned int k = 0; k < rule[b].size; ++k)
+        copy_lane(frame, k, batch.frames[b * n_lanes + k], l);
+    }
+  }
+}
+
+template <int dim>
+void CellBatches<dim>::add_media(Batch &batch) const {
+  const unsigned int n_batches = batch.is_cut ? fluid.cut_cell_rule.size() : 1,
+                     n_points = batch.is_cut ? n_lanes : 1;
+  batch.media.clear();
+  for (unsigned int l = 0; l < batch.size; ++l) {
+    if (state.is_cut(batch.cells[l]) != batch.is_cut)
+      continue;
+    batch.media.resize(n_batches * n_points);
+    for (unsigned int b = 0; b < n_batches; ++b) {
+      const Medium<Simd> medium = state.medium(batch.cells[l], b, 1.0);
+      for (unsigned int k = 0; k < n_points; ++k)
+        copy_lane(medium, k, batch.media[b * n_points + k], l);
+    }
+  }
+}
+
+template <int dim>
+void CellBatches<dim>::follow_overlaps() {
+  while (!batches.empty() && batches.back().is_cut)
+    batches.pop_back();
+  for (Batch &batch : batches)
+    add_media(batch);
+  std::vector<unsigned int> cut;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    if (state.is_cut(c))
+      cut.push_back(c);
+  add_batches(std::move(cut), true);
+}
+
+template <int dim>
+void CellBatches<dim>::gather(const Batch &batch, const double *vector, Values &values) const {
+  std::array<const unsigned int *, n_lanes> dofs;
+  for (unsigned int l = 0; l < n_lanes; ++l)
+    dofs[l] = fluid.dofs(batch.cells[l]);
+  for (unsigned int i = 0; i < n_dofs; ++i)
+    values[i] = Simd([&](const auto l) { return vector[dofs[l][i]]; });
+}
+
+template <int dim>
+void CellBatches<dim>::scatter(const Batch &batch, const Values &sums, double *vector) const {
+  for (unsigned int l = 0; l < batch.size; ++l) {
+    const unsigned int *dofs = fluid.dofs(batch.cells[l]);
+    for (unsigned int i = 0; i < n_dofs; ++i)
+      vector[dofs[i]] += sums[i][l];
+  }
+}
+
+template class CellBatches<2>;
+template class CellBatches<3>;
+
+} // namespace ifem

@@ -1,0 +1,152 @@
+#include <ifem/solvers/multigrid/block_multigrid.h>
+
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace ifem {
+
+namespace {
+
+void add_field(const std::vector<double> &term, const std::size_t n, std::vector<double> &sum) {
+  std::transform(term.data(), term.data() + n, sum.begin(), sum.begin(), std::plus<>());
+}
+
+} // namespace
+
+void BlockMultigrid::update(SaddlePoint &new_blocks, const bool is_thorough) {
+  blocks = &new_blocks;
+  update_multipliers(is_thorough);
+  update_nodes();
+}
+
+/// The coarse levels follow alpha by a factor, as they would without C. With it, a factor above 1
+/// may be too large.
+void BlockMultigrid::update_multipliers(const bool is_thorough) {
+  const bool has_penalty = ranks.max(blocks->penalized.size()) > 0;
+  if (is_thorough || !coarse_multipliers || (has_penalty && blocks->alpha > 2 * coarse_alpha)) {
+    coarse_multipliers.emplace(*blocks->inertial_schur,
+                               AlgebraicMultigrid::Settings{blocks->constant, 1, 2, true, false});
+    coarse_alpha = blocks->alpha;
+  }
+  multiplier_band.reset();
+  if (has_penalty)
+    multiplier_band.emplace(std::vector<const BlockRows *>{&*blocks->inertial_schur},
+                            blocks->penalized, true);
+  inertial_cycle.emplace(
+      *blocks->inertial_schur, 1, 2, multiplier_band ? &*multiplier_band : nullptr,
+      [this](const Field &residual, Field &x) {
+        coarse_multipliers->add_cycle(residual.data(), blocks->alpha / coarse_alpha, x.data(), 1);
+      });
+  diffusive_cycle.emplace(*blocks->diffusive_schur, 1, 1, nullptr, nullptr);
+}
+
+void BlockMultigrid::update_nodes() {
+  const unsigned int n = blocks->n_components, sweeps = blocks->convection ? 2 : 1;
+  node_band.reset();
+  if (blocks->cuts)
+    node_band.emplace(std::vector<const BlockRows *>{&*blocks->scalar, &*blocks->cuts->band},
+                      blocks->cuts->band_nodes, !blocks->convection);
+  coarse_nodes.reset();
+  Cycle::Correction correction;
+  if (blocks->needs_coarse && blocks->coarse->rows.size() > 0) {
+    coarse_nodes.emplace(*blocks->coarse,
+                         AlgebraicMultigrid::Settings{{}, 0, sweeps, !blocks->convection});
+    correction = [this, n](const Field &residual, Field &x) {
+      blocks->prolongation->multiply_transposed(residual, coarse_rhs, n);
+      coarse_x.assign(coarse_rhs.size(), 0);
+      coarse_nodes->add_cycle(coarse_rhs.data(), -1, coarse_x.data(), n);
+      blocks->prolongation->subtract_product(coarse_x, x, n);
+    };
+  }
+  node_cycle.emplace(*blocks->scalar, n, sweeps, node_band ? &*node_band : nullptr, correction);
+}
+
+/// The commutator magnifies the error of one cycle.
+void BlockMultigrid::invert_inertial(const Field &rhs, Field &x) {
+  constexpr double reduction = 0.02;
+  if (blocks->convection)
+    inertial_cycle->solve(rhs, x, reduction, 10);
+  else
+    inertial_cycle->apply(rhs, x);
+}
+
+/// Adds L^-1 G^T M^-1 N M^-1 G times the multipliers, where L is the inertial Schur complement.
+void BlockMultigrid::add_commutator() {
+  const unsigned int n = blocks->n_components;
+  const auto apply_over_mass = [&](const BlockRows &matrix, Field &x, const unsigned int n_vectors,
+                                   Field &result) {
+    result.assign(blocks->node_rows.size(), 0);
+    matrix.subtract_product(x, result, n_vectors);
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] *= blocks->inverse_mass[i / n];
+  };
+  apply_over_mass(*blocks->gradient, multiplier_x, 1, node_x);
+  apply_over_mass(*blocks->convection, node_x, n, force);
+  Field divergence;
+  blocks->gradient->multiply_transposed(force, divergence, 1);
+  invert_inertial(divergence, second_part);
+  add_field(second_part, blocks->multiplier_rows.size(), multiplier_x);
+}
+
+void BlockMultigrid::solve_multipliers(const double *rhs, double *x) {
+  const std::vector<unsigned int> &rows = blocks->multiplier_rows;
+  multiplier_rhs.resize(rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    multiplier_rhs[i] = -rhs[rows[i]];
+  invert_inertial(multiplier_rhs, multiplier_x);
+  if (blocks->convection)
+    add_commutator();
+  diffusive_cycle->apply(multiplier_rhs, second_part);
+  add_field(second_part, rows.size(), multiplier_x);
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    x[rows[i]] = multiplier_x[i];
+  force.assign(blocks->node_rows.size(), 0);
+  blocks->gradient->subtract_product(multiplier_x, force, 1);
+}
+
+void BlockMultigrid::constrain(const double part, double *x) const {
+  for (const auto &[rows, projector, scale] : blocks->constraints) {
+    std::array<double, 3> change{};
+    for (unsigned int d = 0; d < blocks->n_components; ++d)
+      for (unsigned int e = 0; e < blocks->n_components; ++e)
+        change[d] += projector[d][e] * (part * first_rhs[rows[e]] / scale - x[rows[e]]);
+    for (unsigned int d = 0; d < blocks->n_components; ++d)
+      x[rows[d]] += change[d];
+  }
+}
+
+void BlockMultigrid::load_nodes(const double *rhs) {
+  node_rhs.resize(force.size());
+  for (std::size_t i = 0; i < node_rhs.size(); ++i)
+    node_rhs[i] = rhs[blocks->node_rows[i]] + force[i];
+}
+
+void BlockMultigrid::store_nodes(double *x) const {
+  for (std::size_t i = 0; i < node_rhs.size(); ++i)
+    x[blocks->node_rows[i]] = node_x[i];
+}
+
+/// The friction between the two is so large that the bodies must see the band's answer to it.
+void BlockMultigrid::solve_bodies(Vector &rhs, Vector &x) {
+  node_x.assign(node_rhs.size(), 0);
+  node_band->solve(node_rhs.data(), node_x.data(), blocks->n_components);
+  store_nodes(x.begin());
+  blocks->cuts->subtract_product(true, x, rhs);
+  blocks->cuts->solve_bodies(rhs, x);
+  blocks->cuts->subtract_product(false, x, rhs);
+  load_nodes(rhs.begin());
+}
+
+void BlockMultigrid::solve(Vector &rhs, Vector &x, const unsigned int n_rows) {
+  std::copy_n(rhs.begin(), n_rows, x.begin());
+  solve_multipliers(rhs.begin(), x.begin());
+  first_rhs.assign(rhs.begin(), rhs.begin() + n_rows);
+  constrain(0, rhs.begin());
+  load_nodes(rhs.begin());
+  if (node_band)
+    solve_bodies(rhs, x);
+  node_cycle->apply(node_rhs, node_x);
+  store_nodes(x.begin());
+  constrain(1, x.begin());
+}
+
+} // namespace ifem

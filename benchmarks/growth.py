@@ -16,12 +16,12 @@ def libraries_mib() -> float:
 
 
 def kib_an_unknown(summary: Summary, libraries: float) -> float:
-    return float(1024 * summary["ranks"] * (summary["peak_memory_mib"] - libraries)
+    return float(1024 * (summary["total_memory_mib"] - summary["ranks"] * libraries)
                  / summary["unknowns"])
 
 
 def solids() -> None:
-    """In a fluid that stays the same."""
+    """First the fluid grows tenfold with them, and then it stays the same."""
     libraries = libraries_mib()
     flow = cavity("flow alone", 16).changed({"Time/End": 0.02})
 
@@ -33,9 +33,12 @@ def solids() -> None:
         return {entry: value for i, corner in enumerate(corners)
                 for entry, value in blocks(f"s{i}", corner, [0.15] * 3, [2] * 3).items()}
 
-    for jobs in ({"216 solid cells": block([6, 6, 6]), "2,197 solid cells": block([13] * 3)},
-                 {"4 bodies": cubes(4), "40 bodies": cubes(40)}):
-        few, many = (show(name, run(flow.changed(changes))) for name, changes in jobs.items())
+    pairs = [{f"{bodies} bodies in {n} cube(s)": tiles([n, 1, 1], 8, bodies) for n in (1, 10)}
+             for bodies in ("large", "small")]
+    pairs += [{f"{n**3} solid cells in 16^3": flow.changed(block([n] * 3)) for n in (6, 13)},
+              {f"{n} bodies in 16^3": flow.changed(cubes(n)) for n in (4, 40)}]
+    for jobs in pairs:
+        few, many = (show(name, run(job)) for name, job in jobs.items())
         print(f"  for an unknown, {unknown_seconds(many) / unknown_seconds(few):.2f} times the "
               f"time and {kib_an_unknown(many, libraries) / kib_an_unknown(few, libraries):.2f} "
               "times the memory beyond the libraries'")
@@ -54,7 +57,7 @@ def memory() -> None:
     for name, job in jobs.items():
         summary = run(job.changed({"Time/Wall time limit": 1e-9}))
         report = subprocess.check_output(job.command("--check"), cwd=job.tree, text=True)
-        used = summary["ranks"] * summary["peak_memory_mib"]
+        used = summary["total_memory_mib"]
         print(f"{name:32} {summary['unknowns']:8} unknowns {used:5.0f} MiB, "
               f"{kib_an_unknown(summary, libraries):.1f} KiB an unknown beyond the libraries; "
               f"--check says {re.findall('about ([0-9]+) MiB', report)[0]} MiB", flush=True)

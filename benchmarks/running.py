@@ -26,7 +26,8 @@ class Job(NamedTuple):
 
     def command(self, *words: str) -> list[str]:
         launcher = ["mpirun", "-np", str(self.ranks), *self.mpi_options] if self.ranks > 1 else []
-        settings = [word for path, value in {"Output/Interval": 0, **self.changes}.items()
+        changes: Changes = {"Output/Interval": 0, **self.changes}
+        settings = [word for path, value in changes.items()
                     for word in ("--set", f"{path}={value}")]
         return [*launcher, "build/ifem", self.case, *settings, *words]
 
@@ -77,7 +78,7 @@ def unknown_seconds(summary: Summary) -> float:
 
 def show(name: str, summary: Summary) -> Summary:
     unknowns = summary["unknowns"]
-    memory = summary["ranks"] * summary["peak_memory_mib"]
+    memory = summary.get("total_memory_mib", summary["peak_memory_mib"])
     print(f"{name:32} {unknowns:8} unknowns {summary['steps']:5} steps"
           f" {summary['wall_seconds']:7.1f} s {step_seconds(summary):7.3f} s/step"
           f" {1e6 * unknown_seconds(summary):5.1f} us/unknown"

@@ -20,14 +20,16 @@ bool Stepper<dim>::approach_steady_state() {
     solver.is_relative = true;
     // Convection slows multigrid down, but not so much that factors would pay.
     solver.keeps_preconditioner = SolverChoice(system.spaces).weakest == CondensedSolver::multigrid;
+    const double first_step =
+        input.fluid.convection ? length / system.norms.velocity_scale() : endless;
+    jacobian.min_alpha_of_cycles = 1 / first_step;
     last_vertices = system.state.vertices;
     search.emplace(
         make_dae(),
         [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
           return relax_fluid(alpha, rhs, accuracy, x);
         },
-        input.time.end, input.fluid.convection ? length / system.norms.velocity_scale() : endless,
-        endless);
+        input.time.end, first_step, endless);
   }
   y_dot = 0;
   system.prepare_step(y, y_dot);

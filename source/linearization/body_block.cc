@@ -35,7 +35,7 @@ BodyBlock<dim>::BodyBlock(const CoupledSystem<dim> &system, const EntryWriter<di
   drain(entries);
   for (LargeBody<dim> &body : large_bodies)
     body.finish(alpha, system.state.y, writer.is_free);
-  factorize(entries);
+  factorize(std::move(entries));
 }
 
 template <int dim>
@@ -80,6 +80,7 @@ template <int dim>
 void BodyBlock<dim>::send_to_owners(MatrixEntries &entries) const {
   const Ranks &ranks = system.spaces.ranks;
   MatrixEntries own;
+  own.reserve(entries.values.size());
   std::vector<std::vector<double>> messages(ranks.size());
   for (std::size_t k = 0; k < entries.values.size(); ++k)
     if (const unsigned int owner = layout.owner(writer.shared_index(entries.rows[k]));
@@ -97,7 +98,7 @@ void BodyBlock<dim>::send_to_owners(MatrixEntries &entries) const {
 }
 
 template <int dim>
-void BodyBlock<dim>::factorize(const MatrixEntries &entries) {
+void BodyBlock<dim>::factorize(MatrixEntries entries) {
   std::vector<unsigned int> numbers(layout.shared_end());
   MatrixEntries matrix;
   matrix.own_rows.resize(small.size());
@@ -112,6 +113,7 @@ void BodyBlock<dim>::factorize(const MatrixEntries &entries) {
         j = numbers[writer.shared_index(entries.columns[k])];
         i > 0 && j > 0)
       matrix.add(i, j, entries.values[k]);
+  entries = {};
   if (const std::string cause = system.spaces.ranks.first_text(factors->factorize(matrix, true));
       !cause.empty())
     throw StepFailure("the matrix of the solids could not be factored (" + cause + ")");

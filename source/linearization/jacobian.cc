@@ -109,7 +109,7 @@ SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bo
   const Profile::Scope scope(profile, "matrix assembly");
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
-  SaddlePoint &blocks = stokes_blocks->assemble(alpha, with_cuts);
+  SaddlePoint &blocks = stokes_blocks->assemble(std::max(alpha, min_alpha_of_cycles), with_cuts);
   // Up to this part of the unknowns, the bodies' block costs less than the rest.
   const bool is_cheap = n_sharp_rows < (dim == 2 ? 0.2 : 0.01) * spaces.fluid.n_global_dofs;
   constexpr double max_ratio = 2.001;

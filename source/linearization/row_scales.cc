@@ -39,8 +39,11 @@ void compute_row_scales(const CoupledSystem<dim> &system, const double alpha,
     has_compressible = has_compressible || (spaces.bodies[s]->input.compressible &&
                                             system.state.immersions[s].carries_pressure);
   LocalVector local = spaces.layout().make_local();
-  scale_fluid_rows(system, alpha,
-                   has_compressible && for_multigrid ? mass_weight_under_multigrid : 1, local);
+  // In the first instants there is little time for it to add up.
+  const double mass_weight =
+      std::clamp(mass_weight_under_multigrid * system.state.time / system.scales.time, 1.,
+                 mass_weight_under_multigrid);
+  scale_fluid_rows(system, alpha, has_compressible && for_multigrid ? mass_weight : 1, local);
   // In a step without end, a small speed would still be a large displacement.
   const double min_alpha = system.norms.velocity_scale() /
                            (spaces.input.method.displacement_scale * system.scales.length);

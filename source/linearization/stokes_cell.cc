@@ -53,7 +53,7 @@ StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &pl
     }
     if (with_convection) {
       // With diffusion along the streamlines, without which Gauss-Seidel would diverge.
-      constexpr double upwinding = 0.1;
+      constexpr double upwinding = 0.25;
       const Tensor<1, dim, Simd> u = cell->velocity_at(rule[b].shapes),
                                  across = frame.inverse_jacobian * u;
       const Simd lag = upwinding / (sqrt(across * across) +

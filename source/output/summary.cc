@@ -22,7 +22,8 @@ std::string Summary::to_json(const Profile &profile, const Ranks &ranks) const {
                                  {"factorizations", counts.factorizations},
                                  {"remeshings", counts.remeshings},
                                  {"wall_seconds", ranks.max(profile.wall_seconds())},
-                                 {"peak_memory_mib", ranks.max(Profile::peak_memory_mib())}};
+                                 {"peak_memory_mib", ranks.max(Profile::peak_memory_mib())},
+                                 {"total_memory_mib", ranks.sum(Profile::peak_memory_mib())}};
   for (const auto &[name, phase] : profile.phases())
     json["phases"][name] = {
         {"seconds", phase.seconds}, {"memory_mib", phase.memory_mib}, {"calls", phase.calls}};

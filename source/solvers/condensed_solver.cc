@@ -179,6 +179,7 @@ void CondensedSolver::renew(const double alpha) {
   if (has_cycles()) {
     if (!cycles)
       cycles.emplace(ranks);
+    cycles->free_bands();
     cycles->update(system.assemble_saddle_point(uses_cuts(), is_thorough), is_thorough);
   }
   if (kind == multigrid)
@@ -230,9 +231,14 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
     system.apply_coupling(rows, x, rest);
     rest.sadd(-1, 1, rhs);
   };
-  x = 0;
-  system.solve_solid_block(rhs, x);
-  subtract_coupling(BlockSystem::Block::fluid);
+  // Beside multigrid's own error, the first third of the elimination gains too little.
+  if (has_cycles())
+    rest = rhs;
+  else {
+    x = 0;
+    system.solve_solid_block(rhs, x);
+    subtract_coupling(BlockSystem::Block::fluid);
+  }
   x = 0;
   solve_with_constraint(rest, x);
   subtract_coupling(BlockSystem::Block::solid);

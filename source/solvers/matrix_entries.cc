@@ -13,11 +13,12 @@ void MatrixEntries::merge() {
   for (const int row : rows)
     ++next[row + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<std::size_t> order(values.size());
+  std::vector<unsigned int> order(values.size());
   for (std::size_t k = 0; k < values.size(); ++k)
     order[next[rows[k]]++] = k;
 
   MatrixEntries merged;
+  merged.reserve(values.size());
   // For each column, its latest entry in `merged`.
   std::vector<std::size_t> latest(*std::max_element(columns.begin(), columns.end()) + 1);
   for (const std::size_t k : order) {

@@ -62,6 +62,13 @@ class Multigrid(Case):
     def test_3d(self):
         assert_the_sphere_has_moved(self, self.assert_agrees("sphere", COARSE_SPHERE, "sphere"))
 
+    def test_steady_flow_past_a_cylinder(self):
+        steady = {"Time/Steady": "true", "Output/Interval": 0}
+        direct = self.simulate("cylinder", steady)
+        iterative = self.simulate("cylinder", {**steady, **ITERATIVE}, ranks=2)
+        self.assert_close(iterative.last("cylinder.force_y"), direct.last("cylinder.force_y"), 1e-3)
+        self.assertLess(iterations_a_solve(iterative), 60)
+
     def test_hanging_periodic_and_slip_nodes(self):
         for element in ("discontinuous", "continuous"):
             results = self.simulate({

@@ -34,7 +34,7 @@ private:
   /// Takes the entries in the own rows of large bodies away.
   void drain(MatrixEntries &entries);
   void send_to_owners(MatrixEntries &entries) const;
-  void factorize(const MatrixEntries &entries);
+  void factorize(MatrixEntries entries);
   /// Calls `visit(index, that of its velocity)` for the own displacements.
   template <typename Visit>
   void for_each_displacement(const Visit &visit) const;

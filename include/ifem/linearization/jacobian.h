@@ -27,6 +27,9 @@ public:
   Jacobian &operator=(const Jacobian &) = delete;
 
   void set_alpha(const double new_alpha) { alpha = new_alpha; }
+  /// Multigrid's blocks get at least this inertia. With next to none, the Schur complement that the
+  /// commutator of convection inverts would be nearly singular in the cut cells.
+  double min_alpha_of_cycles = 0;
 
   /// While this is set, apply() is the product with the fluid's own block, and zero elsewhere.
   bool holds_solids = false;

@@ -15,7 +15,8 @@ public:
   std::string factorize(MatrixEntries &matrix, const bool has_new_sparsity) override {
     if (has_new_sparsity)
       tree = AssemblyTree(matrix);
-    equilibrate(matrix);
+
+    equilibrate(matrix, has_new_sparsity);
     // Small factors stay in the cache anyway.
     constexpr std::size_t min_entries_for_single = 3e4;
     needs_double = needs_double || tree.entries.size() < min_entries_for_single;
@@ -69,7 +70,7 @@ private:
   /// Fails for a singular matrix.
   template <typename Number>
   bool eliminate(const MatrixEntries &matrix, TriangularFactors<Number> &factors) {
-    factors.clear(tree.numbers.size(), is_symmetric);
+    factors.clear(tree, is_symmetric);
     std::vector<Complement> complements(tree.fronts.size());
     DenseFront dense;
     row_places.resize(tree.numbers.size());
@@ -118,12 +119,15 @@ private:
   }
 
   /// Ruiz's iteration, so that the search for pivots compares like with like. Only the rows' scales
-  /// matter to that.
-  void equilibrate(const MatrixEntries &matrix) {
+  /// matter to that. It goes on from the scales of the last matrix, if that had the same sparsity.
+  void equilibrate(const MatrixEntries &matrix, const bool is_new) {
     const std::size_t n = tree.numbers.size();
-    row_scales.assign(n, 1);
-    std::vector<double> column_scales(n, 1), row_maxima, column_maxima;
-    for (int round = 0; round < 3 && !is_symmetric; ++round) {
+    if (is_new) {
+      row_scales.assign(n, 1);
+      column_scales.assign(n, 1);
+    }
+    std::vector<double> row_maxima, column_maxima;
+    for (int round = 0; round < (is_new ? 3 : 1) && !is_symmetric; ++round) {
       row_maxima.assign(n, 0);
       column_maxima.assign(n, 0);
       for (const auto &[i, j, index] : tree.entries) {
@@ -197,7 +201,7 @@ private:
   AssemblyTree tree;
   TriangularFactors<float> single;
   TriangularFactors<double> precise;
-  std::vector<double> row_scales, rhs, x;
+  std::vector<double> row_scales, column_scales, rhs, x;
   /// Where each unknown is in the front at hand.
   std::vector<unsigned int> row_places, column_places;
   double n_operations = 0, n_entries = 0;

@@ -63,8 +63,8 @@ void backward_strip(const Number *strip, const std::size_t n, double *y) {
 } // namespace
 
 template <typename Number>
-void TriangularFactors<Number>::clear(const std::size_t n, const bool is_symmetric) {
-  n_unknowns = n;
+void TriangularFactors<Number>::clear(const AssemblyTree &tree, const bool is_symmetric) {
+  n_unknowns = tree.numbers.size();
   has_upper = !is_symmetric;
   inverse_pivots.assign(stride(), 0);
   fronts.clear();
@@ -72,6 +72,12 @@ void TriangularFactors<Number>::clear(const std::size_t n, const bool is_symmetr
   columns.clear();
   lower.clear();
   upper.clear();
+  // To grow, a stream is held twice. An eighth more is for the pivots that are put off.
+  std::size_t size = 0;
+  for (const AssemblyTree::Front &front : tree.fronts)
+    size += front.n_pivots * (front.n_pivots / 2 + front.boundary.size() + 2 * in_pack);
+  lower.reserve(size + size / 8);
+  upper.reserve(has_upper ? lower.capacity() : 0);
 }
 
 /// `entry(i, k)` is that of the pivot k and a later unknown i, as the DenseFront counts them.

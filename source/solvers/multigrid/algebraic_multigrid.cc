@@ -67,8 +67,11 @@ Teuchos::ParameterList ml_parameters(const BlockRows &matrix,
   list.set("PDE equations", static_cast<int>(matrix.width));
   if (!settings.smooths_finest_level)
     list.set("smoother: type (level 0)", "do-nothing");
-  if (!settings.is_symmetric)
+  if (!settings.is_symmetric) {
     list.set("eigen-analysis: type", "power-method");
+    // Its restriction looks upwind, which keeps the coarse levels stable.
+    list.set("energy minimization: enable", true);
+  }
   if (settings.n_null_vectors > 0) {
     // On a rank without rows, ML would take a null pointer for no null space at all.
     settings.null_space.reserve(1);

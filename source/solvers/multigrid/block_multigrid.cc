@@ -13,9 +13,17 @@ void add_field(const std::vector<double> &term, const std::size_t n, std::vector
 } // namespace
 
 void BlockMultigrid::update(SaddlePoint &new_blocks, const bool is_thorough) {
+  free_bands();
   blocks = &new_blocks;
   update_multipliers(is_thorough);
   update_nodes();
+}
+
+void BlockMultigrid::free_bands() {
+  node_cycle.reset();
+  node_band.reset();
+  inertial_cycle.reset();
+  multiplier_band.reset();
 }
 
 /// The coarse levels follow alpha by a factor, as they would without C. With it, a factor above 1
@@ -27,7 +35,6 @@ void BlockMultigrid::update_multipliers(const bool is_thorough) {
                                AlgebraicMultigrid::Settings{blocks->constant, 1, 2, true, false});
     coarse_alpha = blocks->alpha;
   }
-  multiplier_band.reset();
   if (has_penalty)
     multiplier_band.emplace(std::vector<const BlockRows *>{&*blocks->inertial_schur},
                             blocks->penalized, true);
@@ -41,7 +48,6 @@ void BlockMultigrid::update_multipliers(const bool is_thorough) {
 
 void BlockMultigrid::update_nodes() {
   const unsigned int n = blocks->n_components, sweeps = blocks->convection ? 2 : 1;
-  node_band.reset();
   if (blocks->cuts)
     node_band.emplace(std::vector<const BlockRows *>{&*blocks->scalar, &*blocks->cuts->band},
                       blocks->cuts->band_nodes, !blocks->convection);

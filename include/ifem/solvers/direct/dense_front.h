@@ -10,6 +10,9 @@ public:
   /// Makes it zero, at the size of `rows`.
   void clear() {
     size = rows.size();
+    // Else it would be held twice as it grows.
+    if (size * size > values.capacity())
+      values = std::vector<double>();
     values.assign(size * size, 0);
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/solvers/direct/assembly_tree.h>
 #include <ifem/solvers/direct/dense_front.h>
 
 namespace ifem {
@@ -9,8 +10,8 @@ namespace ifem {
 template <typename Number>
 class TriangularFactors {
 public:
-  /// For `n` unknowns. Of a symmetric matrix only L is kept.
-  void clear(std::size_t n, bool is_symmetric);
+  /// Of a symmetric matrix only L is kept.
+  void clear(const AssemblyTree &tree, bool is_symmetric);
   /// The next front, whose first `n_pivots` have been eliminated.
   void append(DenseFront &front, std::size_t n_pivots);
 

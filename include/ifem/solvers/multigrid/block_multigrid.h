@@ -17,6 +17,8 @@ public:
   /// Follows the blocks, to which it then refers. The multipliers' coarse levels are dear, and are
   /// made anew only if this `is_thorough`.
   void update(SaddlePoint &new_blocks, bool is_thorough);
+  /// Makes room for the next update, without which it cannot solve again.
+  void free_bands();
 
   /// Sets this rank's first `n_rows` rows of x, and with Cuts those of the bodies. It spoils `rhs`.
   void solve(Vector &rhs, Vector &x, unsigned int n_rows);

@@ -62,7 +62,7 @@ ImmersedFEM<dim>::~ImmersedFEM() = default;
 template <int dim>
 std::vector<std::string> ImmersedFEM<dim>::describe() const {
   std::vector<std::string> lines = describe_case(*system);
-  for (const std::string &doubt : find_doubts(system->state))
+  for (const std::string &doubt : find_doubts(*system))
     lines.push_back("Warning: " + doubt);
   return lines;
 }

@@ -71,7 +71,7 @@ void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida:
   const std::vector<SolidInput<dim>> &solids = study.input().solids;
   for (unsigned int s = 0; s < solids.size(); ++s)
     if (const double min_J = measures.bodies[s].shape.min_J;
-        !solids[s].compressible && min_J < min_trusted_J)
+        study.spaces->bodies[s]->is_incompressible() && min_J < min_trusted_J)
       log.warn("J of " + solids[s].name,
                "at t = " + to_text(step.time) + " a part of the incompressible solid '" +
                    solids[s].name + "' has shrunk to J = " + to_text(min_J) +

@@ -35,7 +35,7 @@ public:
         recorder(study, folder, log) {}
 
   Outcome execute() {
-    std::vector<std::string> notes, warnings = find_doubts(system().state);
+    std::vector<std::string> notes, warnings = find_doubts(system());
     warnings.insert(warnings.end(), loads.warnings.begin(), loads.warnings.end());
     std::optional<Checkpoint> stored = options.resume ? checkpoints.read(warnings) : std::nullopt;
     if (stored) {

@@ -11,11 +11,11 @@ import sys
 from typing import Optional
 from xml.etree import ElementTree
 
-from . import curves, fields
+from . import curves, fields, surfaces
 from .plane import Plane, default_plane
 from .run import Run, give_titles
 
-FIELD_PICTURES = (*fields.LABELS, "animation")
+FIELD_PICTURES = (*fields.LABELS, "surfaces", "animation")
 PICTURES = (*curves.PICTURES, "path", *FIELD_PICTURES)
 
 
@@ -122,6 +122,8 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
             figure = curves.paths(runs, plane)
         elif view and picture == "animation":
             save(runs[0].folder, picture, "gif", fields.animation(view))
+        elif view and picture == "surfaces":
+            figure = surfaces.surfaces(view.runs, options.times, options.window)
         elif view:
             figure = fields.snapshots(view, picture)
         if figure is not None:

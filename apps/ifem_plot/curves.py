@@ -8,7 +8,7 @@ from .plane import Plane
 from .run import Run
 from .style import label_in_full, new_figure
 
-PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J")
+PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J", "shape")
 
 
 class Chart(NamedTuple):
@@ -52,7 +52,7 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
     least_energy = max(1e-6 * size(energies), 1e-9 * force * length)
 
     exchange, volume_error = {}, {}
-    if run.solids:
+    if volume > 0:
         outflow = sum(run.columns("outflow").values(), 0 * run.history["time"]) * 100 / volume
         growth = (sum(volumes) - volume) * 100 / volume
         defect = run.history["volume_defect"] * 100 / volume
@@ -76,7 +76,9 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
             "velocity": Chart(components("velocity"), 1e-6 * length / duration, True),
             "pressure": Chart(run.columns("pressure"), 1e-3 * size(run.columns("pressure")), True),
             "displacement": Chart(components("displacement"), 1e-6 * length)},
-        "min_J": {"least J": Chart(run.columns("min_J"), 1e-2)}}
+        "min_J": {"least J": Chart(run.columns("min_J"), 1e-2)},
+        "shape": {"Taylor's deformation": Chart(run.columns("deformation"), 1e-2),
+                  "inclination in degrees": Chart(run.columns("inclination"), 10)}}
 
 
 def limits(runs: list[Run], row: list[Chart]) -> tuple[float, float]:

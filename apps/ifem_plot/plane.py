@@ -57,6 +57,6 @@ def default_plane(runs: list[Run]) -> Plane:
     heights = [shape[..., normal] for shape in shapes or [fluid.points[None]]]
     lower, upper = (numpy.array([end(h, axis=1) for h in heights])
                     for end in (numpy.min, numpy.max))
-    middles = [tidy((low + high) / 2, high - low)
+    middles = [tidy((low + high) / 2, high - low or abs(high) or 1)
                for ends in zip(lower, upper) for low, high in zip(*ends)]
     return Plane(normal, max(middles, key=lambda h: int(((lower < h) & (h < upper)).sum())))

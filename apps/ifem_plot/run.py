@@ -60,10 +60,13 @@ class Run:
         self.dimension = 3 if self.columns("force_z") else 2
         self.solids = list(self.columns("volume"))
         self.parameters = read_parameters(folder / "parameters.prm")
-        self.series = {name: files for name in ["fluid", *self.solids]
+        # Copies share the series of their section.
+        names = [name if (folder / f"{file_safe(name)}.pvd").exists() else name.rpartition("_")[0]
+                 for name in self.solids]
+        self.series = {name: files for name in dict.fromkeys(["fluid", *names])
                        if (files := read_series(folder / f"{file_safe(name)}.pvd"))}
         self.times = list(self.series.get("fluid", {}))
-        self.solids_with_fields = [name for name in self.solids if name in self.series]
+        self.solids_with_fields = [name for name in self.series if name != "fluid"]
 
     def columns(self, quantity: str) -> dict[str, Array]:
         """The columns NAME.quantity, by NAME."""

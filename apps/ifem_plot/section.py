@@ -57,7 +57,7 @@ class Section:
         self.triangles = at_corners(mesh.points[:, plane.axes])
         self.fields = {name: at_corners(values) for name, values in mesh.point_data.items()
                        if name not in ("stress", "displacement", "J") and not self.is_surface}
-        if "stress" in mesh.point_data:
+        if "stress" in mesh.point_data and not self.is_surface:
             trace = mesh.point_data["stress"].reshape(-1, 9)[:, ::4].sum(axis=1)
             self.fields["pressure"] = at_corners(-trace / numpy.log2(cells.shape[1]))
         self.cells = owners[::2]

@@ -28,8 +28,8 @@ public:
       holds[node] = slipping;
     for (const auto &dirichlet : solid.dirichlet_nodes)
       holds[dirichlet.node] = dirichlet.boundary->displacement.is_given() ? moved : fixed;
-    for (const LinearConstraint &hanging : solid.hanging_nodes)
-      holds[hanging.index] = loosest(hanging.masters);
+    for (const LinearConstraint &tied : solid.tied_nodes)
+      holds[tied.index] = loosest(tied.masters);
   }
 
   void add_cell(const typename Mesh<dim>::Cell &next) {
@@ -37,13 +37,15 @@ public:
     n = steps_in_coarse_cell >> cell->level();
     surface.cell_begins.push_back(surface.facets.size());
     for (const unsigned int face : cell->face_indices())
-      if (cell->at_boundary(face))
+      if (cell->at_boundary(face) && solid.joined_faces.count(middle_node(face)) == 0)
         for (const std::array<Step, dim> &corners : face_facets<dim>(face, n))
           add_facet(corners);
   }
 
   Surface<dim> finish() {
     surface.cell_begins.push_back(surface.facets.size());
+    if (solid.joined_periods != 0)
+      join_twins();
     for (Vertex &vertex : vertices) {
       const auto &[hold, gaps] = *vertex.gaps.rbegin();
       add(vertex.on_boundary, 1. / gaps.n_facets, gaps.sum);
@@ -75,6 +77,32 @@ private:
     Combination on_boundary;
     std::map<Hold, Gaps> gaps;
   };
+
+  unsigned int middle_node(const unsigned int face) const {
+    const unsigned int stride = std::array{1U, 3U, 9U}[face / 2],
+                       center = SolidSpace<dim>::nodes_per_cell / 2;
+    return solid
+        .cell_nodes[cell->active_cell_index()][face % 2 == 0 ? center - stride : center + stride];
+  }
+
+  /// Twins take the gaps of the facets round all of them, so that they stay twins.
+  void join_twins() {
+    std::vector<Tensor<1, dim>> positions(vertices.size());
+    for (std::size_t v = 0; v < vertices.size(); ++v)
+      for (const auto &[node, weight] : vertices[v].on_boundary)
+        positions[v] += weight * solid.node_positions[node];
+    surface.joined_periods = solid.joined_periods;
+    surface.twins = solid.periods.find_twins(positions);
+    for (std::size_t v = 0; v < surface.twins.size(); ++v)
+      if (surface.twins[v].periods != 0)
+        for (const auto &[hold, own] : vertices[v].gaps) {
+          Gaps &gaps = vertices[surface.twins[v].original].gaps[hold];
+          add(gaps.sum, 1, own.sum);
+          gaps.n_facets += own.n_facets;
+        }
+    for (std::size_t v = 0; v < surface.twins.size(); ++v)
+      vertices[v].gaps = vertices[surface.twins[v].original].gaps;
+  }
 
   template <typename Terms>
   Hold loosest(const Terms &terms) const {
@@ -166,6 +194,8 @@ Surface<dim> make_surface(const SolidSpace<dim> &solid, const MethodConstants &m
   Surface<dim> surface =
       subdivide(solid, std::ceil(method.facets_per_cell *
                                  std::clamp(solid.max_ratio, 1., max_counted_ratio)));
+  if (surface.facets.empty())
+    solid.input.place.fail("the solid fills the whole periodic domain");
   // The fluid makes room for what the facets enclose, so a coarse body that swells needs more.
   if (solid.input.compressible)
     for (unsigned int n = 4; surface.facets.size() < method.min_compressible_facets; n += 2)

@@ -1,4 +1,5 @@
 #include <ifem/bodies/elastic/elastic_kind.h>
+#include <ifem/bodies/membrane/membrane_kind.h>
 #include <ifem/bodies/rigid/rigid_kind.h>
 #include <ifem/input/readers.h>
 
@@ -9,6 +10,7 @@ const std::vector<BodyKind<dim>> &body_kinds() {
   static const std::vector<BodyKind<dim>> list = {
       elastic_kind<dim>(),
       rigid_kind<dim>(),
+      membrane_kind<dim>(),
   };
   return list;
 }

@@ -2,6 +2,7 @@
 #include <ifem/bodies/facets.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/coupling/formulation.h>
+#include <ifem/coupling/overlap.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/input/readers.h>
 
@@ -15,7 +16,7 @@ MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Discretization<d
           [&](const std::vector<CellMap<dim>> &cells) {
             return spaces.finest_sizes(cells, input.place);
           },
-          spaces.input, spaces.ranks),
+          spaces.input, spaces.fluid.periods, spaces.ranks),
       displacement_scale(spaces.input.method.displacement_scale),
       speed_per_flux(spaces.speed_per_flux(space.bulk_density * space.reference_volume)) {
   this->surface = make_surface(space, spaces.input.method);
@@ -32,7 +33,11 @@ std::vector<Tensor<1, dim>> MeshedBody<dim>::initial_vertices() const {
 }
 
 template <int dim>
-bool MeshedBody<dim>::contains(const Unknowns<Simd> &state, const Tensor<1, dim> &x) const {
+bool MeshedBody<dim>::contains(const Unknowns<Simd> &state,
+                               const std::vector<Tensor<1, dim>> &vertices,
+                               const Tensor<1, dim> &x) const {
+  if (!this->is_large && !this->is_joined())
+    return encloses<dim>(this->held.facets, vertices, x);
   return std::any_of(this->held.cells.begin(), this->held.cells.end(), [&](const unsigned int c) {
     if (!this->box(state.y, c).contains(x))
       return false;
@@ -51,7 +56,8 @@ typename Body<dim>::Follower MeshedBody<dim>::follower(const Tensor<1, dim> &ref
     if (!this->own.has(place.cell))
       return Tensor<1, dim>();
     return lane(motion(state, place.cell, {this->degree, Tensor<1, dim, Simd>(place.reference)})[0],
-                0);
+                0) -
+           this->input.offset;
   };
 }
 
@@ -143,10 +149,22 @@ void read_shape(const Section &section, SolidInput<dim> &solid) {
       {"Initial displacement", "", "m",
        "A formula of the reference position, which places and deforms the solid. Blank is none."},
       Section::Of::position_and_time);
+  solid.force_density = section.vector_formula(
+      {"Force density", "", "N/m^3",
+       "An applied force on a unit of reference volume, or of a membrane's reference area: a "
+       "formula of the reference position and time. Blank is none."},
+      Section::Of::position_and_time);
   const Section mesh = section.subsection("Mesh");
   section.guard_against_slip(
       mesh.is_set("File") || mesh.is_set("Arguments") || mesh.is_set("Scale"), "Mesh");
   solid.mesh = read_mesh<dim>(mesh);
+}
+
+Formula read_boundary_displacement(const Section &section) {
+  require(section, "Value");
+  return section.vector_formula(
+      {"Value", "", "m", "The displacement, a formula of the reference position and time."},
+      Section::Of::position_and_time);
 }
 
 template class MeshedBody<2>;

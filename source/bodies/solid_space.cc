@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/bodies/joints.h>
 #include <ifem/bodies/slip_planes.h>
 #include <ifem/bodies/solid_space.h>
 #include <ifem/geometry/mesh.h>
@@ -25,8 +26,8 @@ struct SolidSpace<dim>::Handlers {
 template <int dim>
 SolidSpace<dim>::SolidSpace(const SolidInput<dim> &input, const bool penalize_volume,
                             const FluidSizes &fluid_sizes, const Case<dim> &whole,
-                            const Ranks &ranks)
-    : input(input), rule(cell_rule<dim>(degree, degree + 1)),
+                            Periods<dim> periods, const Ranks &ranks)
+    : input(input), rule(cell_rule<dim>(degree, degree + 1)), periods(std::move(periods)),
       handlers(std::make_unique<Handlers>(input.mesh, ranks)) {
   handlers->mesh.refine();
   match_fluid(fluid_sizes, whole.method.max_cell_ratio);
@@ -87,6 +88,7 @@ void SolidSpace<dim>::number_nodes() {
   std::vector<typename Mesh<dim>::Cell> iterators;
   std::map<unsigned int, const SolidBoundary *> dirichlet;
   std::vector<SlipFace> slip_faces;
+  std::vector<std::vector<unsigned int>> outer_faces;
   cell_nodes.clear();
   cell_regions.clear();
   for (const auto &cell : handler.active_cell_iterators()) {
@@ -97,12 +99,14 @@ void SolidSpace<dim>::number_nodes() {
     for (unsigned int i = 0; i < nodes_per_cell; ++i)
       cell_nodes.back()[i] = indices[lexicographic[i]];
     for (const auto &face : cell->face_iterators())
-      if (face->at_boundary() && boundary_of_id.count(face->boundary_id()) > 0) {
-        const SolidBoundary &boundary = input.boundaries[boundary_of_id.at(face->boundary_id())];
+      if (face->at_boundary()) {
         face->get_dof_indices(face_indices);
+        outer_faces.emplace_back(face_indices.begin(), face_indices.end());
+        if (boundary_of_id.count(face->boundary_id()) == 0)
+          continue;
+        const SolidBoundary &boundary = input.boundaries[boundary_of_id.at(face->boundary_id())];
         if (boundary.slips)
-          slip_faces.push_back(
-              {face->boundary_id(), &boundary, {face_indices.begin(), face_indices.end()}});
+          slip_faces.push_back({face->boundary_id(), &boundary, outer_faces.back()});
         else
           for (const unsigned int node : face_indices)
             dirichlet.emplace(node, &boundary);
@@ -118,22 +122,25 @@ void SolidSpace<dim>::number_nodes() {
   dealii::AffineConstraints<double> constraints;
   dealii::DoFTools::make_hanging_node_constraints(handler, constraints);
   constraints.close();
-  hanging_nodes.clear();
+  tied_nodes.clear();
   for (const auto &line : constraints.get_lines()) {
-    hanging_nodes.push_back({line.index, {line.entries.begin(), line.entries.end()}});
+    tied_nodes.push_back({line.index, {line.entries.begin(), line.entries.end()}});
     dirichlet.erase(line.index);
     // On a curved face this closes the gap between the coarse and the fine side.
     node_positions[line.index] = 0;
     for (const auto &[master, weight] : line.entries)
       node_positions[line.index] += weight * node_positions[master];
   }
+  join_ends(outer_faces, dirichlet);
+  std::vector<bool> is_tied(n_nodes());
+  for (const LinearConstraint &tied : tied_nodes)
+    is_tied[tied.index] = true;
   dirichlet_nodes.clear();
   for (const auto &[node, boundary] : dirichlet)
     dirichlet_nodes.push_back({node, boundary});
   std::tie(slip_nodes, slip_entries) = constrain_slip(
-      slip_faces, node_positions, input.initial_displacement, [&](const unsigned int node) {
-        return dirichlet.count(node) == 0 && !constraints.is_constrained(node);
-      });
+      slip_faces, node_positions, input.initial_displacement,
+      [&](const unsigned int node) { return dirichlet.count(node) == 0 && !is_tied[node]; });
 
   cells = displaced_cells(std::vector<double>(dim * n_nodes()).data());
   reference_volume = 0;
@@ -142,16 +149,51 @@ void SolidSpace<dim>::number_nodes() {
 }
 
 template <int dim>
+void SolidSpace<dim>::join_ends(const std::vector<std::vector<unsigned int>> &faces,
+                                const std::map<unsigned int, const SolidBoundary *> &dirichlet) {
+  joined_faces.clear();
+  joined_periods = 0;
+  const std::vector<Twin> twins = find_joints(periods, node_positions, input.initial_displacement);
+  if (twins.empty())
+    return;
+  std::set<unsigned int> nodes;
+  for (const std::vector<unsigned int> &face : faces) {
+    unsigned int common = ~0U;
+    for (const unsigned int node : face)
+      common &= twins[node].periods;
+    if (common == 0)
+      continue;
+    joined_periods |= common;
+    joined_faces.insert({face.back(), twins[face.back()].original});
+    for (const unsigned int node : face)
+      nodes.insert({node, twins[node].original});
+  }
+  for (const LinearConstraint &hanging : tied_nodes)
+    nodes.erase(hanging.index);
+
+  const std::vector<LinearConstraint> ties =
+      tie_twins(twins, nodes, [&](const unsigned int node) { return dirichlet.count(node) > 0; });
+  std::map<unsigned int, unsigned int> master_of;
+  for (const LinearConstraint &tie : ties)
+    master_of[tie.index] = tie.masters[0].first;
+  for (LinearConstraint &hanging : tied_nodes)
+    for (auto &master : hanging.masters)
+      if (const auto entry = master_of.find(master.first); entry != master_of.end())
+        master.first = entry->second;
+  tied_nodes.insert(tied_nodes.end(), ties.begin(), ties.end());
+}
+
+template <int dim>
 void SolidSpace<dim>::place_initially() {
   std::vector<Tensor<1, dim>> w(n_nodes());
   for (unsigned int node = 0; node < n_nodes(); ++node)
-    w[node] = input.initial_displacement.vector(node_positions[node], 0);
+    w[node] = input.first_displacement(node_positions[node]);
   for (const DirichletNode &dirichlet : dirichlet_nodes)
     w[dirichlet.node] = prescribed_displacement(dirichlet, 0);
-  for (const LinearConstraint &hanging : hanging_nodes) {
-    w[hanging.index] = 0;
-    for (const auto &[master, weight] : hanging.masters)
-      w[hanging.index] += weight * w[master];
+  for (const LinearConstraint &tied : tied_nodes) {
+    w[tied.index] = 0;
+    for (const auto &[master, weight] : tied.masters)
+      w[tied.index] += weight * w[master];
   }
   initial_displacement.resize(dim * n_nodes());
   for (unsigned int i = 0; i < initial_displacement.size(); ++i)
@@ -254,8 +296,8 @@ Tensor<1, dim> SolidSpace<dim>::prescribed_displacement(const DirichletNode &dir
                                                         const double time) const {
   const Formula &prescribed = dirichlet.boundary->displacement;
   return prescribed.is_given()
-             ? prescribed.vector(node_positions[dirichlet.node], time)
-             : input.initial_displacement.vector(node_positions[dirichlet.node], 0);
+             ? prescribed.vector(node_positions[dirichlet.node], time) + input.offset
+             : input.first_displacement(node_positions[dirichlet.node]);
 }
 
 template <int dim>

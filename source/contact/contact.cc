@@ -1,16 +1,10 @@
 #include <ifem/base/text.h>
+#include <ifem/contact/apart.h>
 #include <ifem/contact/contact.h>
-#include <ifem/coupling/overlap.h>
-
-#include <numeric>
 
 namespace ifem {
 
 namespace {
-
-/// How far to look for a vertex that a step has carried through a surface, in units of the fluid
-/// cells near a solid at the start.
-constexpr double radius_in_cells = 1;
 
 /// What the depth of a point behind a surface is measured from: the plane of the nearest facet, or
 /// behind a concave corner that corner.
@@ -24,164 +18,122 @@ Feature<dim> sunk_into(const Obstacle<dim> &obstacle, const NearestFeature<dim> 
   return {obstacle.facets[nearest.facet], dim, height};
 }
 
+/// Whether a point has passed through a facet, as both have moved straight from their first places
+/// to their second.
+template <int dim>
+bool has_passed(const std::array<Tensor<1, dim>, 2> &point,
+                const std::array<std::array<Tensor<1, dim>, std::size_t{dim}>, 2> &facet,
+                const std::array<double, 2> &heights) {
+  // The facets' paths are not quite straight, so they must overlap a little.
+  constexpr double margin = 0.05;
+  if (heights[0] * heights[1] > 0 || heights[0] == heights[1])
+    return false;
+  const double part = heights[0] / (heights[0] - heights[1]);
+  std::array<Tensor<1, dim>, dim> corners;
+  for (int i = 0; i < dim; ++i)
+    corners[i] = facet[0][i] + part * (facet[1][i] - facet[0][i]);
+  const auto weights =
+      projection_weights<dim>(point[0] + part * (point[1] - point[0]), corners, dim);
+  return *std::min_element(weights.begin(), weights.end()) > -margin;
+}
+
 } // namespace
 
 template <int dim>
-std::pair<std::vector<unsigned int>, std::vector<Box<dim>>>
-Contact<dim>::solids_in(const Scope scope) const {
-  std::vector<unsigned int> solids;
-  std::vector<Box<dim>> boxes;
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    const std::vector<unsigned int> &held = spaces.bodies[s]->held.vertices;
-    const std::size_t n = scope == Scope::all ? state.vertices[s].size() : held.size();
-    if (n == 0)
-      continue;
-    solids.push_back(s);
-    Box<dim> &box = boxes.emplace_back();
-    for (std::size_t i = 0; i < n; ++i)
-      box.include(state.vertices[s][scope == Scope::all ? i : held[i]]);
-  }
-  return {solids, boxes};
-}
-
-template <int dim>
-Obstacle<dim> Contact<dim>::surface_of(const unsigned int s, const Scope scope) const {
-  const Body<dim> &body = *spaces.bodies[s];
-  return {scope == Scope::all ? body.surface.facets : body.held.facets, state.vertices[s]};
-}
-
-template <int dim>
-template <typename Visit>
-void Contact<dim>::for_each_neighbor(const Scope scope, const Visit &visit) const {
-  const auto [solids, boxes] = solids_in(scope);
-  const BoxTree<dim> tree(boxes);
-  std::map<unsigned int, Obstacle<dim>> obstacles;
-  std::vector<unsigned int> near, all;
-  for (unsigned int i = 0; i < solids.size(); ++i) {
-    const unsigned int s = solids[i];
-    all.resize(scope == Scope::all ? state.vertices[s].size() : 0);
-    std::iota(all.begin(), all.end(), 0);
-    tree.find(boxes[i].padded(radii[s]), near);
-    std::sort(near.begin(), near.end());
-    for (const unsigned int j : near) {
-      // A solid always finds itself, and takes that turn for the walls.
-      const unsigned int other = j == i ? wall : solids[j];
-      if (other == wall && !walls.may_meet(boxes[i].padded(radii[s])))
-        continue;
-      if (other != wall && obstacles.count(other) == 0)
-        obstacles[other] = surface_of(other, scope);
-      const Obstacle<dim> &obstacle =
-          other == wall ? static_cast<const Obstacle<dim> &>(walls) : obstacles.at(other);
-      const Box<dim> within_reach = boxes[j].padded(radii[s]);
-      const BodyPart<dim> &part = other == wall ? spaces.bodies[s]->own : spaces.bodies[s]->held;
-      for (const unsigned int v : scope == Scope::all ? all : part.vertices) {
-        const Tensor<1, dim> &x = state.vertices[s][v];
-        if (const auto feature =
-                within_reach.contains(x) ? obstacle.nearest(x, radii[s]) : std::nullopt;
-            feature && (other == wall || is_in_scope(scope, x)))
-          visit(s, v, other, obstacle, *feature);
-      }
-    }
-  }
-}
-
-template <int dim>
-template <typename Visit>
-void Contact<dim>::for_each_corner(const Scope scope, const Visit &visit) const {
-  const auto [solids, boxes] = solids_in(scope);
-  for (unsigned int i = 0; i < solids.size(); ++i) {
-    const unsigned int s = solids[i];
-    const std::vector<unsigned int> corners = walls.corners_in(boxes[i].padded(radii[s]));
-    if (corners.empty())
-      continue;
-    const Obstacle<dim> surface = surface_of(s, scope);
-    for (const unsigned int corner : corners)
-      if (const auto feature = surface.nearest(walls.vertices[corner], radii[s]);
-          feature && is_in_scope(scope, walls.vertices[corner]))
-        visit(corner, s, surface, *feature);
-  }
-}
-
-template <int dim>
 Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
-    : TermOf<dim, Contact>(state), walls(spaces) {
+    : TermOf<dim, Contact>(state), search(state), earlier(spaces.bodies.size()) {
   const MethodConstants &method = spaces.input.method;
-  std::vector<double> sizes;
   for (const auto &body : spaces.bodies) {
     const Body<dim> &solid = *body;
     const double modulus = solid.contact_modulus(spaces.input.fluid, time_scale);
-    sizes.push_back(solid.fluid_cell_size);
-    radii.push_back(radius_in_cells * sizes.back());
-    const double reach =
-        spaces.input.contact && modulus > 0 ? method.contact_reach * sizes.back() : 0;
+    const double size = solid.fluid_cell_size;
+    const double reach = spaces.input.contact && modulus > 0 ? method.contact_reach * size : 0;
     properties.emplace_back(solid.surface.reference_positions.size(),
-                            Vertex{0, {reach, 0}, {reach, 0}});
+                            Vertex{0, {reach, 0}, {reach, 0}, reach});
     for (const Facet<dim> &facet : solid.surface.facets) {
       const double area =
           facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
       for (const unsigned int v : facet)
         properties.back()[v].force += method.contact_pressure * modulus * area / dim;
     }
-    corner_barriers.push_back(
-        {method.contact_pressure * modulus * std::pow(sizes.back(), dim - 1), reach});
+    corner_barriers.push_back({method.contact_pressure * modulus * std::pow(size, dim - 1), reach});
   }
+  require_apart(state, search);
+  shorten_reaches();
+}
 
-  for_each_neighbor(Scope::all, [&](const unsigned int s, const unsigned int v,
-                                    const unsigned int other, const Obstacle<dim> & /*obstacle*/,
-                                    const NearestFeature<dim> &feature) {
-    Vertex &vertex = properties[s][v];
-
-    const bool touches = feature.distance < method.contact_tolerance * sizes[s];
-    Zone &zone = other == wall ? vertex.at_walls : vertex.at_solids;
-    if (touches)
-      zone = {std::min(zone.reach, 2 * method.contact_tolerance * sizes[s]),
-              2 * method.contact_tolerance * sizes[s] - std::min(0., feature.distance)};
+template <int dim>
+void Contact<dim>::shorten_reaches() {
+  const MethodConstants &method = spaces.input.method;
+  const auto touching = [&](const unsigned int s) {
+    return method.contact_tolerance * spaces.bodies[s]->fluid_cell_size;
+  };
+  search.for_each_neighbor(Scope::all, [&](const Encounter<dim> &at,
+                                           const Obstacle<dim> & /*obstacle*/,
+                                           const NearestFeature<dim> &feature) {
+    Vertex &vertex = properties[at.solid][at.vertex];
+    Zone &zone = at.other == wall ? vertex.at_walls : vertex.at_solids;
+    if (feature.distance < touching(at.solid))
+      zone = {std::min(zone.reach, 2 * touching(at.solid)),
+              2 * touching(at.solid) - std::min(0., feature.distance)};
     else
       zone.reach = std::min(zone.reach, method.initial_contact_reach * feature.distance);
   });
-  for_each_corner(Scope::all, [&](const unsigned int corner, const unsigned int s,
-                                  const Obstacle<dim> & /*surface*/,
-                                  const NearestFeature<dim> &feature) {
-    const bool touches = feature.distance < method.contact_tolerance * sizes[s];
-    corner_reaches[{corner, s}] =
-        touches
-            ? 0
-            : std::min(corner_barriers[s].reach, method.initial_contact_reach * feature.distance);
+
+  std::set<unsigned int> unjoined;
+  search.for_each_sheet(Scope::all, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+                                        const std::vector<unsigned int> &facets) {
+    double &reach = properties[at.solid][at.vertex].reach_at_sheets;
+    for (const unsigned int f : facets) {
+      const double distance = obstacle.distance(f, at.x);
+      const bool touches = distance < touching(at.solid);
+      if (touches || spaces.bodies[at.other]->is_thin || obstacle.height(f, at.x) > 0)
+        reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
+      if (touches && at.other == at.solid && at.shift.norm() > 0 &&
+          unjoined.insert(at.solid).second)
+        doubts.push_back(spaces.bodies[at.solid]->input.place.name +
+                         ": the solid touches its periodic image at " + to_text(at.x) +
+                         ", but is not joined to it, as the nodes of its two ends do not match: "
+                         "its ends are free, and it yields more than an endless one.");
+    }
   });
-  require_apart();
+
+  search.for_each_corner(Scope::all, [&](const Encounter<dim> &at,
+                                         const Obstacle<dim> & /*surface*/,
+                                         const NearestFeature<dim> &feature) {
+    const double distance = unsigned_for_membranes(at, feature).distance;
+    corner_reaches[{at.vertex, at.other}] =
+        distance < touching(at.other)
+            ? 0
+            : std::min(corner_barriers[at.other].reach, method.initial_contact_reach * distance);
+  });
 }
 
-/// Two meshes of one curved face overlap a little, so a vertex may be inside by less than the
-/// reach.
 template <int dim>
-void Contact<dim>::require_apart() const {
-  const std::vector<Vertices> &vertices = state.vertices;
-  const auto refuse = [&](const unsigned int s, const unsigned int other, const Tensor<1, dim> &x) {
-    spaces.bodies[s]->input.place.fail("the solid starts inside the solid '" +
-                                       spaces.bodies[other]->input.name + "' at " + to_text(x));
-  };
-  const std::vector<Box<dim>> boxes = solids_in(Scope::all).second;
-  const BoxTree<dim> bodies(boxes);
-  const auto is_in = [&](const unsigned int s, const Tensor<1, dim> &x) {
-    return boxes[s].contains(x) && encloses<dim>(spaces.bodies[s]->surface.facets, vertices[s], x);
-  };
-  std::vector<unsigned int> near;
-  for (unsigned int s = 0; s < vertices.size(); ++s) {
-    for (const Tensor<1, dim> &x : spaces.bodies[s]->inner_points(state.unknowns())) {
-      bodies.find({x, x}, near);
-      for (const unsigned int other : near)
-        if (other != s && is_in(other, x))
-          refuse(s, other, x);
+Feature<dim> Contact<dim>::unsigned_for_membranes(const Encounter<dim> &at,
+                                                  Feature<dim> feature) const {
+  if (spaces.bodies[at.other]->is_thin)
+    feature.distance = std::abs(feature.distance);
+  return feature;
+}
+
+template <int dim>
+void Contact<dim>::prepare_step(const Unknowns<Simd> &start,
+                                std::map<std::string, std::string> & /*notes*/) {
+  for (unsigned int s = 0; s < earlier.size(); ++s) {
+    const Body<dim> &body = *spaces.bodies[s];
+    earlier[s].assign(body.held.is_empty() ? 0 : state.vertices[s].size(), std::nullopt);
+    for (const unsigned int v : body.held.vertices) {
+      Tensor<1, dim> &x = earlier[s][v].emplace(body.surface.reference_positions[v]);
+      for (int d = 0; d < dim; ++d)
+        x[d] += start.y[body.surface_index + dim * v + d];
     }
   }
-  for_each_neighbor(Scope::all, [&](const unsigned int s, const unsigned int v,
-                                    const unsigned int other, const Obstacle<dim> & /*obstacle*/,
-                                    const NearestFeature<dim> &feature) {
-    if (other != wall &&
-        feature.distance < -spaces.input.method.contact_reach * spaces.bodies[s]->fluid_cell_size &&
-        is_in(other, vertices[s][v]))
-      refuse(s, other, vertices[s][v]);
-  });
+}
+
+template <int dim>
+const Tensor<1, dim> &Contact<dim>::before(const unsigned int s, const unsigned int v) const {
+  return !earlier[s].empty() && earlier[s][v] ? *earlier[s][v] : state.vertices[s][v];
 }
 
 template <int dim>
@@ -194,54 +146,86 @@ void Contact<dim>::update() {
 
 template <int dim>
 void Contact<dim>::find_pairs() {
-  for_each_neighbor(Scope::own, [&](const unsigned int s, const unsigned int v,
-                                    const unsigned int other, const Obstacle<dim> &obstacle,
-                                    const NearestFeature<dim> &nearest) {
-    const Vertex &vertex = properties[s][v];
-    const auto [reach, allowance] = other == wall ? vertex.at_walls : vertex.at_solids;
+  search.for_each_neighbor(Scope::own, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+                                           const NearestFeature<dim> &nearest) {
+    const Vertex &vertex = properties[at.solid][at.vertex];
+    const auto [reach, allowance] = at.other == wall ? vertex.at_walls : vertex.at_solids;
     Feature<dim> feature = nearest;
     if (allowance > 0 && nearest.distance < 0)
-      feature = sunk_into(obstacle, nearest, state.vertices[s][v]);
+      feature = sunk_into(obstacle, nearest, at.x);
     feature.distance += allowance;
-    add_pairs({s, v, other, feature, {vertex.force, reach}, allowance}, obstacle,
-              state.vertices[s][v]);
+    add_pairs({at, feature, {vertex.force, reach}, allowance}, obstacle);
   });
 
+  search.for_each_sheet(Scope::own, [&](const auto &...found) { add_sheet_pairs(found...); });
+
   // A sharp corner could slip in between two vertices.
-  for_each_corner(Scope::own, [&](const unsigned int corner, const unsigned int s,
-                                  const Obstacle<dim> &surface,
-                                  const NearestFeature<dim> &nearest) {
-    ContactBarrier barrier = corner_barriers[s];
-    if (const auto shortened = corner_reaches.find({corner, s}); shortened != corner_reaches.end())
+  search.for_each_corner(Scope::own, [&](const Encounter<dim> &at, const Obstacle<dim> &surface,
+                                         const NearestFeature<dim> &nearest) {
+    ContactBarrier barrier = corner_barriers[at.other];
+    if (const auto shortened = corner_reaches.find({at.vertex, at.other});
+        shortened != corner_reaches.end())
       barrier.reach = shortened->second;
-    add_pairs({wall, corner, s, nearest, barrier, 0}, surface, walls.vertices[corner]);
+    add_pairs({at, unsigned_for_membranes(at, nearest), barrier, 0}, surface);
   });
 }
 
 template <int dim>
-void Contact<dim>::add_pairs(Pair pair, const Obstacle<dim> &obstacle, const Tensor<1, dim> &x) {
+void Contact<dim>::fail_for(const Encounter<dim> &at) const {
+  const auto name = [&](const unsigned int s) { return "'" + spaces.bodies[s]->input.name + "'"; };
+  const std::string obstacle = at.solid == wall || at.other == wall ? "a wall"
+                               : at.solid == at.other               ? "itself"
+                                                                    : name(at.other);
+  throw StepFailure("the solid " + name(at.solid == wall ? at.other : at.solid) +
+                    " is pressed into " + obstacle + " at " +
+                    to_text(spaces.fluid.periods.wrapped(at.x)) + "; try a finer mesh there");
+}
+
+template <int dim>
+void Contact<dim>::add_pairs(Pair pair, const Obstacle<dim> &obstacle) {
   const auto [force, reach] = pair.barrier;
   // A depth of the size of round-off has no direction, and gives no force.
   if (reach == 0 || pair.feature.distance >= (1 - 1e-9) * reach)
     return;
-  if (pair.feature.distance <= 0) {
-    const auto name = [&](const unsigned int s) {
-      return "'" + spaces.bodies[s]->input.name + "'";
-    };
-    const bool is_at_wall = pair.solid == wall || pair.other == wall;
-    throw StepFailure("the solid " + name(pair.solid == wall ? pair.other : pair.solid) +
-                      " is pressed into " + (is_at_wall ? "a wall" : name(pair.other)) + " at " +
-                      to_text(x) + "; try a finer mesh there");
-  }
+  if (pair.feature.distance <= 0)
+    fail_for(pair.at);
   if (pair.allowance > 0) {
     pairs.push_back(pair);
     return;
   }
-  for (const CountedFeature<dim> &feature : obstacle.features_within(x, reach)) {
+  for (const CountedFeature<dim> &feature : obstacle.features_within(pair.at.x, reach)) {
     pair.feature = feature;
     pair.barrier.force = feature.count * force;
     pairs.push_back(pair);
   }
+}
+
+/// Of its own surface, a solid with a volume meets only the facets that it was in front of.
+template <int dim>
+void Contact<dim>::add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+                                   const std::vector<unsigned int> &facets) {
+  const Vertex &vertex = properties[at.solid][at.vertex];
+  if (vertex.reach_at_sheets == 0)
+    return;
+  const Tensor<1, dim> x = before(at.solid, at.vertex) + at.shift;
+  std::vector<unsigned int> facing;
+  for (const unsigned int f : facets) {
+    std::array<Tensor<1, dim>, dim> corners;
+    for (int i = 0; i < dim; ++i)
+      corners[i] = before(at.other, obstacle.facets[f][i]);
+    const Tensor<1, dim> area = facet_area<dim>(corners);
+    const double height = (x - corners[0]) * area / area.norm();
+    if (height <= 0 && !spaces.bodies[at.other]->is_thin)
+      continue;
+    if (has_passed<dim>({x, at.x},
+                        {corners, corners_of<dim>(obstacle.facets[f], obstacle.vertices)},
+                        {height, obstacle.height(f, at.x)}))
+      fail_for(at);
+    facing.push_back(f);
+  }
+  for (const CountedFeature<dim> &feature :
+       obstacle.features_within(at.x, vertex.reach_at_sheets, facing))
+    pairs.push_back({at, feature, {feature.count * vertex.force, vertex.reach_at_sheets}, 0});
 }
 
 template <int dim>
@@ -252,7 +236,7 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
     Tensor<1, dim, Number> x;
     for (int d = 0; d < dim; ++d)
       if (s == wall)
-        x[d] = Simd(walls.vertices[v][d]);
+        x[d] = Simd(search.walls.vertices[v][d]);
       else
         x[d] = spaces.bodies[s]->surface.reference_positions[v][d] +
                unknowns.value(spaces.bodies[s]->surface_index + dim * v + d);
@@ -265,11 +249,11 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
         add_once(output[spaces.bodies[s]->load_index + dim * v + d], load[d]);
   };
 
-  const auto &[s, v, other, feature, barrier, allowance] = pair;
+  const auto &[at, feature, barrier, allowance] = pair;
   std::array<Tensor<1, dim, Number>, dim> corners;
   for (unsigned int k = 0; k < feature.size; ++k)
-    corners[k] = position(other, feature.vertices[k]);
-  Tensor<1, dim, Number> gap = position(s, v);
+    corners[k] = position(at.other, feature.vertices[k]);
+  Tensor<1, dim, Number> gap = position(at.solid, at.vertex) + Tensor<1, dim, Simd>(at.shift);
   const std::array<Number, dim> weights = projection_weights<dim>(gap, corners, feature.size);
   for (unsigned int k = 0; k < feature.size; ++k)
     gap -= weights[k] * corners[k];
@@ -280,9 +264,9 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
     normal = feature.size == dim ? facet_area<dim>(corners) : -gap;
   normal *= Number(1.0 / sqrt(normal * normal));
   const Tensor<1, dim, Number> gradient = barrier.slope(Number(gap * normal + allowance)) * normal;
-  add_load(s, v, -gradient);
+  add_load(at.solid, at.vertex, -gradient);
   for (unsigned int k = 0; k < feature.size; ++k)
-    add_load(other, feature.vertices[k], weights[k] * gradient);
+    add_load(at.other, feature.vertices[k], weights[k] * gradient);
 }
 
 template <int dim>
@@ -300,8 +284,13 @@ void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures
   LocalVector loads = spaces.layout().make_local();
   add_terms(state.unknowns(), loads);
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    for (unsigned int i = 0; i < dim * state.vertices[s].size(); ++i)
-      measures.bodies[s].contact_force[i % dim] += loads[spaces.bodies[s]->load_index + i];
+    for (const unsigned int v : spaces.bodies[s]->held.vertices) {
+      BodyMeasures<dim> &body = measures.bodies[s];
+      Tensor<1, dim> load;
+      std::copy_n(&loads[spaces.bodies[s]->load_index + dim * v], dim, &load[0]);
+      body.contact_force += load;
+      body.moments += outer_product(load, state.vertices[s][v] - body.origin);
+    }
 }
 
 template <int dim>
@@ -323,9 +312,9 @@ void Contact<dim>::visit_patches(const PatchVisitor &visit) const {
       Patch::append<dim>(patch.rows, spaces.bodies[s]->load_index, std::array{v});
       Patch::append<dim>(patch.columns, spaces.bodies[s]->surface_index, std::array{v});
     };
-    add_vertex(pair.solid, pair.vertex);
+    add_vertex(pair.at.solid, pair.at.vertex);
     for (unsigned int k = 0; k < pair.feature.size; ++k)
-      add_vertex(pair.other, pair.feature.vertices[k]);
+      add_vertex(pair.at.other, pair.feature.vertices[k]);
     visit(patch);
   }
 }
@@ -345,7 +334,8 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
   std::vector<bool> result(properties[solid].size());
   for (const unsigned int v : spaces.bodies[solid]->held.vertices)
     if (properties[solid][v].at_walls.allowance > 0) {
-      const auto feature = walls.nearest(state.vertices[solid][v], radii[solid]);
+      const auto feature = search.walls.nearest(
+          spaces.fluid.periods.wrapped(state.vertices[solid][v]), search.radius(solid));
       result[v] = feature && feature->distance < touching;
     }
   return result;

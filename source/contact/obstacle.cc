@@ -73,11 +73,18 @@ bool is_above(const Simplex<dim> &simplex, const std::vector<Tensor<1, dim>> &ve
 /// The factors with which the closed faces, edges and vertices of these facets cover each of their
 /// points exactly once. Inside a surface they are 1, -1 and 1, and on its rim 0.
 template <int dim>
-std::map<Simplex<dim>, int> inclusion_exclusion(const std::vector<Facet<dim>> &facets) {
+std::map<Simplex<dim>, int> inclusion_exclusion(const std::vector<Facet<dim>> &facets,
+                                                const std::vector<Twin> &twins = {}) {
   std::set<Simplex<dim>> simplices;
   for (const Facet<dim> &facet : facets)
-    for (unsigned int bits = 1; bits < (1U << dim); ++bits)
-      simplices.insert(sorted<dim>(facet).part(bits));
+    for (unsigned int bits = 1; bits < (1U << dim); ++bits) {
+      const Simplex<dim> part = sorted<dim>(facet).part(bits);
+      unsigned int repeated = twins.empty() ? 0 : ~0U;
+      for (unsigned int i = 0; i < part.size && repeated != 0; ++i)
+        repeated &= twins[part.vertices[i]].periods;
+      if (repeated == 0)
+        simplices.insert(part);
+    }
   std::map<Simplex<dim>, int> factors;
   for (const Simplex<dim> &simplex : simplices)
     for (unsigned int bits = 1; bits < simplex.bits_end(); ++bits) {
@@ -91,8 +98,8 @@ std::map<Simplex<dim>, int> inclusion_exclusion(const std::vector<Facet<dim>> &f
 
 template <int dim>
 Obstacle<dim>::Obstacle(std::vector<Facet<dim>> all_facets,
-                        std::vector<Tensor<1, dim>> all_vertices)
-    : facets(std::move(all_facets)), vertices(std::move(all_vertices)) {
+                        std::vector<Tensor<1, dim>> all_vertices, std::vector<Twin> twins)
+    : facets(std::move(all_facets)), vertices(std::move(all_vertices)), twins(std::move(twins)) {
   std::vector<Box<dim>> boxes(facets.size());
   for (unsigned int f = 0; f < facets.size(); ++f)
     for (const unsigned int v : facets[f])
@@ -104,7 +111,7 @@ template <int dim>
 std::optional<NearestFeature<dim>> Obstacle<dim>::nearest(const Tensor<1, dim> &x,
                                                           const double radius) const {
   std::vector<unsigned int> near;
-  tree.find(Box<dim>(x, x).padded(radius), near);
+  find_near(x, radius, near);
 
   std::optional<NearestFeature<dim>> best;
   double minimum = radius;
@@ -127,14 +134,26 @@ template <int dim>
 std::vector<CountedFeature<dim>> Obstacle<dim>::features_within(const Tensor<1, dim> &x,
                                                                 const double reach) const {
   std::vector<unsigned int> near;
-  tree.find(Box<dim>(x, x).padded(reach), near);
+  find_near(x, reach, near);
+  return features_within(x, reach, near);
+}
+
+template <int dim>
+double Obstacle<dim>::distance(const unsigned int facet, const Tensor<1, dim> &x) const {
+  return nearest_part<dim>({facets[facet], dim}, vertices, x).second;
+}
+
+template <int dim>
+std::vector<CountedFeature<dim>>
+Obstacle<dim>::features_within(const Tensor<1, dim> &x, const double reach,
+                               const std::vector<unsigned int> &near) const {
   std::vector<Facet<dim>> within;
   for (const unsigned int f : near)
-    if (nearest_part<dim>({facets[f], dim}, vertices, x).second < reach)
+    if (distance(f, x) < reach)
       within.push_back(facets[f]);
 
   std::map<Simplex<dim>, CountedFeature<dim>> sums;
-  for (const auto &[simplex, factor] : inclusion_exclusion<dim>(within))
+  for (const auto &[simplex, factor] : inclusion_exclusion<dim>(within, twins))
     if (const auto [part, distance] = nearest_part(simplex, vertices, x); distance < reach) {
       const CountedFeature<dim> first{{part.vertices, part.size, distance}, 0};
       CountedFeature<dim> &sum = sums.try_emplace(part, first).first->second;

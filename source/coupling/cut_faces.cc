@@ -13,11 +13,13 @@ std::vector<double> jump_matrix(const FluidSpace<dim> &fluid, const CellPair &ce
                                 const Evaluate &evaluate) {
   const std::size_t n = 2 * half;
   std::vector<Simd> sums(n * n, 0), values(n);
+  const Tensor<1, dim, Simd> shift(fluid.shift_towards(cells.first, cells.second));
   for (const unsigned int c : {domain.first, domain.second})
     for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
       const Frame<dim> frame = fluid.cells[c].frame(batch.shapes);
-      evaluate(fluid.cells[cells.first], frame.position, values.data());
-      evaluate(fluid.cells[cells.second], frame.position, values.data() + half);
+      const Tensor<1, dim, Simd> x = c == cells.first ? frame.position : frame.position - shift;
+      evaluate(fluid.cells[cells.first], x, values.data());
+      evaluate(fluid.cells[cells.second], x + shift, values.data() + half);
       for (std::size_t i = 0; i < n; ++i) {
         const Simd weighted = values[i] * frame.determinant * batch.weight;
         for (std::size_t j = 0; j <= i; ++j)
@@ -98,7 +100,7 @@ std::shared_ptr<const std::vector<double>> JumpMatrices<dim>::make(const CellPai
       for (int d = 0; d < dim; ++d)
         *++next = std::round(x[d] / grain);
     };
-    append(second.center() - first.center());
+    append(second.center() - first.center() - fluid.shift_towards(cells.first, cells.second));
     for (const CellMap<dim> *cell : {&first, &second})
       for (int d = 0; d < dim; ++d)
         append(invert(lane(cell->inverse_jacobian_at({}), 0))[d]);

@@ -1,4 +1,5 @@
 #include <ifem/coupling/sharp/formulation.h>
+#include <ifem/coupling/surface/formulation.h>
 #include <ifem/coupling/volume/formulations.h>
 #include <ifem/input/readers.h>
 
@@ -10,6 +11,7 @@ const std::vector<Formulation<dim>> &formulations() {
       conservative_formulation<dim>(),
       published_formulation<dim>(),
       sharp_formulation<dim>(),
+      surface_formulation<dim>(),
   };
   return list;
 }
@@ -27,11 +29,21 @@ const Formulation<dim> &formulation_of(const Case<dim> &input, const SolidInput<
   solid.place.fail("there is no formulation '" + name + "'");
 }
 
+namespace {
+
+template <int dim>
+std::vector<std::string> with_offered_formulations(std::vector<std::string> names) {
+  for (const Formulation<dim> &formulation : formulations<dim>())
+    if (formulation.is_offered)
+      names.push_back(formulation.name);
+  return names;
+}
+
+} // namespace
+
 template <int dim>
 std::string read_own_formulation(const Section &section) {
-  std::vector<std::string> names = {"common"};
-  for (const Formulation<dim> &formulation : formulations<dim>())
-    names.push_back(formulation.name);
+  const std::vector<std::string> names = with_offered_formulations<dim>({"common"});
   const unsigned int index = section.choice(
       {"Formulation", "common", "", "For this solid, in place of Coupling/Formulation."}, names);
   return index > 0 ? names[index] : "";
@@ -40,12 +52,12 @@ std::string read_own_formulation(const Section &section) {
 template <int dim>
 CouplingInput read_coupling(const Section &section) {
   CouplingInput coupling;
-  const std::string &name = read_named(section,
-                                       {"Formulation", "conservative", "",
-                                        "The paper's equations, those with the terms that conserve "
-                                        "mass, or Nitsche's method on the solids' surfaces."},
-                                       formulations<dim>())
-                                .name;
+  const std::vector<std::string> names = with_offered_formulations<dim>({});
+  const std::string &name =
+      names[section.choice({"Formulation", "conservative", "",
+                            "The paper's equations, those with the terms that conserve "
+                            "mass, or Nitsche's method on the solids' surfaces."},
+                           names)];
   coupling.conservative = name != "published";
   if (coupling.conservative && name != "conservative")
     coupling.other = name;

@@ -28,9 +28,7 @@ bool faces_out_of_cell(const Piece<dim> &piece, const Tensor<1, dim> &area,
 } // namespace
 
 template <int dim>
-InterfacePoints<dim>::InterfacePoints(const unsigned int degree) : degree(degree) {
-  // Exact for q u.n, so that the divergence theorem holds in each cell.
-  const unsigned int n = std::max(2 * degree, ((dim + 1) * degree + 1) / 2);
+InterfacePoints<dim>::InterfacePoints(const unsigned int n) : n(n) {
   dealii::Quadrature<dim - 1> simplex;
   if constexpr (dim == 2)
     simplex = dealii::QGauss<1>(n);
@@ -100,7 +98,7 @@ void InterfacePoints<dim>::add_rim(const PieceVertex<dim> &from, const PieceVert
 
     Tensor<1, dim> gradient;
     gradient[axis] = (face % 2 == 0 ? 1 : -1) * (dim == 2 ? 1 : 2 * along.norm()) / slope.norm();
-    const LineRule &gauss = gauss_rule(dim == 2 ? 1 : 2 * degree);
+    const LineRule &gauss = gauss_rule(dim == 2 ? 1 : n);
     for (unsigned int q = 0; q < gauss.points.size(); ++q) {
       const double s = gauss.points[q];
       rims.push_back({facet,

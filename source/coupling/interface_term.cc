@@ -235,20 +235,22 @@ public:
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for (const unsigned int s : bodies)
-      if (state.immersions[s].has_load())
-        for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
-          cell.select(batch.cell);
-          const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
-          const Frame<dim> frame = cell.map().frame(shapes);
-          const FluidFields<dim, Simd> u = cell.evaluate(shapes, frame);
-          const MovingFacets<dim, Simd> facets(state, state.unknowns(), s, batch);
-          const InterfaceFlux<dim, Simd> flux = flux_at<is_sharp>(state, s, batch, u, facets);
-          measures.bodies[s].add_load(frame.position, flux.load);
-          // The pressure's work on the slip is in the mass balance, and so in the ghost penalty's.
-          measures.energy.dissipation += sum_lanes(flux.load * (u.velocity - facets.velocity) +
-                                                   scalar_product(flux.fluid.stress, u.gradient) -
-                                                   flux.fluid.mass * u.pressure);
-        });
+      for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
+        cell.select(batch.cell);
+        const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
+        const Frame<dim> frame = cell.map().frame(shapes);
+        const FluidFields<dim, Simd> u = cell.evaluate(shapes, frame);
+        const MovingFacets<dim, Simd> facets(state, state.unknowns(), s, batch);
+        const InterfaceFlux<dim, Simd> flux = flux_at<is_sharp>(state, s, batch, u, facets);
+        measures.bodies[s].add_load(on_facets(batch, &state.vertices[s][0][0]), flux.load);
+        for (int d = 0; d < dim; ++d)
+          measures.bodies[s].straining[d] +=
+              sum_lanes((is_sharp ? facets.velocity : u.velocity)[d] * batch.area);
+        // The pressure's work on the slip is in the mass balance, and so in the ghost penalty's.
+        measures.energy.dissipation +=
+            sum_lanes(flux.load * (u.velocity - facets.velocity) +
+                      scalar_product(flux.fluid.stress, u.gradient) - flux.fluid.mass * u.pressure);
+      });
   }
 
   void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,

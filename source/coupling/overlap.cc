@@ -2,17 +2,11 @@
 #include <ifem/coupling/overlap.h>
 #include <ifem/geometry/batch_rule.h>
 
-#include <map>
 #include <unordered_set>
 
 namespace ifem {
 
 namespace {
-
-/// A vertex that is beyond a wetted face by less than this part of the cell is moved onto it. Its
-/// facets must be among those that the locator finds near the cell.
-template <int dim>
-constexpr double max_overhang = CellLocator<dim>::reach / 2;
 
 template <int dim>
 class OverlapBuilder {
@@ -21,22 +15,11 @@ public:
                  const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> &filling)
       : background(background), facets(facets), vertices(vertices), filling(filling),
         rule(cell_rule<dim>(background.degree, cut_cell_points(background.degree))),
-        integrator(cut_cell_points(background.degree)), interface_points(background.degree),
-        references(vertices.size()) {}
+        integrator(cut_cell_points(background.degree)), interface_points(2 * background.degree) {}
 
   Overlap<dim> build() {
-    std::map<unsigned int, std::vector<unsigned int>> facets_near_cell;
-    std::vector<unsigned int> near;
-    for (unsigned int f = 0; f < facets.size(); ++f) {
-      Box<dim> box;
-      for (const unsigned int v : facets[f])
-        box.include(vertices[v]);
-      background.locator.find_near(box, near);
-      for (const unsigned int cell : near)
-        facets_near_cell[cell].push_back(f);
-    }
-    for (const auto &[cell, near_facets] : facets_near_cell)
-      cut(cell, near_facets);
+    cut_facets<dim>(background, facets, vertices,
+                    [&](const unsigned int cell, const auto &parts) { cut(cell, parts); });
     add_covered_cells();
     std::sort(overlap.cells.begin(), overlap.cells.end(),
               [](const OverlappedCell &a, const OverlappedCell &b) { return a.cell < b.cell; });
@@ -44,59 +27,13 @@ public:
   }
 
 private:
-  /// Finds the unit coordinates of the facets' vertices, each once, so that the surface stays
-  /// closed.
-  void pull_back(const unsigned int cell, const unsigned int wetted_faces,
-                 const std::vector<unsigned int> &near_facets) {
+  void cut(const unsigned int cell, const std::vector<CutFacet<dim>> &parts) {
     const CellMap<dim> &map = background.locator.cells[cell];
-    const unsigned int outer_faces =
-        background.is_anchored != nullptr ? (*background.outer_faces)[cell] : 0;
-    std::vector<unsigned int> used;
-    for (const unsigned int f : near_facets)
-      used.insert(used.end(), facets[f].begin(), facets[f].end());
-    std::sort(used.begin(), used.end());
-    used.erase(std::unique(used.begin(), used.end()), used.end());
-
-    for (std::size_t first = 0; first < used.size(); first += n_lanes) {
-      const auto vertex = [&](const unsigned int l) {
-        return used[std::min(first + l, used.size() - 1)];
-      };
-      Tensor<1, dim, Simd> x;
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        set_lane(x, l, vertices[vertex(l)]);
-      Tensor<1, dim, Simd> reference = map.invert(x);
-      for (unsigned int face = 0; face < 2 * dim; ++face) {
-        const int d = face / 2;
-        const Simd beyond = face % 2 == 0 ? -reference[d] : reference[d] - 1;
-        const double snap = background.snap_distance / map.length(d);
-        const double limit = ((wetted_faces >> face) & 1U) == 1 ? max_overhang<dim> : snap;
-        const Simd gap([&](const auto l) {
-          return ((outer_faces >> face) & 1U) == 1 && (*background.is_anchored)[vertex(l)]
-                     ? background.max_gap
-                     : snap;
-        });
-        where(beyond > -gap && beyond < limit, reference[d]) = static_cast<double>(face % 2);
-      }
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        references[vertex(l)] = lane(reference, l);
+    settled.insert(cell);
+    for (const auto &[f, corners, piece] : parts) {
+      integrator.add(piece);
+      interface_points.add(piece, facets[f], corners, background.wetted_faces_of(cell));
     }
-  }
-
-  void cut(const unsigned int cell, const std::vector<unsigned int> &near_facets) {
-    const CellMap<dim> &map = background.locator.cells[cell];
-    const unsigned int wetted_faces =
-        background.wetted_faces != nullptr ? (*background.wetted_faces)[cell] : 0;
-    pull_back(cell, wetted_faces, near_facets);
-    for (const unsigned int f : near_facets) {
-      const auto corners = corners_of<dim>(facets[f], references);
-      if (const Piece<dim> piece = clip_to_unit_cell<dim>(corners); !piece.empty()) {
-        settled.insert(cell);
-        integrator.add(piece);
-        interface_points.add(piece, facets[f], corners, wetted_faces);
-      }
-    }
-    if (settled.count(cell) == 0)
-      return;
     interface_points.finish_cell(cell, map, overlap);
 
     const std::vector<double> shares = integrator.take_shares();
@@ -153,9 +90,8 @@ private:
   const Filling<dim> &filling;
   const BatchRule<dim> rule;
   CutCellIntegrator<dim> integrator;
+  /// Exact for q u.n, so that the divergence theorem holds in each cell.
   InterfacePoints<dim> interface_points;
-  /// The vertices in the unit coordinates of the cell at hand.
-  std::vector<Tensor<1, dim>> references;
   std::unordered_set<unsigned int> settled;
   Overlap<dim> overlap;
 };

@@ -21,6 +21,8 @@ namespace {
 struct PeriodicPair {
   unsigned int first, second;
   int direction;
+  /// In the coordinates of the triangulation.
+  double length;
 };
 
 template <int dim>
@@ -28,7 +30,7 @@ PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
   const std::set<unsigned int> ids = mesh.boundaries.resolve(list);
   if (ids.size() != 2)
     list.place.fail("a periodic boundary needs exactly two ids; " + mesh.boundaries.describe());
-  PeriodicPair pair{*ids.begin(), *ids.rbegin(), 0};
+  PeriodicPair pair{*ids.begin(), *ids.rbegin(), 0, 0};
 
   std::map<unsigned int, Box<dim>> boxes;
   for (const auto &face : mesh.triangulation().active_face_iterators())
@@ -38,6 +40,7 @@ PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
   for (int d = 1; d < dim; ++d)
     if (std::abs(shift[d]) > std::abs(shift[pair.direction]))
       pair.direction = d;
+  pair.length = std::abs(shift[pair.direction]);
 
   std::vector<dealii::GridTools::PeriodicFacePair<typename Mesh<dim>::Cell>> faces;
   try {
@@ -51,6 +54,14 @@ PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
                     "an axis");
   mesh.triangulation().add_periodicity(faces);
   return pair;
+}
+
+template <int dim>
+typename Periods<dim>::Period placed_period(const MeshInput<dim> &mesh, const PeriodicPair &pair,
+                                            const unsigned int boundary) {
+  const Tensor<2, dim> placing =
+      mesh.scale * pair.length * mesh.shape.value_or(plus_identity(Tensor<2, dim>(), 1));
+  return {transpose(placing)[pair.direction], invert(placing)[pair.direction], boundary};
 }
 
 template <int dim>
@@ -116,6 +127,7 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
         if (boundary == b)
           own.words.push_back(std::to_string(id));
       handlers->periodic_pairs.push_back(make_periodic(mesh, own));
+      periods.list.push_back(placed_period(input.mesh, handlers->periodic_pairs.back(), b));
     }
   mesh.refine(band);
 
@@ -145,7 +157,7 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
     volume += cells[c].volume();
     min_cell_length = std::min(min_cell_length, cells[c].min_length());
   }
-  box = ranks.unite(box);
+  periods.domain = box = ranks.unite(box);
   volume = ranks.sum(volume);
   min_cell_length = ranks.min(min_cell_length);
 
@@ -242,6 +254,42 @@ void FluidSpace<dim>::connect_cells() {
         }
       }
   }
+  connect_periodic_cells(local_index);
+}
+
+template <int dim>
+void FluidSpace<dim>::connect_periodic_cells(const std::vector<unsigned int> &local_index) {
+  for (const BoundaryFace &face : boundary_faces) {
+    const auto &cell = handlers->cells[face.cell];
+    if (!cell->has_periodic_neighbor(face.face))
+      continue;
+    const auto other = cell->periodic_neighbor(face.face);
+    if (!other->is_active() || other->is_artificial())
+      continue;
+    const unsigned int neighbor = local_index[other->active_cell_index()];
+    if (std::vector<unsigned int> &known = neighbors[face.cell];
+        neighbor != face.cell && std::count(known.begin(), known.end(), neighbor) == 0) {
+      known.push_back(neighbor);
+      neighbor_faces[face.cell].push_back(face.face);
+      neighbors[neighbor].push_back(face.cell);
+      neighbor_faces[neighbor].push_back(cell->periodic_neighbor_face_no(face.face));
+    }
+  }
+}
+
+template <int dim>
+Tensor<1, dim> FluidSpace<dim>::shift_towards(const unsigned int cell,
+                                              const unsigned int neighbor) const {
+  if (!periods.is_periodic())
+    return {};
+  const auto middle = [&](const unsigned int own, const unsigned int other) {
+    const unsigned int face = face_towards(own, other);
+    Tensor<1, dim, Simd> reference;
+    for (unsigned int d = 0; d < dim; ++d)
+      reference[d] = d == face / 2 ? face % 2 : 0.5;
+    return lane(cells[own].frame_at(reference).position, 0);
+  };
+  return periods.nearest(middle(neighbor, cell) - middle(cell, neighbor));
 }
 
 template <int dim>

@@ -13,8 +13,8 @@ constexpr double round_off = 1e-10;
 
 template <int dim>
 CellLocator<dim>::CellLocator(const std::vector<CellMap<dim>> &cells,
-                              std::vector<unsigned long> cell_order)
-    : cells(cells), order(std::move(cell_order)) {
+                              std::vector<unsigned long> cell_order, Periods<dim> periods)
+    : cells(cells), order(std::move(cell_order)), periods(std::move(periods)) {
   if (order.empty()) {
     order.resize(cells.size());
     std::iota(order.begin(), order.end(), 0);
@@ -28,9 +28,24 @@ CellLocator<dim>::CellLocator(const std::vector<CellMap<dim>> &cells,
 
 template <int dim>
 void CellLocator<dim>::find_near(const Box<dim> &box, std::vector<unsigned int> &found) const {
-  tree.find(box, found);
+  std::vector<Image> images;
+  find_near(box, images);
+  found.clear();
+  for (const Image &image : images)
+    if (found.empty() || found.back() != image.first)
+      found.push_back(image.first);
+}
+
+template <int dim>
+void CellLocator<dim>::find_near(const Box<dim> &box, std::vector<Image> &found) const {
+  found.clear();
+  for (const Tensor<1, dim> &shift : periods.shifts(box)) {
+    tree.find(box.moved(shift), scratch);
+    for (const unsigned int cell : scratch)
+      found.emplace_back(cell, shift);
+  }
   std::sort(found.begin(), found.end(),
-            [&](const unsigned int a, const unsigned int b) { return order[a] < order[b]; });
+            [&](const Image &a, const Image &b) { return order[a.first] < order[b.first]; });
 }
 
 template <int dim>
@@ -42,12 +57,12 @@ void CellLocator<dim>::locate(const std::vector<Tensor<1, dim, Simd>> &points,
       box.lower[d] = std::min(box.lower[d], hmin(x[d]));
       box.upper[d] = std::max(box.upper[d], hmax(x[d]));
     }
-  std::vector<unsigned int> candidates;
+  std::vector<Image> candidates;
   find_near(box, candidates);
 
   locations.assign(points.size(), {BatchLocation<dim>::nowhere, {}, reach});
-  for (const unsigned int c : candidates) {
-    const Box<dim> bounds = cells[c].box().widened(reach);
+  for (const auto &[c, shift] : candidates) {
+    const Box<dim> bounds = cells[c].box().widened(reach).moved(-shift);
     for (std::size_t b = 0; b < points.size(); ++b) {
       BatchLocation<dim> &best = locations[b];
       auto is_open = best.distance > 0;
@@ -56,7 +71,8 @@ void CellLocator<dim>::locate(const std::vector<Tensor<1, dim, Simd>> &points,
       if (none_of(is_open))
         continue;
 
-      const Tensor<1, dim, Simd> reference = cells[c].invert(points[b]);
+      const Tensor<1, dim, Simd> reference =
+          cells[c].invert(points[b] + Tensor<1, dim, Simd>(shift));
       Simd distance = 0;
       for (int d = 0; d < dim; ++d)
         distance = max(distance, abs(reference[d] - 0.5) - (0.5 + round_off));

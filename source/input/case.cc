@@ -2,6 +2,7 @@
 #include <ifem/bodies/kinds.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/fluid/boundary_types.h>
+#include <ifem/input/copies.h>
 #include <ifem/input/readers.h>
 #include <ifem/monitors/monitor.h>
 #include <ifem/physics/viscosity.h>
@@ -71,6 +72,11 @@ Probe<dim> read_probe(const Section &section, const std::vector<SolidInput<dim>>
       probe.solid = names.size();
     names.push_back(candidate.name);
   }
+  constexpr std::size_t most_names = 20;
+  if (names.size() > most_names) {
+    names.erase(names.begin() + most_names - 1, names.end() - 1);
+    names[most_names - 2] = "...";
+  }
   if (!solid.empty() && !probe.solid)
     section.reject("Solid", "there is no solid '" + solid + "'; the case has " +
                                 (names.empty() ? "none" : join(names, ", ")));
@@ -90,7 +96,9 @@ Source<dim> read_source(const Section &section) {
 }
 
 /// Solids, fluid boundaries and probes share the columns of history.csv.
-void require_unique_names(const std::vector<Section> &sections) {
+template <int dim>
+void require_unique_names(const std::vector<Section> &sections,
+                          const std::vector<SolidInput<dim>> &solids) {
   std::map<std::string, const Section *> by_name;
   for (const Section &section : sections) {
     const std::string name = lower_case(section.name());
@@ -101,6 +109,10 @@ void require_unique_names(const std::vector<Section> &sections) {
       section.reject("", "the name '" + section.name() + "' is taken by " +
                              first->second->place().name);
   }
+  for (const SolidInput<dim> &solid : solids)
+    if (const auto other = by_name.find(lower_case(solid.name));
+        solid.copy > 0 && other != by_name.end())
+      other->second->reject("", "the name is taken by " + solid.place.name);
 }
 
 template <int dim>
@@ -114,7 +126,9 @@ Case<dim> declare_and_read(const Section &top) {
   const Section fluid = top.subsection("Fluid");
   result.fluid = read_fluid<dim>(fluid, named);
   for (const Section &section : top.named_subsections("Solid")) {
-    result.solids.push_back(read_solid<dim>(section, result.fluid.density));
+    for (SolidInput<dim> &copy :
+         read_copies(section, read_solid<dim>(section, result.fluid.density)))
+      result.solids.push_back(std::move(copy));
     named.push_back(section);
   }
   if (has_density_in_units(result.solids))
@@ -125,7 +139,7 @@ Case<dim> declare_and_read(const Section &top) {
   }
   for (const Section &section : top.named_subsections("Source"))
     result.sources.push_back(read_source<dim>(section));
-  require_unique_names(named);
+  require_unique_names(named, result.solids);
 
   result.coupling = read_coupling<dim>(top.subsection("Coupling"));
   result.contact = top.subsection("Contact").flag(

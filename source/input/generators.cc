@@ -114,6 +114,12 @@ void generate_mesh(const MeshInput<dim> &input, dealii::Triangulation<dim> &tria
   names.reserve(generators.size());
   for (const auto &generator : generators)
     names.push_back(generator.first);
+  const std::vector<std::string> surfaces = {"hyper_sphere", "red_cell", "sheet"};
+  if (std::count(surfaces.begin(), surfaces.end(), lower_case(input.generator)) > 0)
+    input.generator_place.fail("'" + input.generator +
+                               "' is a surface, for a solid with Kind = "
+                               "membrane; hyper_ball_balanced is a ball");
+  names.insert(names.end(), surfaces.begin(), surfaces.end());
   const std::string name = nearest(input.generator, names);
   if (lower_case(name) != lower_case(input.generator))
     input.generator_place.fail("there is no generator '" + input.generator + "'; the nearest is '" +

@@ -48,11 +48,12 @@ MeshInput<dim> read_mesh(const Section &section) {
   MeshInput<dim> mesh;
   mesh.file = section.file({"File", "", "",
                             "A mesh in the format of gmsh, Abaqus, VTK, VTU, UNV, Exodus or UCD. "
-                            "A rigid body may also be a closed surface, such as an STL file. It "
+                            "A rigid body or a membrane may be a surface, such as an STL file. It "
                             "takes the place of Generator and Arguments."});
   if (mesh.file.empty()) {
-    mesh.generator = squeeze(section.text(
-        {"Generator", "hyper_cube", "", "The name of a function of deal.II's GridGenerator."}));
+    mesh.generator = squeeze(section.text({"Generator", "hyper_cube", "",
+                                           "The name of a function of deal.II's GridGenerator. For "
+                                           "a membrane also hyper_sphere, red_cell or sheet."}));
     mesh.arguments = section.arguments(
         {"Arguments", "0 : 1 : true", "",
          "All arguments of that function, with colons between them. Pass true for 'colorize' to "

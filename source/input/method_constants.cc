@@ -86,7 +86,15 @@ std::vector<Constant> all_constants() {
        "Sharp coupling: the part of the velocity's ghost penalty that acts between two covered "
        "cells."},
       {&M::cells_per_step, "Cells per step", positive,
-       "Sharp coupling: how many fluid cells a surface may move along its normal in one step."}};
+       "Sharp coupling: how many fluid cells a surface may move along its normal in one step."},
+      {&M::membrane_cell_ratio, "Membrane cell ratio", positive,
+       "A membrane is cut into cells that are at most this many fluid cells long, in the mean."},
+      {&M::membrane_slip, "Membrane slip", not_negative,
+       "How much of the kink in the velocity, which the fluid's cells cannot show, is added to a "
+       "membrane's velocity along itself."},
+      {&M::membrane_smoothing, "Membrane smoothing", not_negative,
+       "How fast a membrane's wrinkles of the shortest length that the fluid resolves decay by "
+       "themselves, as a part of the true rate."}};
 }
 
 } // namespace

@@ -3,6 +3,7 @@
 #include <ifem/input/reference.h>
 #include <ifem/input/section.h>
 #include <ifem/physics/material_registry.h>
+#include <ifem/physics/membrane_law.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -31,11 +32,17 @@ std::string parameter_reference(const ParameterFormat format) {
                                       "Solid particle/Kind=rigid",
                                       "Solid particle/Mesh/Scale=0.15",
                                       "Solid particle/Mesh/Offset=0.6, 0.2",
+                                      "Solid leaflet/Kind=membrane",
+                                      "Solid leaflet/Mesh/Generator=sheet",
+                                      "Solid leaflet/Mesh/Arguments=0.2, 0.7 : 0.6, 0.7",
+                                      "Solid leaflet/Boundary held/Ids=0",
                                       "Probe point/Position=0.8, 0.5",
                                       "Source spring/Position=0.8, 0.8",
                                       "Table measured/File="};
   for (const std::string &model : material_models())
     example.push_back(join({"Solid body/Material ", model, "/Model=", model}, ""));
+  for (const std::string &model : membrane_models())
+    example.push_back(join({"Solid leaflet/Material ", model, "/Model=", model}, ""));
   std::vector<Statement> statements;
   for (const std::string &line : example)
     add_override(statements, line);

@@ -1,7 +1,9 @@
 #include <ifem/base/text.h>
 #include <ifem/input/meshes/closed_surface.h>
 #include <ifem/input/meshes/formats.h>
+#include <ifem/input/meshes/groups.h>
 #include <ifem/input/surface_file.h>
+#include <ifem/input/surface_patches.h>
 
 namespace ifem {
 
@@ -47,7 +49,71 @@ void add_element_facets(const MeshFile &file, const unsigned int element,
     }
 }
 
+/// The file, if the highest of its elements are those of a surface.
+template <int dim>
+std::optional<MeshFile> read_file_of_surface(const MeshInput<dim> &input) {
+  if (dim == 2 && lower_case(input.file.extension().string()) == ".stl")
+    throw meshes::Unsupported("an STL file is a surface in 3D, but Dimension is 2");
+  std::optional<MeshFile> file = meshes::read_by_ending(input.file, dim);
+  if (!file)
+    return std::nullopt;
+  unsigned int dimension = 0;
+  for (const MeshFile::Element &element : file->elements)
+    dimension = std::max(dimension, element.type->dimension);
+  return dimension == dim - 1 ? std::move(file) : std::nullopt;
+}
+
+/// A triangle becomes three patches, one at each corner.
+template <int dim>
+void add_element_patches(const std::shared_ptr<const MeshFile> &file, const unsigned int element,
+                         const meshes::GroupedMesh &grouped, const MeshInput<dim> &input,
+                         std::vector<SurfacePatch<dim>> &patches) {
+  const auto id_of = [&](const unsigned int first, const unsigned int second) {
+    const std::set<unsigned int> ends = {file->nodes_of(element)[first],
+                                         file->nodes_of(element)[second]};
+    const auto found = grouped.boundary_ids.find({ends.begin(), ends.end()});
+    return found == grouped.boundary_ids.end() ? 0 : found->second;
+  };
+  const auto at = [file, element, &input](const double s, const double t) {
+    return input.placed(point_of_element<dim>(*file, element, s, t));
+  };
+  if constexpr (dim == 2)
+    patches.push_back(
+        {[at](const Tensor<1, 1> &unit) { return at(unit[0], 0); }, {id_of(0, 0), id_of(1, 1)}});
+  else if (!file->elements[element].type->is_simplex())
+    patches.push_back({[at](const Tensor<1, 2> &unit) { return at(unit[0], unit[1]); },
+                       {id_of(0, 2), id_of(1, 3), id_of(0, 1), id_of(2, 3)}});
+  else
+    for (unsigned int own = 0; own < 3; ++own)
+      patches.push_back({[at, own](const Tensor<1, 2> &unit) {
+                           std::array<double, 3> weights{};
+                           weights[(own + 1) % 3] = unit[0] * (0.5 - unit[1] / 6);
+                           weights[(own + 2) % 3] = unit[1] * (0.5 - unit[0] / 6);
+                           weights[own] = 1 - weights[(own + 1) % 3] - weights[(own + 2) % 3];
+                           return at(weights[1], weights[2]);
+                         },
+                         {id_of(own, (own + 2) % 3), 0, id_of(own, (own + 1) % 3), 0}});
+}
+
 } // namespace
+
+template <int dim>
+std::optional<SurfaceInput<dim>> read_surface_elements(const MeshInput<dim> &input) {
+  std::optional<SurfaceInput<dim>> surface;
+  meshes::report_faults(input.file, input.file_place, [&] {
+    std::optional<MeshFile> found = read_file_of_surface(input);
+    if (!found)
+      return;
+    const auto file = std::make_shared<const MeshFile>(*std::move(found));
+    const meshes::GroupedMesh grouped(*file, dim - 1);
+    surface = SurfaceInput<dim>{{}, 1, grouped.boundary_names};
+    for (const std::string &warning : file->warnings)
+      surface->warnings.push_back(join({input.file_place.name, warning + "."}, ": "));
+    for (const unsigned int element : grouped.cells)
+      add_element_patches(file, element, grouped, input, surface->patches);
+  });
+  return surface;
+}
 
 template <int dim>
 std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input) {
@@ -55,29 +121,25 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input) {
     return std::nullopt;
   std::optional<Polyhedron<dim>> surface;
   meshes::report_faults(input.file, input.file_place, [&] {
-    if (dim == 2 && lower_case(input.file.extension().string()) == ".stl")
-      throw meshes::Unsupported("an STL file is a surface in 3D, but Dimension is 2");
-    const std::optional<MeshFile> file = meshes::read_by_ending(input.file, dim);
+    const std::optional<MeshFile> file = read_file_of_surface(input);
     if (!file)
       return;
-    unsigned int dimension = 0;
-    bool is_curved = false;
-    for (const MeshFile::Element &element : file->elements) {
-      dimension = std::max(dimension, element.type->dimension);
-      is_curved = is_curved || element.type->order.size() > element.type->n_corners;
-    }
-    if (dimension != dim - 1)
-      return;
+    const bool is_curved =
+        std::any_of(file->elements.begin(), file->elements.end(), [](const auto &element) {
+          return element.type->order.size() > element.type->n_corners;
+        });
     constexpr int steps_on_curved_edges = 4;
     Polyhedron<dim> loose;
     for (unsigned int e = 0; e < file->elements.size(); ++e)
-      if (file->elements[e].type->dimension == dimension)
+      if (file->elements[e].type->dimension == dim - 1)
         add_element_facets(*file, e, input, loose, is_curved ? steps_on_curved_edges : 1);
     surface = meshes::close_surface(loose);
   });
   return surface;
 }
 
+template std::optional<SurfaceInput<2>> read_surface_elements(const MeshInput<2> &);
+template std::optional<SurfaceInput<3>> read_surface_elements(const MeshInput<3> &);
 template std::optional<Polyhedron<2>> read_surface(const MeshInput<2> &);
 template std::optional<Polyhedron<3>> read_surface(const MeshInput<3> &);
 

@@ -101,12 +101,16 @@ FluidMatrix<dim> &Jacobian<dim>::fluid_block() {
 template <int dim>
 MatrixEntries Jacobian<dim>::assemble_fluid_block() {
   const Profile::Scope scope(profile, "matrix assembly");
+  for (const auto &term : system.terms)
+    term->renew_own();
   return fluid_block().assemble(alpha, true);
 }
 
 template <int dim>
 SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bool is_thorough) {
   const Profile::Scope scope(profile, "matrix assembly");
+  for (const auto &term : system.terms)
+    term->renew_own();
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
   SaddlePoint &blocks = stokes_blocks->assemble(std::max(alpha, min_alpha_of_cycles), with_cuts);

@@ -6,6 +6,8 @@
 #include <ifem/monitors/columns/lumped_models.h>
 #include <ifem/monitors/columns/probes.h>
 #include <ifem/monitors/columns/rotations.h>
+#include <ifem/monitors/columns/shapes.h>
+#include <ifem/monitors/columns/throughflow.h>
 
 namespace ifem {
 
@@ -20,6 +22,8 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<LumpedColumns<dim>>(),
       std::make_shared<RotationColumns<dim>>(),
       std::make_shared<ContactColumns<dim>>(),
+      std::make_shared<ShapeColumns<dim>>(),
+      std::make_shared<ThroughflowColumns<dim>>(),
   };
 }
 

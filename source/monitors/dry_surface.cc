@@ -71,7 +71,9 @@ void remove_dry_forces(const CoupledSystem<dim> &system, const unsigned int s,
     else if (std::all_of(facet.begin(), facet.end(),
                          [&](const unsigned int v) { return is_on_wall[v]; }))
       set_lane(force, 0, lane(u.pressure, 0) * area);
-    measures.bodies[s].add_load(frame.position, force);
+    const Tensor<1, dim> shift =
+        spaces.fluid.periods.nearest(state.vertices[s][facet[0]] - lane(frame.position, 0));
+    measures.bodies[s].add_load(frame.position + Tensor<1, dim, Simd>(shift), force);
     measures.boundaries[boundary].force -= lane(force, 0);
   };
 
@@ -107,11 +109,13 @@ std::vector<DryFacet<dim>> find_dry_facets(const Configuration<dim> &state, cons
   for (const Facet<dim> &facet : spaces.bodies[s]->held.facets) {
     const auto corners = corners_of<dim>(facet, state.vertices[s]);
     const Tensor<1, dim> x = center_of<dim>(corners), area = facet_area<dim>(corners);
-    if (std::none_of(boxes.begin(), boxes.end(), [&](const auto &box) { return box.contains(x); }))
+    if (std::none_of(boxes.begin(), boxes.end(), [&](const auto &box) {
+          return box.contains(spaces.fluid.periods.wrapped(x));
+        }))
       continue;
     if (const auto location = spaces.find_owned(x))
       if (const auto boundary = boundary_under(spaces, *location, area, is_wanted))
-        found.push_back({facet, *boundary, x, area, *location});
+        found.push_back({facet, *boundary, spaces.fluid.periods.wrapped(x), area, *location});
   }
   return found;
 }
@@ -120,7 +124,7 @@ template <int dim>
 void remove_dry_tractions(const CoupledSystem<dim> &system, Measures<dim> &measures) {
   system.spaces.ranks.template together<FormulaError, RunFailure>([&] {
     for (unsigned int s = 0; s < measures.bodies.size(); ++s)
-      if (!system.spaces.bodies[s]->held.is_empty())
+      if (!system.spaces.bodies[s]->held.is_empty() && !system.spaces.bodies[s]->is_thin)
         remove_dry_forces(system, s, measures);
   });
 }

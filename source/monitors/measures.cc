@@ -34,7 +34,13 @@ std::vector<double *> numbers_of(BodyMeasures<dim> &body, const bool is_shape) {
   add(is_shape ? shape.centroid : body.force, dim);
   add(is_shape ? shape.velocity : body.contact_force, dim);
   add(is_shape ? shape.angular_velocity : body.torque, n_rotations<dim>);
-  if (is_shape) {
+  for (int d = 0; d < dim; ++d) {
+    add(is_shape ? shape.second_moments[d] : body.moments[d], dim);
+    add(body.straining[d], is_shape ? 0 : dim);
+  }
+  if (!is_shape)
+    places.push_back(&body.area);
+  else {
     add(shape.orientation, shape.orientation.size());
     places.insert(places.end(), {&shape.volume, &shape.min_J});
   }
@@ -62,7 +68,7 @@ void gather_bodies(const Discretization<dim> &spaces, const bool is_for_all,
       continue;
     const BodyShape<dim> &shape = measures.bodies[s].shape;
     measures.solid_volume += shape.volume;
-    const bool is_doubtful = !body.input.compressible && shape.min_J < min_trusted_J;
+    const bool is_doubtful = body.is_incompressible() && shape.min_J < min_trusted_J;
     for (unsigned int rank = 0; rank < (is_for_all || is_doubtful ? ranks.size() : 1); ++rank)
       tell(rank, s, true);
   }
@@ -74,8 +80,20 @@ void gather_bodies(const Discretization<dim> &spaces, const bool is_for_all,
     for (double *number : numbers_of(body, is_shape))
       *number = (is_shape ? 0 : *number) + *next++;
   }
-  for (BodyMeasures<dim> &body : measures.bodies)
-    body.torque += moment(body.origin - body.shape.centroid, body.force);
+  for (BodyMeasures<dim> &body : measures.bodies) {
+    const Tensor<1, dim> way = body.origin - body.shape.centroid;
+    body.torque += moment(way, body.force);
+    body.moments += outer_product(body.force + body.contact_force, way);
+  }
+}
+
+/// A membrane's own term has that of its curved cells.
+template <int dim>
+double own_area(const Body<dim> &body, const std::vector<Tensor<1, dim>> &vertices) {
+  double sum = 0;
+  for (std::size_t f = 0; f < body.own.facets.size() && !body.is_thin; ++f)
+    sum += facet_area<dim>(corners_of<dim>(body.own.facets[f], vertices)).norm();
+  return sum;
 }
 
 } // namespace
@@ -87,8 +105,10 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system, const bool is_for_all
   system.weak_form(reactions);
 
   Measures<dim> measures;
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     measures.bodies.emplace_back().origin = spaces.bodies[s]->starting_point;
+    measures.bodies[s].area = own_area(*spaces.bodies[s], system.state.vertices[s]);
+  }
   measures.boundaries.resize(spaces.conditions.size());
   for (const auto &term : system.terms)
     term->measure(reactions, measures);

@@ -15,18 +15,22 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
     const unsigned int s = occupant.first;
     const Body<dim> &occupier = *state.spaces.bodies[s];
     if (finders.count(s) == 0)
-      finders[s] = occupier.finder(state.unknowns(), state.time);
-    const auto samples = finders[s](frame.position);
-    for (unsigned int l = 0; l < n_lanes; ++l)
-      if (samples[l]) {
-        const BodySample<dim> &sample = *samples[l];
-        fields.pressure[l] = (occupier.has_own_pressure() ? 0 : lane(fields.pressure, l)) -
-                             trace(sample.stress) / dim;
-        if (occupier.is_sharp) {
-          set_lane(fields.velocity, l, sample.velocity);
-          set_lane(fields.gradient, l, sample.velocity_gradient);
+      finders[s] = {occupier.finder(state.unknowns(), state.time), state.held_box(s)};
+    const auto &[finder, box] = finders[s];
+    const Simd before = fields.pressure;
+    for (const Tensor<1, dim> &shift : state.spaces.fluid.periods.shifts(cell.map().box(), box)) {
+      const auto samples = finder(frame.position + Tensor<1, dim, Simd>(shift));
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        if (samples[l]) {
+          const BodySample<dim> &sample = *samples[l];
+          fields.pressure[l] =
+              (occupier.has_own_pressure() ? 0 : lane(before, l)) - trace(sample.stress) / dim;
+          if (occupier.is_sharp) {
+            set_lane(fields.velocity, l, sample.velocity);
+            set_lane(fields.gradient, l, sample.velocity_gradient);
+          }
         }
-      }
+    }
   }
   return fields;
 }

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/contact/contact.h>
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/monitors/dry_surface.h>
@@ -9,19 +10,6 @@ namespace ifem {
 namespace {
 
 using Type = FluidBoundary::Type;
-
-template <int dim>
-std::string on_periodic_boundary(const Configuration<dim> &state, const unsigned int s) {
-  const Case<dim> &input = state.spaces.input;
-  const auto facets = find_dry_facets(
-      state, s, [](const FluidBoundary &boundary) { return boundary.type == Type::periodic; });
-  if (facets.empty())
-    return {};
-  return input.solids[s].place.name + ": the solid ends on the periodic boundary '" +
-         input.fluid.boundaries[facets[0].boundary].name + "' at " + to_text(facets[0].position) +
-         ", but is not joined across it: its ends are free, and it yields more than an endless "
-         "one.";
-}
 
 /// A velocity is prescribed on the whole of its boundary, also where a solid covers that.
 template <int dim>
@@ -85,7 +73,8 @@ std::string folded_cells(const Discretization<dim> &spaces) {
 } // namespace
 
 template <int dim>
-std::vector<std::string> find_doubts(const Configuration<dim> &state) {
+std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
+  const Configuration<dim> &state = system.state;
   const Discretization<dim> &spaces = state.spaces;
   std::vector<std::string> doubts = spaces.input.warnings;
   const auto add = [&](const std::vector<std::string> &more) {
@@ -107,10 +96,13 @@ std::vector<std::string> find_doubts(const Configuration<dim> &state) {
   add_if_any([&] { return folded_cells(spaces); });
   add_if_any([&] { return hydrostatics_on_curved_cells(spaces); });
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    add_if_any([&] { return on_periodic_boundary(state, s); });
+
     add_if_any([&] { return in_prescribed_flow(state, s); });
-    add(spaces.bodies[s]->doubts());
+    if (spaces.input.solids[s].copy <= 1)
+      add(spaces.bodies[s]->doubts());
   }
+  if (system.contact != nullptr)
+    add(system.contact->doubts);
   return doubts;
 }
 
@@ -148,7 +140,7 @@ std::vector<std::string> find_steady_doubts(const Configuration<dim> &state) {
 
 template std::vector<std::string> find_steady_doubts(const Configuration<2> &);
 template std::vector<std::string> find_steady_doubts(const Configuration<3> &);
-template std::vector<std::string> find_doubts(const Configuration<2> &);
-template std::vector<std::string> find_doubts(const Configuration<3> &);
+template std::vector<std::string> find_doubts(const CoupledSystem<2> &);
+template std::vector<std::string> find_doubts(const CoupledSystem<3> &);
 
 } // namespace ifem

@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
-#include <ifem/bodies/meshed_body.h>
 #include <ifem/monitors/sampler.h>
+#include <ifem/output/body_patches.h>
 #include <ifem/output/field_series.h>
 #include <ifem/output/vtu_patches.h>
 
@@ -26,12 +26,6 @@ Tensor<1, 3> curl(const Tensor<2, 3> &gradient) {
   for (int d = 0; d < 3; ++d)
     result[d] = gradient[(d + 2) % 3][(d + 1) % 3] - gradient[(d + 1) % 3][(d + 2) % 3];
   return result;
-}
-
-/// In 2D the stress across the plane is taken to be the mean of those in it.
-template <int dim>
-double von_mises(const Tensor<2, dim> &stress) {
-  return std::sqrt(1.5) * plus_identity(stress, -trace(stress) / dim).norm();
 }
 
 template <int dim>
@@ -77,66 +71,12 @@ void write_vtu(Patches patches, const unsigned int first, const Ranks &ranks, Ou
                 part(ranks.rank() == first, end, all.size())});
 }
 
-/// The fluid's at the nodes of a body's own cells, from the ranks in whose cells those are.
-template <int dim>
-std::vector<double> pressures_in(const MeshedBody<dim> &body, const Configuration<dim> &state,
-                                 Sampler<dim> &sampler) {
-  const Ranks &ranks = state.spaces.ranks;
-  constexpr unsigned int n = SolidSpace<dim>::nodes_per_cell;
-  const BatchRule<dim> nodes = node_rule<dim>(body.degree);
-  std::vector<std::vector<double>> messages(ranks.size());
-  for (const unsigned int c : body.held.cells) {
-    const CellMap<dim> cell = body.current_cell(state.unknowns(), c);
-    std::vector<double> &message = messages[body.owner(c)];
-    message.push_back(c);
-    for (const RuleBatch<dim> &batch : nodes)
-      for (unsigned int l = 0; l < batch.size; ++l)
-        message.push_back(sampler.own_pressure(lane(cell.frame(batch.shapes).position, l)));
-  }
-  const std::vector<double> received = ranks.exchange(messages);
-  std::vector<double> pressures(n * body.own.cells.size());
-  for (std::size_t k = 0; k < received.size(); k += 1 + n)
-    for (unsigned int i = 0; i < n; ++i)
-      pressures[n * (static_cast<unsigned int>(received[k]) - body.own.cells[0]) + i] +=
-          received[k + 1 + i];
-  return pressures;
-}
-
-template <int dim>
-void write_solid(const Configuration<dim> &state, const Body<dim> &solid, Sampler<dim> &sampler,
-                 OutputFolder &folder, const std::string &name) {
-  const Ranks &ranks = state.spaces.ranks;
-  std::vector<BodySample<dim>> samples;
-  ranks.together<std::runtime_error, RunFailure>(
-      [&] { samples = solid.node_samples(state.unknowns(), state.time); });
-  const auto *meshed = dynamic_cast<const MeshedBody<dim> *>(&solid);
-  if (meshed == nullptr) {
-    VtuPatches<dim, dim - 1> patches({{"displacement", 1}, {"velocity", 1}}, 1, state.time);
-    for (const BodySample<dim> &sample : samples)
-      patches.add_node(sample.position, sample.displacement, sample.velocity);
-    write_vtu(std::move(patches), solid.owner(), ranks, folder, name);
-    return;
-  }
-
-  const std::vector<double> pressures = solid.has_own_pressure()
-                                            ? std::vector<double>(samples.size())
-                                            : pressures_in(*meshed, state, sampler);
-  VtuPatches<dim> patches(
-      {{"displacement", 1}, {"velocity", 1}, {"J", 0}, {"stress", 2}, {"von_mises", 0}},
-      solid.degree, state.time);
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    const BodySample<dim> &sample = samples[i];
-    patches.add_node(sample.position, sample.displacement, sample.velocity, sample.J,
-                     plus_identity(sample.stress, -pressures[i]), von_mises(sample.stress));
-  }
-  write_vtu(std::move(patches), solid.owner(), ranks, folder, name);
-}
-
 template <int dim>
 std::vector<std::string> stems_of(const Case<dim> &input) {
   std::vector<std::string> stems = {"fluid"};
   for (const SolidInput<dim> &solid : input.solids)
-    stems.push_back(file_safe(solid.name));
+    if (solid.copy <= 1)
+      stems.push_back(file_safe(solid.series()));
   return stems;
 }
 
@@ -188,9 +128,15 @@ void FieldSeries<dim>::write(const Configuration<dim> &state) {
   ranks.together<std::runtime_error, RunFailure>(
       [&] { fluid.emplace(fluid_patches(state, sampler)); });
   write_vtu(*std::move(fluid), 0, ranks, folder, file_name(stems[0], times.size()));
+  auto stem = stems.begin();
   for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s)
-    write_solid(state, *state.spaces.bodies[s], sampler, folder,
-                file_name(stems[s + 1], times.size()));
+    if (const Body<dim> &body = *state.spaces.bodies[s]; body.input.copy <= 1)
+      std::visit(
+          [&](auto &&patches) {
+            write_vtu(std::forward<decltype(patches)>(patches), body.owner(), ranks, folder,
+                      file_name(*++stem, times.size()));
+          },
+          body_patches(state, s, sampler));
 
   times.push_back(state.time);
   for (const std::string &stem : stems)

@@ -47,6 +47,12 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
   add("Fluid: ", spaces.fluid.n_global_cells, " cells, volume ", spaces.fluid.volume, ", ",
       spaces.fluid.n_global_dofs, " unknowns");
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+    const std::vector<SolidInput<dim>> &solids = spaces.input.solids;
+    if (solids[s].copy > 1) {
+      if (s + 1 == solids.size() || solids[s + 1].copy <= 1)
+        add("  It is the first of ", solids[s].copy, " copies.");
+      continue;
+    }
     unsigned int n_points = 0;
     for (const auto &term : system.terms)
       n_points += term->n_coupling_points(s);

@@ -89,7 +89,8 @@ bool inflow_may_change(const Case<dim> &input) {
                      [](const auto &source) { return source.rate.depends_on_time(); });
 }
 
-/// Inside a compressible solid there is no balance of mass that a source could enter.
+/// Inside a compressible solid there is no balance of mass that a source could enter, and a closed
+/// membrane keeps its volume.
 template <int dim>
 void require_sources_in_fluid(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
@@ -98,19 +99,20 @@ void require_sources_in_fluid(const Configuration<dim> &state) {
   spaces.ranks.template together<InputError>([&] {
     for (const Source<dim> &source : spaces.input.sources)
       for (unsigned int s = 0; s < spaces.bodies.size() && spaces.find_owned(source.position); ++s)
-        if (spaces.bodies[s]->has_own_pressure() &&
+        if ((spaces.bodies[s]->has_own_pressure() || spaces.bodies[s]->is_thin) &&
             source.rate.scalar(source.position, state.time) != 0 &&
             state.is_inside(s, source.position))
-          source.place.fail("the source is inside the " +
-                            std::string(spaces.bodies[s]->is_sharp ? "" : "compressible ") +
-                            "solid '" + spaces.bodies[s]->input.name +
-                            "'; put it where there is fluid");
+          source.place.fail(
+              "the source is inside the " +
+              std::string(
+                  spaces.bodies[s]->is_sharp || spaces.bodies[s]->is_thin ? "" : "compressible ") +
+              "solid '" + spaces.bodies[s]->input.name + "'; put it where there is fluid");
   });
 }
 
-/// Those of the other formulations lose their coupling points.
+/// For the bodies that meet the fluid on their surfaces. The others lose their coupling points.
 template <int dim>
-void require_sharp_bodies_inside(const Configuration<dim> &state) {
+void require_surfaces_inside(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
   const auto for_each_found = [&](const unsigned int s, const auto &visit) {
     for (const unsigned int v : spaces.bodies[s]->held.vertices)
@@ -119,7 +121,7 @@ void require_sharp_bodies_inside(const Configuration<dim> &state) {
   };
   double n_lost = 0;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    if (spaces.bodies[s]->is_sharp) {
+    if (spaces.bodies[s]->is_sharp || spaces.bodies[s]->is_thin) {
       n_lost += spaces.bodies[s]->own.vertices.size();
       for_each_found(s, [&](unsigned int /*vertex*/) { --n_lost; });
     }
@@ -132,7 +134,7 @@ void require_sharp_bodies_inside(const Configuration<dim> &state) {
     spaces.ranks.sum_in_place(found);
     spaces.ranks.template together<RunFailure>([&] {
       for (const unsigned int v : body.own.vertices)
-        if (body.is_sharp && found[v] == 0)
+        if ((body.is_sharp || body.is_thin) && found[v] == 0)
           throw RunFailure("the solid '" + body.input.name + "' leaves the fluid's mesh at " +
                            to_text(state.vertices[s][v]) +
                            "; make the domain larger or End earlier");
@@ -163,7 +165,7 @@ void check_case(CoupledSystem<dim> &system) {
 template <int dim>
 void check_state(const CoupledSystem<dim> &system) {
   const Discretization<dim> &spaces = system.spaces;
-  require_sharp_bodies_inside(system.state);
+  require_surfaces_inside(system.state);
   try {
     require_sources_in_fluid(system.state);
     if (spaces.pressure_level_is_free && inflow_may_change(spaces.input)) {

@@ -1,5 +1,5 @@
-#include <ifem/bodies/meshed_body.h>
 #include <ifem/coupling/formulation.h>
+#include <ifem/physics/formulas.h>
 #include <ifem/system/configuration.h>
 
 namespace ifem {
@@ -65,10 +65,46 @@ void Configuration<dim>::place_vertices() {
 }
 
 template <int dim>
+Box<dim> Configuration<dim>::held_box(const unsigned int s) const {
+  Box<dim> box;
+  for (const unsigned int c : spaces.bodies[s]->held.cells)
+    box.include(spaces.bodies[s]->box(y.data(), c));
+  return box;
+}
+
+template <int dim>
 bool Configuration<dim>::is_inside(const unsigned int s, const Tensor<1, dim> &x) const {
   const Body<dim> &body = *spaces.bodies[s];
-  return body.is_large ? dynamic_cast<const MeshedBody<dim> &>(body).contains(unknowns(), x)
-                       : encloses<dim>(body.held.facets, vertices[s], x);
+  const Periods<dim> &periods = spaces.fluid.periods;
+  if (body.held.is_empty() || !body.has_interior)
+    return false;
+  const auto shifts = periods.shifts({x, x}, periods.is_periodic() ? held_box(s) : Box<dim>());
+  return std::any_of(shifts.begin(), shifts.end(), [&](const Tensor<1, dim> &shift) {
+    return body.contains(unknowns(), vertices[s], x + shift);
+  });
+}
+
+template <int dim>
+Tensor<1, dim, Simd> Configuration<dim>::body_force(Tensor<1, dim, Simd> position) const {
+  const Formula &formula = spaces.input.body_force;
+  for (unsigned int l = 0; l < n_lanes && formula.depends_on_position(); ++l)
+    set_lane(position, l, spaces.fluid.periods.wrapped(lane(position, l)));
+  return evaluate_vector(formula, position, time);
+}
+
+template <int dim>
+Background<dim> Configuration<dim>::background(const Body<dim> &body) const {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  const double round_off = 1e-14 * (fluid.box.lower.norm() + fluid.box.upper.norm());
+  // A sliver of fluid under a sharp body would trap a pressure, and one beside a membrane leak.
+  return {spaces.locator,
+          fluid.neighbors,
+          fluid.degree,
+          1e-10 * fluid.min_cell_length + round_off,
+          body.is_thin ? &outer_faces : &wetted_faces,
+          body.is_sharp || body.is_thin ? &body.surface.is_anchored : nullptr,
+          &outer_faces,
+          spaces.input.method.contact_tolerance};
 }
 
 template <int dim>
@@ -76,30 +112,23 @@ void Configuration<dim>::find_overlaps() {
   if (overlaps.empty())
     return;
   const Profile::Scope scope(profile, "overlap");
-  const FluidSpace<dim> &fluid = spaces.fluid;
   for (const Overlap<dim> &overlap : overlaps)
     for (const OverlappedCell &part : overlap.cells) {
       occupants[part.cell].clear();
       cut_cells[part.cell] = false;
     }
-  const double round_off = 1e-14 * (fluid.box.lower.norm() + fluid.box.upper.norm());
-  Background<dim> background{
-      spaces.locator, fluid.neighbors, fluid.degree, 1e-10 * fluid.min_cell_length + round_off,
-      &wetted_faces,  nullptr,         &outer_faces, spaces.input.method.contact_tolerance};
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
-    // A sliver of fluid under a sharp body would trap a pressure.
-    background.is_anchored = body.is_sharp ? &body.surface.is_anchored : nullptr;
     overlaps[s] = {};
-    if (!body.held.is_empty() && (wanted == Overlaps::all || immersions[s].changes_medium())) {
-      Filling<dim> filling{{}, [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
-      for (const unsigned int c : body.held.cells)
-        filling.box.include(body.box(y.data(), c));
-      overlaps[s] = compute_overlap<dim>(background, body.held.facets, vertices[s], &filling);
+    if (!body.held.is_empty() && body.has_interior &&
+        (wanted == Overlaps::all || immersions[s].changes_medium())) {
+      const Filling<dim> filling{held_box(s),
+                                 [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
+      overlaps[s] = compute_overlap<dim>(background(body), body.held.facets, vertices[s], &filling);
     }
     for (const OverlappedCell &part : overlaps[s].cells) {
       AssertIndexRange(part.cell, occupants.size());
-      Assert(part.shares.empty() || part.shares.size() == fluid.cut_cell_rule.size(),
+      Assert(part.shares.empty() || part.shares.size() == spaces.fluid.cut_cell_rule.size(),
              dealii::ExcInternalError());
       occupants[part.cell].emplace_back(s, &part);
       cut_cells[part.cell] = cut_cells[part.cell] || !part.shares.empty();

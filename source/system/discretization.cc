@@ -20,7 +20,8 @@ template <int dim>
 Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> new_band,
                                     const FluidSpace<dim> *previous)
     : input(input), ranks(ranks), band(std::move(new_band)),
-      fluid(input.fluid, band, ranks, previous), locator(fluid.cells, fluid.global_cell_indices),
+      fluid(input.fluid, band, ranks, previous),
+      locator(fluid.cells, fluid.global_cell_indices, fluid.periods),
       conditions(make_conditions<dim>(input.fluid.boundaries)),
       boundary_nodes(find_boundary_nodes(fluid, conditions, input.method.edge_cosine)),
       band_with_margin(band.boxes(band.margin())) {}
@@ -50,7 +51,10 @@ Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1
       Tensor<1, dim> x = vertices[s][v];
       for (int d = 0; d < dim; ++d)
         x[d] += lead_time * rates[bodies[s]->surface_index + dim * v + d];
-      result.points.push_back({x, bodies[s]->fluid_cell_size});
+      const double size = bodies[s]->fluid_cell_size;
+      for (const Tensor<1, dim> &shift :
+           fluid.periods.shifts(Box<dim>(x, x).padded(result.width * size), fluid.box))
+        result.points.push_back({x + shift, size});
     }
   return Band<dim>::from_numbers(ranks.concatenate(result.to_numbers()), result.levels,
                                  result.width);
@@ -63,8 +67,11 @@ bool Discretization<dim>::needs_new_band(
     return false;
   bool has_left = false;
   for (unsigned int s = 0; s < bodies.size(); ++s)
-    for (const unsigned int v : bodies[s]->own.vertices)
-      has_left = has_left || !band_with_margin.meets({vertices[s][v], vertices[s][v]});
+    for (const unsigned int v : bodies[s]->own.vertices) {
+      const Box<dim> point(vertices[s][v], vertices[s][v]);
+      for (const Tensor<1, dim> &shift : fluid.periods.shifts(point, fluid.box))
+        has_left = has_left || !band_with_margin.meets(point.moved(shift));
+    }
   return ranks.max(has_left) > 0;
 }
 
@@ -202,6 +209,14 @@ double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Pl
   for (const Box<dim> &box : surface.facet_boxes())
     size = std::min(size, min_nearby(box, &CellMap<dim>::size));
   return ranks.min(size) / (1U << input.adaptive_levels);
+}
+
+template <int dim>
+double Discretization<dim>::mean_speed(const double *values) const {
+  double sum = 0;
+  for (unsigned int i = 0; i < fluid.n_owned_dofs; ++i)
+    sum += fluid.is_velocity[i] ? fluid.dof_volumes[i] * values[i] * values[i] : 0;
+  return std::sqrt(ranks.sum(sum) / fluid.volume);
 }
 
 template <int dim>

@@ -83,7 +83,7 @@ void Holdings<dim>::find_regions() {
   constexpr double contact_range = 1.5;
   constexpr unsigned int n_boxes = 16;
   const FluidSpace<dim> &fluid = spaces.fluid;
-  double margin = 0;
+
   for (const auto &body : spaces.bodies)
     margin = std::max(margin, contact_range * body->fluid_cell_size);
 
@@ -150,12 +150,16 @@ void Holdings<dim>::tell_ranks(const LocalVector &state) {
   std::vector<unsigned int> found;
   for (Unit &unit : units) {
     unit.range = box_of(unit, state).padded(spaces.bodies[unit.body]->fluid_cell_size);
-    regions.find(unit.range, found);
     std::set<unsigned int> near;
-    for (const unsigned int region : found)
-      if (near.insert(region_ranks[region]).second)
-        for (const unsigned int number : {unit.body, unit.first_cell, unit.n_cells})
-          messages[region_ranks[region]].push_back(number);
+    const Box<dim> within_contact = unit.range.padded(margin);
+    for (const Tensor<1, dim> &shift : spaces.fluid.periods.shifts(within_contact)) {
+      regions.find(unit.range.moved(shift), found);
+      for (const unsigned int region : found)
+        near.insert(region_ranks[region]);
+    }
+    for (const unsigned int rank : near)
+      for (const unsigned int number : {unit.body, unit.first_cell, unit.n_cells})
+        messages[rank].push_back(number);
   }
   hold(spaces.ranks.exchange(messages));
 }

@@ -1,6 +1,9 @@
-"""Solids that leave a wall, slide along one, or come to rest in a corner."""
+"""Solids that leave a wall, slide along one, come to rest in a corner, or meet themselves."""
+
+import meshio
 
 from cases.common import boundary
+from fields import series
 from harness import Case
 
 # A block of the fluid's density on the floor, under water of depth 1.
@@ -37,3 +40,42 @@ class Walls(Case):
         self.assert_close(results.last("s.centroid_x"), results.last("s.centroid_y"), 1e-6)
         self.assertTrue(0.15 < results.last("s.centroid_x") < 0.15 + 0.3 / 4)
         self.assertLess(abs(results.last("s.velocity_x")), 1e-5)
+
+
+def crossings(curve):
+    """How many pairs of these segments, given as complex ends, cross."""
+    start, along = curve[:, None, 0], (curve[:, 1] - curve[:, 0])[:, None]
+    sides = [((curve[None, :, end] - start) / along).imag for end in (0, 1)]
+    is_across = sides[0] * sides[1] < -1e-12
+    return int((is_across & is_across.T).sum()) // 2
+
+
+class Itself(Case):
+    """A hairpin is clamped in its bend, and its legs are pressed together."""
+
+    CASE = {"Fluid/Mesh/Generator": "hyper_cube", "Fluid/Mesh/Arguments": "-1 : 1 : true",
+            "Fluid/Mesh/Refinements": 4, **boundary("walls", "rest", "no slip"), "Time/End": 20,
+            "Output/Interval": 2}
+
+    def test_a_folded_strip(self):
+        case = {**self.CASE, "Solid s/Kind": "membrane", "Solid s/Mesh/Generator": "sheet",
+                "Solid s/Mesh/Arguments": "-0.8, 0 : 0.8, 0", "Solid s/Material m/Shear modulus": 20,
+                "Solid s/Initial displacement": "0.4*sin(3*x) - x; -0.4*cos(3*x)",
+                "Solid s/Material b/Model": "Helfrich", "Solid s/Material b/Bending modulus": 1e-3,
+                "Solid s/Force density": "-60*x*abs(x); 0"}
+        results = self.simulate(case, ranks=2)
+        for file in series(results.folder / "s.pvd").values():
+            mesh = meshio.read(file)
+            curve = (mesh.points[:, :2].astype(float) @ [1, 1j])[mesh.cells[0].data]
+            self.assertEqual(crossings(curve), 0)
+        n = len(curve) // 4
+        self.assertLess(abs(curve[:n, 0, None] - curve[None, -n:, 0]).min(), 0.3 / 8)
+
+    def test_the_jaws_of_a_solid(self):
+        case = {**self.CASE, "Solid s/Mesh/Generator": "half_hyper_shell", "Solid s/Viscosity": 1,
+                "Solid s/Mesh/Arguments": "0, 0 : 0.4 : 0.6 : 8 : false", "Time/End": 10,
+                "Solid s/Material m/Shear modulus": 100, "Solid s/Force density": "0; -150*y",
+                "Probe a/Solid": "s", "Probe a/Position": "0, 0.4"}
+        results = self.simulate(case)
+        self.assertTrue(0 < 2 * (0.4 + results.last("a.displacement_y")) < 0.3)
+        self.assertGreater(0.4 + min(results["a.displacement_y"]), 0)

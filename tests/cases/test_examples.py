@@ -5,8 +5,13 @@ from harness import Case, PRMS
 ENDS = {"annulus": 1e-3, "ball": 1e-3, "cavity_disk": 1e-3, "cells": 1e-4, "cylinder": 1e-3,
         "disk": 1e-4, "disk_damped": 1e-4, "fsi1": 1e-2, "fsi2": 1e-2, "fsi3": 1e-2, "pipe": 1e-4,
         "ring": 1e-4, "settling": 1e-5, "sphere": 1e-4, "swimmer": 1e-2, "valve": 1e-2,
-        "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4}
-COARSER = {"richter": {"Fluid/Mesh/Local refinements": 0, "Solid block/Mesh/Refinements": 0},
+        "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4,
+        "capillary": 1e-9, "capsule": 1e-6, "filament": 1e-2, "suspension": 1e-7,
+        "thin_valve": 1e-6, "tweezers": 1e-10}
+COARSER = {"capsule": {"Fluid/Mesh/Local refinements": 1},
+           "capillary": {"Fluid/Mesh/Refinements": 1},
+           "suspension": {"Fluid/Mesh/Refinements": 3},
+           "richter": {"Fluid/Mesh/Local refinements": 0, "Solid block/Mesh/Refinements": 0},
            "stirrer": {"Fluid/Mesh/Arguments":
                        "6, 6, 4 : -0.05, -0.05, 0 : 0.05, 0.05, 0.07 : false"},
            "ten_cate": {"Fluid/Mesh/Arguments":

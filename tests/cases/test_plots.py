@@ -56,8 +56,8 @@ class Pictures(Case):
         self.plot(first, second)
         self.assertEqual(" ".join(sorted(os.listdir(first / "plots"))),
                          "animation.gif centre.png energy.png exchange.png flux.1.png flux.png "
-                         "forces.png min_J.png path.png pressure.png probes.png stress.png "
-                         "velocity.png vorticity.png")
+                         "forces.png min_J.png path.png pressure.png probes.png shape.png "
+                         "stress.png velocity.png vorticity.png")
         self.assertEqual(mine.read_text(), "mine")
         self.assertGreater(matplotlib.image.imread(first / "plots/pressure.png").std(), 0.1)
 

@@ -41,9 +41,12 @@ class Warnings(Case):
     def test_a_dimensionless_case_may_leave_out_its_ones(self):
         self.assert_warns({**BOX, **DISK, **SHORT, "Solid s/Mesh/Refinements": 0})
 
-    def test_a_solid_is_not_joined_across_a_periodic_boundary(self):
-        self.assert_warns({**LAYER, **boundary("ends", "0, 1", "periodic")},
-                          ["Solid s", "periodic boundary 'ends'"], ranks=2)
+    def test_a_layer_whose_ends_do_not_match(self):
+        case = {**LAYER, **boundary("ends", "0, 1", "periodic")}
+        self.assert_warns(case)
+        self.assert_warns({**case, "Solid s/Mesh/Generator": "general_cell",
+                           "Solid s/Mesh/Arguments": "0, 0; 2, 0; 0, 0.4; 2, 0.33 : true"},
+                          ["Solid s", "periodic image", "not joined"], ranks=2)
 
     def test_a_velocity_through_a_solid(self):
         case = {**LAYER, **boundary("out", 1, "outflow"), "Solid s/Boundary base/Ids": "0, 2"}

@@ -51,6 +51,8 @@ struct Box {
     return result;
   }
 
+  Box moved(const Tensor<1, dim> &shift) const { return {lower + shift, upper + shift}; }
+
   bool contains(const Tensor<1, dim> &x) const {
     for (int d = 0; d < dim; ++d)
       if (x[d] < lower[d] || x[d] > upper[d])

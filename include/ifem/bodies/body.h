@@ -22,6 +22,8 @@ struct BodySample {
   /// own.
   Tensor<2, dim> stress;
   Tensor<2, dim> velocity_gradient;
+  /// Of a membrane: 2H. Its stress is its tension, and its J the ratio of areas.
+  double curvature = 0;
 };
 
 /// Some cells of a body, with their facets and the vertices of those. All lists ascend.
@@ -71,6 +73,9 @@ public:
   /// Round a cell in its present place. It reads no derived value.
   virtual Box<dim> box(const double *state, unsigned int cell) const = 0;
   virtual std::vector<Tensor<1, dim>> initial_vertices() const = 0;
+  /// Whether a point is in the part that is held, whose surface has these vertices.
+  virtual bool contains(const Unknowns<Simd> &state, const std::vector<Tensor<1, dim>> &vertices,
+                        const Tensor<1, dim> &x) const = 0;
 
   /// The displacement of one material point on the rank that owns it, and else zero. It evaluates
   /// no material, and so cannot fail.
@@ -96,6 +101,9 @@ public:
 
   /// Columns of the history for its angle or its quaternion, if it has one.
   virtual Row orientation(const std::array<double, 4> & /*unknowns*/) const { return {}; }
+  /// Whether its J should stay near 1.
+  bool is_incompressible() const { return !is_thin && !input.compressible; }
+  bool is_joined() const { return surface.joined_periods != 0; }
   bool has_own_pressure() const { return is_sharp || input.compressible; }
   /// What the contact barrier scales with, in a flow in which nothing acts across one of its fluid
   /// cells in less than `time`. With zero it has no contact of its own.
@@ -142,6 +150,8 @@ public:
   const SolidInput<dim> &input;
   /// Whether it has a velocity and an inertia of its own, and meets the fluid on its surface alone.
   const bool is_sharp;
+  /// Whether it has fluid on both sides of its surface, and whether that surface encloses a volume.
+  bool is_thin = false, has_interior = true;
   Surface<dim> surface;
   /// Where a LocalVector has the displacements of the surface's vertices, the loads on them, and if
   /// it is sharp their velocities.

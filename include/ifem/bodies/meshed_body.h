@@ -14,8 +14,7 @@ public:
   const Mesh<dim> &mesh() const { return space.mesh(); }
   /// Cells are in the order of the mesh's active ones.
   virtual CellMap<dim> current_cell(const Unknowns<Simd> &state, unsigned int cell) const = 0;
-  /// Whether a point is in one of the cells that are held.
-  bool contains(const Unknowns<Simd> &state, const Tensor<1, dim> &x) const;
+
   /// The displacement and the velocity. Unlike sample(), this evaluates no material.
   virtual std::array<Tensor<1, dim, Simd>, 2> motion(const Unknowns<Simd> &state, unsigned int cell,
                                                      const Shapes<dim> &shapes) const = 0;
@@ -23,6 +22,8 @@ public:
                                  const Location<dim> &location) const = 0;
 
   std::vector<Tensor<1, dim>> initial_vertices() const override;
+  bool contains(const Unknowns<Simd> &state, const std::vector<Tensor<1, dim>> &vertices,
+                const Tensor<1, dim> &x) const override;
   typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
   typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
   std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
@@ -53,5 +54,7 @@ template <int dim>
 void read_density(const Section &section, double fluid_density, SolidInput<dim> &solid);
 template <int dim>
 void read_shape(const Section &section, SolidInput<dim> &solid);
+/// The `Value` of a boundary that is moved.
+Formula read_boundary_displacement(const Section &section);
 
 } // namespace ifem

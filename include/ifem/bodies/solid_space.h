@@ -4,6 +4,7 @@
 #include <ifem/base/parallel.h>
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/cell_map.h>
+#include <ifem/geometry/periods.h>
 #include <ifem/input/case.h>
 #include <ifem/physics/material.h>
 #include <ifem/physics/solid.h>
@@ -32,7 +33,7 @@ public:
 
   /// `penalize_volume` adds the two volume penalties of the conservative formulation.
   SolidSpace(const SolidInput<dim> &input, bool penalize_volume, const FluidSizes &fluid_sizes,
-             const Case<dim> &whole, const Ranks &ranks);
+             const Case<dim> &whole, Periods<dim> periods, const Ranks &ranks);
   ~SolidSpace();
   SolidSpace(const SolidSpace &) = delete;
   SolidSpace &operator=(const SolidSpace &) = delete;
@@ -84,7 +85,13 @@ public:
   std::vector<CellMap<dim>> cells;
   std::vector<std::array<unsigned int, nodes_per_cell>> cell_nodes;
   std::vector<Tensor<1, dim>> node_positions;
-  std::vector<LinearConstraint> hanging_nodes;
+  /// Those that hang, or repeat another across a period. Their masters are not tied.
+  std::vector<LinearConstraint> tied_nodes;
+  const Periods<dim> periods;
+  /// The middle nodes of the faces at which it is joined to an image of itself, and the periods of
+  /// those images as bits.
+  std::set<unsigned int> joined_faces;
+  unsigned int joined_periods = 0;
   std::vector<DirichletNode> dirichlet_nodes;
   /// What keeps the nodes of the slip boundaries in their planes, among the entries of a field.
   std::vector<LinearConstraint> slip_entries;
@@ -108,6 +115,9 @@ public:
 private:
   struct Handlers;
   void number_nodes();
+  /// `faces` are the nodes of each face on the boundary, with its middle last.
+  void join_ends(const std::vector<std::vector<unsigned int>> &faces,
+                 const std::map<unsigned int, const SolidBoundary *> &dirichlet);
   void place_initially();
   void match_fluid(const FluidSizes &fluid_sizes, double coarsest_ratio);
 

@@ -1,24 +1,25 @@
 #pragma once
 
-#include <ifem/contact/walls.h>
+#include <ifem/contact/search.h>
 #include <ifem/physics/contact.h>
 #include <ifem/system/term.h>
 
 namespace ifem {
 
-/// Keeps the vertices of each solid's surface away from the walls and from the other solids, and
-/// the walls' sharp corners away from the solids' facets. The walls are the boundaries that
-/// prescribe the flow through them.
+/// Keeps the vertices of each solid's surface away from the walls, the other solids and the rest
+/// of itself, and the walls' sharp corners away from the solids' facets. The walls are the
+/// boundaries that prescribe the flow through them.
 template <int dim>
 class Contact : public TermOf<dim, Contact<dim>> {
 public:
-  using Vertices = std::vector<Tensor<1, dim>>;
-
   /// `state` is that at the start. Throws an InputError if two solids overlap.
   Contact(const Configuration<dim> &state, double time_scale);
 
   /// Finds the pairs within reach. Throws a StepFailure if a vertex has passed through something.
   void update() override;
+
+  void prepare_step(const Unknowns<Simd> &start,
+                    std::map<std::string, std::string> &notes) override;
 
   /// This rank's part of -dE/dw, in the equations of the solids' forces.
   template <typename Number>
@@ -36,11 +37,15 @@ public:
   /// barrier leaves a film of fluid under all others.
   std::vector<bool> vertices_on_walls(unsigned int solid) const;
 
+  /// About the solids at the start.
+  std::vector<std::string> doubts;
+
 private:
+  using Scope = typename ContactSearch<dim>::Scope;
   using Term<dim>::state;
   using Term<dim>::spaces;
 
-  static constexpr unsigned int wall = -1;
+  static constexpr unsigned int wall = Encounter<dim>::wall;
 
   /// The barrier acts on the distance plus `allowance`. Only a vertex that touches from the start
   /// has one, and its distance is negative while it has sunk in.
@@ -50,48 +55,38 @@ private:
   struct Vertex {
     double force = 0;
     Zone at_walls, at_solids;
+    /// See ContactSearch::for_each_sheet. It is zero for a vertex that touches one from the start.
+    double reach_at_sheets = 0;
   };
 
   struct Pair {
-    /// Each of `solid` and `other` is a solid, or `wall`.
-    unsigned int solid, vertex, other;
+    Encounter<dim> at;
     Feature<dim> feature;
     ContactBarrier barrier;
     double allowance;
   };
 
-  /// Adds the pairs of the point x with an obstacle. `pair` has the nearest feature.
-  void add_pairs(Pair pair, const Obstacle<dim> &obstacle, const Tensor<1, dim> &x);
+  /// So that no vertex feels a force at the start.
+  void shorten_reaches();
 
-  /// At the start every rank looks at all. Later the pairs of a vertex with the walls are its
-  /// owner's, and all others belong to the rank in whose cells the vertex or the corner is.
-  enum class Scope { all, own };
-
-  /// The solids that are in the scope, with the boxes round their surfaces.
-  std::pair<std::vector<unsigned int>, std::vector<Box<dim>>> solids_in(Scope scope) const;
-  Obstacle<dim> surface_of(unsigned int solid, Scope scope) const;
-  bool is_in_scope(const Scope scope, const Tensor<1, dim> &x) const {
-    return scope == Scope::all || spaces.ranks.size() == 1 || spaces.find_owned(x);
-  }
+  Feature<dim> unsigned_for_membranes(const Encounter<dim> &at, Feature<dim> feature) const;
   void find_pairs();
-  void require_apart() const;
-
-  /// Calls `visit(corner, solid, surface, feature)` for each corner of the walls within
-  /// `radii[solid]` of a solid.
-  template <typename Visit>
-  void for_each_corner(Scope scope, const Visit &visit) const;
+  /// Adds the pairs of a vertex with an obstacle. `pair` has the nearest feature.
+  void add_pairs(Pair pair, const Obstacle<dim> &obstacle);
+  void add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+                       const std::vector<unsigned int> &facets);
+  /// Where a vertex was when the step began, if that is known.
+  const Tensor<1, dim> &before(unsigned int solid, unsigned int vertex) const;
+  [[noreturn]] void fail_for(const Encounter<dim> &at) const;
 
   template <typename Number>
   void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
-  /// Calls `visit(solid, vertex, other, obstacle, feature)` for each obstacle within `radii[solid]`
-  /// of a vertex.
-  template <typename Visit>
-  void for_each_neighbor(Scope scope, const Visit &visit) const;
 
-  const Walls<dim> walls;
+  const ContactSearch<dim> search;
+  /// By solid, the vertices that were held when the step began.
+  std::vector<std::vector<std::optional<Tensor<1, dim>>>> earlier;
   std::vector<std::vector<Vertex>> properties;
-  /// For each solid: how far to look, and its barrier against a corner.
-  std::vector<double> radii;
+  /// For each solid.
   std::vector<ContactBarrier> corner_barriers;
   /// By corner and solid, for those that start within reach. It is zero if they touch.
   std::map<std::pair<unsigned int, unsigned int>, double> corner_reaches;

@@ -57,7 +57,17 @@ template <int dim>
 class Obstacle {
 public:
   Obstacle() = default;
-  Obstacle(std::vector<Facet<dim>> facets, std::vector<Tensor<1, dim>> vertices);
+  /// Of a surface with `twins`, the rim that repeats another belongs to the next image.
+  Obstacle(std::vector<Facet<dim>> facets, std::vector<Tensor<1, dim>> vertices,
+           std::vector<Twin> twins = {});
+
+  /// The facets that may be within `radius`.
+  void find_near(const Tensor<1, dim> &x, const double radius,
+                 std::vector<unsigned int> &found) const {
+    tree.find(Box<dim>(x, x).padded(radius), found);
+  }
+
+  double distance(unsigned int facet, const Tensor<1, dim> &x) const;
 
   std::optional<NearestFeature<dim>> nearest(const Tensor<1, dim> &x, double radius) const;
 
@@ -65,6 +75,9 @@ public:
   /// A barrier that is summed so has a continuous gradient. A flat or convex surface gives its
   /// nearest feature once. A concave corner gives both its sides, and itself with the count -1.
   std::vector<CountedFeature<dim>> features_within(const Tensor<1, dim> &x, double reach) const;
+  /// The same among some facets.
+  std::vector<CountedFeature<dim>> features_within(const Tensor<1, dim> &x, double reach,
+                                                   const std::vector<unsigned int> &near) const;
 
   /// Above the plane of a facet.
   double height(unsigned int facet, const Tensor<1, dim> &x) const;
@@ -79,6 +92,7 @@ public:
 
 private:
   BoxTree<dim> tree;
+  std::vector<Twin> twins;
 };
 
 } // namespace ifem

@@ -17,6 +17,8 @@ struct Formulation {
   /// Adds the terms that tie these bodies to the fluid.
   void (*add_terms)(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
                     Terms<dim> &terms);
+  /// If not, it comes with a kind of body.
+  bool is_offered = true;
 };
 
 template <int dim>

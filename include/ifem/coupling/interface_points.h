@@ -10,7 +10,8 @@ namespace ifem {
 template <int dim>
 class InterfacePoints {
 public:
-  explicit InterfacePoints(unsigned int degree);
+  /// Its rules are as exact as that of Gauss with `n` points.
+  explicit InterfacePoints(unsigned int n);
 
   /// `corners` are those of the whole facet, in the unit coordinates of the cell. `wetted_faces` is
   /// the cell's entry of Background::wetted_faces.
@@ -33,7 +34,7 @@ private:
   static void pack(std::vector<Point> &points, unsigned int cell, const CellMap<dim> &map,
                    std::vector<InterfaceBatch<dim>> &batches);
 
-  unsigned int degree;
+  unsigned int n;
   /// A rule on a simplex of a piece: barycentric coordinates, and weights that add up to 1.
   std::vector<std::pair<Tensor<1, dim>, double>> rule;
   std::vector<Point> interface, rims;

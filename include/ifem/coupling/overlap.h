@@ -1,7 +1,6 @@
 #pragma once
 
-#include <ifem/geometry/cell_locator.h>
-#include <ifem/geometry/surface.h>
+#include <ifem/coupling/cut_facets.h>
 
 namespace ifem {
 
@@ -39,25 +38,6 @@ struct Overlap {
   /// Points where facets pass through cell faces. They have no area, but gain or lose some as the
   /// solid moves, so they count in the Jacobian alone.
   std::vector<InterfaceBatch<dim>> rims;
-};
-
-/// The fluid mesh, as far as compute_overlap needs it.
-template <int dim>
-struct Background {
-  const CellLocator<dim> &locator;
-  const std::vector<std::vector<unsigned int>> &neighbors;
-  unsigned int degree;
-  /// A vertex this close to a face is on it.
-  double snap_distance;
-  /// For each cell, as bits, the faces on the domain's boundary at which a solid is treated as if a
-  /// film of fluid lay between the two. A facet on such a face, or just beyond it, is in the cell.
-  const std::vector<unsigned char> *wetted_faces = nullptr;
-  /// Two meshes of one curved wall never match exactly. So a vertex that `is_anchored` is moved
-  /// onto any of the `outer_faces`, which are bits too, if the gap is less than `max_gap` of the
-  /// cell.
-  const std::vector<bool> *is_anchored = nullptr;
-  const std::vector<unsigned char> *outer_faces = nullptr;
-  double max_gap = 0;
 };
 
 /// Where a solid is, for a surface of which only a part is at hand.

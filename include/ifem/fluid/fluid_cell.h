@@ -90,8 +90,9 @@ public:
     return gradient;
   }
 
-  Tensor<1, dim, Number> velocity_at(const Shapes<dim> &shapes) const {
-    return interpolate<Number, false>(shapes, velocity.data()).value;
+  template <typename Coordinate = Simd>
+  Tensor<1, dim, Result<Coordinate>> velocity_at(const Shapes<dim, Coordinate> &shapes) const {
+    return interpolate<Result<Coordinate>, false>(shapes, velocity.data()).value;
   }
 
   template <typename Coordinate>
@@ -123,7 +124,14 @@ public:
         [&](const unsigned int i, const auto &q) { mass[i] += result_of(Flux(flux.mass * q)); });
   }
 
-  /// The derivative of that at points that move by `shift`, for a flux whose stress has no value.
+  /// The same for a force alone.
+  template <typename Coordinate, typename Flux>
+  void spread(const Shapes<dim, Coordinate> &shapes, const Tensor<1, dim, Flux> &force) {
+    test<false>(shapes, Jet<dim, Flux>{force, {}}, momentum.data());
+  }
+
+  /// The derivative of integrate() at points that move by `shift`, for a flux whose stress has no
+  /// value.
   void integrate_moving(const Shapes<dim> &shapes, const Frame<dim> &frame,
                         const Tensor<1, dim, Simd> &shift, const FluidFlux<dim, Dual> &flux) {
     const Tensor<2, dim, Simd> stress =

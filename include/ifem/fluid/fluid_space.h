@@ -5,6 +5,7 @@
 #include <ifem/fluid/pressure_basis.h>
 #include <ifem/geometry/band.h>
 #include <ifem/geometry/batch_rule.h>
+#include <ifem/geometry/periods.h>
 #include <ifem/input/case.h>
 
 #include <deal.II/base/types.h>
@@ -73,6 +74,9 @@ public:
     return neighbor_faces[cell][std::find(all.begin(), all.end(), neighbor) - all.begin()];
   }
 
+  /// The periods by which a neighbour lies away from its place beside a cell.
+  Tensor<1, dim> shift_towards(unsigned int cell, unsigned int neighbor) const;
+
   unsigned int dofs_per_cell() const { return nodes_per_cell * dim + pressure.size(); }
 
   const Mesh<dim> &mesh() const;
@@ -95,7 +99,8 @@ public:
   std::vector<int> levels;
   /// For each cell, how many it would be if the band covered it.
   std::vector<double> multiplicities;
-  /// The cells across each cell's faces, periodic ones excluded, and the numbers of those faces.
+  /// The cells across each cell's faces, and the numbers of those faces. A periodic face counts
+  /// unless its cells are neighbours already.
   std::vector<std::vector<unsigned int>> neighbors, neighbor_faces;
   /// Of owned and ghost cells, ordered by cell.
   std::vector<BoundaryFace> boundary_faces;
@@ -109,12 +114,14 @@ public:
   std::vector<double> dof_volumes;
 
   Box<dim> box;
+  Periods<dim> periods;
   double volume = 0, min_cell_length = 0;
 
 private:
   struct Handlers;
   void number_dofs();
   void connect_cells();
+  void connect_periodic_cells(const std::vector<unsigned int> &local_index);
 
   std::unique_ptr<Handlers> handlers;
   std::vector<unsigned int> cell_dofs;

@@ -2,6 +2,7 @@
 
 #include <ifem/geometry/box_tree.h>
 #include <ifem/geometry/cell_map.h>
+#include <ifem/geometry/periods.h>
 
 #include <optional>
 
@@ -28,7 +29,8 @@ struct BatchLocation {
 ///
 /// A point on a face belongs to the cell that comes first in `order`, so ranks that see the same
 /// cells choose the same one. A point outside all cells by less than `reach` of a cell belongs to
-/// the nearest: two meshes of one curved wall never match exactly.
+/// the nearest: two meshes of one curved wall never match exactly. In a periodic domain any image
+/// of a point is found.
 template <int dim>
 class CellLocator {
 public:
@@ -36,10 +38,14 @@ public:
 
   /// Keeps a reference to the cells. Without an `order`, they count in their own.
   explicit CellLocator(const std::vector<CellMap<dim>> &cells,
-                       std::vector<unsigned long> order = {});
+                       std::vector<unsigned long> order = {}, Periods<dim> periods = {});
 
   /// The cells that may be within reach of the box, in `order`.
   void find_near(const Box<dim> &box, std::vector<unsigned int> &found) const;
+
+  /// The same, each with the shift that brings the box there. A cell may come more than once.
+  using Image = std::pair<unsigned int, Tensor<1, dim>>;
+  void find_near(const Box<dim> &box, std::vector<Image> &found) const;
 
   /// Locates points that lie close together, with one query of the tree.
   void locate(const std::vector<Tensor<1, dim, Simd>> &points,
@@ -52,6 +58,8 @@ public:
 private:
   BoxTree<dim> tree;
   std::vector<unsigned long> order;
+  Periods<dim> periods;
+  mutable std::vector<unsigned int> scratch;
 };
 
 } // namespace ifem

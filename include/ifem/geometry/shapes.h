@@ -35,6 +35,9 @@ struct Shapes {
     }
   }
 
+  /// For other polynomials, whose values are yet to be set.
+  explicit Shapes(const unsigned int n) : n(n) {}
+
   unsigned int n;
   Tensor<1, dim, Coordinate> reference;
   std::array<std::array<Coordinate, max_nodes_1d>, dim> value, slope;
@@ -157,8 +160,31 @@ interpolate(const Shapes<dim, Coordinate> &shapes, const Tensor<1, dim, Coeffici
   return jet;
 }
 
-/// The transpose: adds result_of(jet.value . v + jet.gradient : grad v) to the sum of each shape
-/// function v, lane by lane.
+/// The value of one of its components.
+template <typename Number, int dim, typename Coordinate, typename Coefficient>
+Number interpolate_component(const Shapes<dim, Coordinate> &shapes,
+                             const Tensor<1, dim, Coefficient> *nodal, const int c) {
+  Number value = Simd(0.0);
+  Tensor<1, dim, Number> unused;
+  if (shapes.n == 3)
+    detail::interpolate<3, false, dim - 1>(shapes, nodal, c, value, unused);
+  else
+    detail::interpolate<0, false, dim - 1>(shapes, nodal, c, value, unused);
+  return value;
+}
+
+/// The transpose of that.
+template <int dim, typename Coordinate, typename Number>
+void test_component(const Shapes<dim, Coordinate> &shapes, const Number &value, const int c,
+                    Tensor<1, dim, Simd> *sums) {
+  if (shapes.n == 3)
+    detail::test<3, false, dim - 1>(shapes, value, Tensor<1, dim, Number>(), c, sums);
+  else
+    detail::test<0, false, dim - 1>(shapes, value, Tensor<1, dim, Number>(), c, sums);
+}
+
+/// The transpose of interpolate: adds result_of(jet.value . v + jet.gradient : grad v) to the sum
+/// of each shape function v, lane by lane.
 template <bool with_gradient, int dim, typename Coordinate, typename Number>
 [[gnu::flatten, gnu::noinline]] void test(const Shapes<dim, Coordinate> &shapes,
                                           const Jet<dim, Number> &jet,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/linear_constraint.h>
+#include <ifem/geometry/periods.h>
 
 #include <deal.II/base/tensor.h>
 
@@ -62,6 +63,10 @@ struct Surface {
   std::vector<dealii::Tensor<1, dim>> reference_positions;
   /// For each vertex, whether it is fixed, or held in a plane of symmetry.
   std::vector<bool> is_anchored;
+  /// A body that spans the domain is joined to its images, and has no facets there. These are the
+  /// periods that it spans, as bits, and for each vertex its twins.
+  unsigned int joined_periods = 0;
+  std::vector<Twin> twins = {};
 };
 
 } // namespace ifem

@@ -23,6 +23,7 @@ class BoundaryCondition;
 template <int dim>
 class Monitor;
 class ViscosityLaw;
+class MembraneLaw;
 
 /// Boundary or region ids as they were written: numbers, names from the mesh file, or `rest`.
 struct IdList {
@@ -106,6 +107,8 @@ struct SolidBoundary {
   Formula displacement;
   /// If so, it is held in its plane and no more.
   bool slips = false;
+  /// Whether the edge of a membrane may turn.
+  bool is_hinged = false;
 };
 
 template <int dim>
@@ -127,6 +130,13 @@ struct RigidMotion {
 
 template <int dim>
 struct SolidInput {
+  /// Of the point with this reference position, at the start.
+  Tensor<1, dim> first_displacement(const Tensor<1, dim> &position) const {
+    return initial_displacement.vector(position, 0) + offset;
+  }
+  /// Of its section and of its field files.
+  const std::string &series() const { return copy == 0 ? name : original_name; }
+
   std::string name;
   Formula density;
   double viscosity = 0;
@@ -141,6 +151,15 @@ struct SolidInput {
   std::string formulation = {};
   /// Of a rigid body.
   RigidMotion translation = {}, rotation = {};
+  Formula force_density = {};
+  /// Of one of several `Copies`, which count from 1. They share their reference shape, and each is
+  /// displaced by its offset.
+  unsigned int copy = 0;
+  std::string original_name = {};
+  Tensor<1, dim> offset = {};
+  /// Of a membrane.
+  std::vector<std::shared_ptr<const MembraneLaw>> membrane_laws = {};
+  std::optional<double> inner_viscosity = {}, inner_density = {};
 };
 
 template <int dim>

@@ -15,18 +15,32 @@ struct SolverChoice {
     const LinearSolver wish = spaces.input.linear_solver;
     const double size = spaces.fluid.n_global_dofs;
     const bool is_automatic = wish == LinearSolver::automatic;
-    if (is_automatic ? size > small : wish == LinearSolver::iterative)
+    if (is_automatic ? size > small || is_crowded(spaces) : wish == LinearSolver::iterative)
       weakest = CondensedSolver::multigrid;
     if (is_automatic ? size > moderate : wish == LinearSolver::iterative)
       strongest = spaces.bodies.empty() ? CondensedSolver::multigrid
                                         : CondensedSolver::multigrid_and_subdomain;
-    const auto n_sharp = std::count_if(spaces.bodies.begin(), spaces.bodies.end(),
-                                       [](const auto &body) { return body->is_sharp; });
-    const bool has_others = static_cast<std::size_t>(n_sharp) < spaces.bodies.size();
-    // No body can be condensed onto the fluid in a step without end, and a sharp one never.
-    if ((has_others && spaces.input.time.steady) ||
-        (n_sharp > 0 && weakest != CondensedSolver::multigrid))
+    const auto has_own_block = [](const auto &body) { return body->is_sharp || body->is_thin; };
+    const auto &bodies = spaces.bodies;
+    // No solid can be condensed onto the fluid in a step without end, and a sharp body or a
+    // membrane only under multigrid.
+    if ((spaces.input.time.steady && !std::all_of(bodies.begin(), bodies.end(), has_own_block)) ||
+        (weakest != CondensedSolver::multigrid &&
+         std::any_of(bodies.begin(), bodies.end(), has_own_block)))
       weakest = strongest;
+  }
+
+  /// Surfaces in a large part of the cells make the factors several times as large.
+  template <int dim>
+  static bool is_crowded(const Discretization<dim> &spaces) {
+    constexpr double min_size = 2e4, large_part = 0.1;
+    double n_cut_cells = 0;
+    for (const auto &body : spaces.bodies)
+      if (body->is_sharp)
+        n_cut_cells +=
+            body->surface.facets.size() / std::pow(spaces.input.method.facets_per_cell, dim - 1);
+    return spaces.fluid.n_global_dofs > min_size &&
+           n_cut_cells > large_part * spaces.fluid.n_global_cells;
   }
 
   CondensedSolver::Preconditioner weakest = CondensedSolver::fluid_block_factors;

@@ -21,7 +21,7 @@ private:
   const Configuration<dim> &state;
   FluidCell<dim, Simd> cell;
   /// Made when first needed.
-  std::map<unsigned int, typename Body<dim>::Finder> finders;
+  std::map<unsigned int, std::pair<typename Body<dim>::Finder, Box<dim>>> finders;
 };
 
 } // namespace ifem

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <ifem/system/configuration.h>
+#include <ifem/system/coupled_system.h>
 
 namespace ifem {
 
 /// The warnings about a case that can run, but is hardly what was meant. All ranks get the same.
 template <int dim>
-std::vector<std::string> find_doubts(const Configuration<dim> &state);
+std::vector<std::string> find_doubts(const CoupledSystem<dim> &system);
 
 /// The same for a state that was solved for as steady.
 template <int dim>

@@ -33,6 +33,7 @@ public:
   }
 
   /// Nodes come cell by cell in lexicographic order, each with the values of all fields.
+  /// One more number at the end is left out.
   template <typename... Values>
   void add_node(const Tensor<1, dim> &position, const Values &...values) {
     if (node % nodes_per_cell() == 0) {
@@ -41,6 +42,7 @@ public:
     }
     row = 0;
     (put(values), ...);
+    row = names.size();
     put(position);
     ++node;
   }

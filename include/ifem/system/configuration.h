@@ -54,6 +54,15 @@ public:
   /// Whether a body has a point of the owned or the ghost cells.
   bool is_inside(unsigned int body, const Tensor<1, dim> &x) const;
 
+  /// Round the part of a body that is held.
+  Box<dim> held_box(unsigned int body) const;
+
+  /// The fluid's mesh as a body meets it.
+  Background<dim> background(const Body<dim> &body) const;
+
+  /// At points of a body, which may be beyond a periodic face.
+  Tensor<1, dim, Simd> body_force(Tensor<1, dim, Simd> position) const;
+
   bool is_newtonian() const { return pure_fluid.sheared == 0; }
 
   /// Of the fluid, at this gradient of the velocity.

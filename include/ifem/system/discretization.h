@@ -46,6 +46,9 @@ public:
   /// The same for all of a surface.
   double finest_size(const Polyhedron<dim> &surface, const Place &place) const;
 
+  /// The root mean square of the velocity in a LocalVector, over all ranks.
+  double mean_speed(const double *values) const;
+
   /// A typical speed as a part of the typical flux; see Block.
   double speed_per_flux() const { return fluid.box.extent().norm() / fluid.volume; }
   /// The same for a body of this mass. Its speed counts by its part in the kinetic energy, since a

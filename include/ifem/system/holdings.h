@@ -46,6 +46,7 @@ private:
   /// A few boxes for each rank in turn, round its cells and as far as contact looks from them.
   BoxTree<dim> regions;
   std::vector<unsigned int> region_ranks;
+  double margin = 0;
 };
 
 } // namespace ifem

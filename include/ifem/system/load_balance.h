@@ -35,7 +35,8 @@ private:
     Band<dim> near;
     for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
       for (const unsigned int v : spaces.bodies[s]->held.vertices)
-        near.points.push_back({state.vertices[s][v], spaces.bodies[s]->fluid_cell_size});
+        near.points.push_back({spaces.fluid.periods.wrapped(state.vertices[s][v]),
+                               spaces.bodies[s]->fluid_cell_size});
     const auto weight = near.weights();
     double work = 0;
     for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c)

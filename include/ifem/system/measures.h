@@ -21,6 +21,8 @@ struct BodyShape {
   /// Means over the current shape.
   Tensor<1, dim> centroid, velocity;
   Axial<dim> angular_velocity;
+  /// Of the volume, about the centroid.
+  Tensor<2, dim> second_moments;
   /// The unknowns for its angle or its quaternion.
   std::array<double, 4> orientation = {};
 };
@@ -31,15 +33,23 @@ struct BodyMeasures {
   void add_load(const Tensor<1, dim, Simd> &position, const Tensor<1, dim, Simd> &load) {
     force += sum_lanes(load);
     torque += sum_lanes(moment(position - Tensor<1, dim, Simd>(origin), load));
+    for (int d = 0; d < dim; ++d)
+      moments[d] += sum_lanes((position - Tensor<1, dim, Simd>(origin)) * load[d]);
   }
 
-  /// A point near it, about which the torque is at first. In the end that is about the centroid.
+  /// A point near it, about which the torque and the moments are at first. In the end they are
+  /// about the centroid.
   Tensor<1, dim> origin;
   BodyShape<dim> shape;
   Tensor<1, dim> force;
   Axial<dim> torque;
   /// Of the walls and the other bodies.
   Tensor<1, dim> contact_force;
+  /// The sum of f_i r_j over the loads of both.
+  Tensor<2, dim> moments;
+  /// Over its surface, the integrals of 1 and of V_i n_j.
+  double area = 0;
+  Tensor<2, dim> straining;
 };
 
 template <int dim>

@@ -121,6 +121,8 @@ public:
 
   // For a term that has the equations of some unknowns beside the fluid's.
 
+  /// Says that the next solve belongs to a new preconditioner.
+  virtual void renew_own() {}
   /// Nearly solves those equations for them, on their owners. They are zero in `solution`.
   virtual void solve_own(double /*alpha*/, const LocalVector & /*rhs*/,
                          const SolidProduct & /*product*/, LocalVector & /*solution*/) {}

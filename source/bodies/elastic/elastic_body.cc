@@ -27,7 +27,7 @@ void ElasticBody<dim>::add_unknowns(LayoutPlan &plan) {
   if (has_pressure_field())
     indices.pressure =
         plan.add({"solid pressure", static_cast<unsigned int>((dim + 1) * space.cells.size())});
-  else if (this->is_sharp)
+  else if (this->is_sharp && !this->is_joined())
     this->volume_index = plan.add({"volume", 1, space.reference_volume});
 }
 
@@ -38,7 +38,7 @@ void ElasticBody<dim>::add_derived_values(LayoutPlan &plan) {
   this->load_index = plan.add_derived(dim * vertices.size());
   for (const unsigned int first : {indices.displacement, indices.force})
     plan.constrain_entries(space.slip_entries, first);
-  for (const LinearConstraint &node : space.hanging_nodes)
+  for (const LinearConstraint &node : space.tied_nodes)
     for (const unsigned int first : {indices.displacement, indices.force})
       constrain_components<dim>(node, first, first, plan.constraints);
   if (this->is_sharp)
@@ -84,7 +84,7 @@ std::pair<unsigned int, unsigned int> ElasticBody<dim>::own_nodes() const {
 template <int dim>
 std::vector<std::vector<unsigned int>> ElasticBody<dim>::independent_nodes() const {
   std::map<unsigned int, const LinearConstraint *> hanging;
-  for (const LinearConstraint &constraint : space.hanging_nodes)
+  for (const LinearConstraint &constraint : space.tied_nodes)
     hanging[constraint.index] = &constraint;
   std::vector<std::vector<unsigned int>> lists;
   for (const unsigned int c : this->own.cells) {
@@ -162,8 +162,12 @@ BodySample<dim> ElasticBody<dim>::sample(const Unknowns<Simd> &state, const doub
   const Jet<dim, Simd> w_dot = velocity(state, location.cell).jet(shapes, frame);
   const Tensor<1, dim> reference = lane(frame.position, 0);
   const Tensor<2, dim> F = plus_identity(lane(w.gradient, 0), 1);
-  BodySample<dim> sample{
-      reference + lane(w.value, 0), lane(w.value, 0), lane(w_dot.value, 0), determinant(F), {}, {}};
+  BodySample<dim> sample{reference + lane(w.value, 0),
+                         lane(w.value, 0) - this->input.offset,
+                         lane(w_dot.value, 0),
+                         determinant(F),
+                         {},
+                         {}};
   // J may fall below zero at a corner while it is positive at all quadrature points.
   if (sample.J > 0) {
     // A formula may jump or be singular at a node, as a direction round a centre is.
@@ -191,7 +195,7 @@ template <int dim>
 bool ElasticBody<dim>::is_stiff_for(const double stress) const {
   constexpr double small_strain = 0.01;
   const double limit = small_strain * space.modulus;
-  if (stress >= limit || space.is_active ||
+  if (stress >= limit || space.is_active || this->input.force_density.is_given() ||
       std::any_of(space.dirichlet_nodes.begin(), space.dirichlet_nodes.end(),
                   [](const auto &node) { return node.boundary->displacement.is_given(); }))
     return false;
@@ -229,7 +233,7 @@ void ElasticBody<dim>::offer_points(const Formula &formula, const Ranks &ranks,
       points.consider(space.node_positions[dirichlet.node]);
       is_found = true;
     }
-  if (!is_found && is_in_section(formula, "Solid " + space.input.name))
+  if (!is_found && is_in_section(formula, "Solid " + space.input.series()))
     for (unsigned int c = ranks.share_begin(space.cells.size());
          c < ranks.share_end(space.cells.size()); ++c)
       consider_cell(space.cells[c], space.rule, points);

@@ -9,8 +9,6 @@ namespace ifem {
 
 namespace {
 
-using Of = Section::Of;
-
 SolidBoundary read_solid_boundary(const Section &section) {
   SolidBoundary boundary;
   boundary.ids = read_boundary_ids(section);
@@ -19,12 +17,8 @@ SolidBoundary read_solid_boundary(const Section &section) {
                                             "is moved, or slides in its plane of symmetry."},
                                            {"fixed", "displacement", "slip"});
   boundary.slips = type == 2;
-  if (type == 1) {
-    require(section, "Value");
-    boundary.displacement = section.vector_formula(
-        {"Value", "", "m", "The displacement, a formula of the reference position and time."},
-        Of::position_and_time);
-  }
+  if (type == 1)
+    boundary.displacement = read_boundary_displacement(section);
   section.not_used("Value", "Type");
   return boundary;
 }

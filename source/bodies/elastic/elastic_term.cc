@@ -2,6 +2,7 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/elastic/block_solver.h>
 #include <ifem/bodies/elastic/elastic_term.h>
+#include <ifem/bodies/elastic/force_density.h>
 #include <ifem/bodies/elastic/solid_cell.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -132,6 +133,8 @@ public:
       add_strain_terms(share, unknowns, output);
       if (!share.body.is_sharp)
         add_mass_terms<dim>(share.mass, share.indices, unknowns, output);
+      if (!is_dual<Number>)
+        add_force_density(share.body, state.time, output);
     }
   }
 
@@ -139,16 +142,19 @@ public:
     const Ranks &ranks = spaces.ranks;
     std::vector<MassMoments<dim>> volumes;
     ranks.template together<FormulaError, RunFailure>([&] {
-      for (const Share &share : shares)
+      for (const Share &share : shares) {
         volumes.push_back(
             measure_cells(share, measures.bodies[share.number].shape.min_J, measures.energy));
+        measures.energy.supply += power_of_force_density(share.body, state.time, state.unknowns());
+      }
     });
     auto volume = volumes.begin();
     for (const Share &share : shares) {
       BodyShape<dim> &shape = measures.bodies[share.number].shape;
       const MassMoments<dim> whole = share.body.is_large ? sum(ranks, *volume++) : *volume++;
-      shape = {whole.mass, share.body.is_large ? ranks.min(shape.min_J) : shape.min_J,
-               whole.center(), whole.velocity(), whole.spin()};
+      shape = {whole.mass,     share.body.is_large ? ranks.min(shape.min_J) : shape.min_J,
+               whole.center(), whole.velocity(),
+               whole.spin(),   whole.second_moments()};
       if (is_first_owner(share))
         measures.energy.elastic +=
             share.solid.volume_penalty.energy(shape.volume - share.solid.reference_volume);

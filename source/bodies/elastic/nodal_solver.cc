@@ -51,7 +51,7 @@ NodalSolver<dim>::NodalSolver(const ElasticBody<dim> &body, const Ranks &ranks,
     std::vector<unsigned int> dirichlet;
     for (const auto &node : solid.dirichlet_nodes)
       dirichlet.push_back(node.node);
-    direct.emplace(matrix, solid.hanging_nodes, dirichlet, dim);
+    direct.emplace(matrix, solid.tied_nodes, dirichlet, dim);
     return;
   }
   const auto [first, last] = body.own_nodes();
@@ -77,9 +77,9 @@ template <int dim>
 void NodalSolver<dim>::assemble(const NodalMatrix &matrix, const Partition &nodes) {
   std::vector<const LinearConstraint *> constraints(solid.n_nodes());
   std::vector<bool> is_free(solid.n_nodes(), true);
-  for (const LinearConstraint &hanging : solid.hanging_nodes) {
-    constraints[hanging.index] = &hanging;
-    is_free[hanging.index] = false;
+  for (const LinearConstraint &tied : solid.tied_nodes) {
+    constraints[tied.index] = &tied;
+    is_free[tied.index] = false;
   }
   for (const auto &dirichlet : solid.dirichlet_nodes)
     is_free[dirichlet.node] = false;
@@ -137,10 +137,10 @@ void NodalSolver<dim>::unpack(std::vector<double> &field) const {
 
 template <int dim>
 void NodalSolver<dim>::solve_for_loads(std::vector<double> &x, const double reduction) {
-  for (const LinearConstraint &hanging : solid.hanging_nodes)
+  for (const LinearConstraint &tied : solid.tied_nodes)
     for (unsigned int d = 0; d < dim; ++d) {
-      const double load = std::exchange(x[dim * hanging.index + d], 0);
-      for (const auto &[master, weight] : hanging.masters)
+      const double load = std::exchange(x[dim * tied.index + d], 0);
+      for (const auto &[master, weight] : tied.masters)
         x[dim * master + d] += weight * load;
     }
   for (const auto &dirichlet : solid.dirichlet_nodes)
@@ -156,10 +156,10 @@ void NodalSolver<dim>::solve_for_loads(std::vector<double> &x, const double redu
     halo->fetch(packed.data(), dim);
     unpack(x);
   }
-  for (const LinearConstraint &hanging : solid.hanging_nodes)
-    for (const auto &[master, weight] : hanging.masters)
+  for (const LinearConstraint &tied : solid.tied_nodes)
+    for (const auto &[master, weight] : tied.masters)
       for (unsigned int d = 0; d < dim; ++d)
-        x[dim * hanging.index + d] += weight * x[dim * master + d];
+        x[dim * tied.index + d] += weight * x[dim * master + d];
 }
 
 template NodalMatrix assemble_on_nodes(const ElasticBody<2> &, double,

@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/rigid/rigid_body.h>
+#include <ifem/coupling/overlap.h>
 #include <ifem/physics/formulas.h>
 #include <ifem/system/load_points.h>
 
@@ -10,12 +11,12 @@ namespace ifem {
 template <int dim>
 RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
     : Body<dim>(input, true), shape(input, spaces), interior(shape.surface),
-      displacement_scale(spaces.input.method.displacement_scale),
+      rotation(input.rotation), displacement_scale(spaces.input.method.displacement_scale),
       is_steady(spaces.input.time.steady) {
   mass.origin = volume.origin = interior.box.center();
   const bool starts_with_fluid =
       !input.translation.initial.is_given() || !input.rotation.initial.is_given();
-  for (const auto &[x, dV, dm] : shape.points) {
+  for (const auto &[x, reference, dV, dm] : shape.points) {
     mass.add(dm, x,
              starts_with_fluid ? evaluate_vector(spaces.input.fluid.initial_velocity, x, 0)
                                : Tensor<1, dim, Simd>());
@@ -29,17 +30,59 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim
            !motion.prescribed.depends_on_time() &&
            motion.prescribed.vector(Tensor<1, 3>(), 0).norm() == 0;
   };
-  const bool is_fixed =
-      stands_still(input.translation, dim) && stands_still(input.rotation, n_rotations<dim>);
+
   // The surface's reference is where it starts.
   this->surface = {shape.surface.facets,
                    {0, static_cast<unsigned int>(shape.surface.facets.size())},
                    {},
                    shape.surface.vertices,
-                   std::vector(shape.surface.vertices.size(), is_fixed)};
+                   {}};
+  this->fluid_cell_size = shape.fluid_cell_size;
+  join_ends(spaces.fluid.periods, spaces.input.time.samples());
+  this->surface.is_anchored.assign(shape.surface.vertices.size(),
+                                   stands_still(input.translation, dim) &&
+                                       stands_still(rotation, n_rotations<dim>));
   speed_per_flux = spaces.speed_per_flux(mass.mass);
   this->bulk_density = mass.mass / volume.mass;
-  this->fluid_cell_size = shape.fluid_cell_size;
+}
+
+template <int dim>
+void RigidBody<dim>::join_ends(const Periods<dim> &periods, const std::vector<double> &times) {
+  Surface<dim> &own = this->surface;
+  const auto is_joint = [&](const Facet<dim> &facet) {
+    const auto corners = corners_of<dim>(facet, own.reference_positions);
+    const Tensor<1, dim> x = std::accumulate(corners.begin(), corners.end(), Tensor<1, dim>()) /
+                             dim,
+                         area = facet_area<dim>(corners),
+                         step = 1e-3 * this->fluid_cell_size / area.norm() * area;
+    for (unsigned int i = 0; i < periods.list.size(); ++i)
+      for (const Tensor<1, dim> &image : {x + periods.list[i].shift, x - periods.list[i].shift})
+        if (interior.contains(image + step) && !interior.contains(image - step)) {
+          own.joined_periods |= 1U << i;
+          return true;
+        }
+    return false;
+  };
+  own.facets.erase(std::remove_if(own.facets.begin(), own.facets.end(), is_joint),
+                   own.facets.end());
+  own.cell_begins[1] = own.facets.size();
+  if (own.facets.empty())
+    this->input.place.fail("the solid fills the whole periodic domain");
+  if (this->is_joined())
+    own.twins = periods.find_twins(own.reference_positions);
+
+  for (unsigned int i = 0; i < periods.list.size(); ++i)
+    for (int k = 0; k < n_rotations<dim> && ((own.joined_periods >> i) & 1U) == 1; ++k) {
+      Axial<dim> axis;
+      axis[k] = 1;
+      if ((skew<dim>(axis) * periods.list[i].shift).norm() < 1e-9 * periods.list[i].shift.norm())
+        continue;
+      for (const double time : times)
+        if (rotation.prescribed.vector(Tensor<1, 3>(), time)[k] != 0)
+          rotation.prescribed.place().fail(
+              "the solid spans the periodic domain, and can turn only about that period");
+      rotation.is_free[k] = false;
+    }
 }
 
 template <int dim>
@@ -99,7 +142,7 @@ Box<dim> RigidBody<dim>::box(const double *state, unsigned int /*cell*/) const {
 
 template <int dim>
 void RigidBody<dim>::set_initial_values(LocalVector &values) const {
-  const RigidMotion &translation = this->input.translation, &rotation = this->input.rotation;
+  const RigidMotion &translation = this->input.translation;
   const Tensor<1, 3> no_place;
   for (int d = 0; d < dim; ++d)
     values[indices.velocity + d] = translation.initial.is_given()
@@ -129,7 +172,7 @@ RigidBody<dim>::prescribed_velocities(const double time) const {
         values.emplace_back(first + i, prescribed[i]);
   };
   add(this->input.translation, indices.velocity, dim);
-  add(this->input.rotation, indices.spin, n_rotations<dim>);
+  add(rotation, indices.spin, n_rotations<dim>);
   return values;
 }
 
@@ -144,7 +187,7 @@ RigidBody<dim>::dirichlet_values(const double time) const {
   for (int d = 0; d < dim; ++d)
     if (is_held(this->input.translation, d))
       values.emplace_back(indices.displacement + d, 0);
-  if (dim == 2 ? is_held(this->input.rotation, 0) : is_steady)
+  if (dim == 2 ? is_held(rotation, 0) : is_steady)
     for (int k = 0; k < RigidState<dim, Simd>::n_orientation; ++k)
       values.emplace_back(indices.orientation + k, dim == 3 && k == 0 ? 1 : 0);
   return values;
@@ -158,15 +201,34 @@ BodySample<dim> RigidBody<dim>::sample(const RigidState<dim, Simd> &now,
           1,     {}, lane(skew<dim>(now.spin), 0)};
 }
 
+template <int dim>
+Tensor<1, dim, Simd> RigidBody<dim>::first_places(const RigidState<dim, Simd> &now,
+                                                  const Tensor<1, dim, Simd> &places) const {
+  const Tensor<1, dim, Simd> center(mass.center());
+  return center + (places - center - now.displacement) * now.rotation();
+}
+
+template <int dim>
+bool RigidBody<dim>::contains(const Unknowns<Simd> &state,
+                              const std::vector<Tensor<1, dim>> &vertices,
+                              const Tensor<1, dim> &x) const {
+  if (!this->is_joined())
+    return encloses<dim>(this->held.facets, vertices, x);
+  // A point on the joint must be in one of the two images.
+  const Tensor<1, dim> first = lane(first_places({indices, state}, Tensor<1, dim, Simd>(x)), 0);
+  return interior.contains(first + 1e-5 * (interior.box.center() - first));
+}
+
 /// Its motion is that of any point, so one that is merely near it will do.
 template <int dim>
 typename Body<dim>::Follower RigidBody<dim>::follower(const Tensor<1, dim> &reference) const {
-  const Tensor<1, dim> first = this->input.initial_displacement.vector(reference, 0);
+  const Tensor<1, dim> first = this->input.first_displacement(reference);
   if (!interior.box.widened(CellLocator<dim>::reach).contains(reference + first))
     return {};
   return [this, reference, first](const Unknowns<Simd> &state) {
     return this->own.is_empty() ? Tensor<1, dim>()
-                                : first + sample({indices, state}, reference + first).displacement;
+                                : first - this->input.offset +
+                                      sample({indices, state}, reference + first).displacement;
   };
 }
 
@@ -174,9 +236,7 @@ template <int dim>
 typename Body<dim>::Finder RigidBody<dim>::finder(const Unknowns<Simd> &state,
                                                   double /*time*/) const {
   return [this, now = RigidState<dim, Simd>(indices, state)](const Tensor<1, dim, Simd> &places) {
-    const Tensor<1, dim, Simd> center(mass.center());
-    const Tensor<1, dim, Simd> first =
-        center + (places - center - now.displacement) * now.rotation();
+    const Tensor<1, dim, Simd> first = first_places(now, places);
     std::array<std::optional<BodySample<dim>>, n_lanes> samples;
     for (unsigned int l = 0; l < n_lanes; ++l)
       if (interior.contains(lane(first, l)))
@@ -231,12 +291,12 @@ template <int dim>
 std::vector<std::string> RigidBody<dim>::describe(unsigned int /*n_coupling_points*/) const {
   return {"Solid '" + this->input.name + "': rigid, volume " + to_text(volume.mass) + ", mass " +
           to_text(mass.mass) + " with its centre at " + to_text(mass.center()) + ", " +
-          std::to_string(shape.surface.facets.size()) + " facets"};
+          std::to_string(this->surface.facets.size()) + " facets"};
 }
 
 template <int dim>
 double RigidBody<dim>::prescribed_speed(const TimeInput &time) const {
-  const RigidMotion &translation = this->input.translation, &rotation = this->input.rotation;
+  const RigidMotion &translation = this->input.translation;
   const auto speed = [&](const Formula &velocity, const Formula &spin, const double t) {
     return velocity.vector(Tensor<1, 3>(), t).norm() +
            radius * spin.vector(Tensor<1, 3>(), t).norm();
@@ -250,7 +310,10 @@ double RigidBody<dim>::prescribed_speed(const TimeInput &time) const {
 template <int dim>
 void RigidBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*/,
                                   VantagePoints &points) const {
-  if (is_in_section(formula, "Solid " + this->input.name))
+  if (is_same(this->input.force_density, formula))
+    for (const auto &batch : shape.points)
+      points.consider(lane(batch.reference, 0));
+  else if (is_in_section(formula, "Solid " + this->input.series()))
     points.consider(mass.center());
 }
 

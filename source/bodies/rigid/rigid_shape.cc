@@ -14,9 +14,9 @@ namespace ifem {
 namespace {
 
 template <int dim>
-Polyhedron<dim> displaced_by(const Formula &displacement, Polyhedron<dim> surface) {
+Polyhedron<dim> displaced_by(const SolidInput<dim> &input, Polyhedron<dim> surface) {
   for (Tensor<1, dim> &x : surface.vertices)
-    x += displacement.vector(x, 0);
+    x += input.first_displacement(x);
   return surface;
 }
 
@@ -44,7 +44,7 @@ void RigidShape<dim>::take_cells(const SolidInput<dim> &input, const Discretizat
       [&](const std::vector<CellMap<dim>> &cells) {
         return spaces.finest_sizes(cells, input.place);
       },
-      spaces.input, spaces.ranks);
+      spaces.input, {}, spaces.ranks);
   require_rigid_start(input, space.initial_volume() / space.reference_volume);
   doubts = space.mesh().warnings();
   fluid_cell_size = *std::min_element(space.fluid_cell_sizes.begin(), space.fluid_cell_sizes.end());
@@ -59,7 +59,7 @@ void RigidShape<dim>::take_cells(const SolidInput<dim> &input, const Discretizat
       const Frame<dim> reference = space.cells[c].frame(batch.shapes),
                        first = cells[c].frame(batch.shapes);
       const Simd density([&](const auto l) { return space.density(lane(reference.position, l)); });
-      points.push_back({first.position, first.determinant * batch.weight,
+      points.push_back({first.position, reference.position, first.determinant * batch.weight,
                         density * reference.determinant * batch.weight});
     }
   }
@@ -72,12 +72,11 @@ void RigidShape<dim>::take_surface(const SolidInput<dim> &input, const Discretiz
     input.mesh.file_place.fail("the file holds a surface, whose facets are split to suit the "
                                "fluid; leave out Refinements and Refine where");
   const MethodConstants &method = spaces.input.method;
-  fluid_cell_size =
-      spaces.finest_size(displaced_by(input.initial_displacement, reference), input.place);
+  fluid_cell_size = spaces.finest_size(displaced_by(input, reference), input.place);
   integrate_cones(input, reference);
   // Halving leaves the edges between this and half of it.
   reference.refine(1.5 * fluid_cell_size / method.facets_per_cell);
-  surface = displaced_by(input.initial_displacement, reference);
+  surface = displaced_by(input, reference);
   require_rigid_start(input, surface.volume() / reference.volume());
   spaces.finest_size(surface, input.place);
 
@@ -117,11 +116,12 @@ void RigidShape<dim>::integrate_cones(const SolidInput<dim> &input,
       edges[i] = reference.vertices[facet[i]] - apex;
     for (unsigned int q = 0; q < rule.size(); ++q, ++n) {
       const Tensor<1, dim> X = apex + Tensor<1, dim>(rule.point(q)) * edges,
-                           x = X + input.initial_displacement.vector(X, 0);
+                           x = X + input.first_displacement(X);
       if (n % n_lanes == 0)
-        points.push_back({Tensor<1, dim, Simd>(x), 0, 0});
+        points.push_back({Tensor<1, dim, Simd>(x), Tensor<1, dim, Simd>(X), 0, 0});
       const double volume = rule.weight(q) * determinant(edges);
       set_lane(points.back().position, n % n_lanes, x);
+      set_lane(points.back().reference, n % n_lanes, X);
       points.back().volume[n % n_lanes] = volume;
       points.back().mass[n % n_lanes] = volume * input.density.scalar(X, 0);
     }

@@ -58,9 +58,13 @@ public:
         continue;
       const RigidState<dim, Simd> now(body.indices, state.unknowns());
       const Tensor<1, dim, Simd> r(body.volume.center() - body.mass.center());
-      measures.bodies[s].shape = {body.volume.mass, 1,
+      const Tensor<2, dim> R = lane(now.rotation(), 0);
+      measures.bodies[s].shape = {body.volume.mass,
+                                  1,
                                   body.volume.center() + lane(now.displacement + now.A * r, 0),
-                                  lane(now.velocity + now.B * r, 0), lane(now.spin, 0)};
+                                  lane(now.velocity + now.B * r, 0),
+                                  lane(now.spin, 0),
+                                  R * body.volume.second_moments() * transpose(R)};
       std::copy_n(&state.y[body.indices.orientation], now.n_orientation,
                   measures.bodies[s].shape.orientation.begin());
       // What is left over in the equation of a prescribed component drives it.
@@ -133,7 +137,7 @@ private:
         visit(rigid_body(s));
   }
 
-  /// With the body force, about the centre of mass.
+  /// With the body force and the force density, about the centre of mass.
   template <typename Number>
   Wrench<dim, Number> applied_load(const RigidBody<dim> &body,
                                    const RigidState<dim, Number> &now) const {
@@ -152,14 +156,16 @@ private:
     // As in the fluid, the body force has no derivative.
     const Formula &body_force = spaces.input.body_force;
     if constexpr (!is_dual<Number>) {
-      if (!body_force.depends_on_position())
-        load.force += body.mass.mass * evaluate_vector(body_force, center, state.time);
+      const Formula &force_density = body.input.force_density;
+      if (!body_force.depends_on_position() && !force_density.is_given())
+        load.force += body.mass.mass * state.body_force(center);
       else
-        for (const auto &[x, dV, dm] : body.shape.points) {
+        for (const auto &[x, reference, dV, dm] : body.shape.points) {
           const Tensor<1, dim, Simd> first = x - Tensor<1, dim, Simd>(body.mass.center()),
                                      r = first + now.A * first,
                                      force =
-                                         dm * evaluate_vector(body_force, center + r, state.time);
+                                         dm * state.body_force(center + r) +
+                                         dV * evaluate_vector(force_density, reference, state.time);
           load.force += Tensor<1, dim, Simd>(sum_lanes(force));
           load.torque += Axial<dim, Simd>(sum_lanes(moment(r, force)));
         }

@@ -32,8 +32,8 @@ struct Dynamics {
       }
 
     std::vector<bool> is_constrained(body.field_size());
-    for (const LinearConstraint &hanging : solid.hanging_nodes)
-      std::fill_n(is_constrained.begin() + dim * hanging.index, dim, true);
+    for (const LinearConstraint &tied : solid.tied_nodes)
+      std::fill_n(is_constrained.begin() + dim * tied.index, dim, true);
     for (const LinearConstraint &slip : solid.slip_entries)
       is_constrained[slip.index] = true;
     const auto [first_node, last_node] = body.own_nodes();
@@ -98,8 +98,7 @@ void for_each_motion(const Configuration<dim> &state, const Unknowns<Number> &un
       motion.acceleration = unknowns.alpha * velocity.value;
     else {
       motion.acceleration = v_dot->value(batch.shapes);
-      motion.body_force = evaluate_vector(state.spaces.input.body_force,
-                                          frame.position + known->w.value, state.time);
+      motion.body_force = state.body_force(frame.position + known->w.value);
     }
     if (part.has_own_stress()) {
       const Tensor<2, dim, Number> F =

@@ -28,11 +28,7 @@ public:
 
   void prepare_step(const Unknowns<Simd> &start,
                     std::map<std::string, std::string> & /*notes*/) override {
-    const FluidSpace<dim> &fluid = spaces.fluid;
-    double sum = 0;
-    for (unsigned int i = 0; i < fluid.n_owned_dofs; ++i)
-      sum += fluid.is_velocity[i] ? fluid.dof_volumes[i] * start.y[i] * start.y[i] : 0;
-    double square = spaces.ranks.sum(sum) / fluid.volume;
+    double square = std::pow(spaces.mean_speed(start.y), 2);
     for (const unsigned int s : bodies) {
       const Body<dim> &body = *spaces.bodies[s];
       double part = 0;

@@ -364,7 +364,7 @@ public:
           sum_lanes(slip_force(coupled.friction(batch, cell.map()), u.velocity, points.velocity) *
                     (u.velocity - points.velocity));
       measures.bodies[coupled.number].add_load(
-          frame.position,
+          points.position,
           batch.mass * (solid_acceleration(u, points.velocity) - body_force) +
               exchanged_force(coupled, batch, cell.map(), solid.lambda.value(solid_shapes),
                               u.velocity, points.velocity));

@@ -31,6 +31,8 @@ std::vector<unsigned int> MeshFile::side(const unsigned int element, const long 
                                     exodus = {{{"0145", "1256", "2367", "0347", "0123", "4567"},
                                                {"013", "123", "023", "012"}}};
   const ElementType &type = *elements[element].type;
+  if (type.dimension == 1 && (number == 1 || number == 2))
+    return {nodes_of(element)[number - 1]};
   const Sides &sides = (type.dimension == 2          ? polygons
                         : order == NodeOrder::abaqus ? abaqus
                                                      : exodus)[type.is_simplex() ? 1 : 0];

@@ -207,6 +207,27 @@ TEST(Jacobian, RigidBody) {
   expect_exact_jacobian<3>(entries);
 }
 
+TEST(Jacobian, Membranes) {
+  const Entries membrane = flow + Entries{ball[flow.size()],
+                                          "Solid s/Kind=membrane",
+                                          "Solid s/Density=1 + x",
+                                          "Solid s/Material a/Model=Skalak",
+                                          "Solid s/Material b/Model=neo-Hookean",
+                                          "Solid s/Material c/Model=tension",
+                                          "Solid s/Material d/Model=Helfrich",
+                                          "Solid s/Material d/Spontaneous curvature=2",
+                                          "Body force="};
+  expect_exact_jacobian<2>(membrane + Entries{"Solid s/Mesh/Generator=hyper_sphere",
+                                              "Solid s/Mesh/Arguments=0.473, 0.517 : 0.29",
+                                              "Solid s/Inner viscosity=0.7"});
+  const Entries sheet =
+      membrane +
+      Entries{"Solid s/Mesh/Generator=sheet", "Solid s/Boundary b/Ids=0",
+              "Solid s/Mesh/Arguments=0.2, 0.3{, 0.2} : 0.8, 0.6{, 0.3 : 0.3, 0.4, 0.8}"};
+  expect_exact_jacobian<2>(sheet);
+  expect_exact_jacobian<3>(sheet);
+}
+
 TEST(Jacobian, OtherElements) {
   expect_exact_jacobian<2>(ball + Entries{"Solid s/Compressible=true", "Fluid/Velocity degree=3",
                                           "Fluid/Pressure element=continuous"});

@@ -50,7 +50,7 @@ public:
   /// The first of the nodes that are this rank's, and the one after the last.
   std::pair<unsigned int, unsigned int> own_nodes() const;
 
-  /// For each own cell, its nodes with the masters in place of those that hang.
+  /// For each own cell, its nodes with the masters in place of those that are tied.
   std::vector<std::vector<unsigned int>> independent_nodes() const;
 
   /// The entries of one vector field.

@@ -78,7 +78,8 @@ struct ElasticBatch : ElasticResponse<dim, Simd> {
   ElasticBatch(const SolidSpace<dim> &solid, const unsigned int cell, const unsigned int n_points,
                const Tensor<1, dim, Simd> &position, const Jet<dim, Simd> &displacement,
                const double time, const bool with_tangent) {
-    const MaterialBatch<dim> points{plus_identity(displacement.gradient, 1.0), displacement.value,
+    const MaterialBatch<dim> points{plus_identity(displacement.gradient, 1.0),
+                                    displacement.value - Tensor<1, dim, Simd>(solid.input.offset),
                                     position, time, n_points};
     for (const auto &material : solid.materials(cell))
       material->add_responses(points, with_tangent, *this);

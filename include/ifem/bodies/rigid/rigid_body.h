@@ -94,6 +94,8 @@ public:
 
   Box<dim> box(const double *state, unsigned int cell) const override;
   std::vector<Tensor<1, dim>> initial_vertices() const override { return shape.surface.vertices; }
+  bool contains(const Unknowns<Simd> &state, const std::vector<Tensor<1, dim>> &vertices,
+                const Tensor<1, dim> &x) const override;
   typename Body<dim>::Follower follower(const Tensor<1, dim> &reference) const override;
   typename Body<dim>::Finder finder(const Unknowns<Simd> &state, double time) const override;
   std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
@@ -125,7 +127,15 @@ private:
   /// Of the point that starts at x.
   BodySample<dim> sample(const RigidState<dim, Simd> &now, const Tensor<1, dim> &x) const;
 
+  /// Takes away the facets at which it meets its own images.
+  void join_ends(const Periods<dim> &periods, const std::vector<double> &times);
+  /// Where the points were at the start.
+  Tensor<1, dim, Simd> first_places(const RigidState<dim, Simd> &now,
+                                    const Tensor<1, dim, Simd> &places) const;
+
   const Interior<dim> interior;
+  /// The input's, less the turns that would part it from its images.
+  RigidMotion rotation;
   const std::vector<CellMap<dim>> no_cells;
   const double displacement_scale;
   const bool is_steady;

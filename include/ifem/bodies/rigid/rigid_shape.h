@@ -10,7 +10,7 @@ struct RigidShape {
   /// A batch of points of a rule for integrals over the body. Their weights may be negative, and
   /// they may lie outside a body that is not convex.
   struct Points {
-    Tensor<1, dim, Simd> position;
+    Tensor<1, dim, Simd> position, reference;
     Simd volume, mass;
   };
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ifem/geometry/surface.h>
+
+#include <map>
+
+namespace ifem {
+
+/// For the vertices of a surface, those that a short path along its edges reaches. Such neighbours
+/// are always close, and so make no contact.
+template <int dim>
+class Neighborhoods {
+public:
+  /// Lengths are measured with the vertices at `positions`.
+  Neighborhoods(const Surface<dim> &surface, const std::vector<Tensor<1, dim>> &positions,
+                double radius);
+
+  /// Whether a corner of the facet is a neighbour of the vertex.
+  bool is_beside(unsigned int vertex, const Facet<dim> &facet);
+
+private:
+  unsigned int original(const unsigned int v) const {
+    return twins.empty() ? v : twins[v].original;
+  }
+  std::vector<unsigned int> search_from(unsigned int vertex) const;
+
+  const std::vector<Twin> &twins;
+  const double radius;
+  /// For each vertex, the other ends of its edges with their lengths.
+  std::vector<std::map<unsigned int, double>> edges;
+  /// Sorted, and found when first needed.
+  std::vector<std::vector<unsigned int>> neighbors;
+};
+
+} // namespace ifem

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <ifem/coupling/clipping.h>
+#include <ifem/geometry/cell_locator.h>
+#include <ifem/geometry/surface.h>
+
+#include <functional>
+
+namespace ifem {
+
+/// The fluid mesh, as far as surfaces are cut by it.
+template <int dim>
+struct Background {
+  unsigned int wetted_faces_of(const unsigned int cell) const {
+    return wetted_faces != nullptr ? (*wetted_faces)[cell] : 0;
+  }
+
+  const CellLocator<dim> &locator;
+  const std::vector<std::vector<unsigned int>> &neighbors;
+  unsigned int degree;
+  /// A vertex this close to a face is on it.
+  double snap_distance;
+  /// For each cell, as bits, the faces on the domain's boundary at which a solid is treated as if a
+  /// film of fluid lay between the two. A facet on such a face, or just beyond it, is in the cell.
+  const std::vector<unsigned char> *wetted_faces = nullptr;
+  /// Two meshes of one curved wall never match exactly. So a vertex that `is_anchored` is moved
+  /// onto any of the `outer_faces`, which are bits too, if the gap is less than `max_gap` of the
+  /// cell.
+  const std::vector<bool> *is_anchored = nullptr;
+  const std::vector<unsigned char> *outer_faces = nullptr;
+  double max_gap = 0;
+};
+
+/// The part of a facet in one cell.
+template <int dim>
+struct CutFacet {
+  unsigned int facet;
+  /// Of the whole facet, in the cell's unit coordinates.
+  std::array<Tensor<1, dim>, std::size_t{dim}> corners;
+  Piece<dim> piece;
+};
+
+template <int dim>
+using CutVisitor = std::function<void(unsigned int cell, const std::vector<CutFacet<dim>> &)>;
+
+/// Clips the facets and their periodic images against each cell, in that cell's unit coordinates.
+/// Visits the cells that they meet, in ascending order.
+template <int dim>
+void cut_facets(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
+                const std::vector<Tensor<1, dim>> &vertices, const CutVisitor<dim> &visit);
+
+} // namespace ifem

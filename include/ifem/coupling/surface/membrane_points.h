@@ -1,0 +1,41 @@
+#pragma once
+
+#include <ifem/bodies/membrane/membrane_body.h>
+#include <ifem/system/configuration.h>
+
+namespace ifem {
+
+/// Points of one cell of a membrane that lie in one fluid cell.
+template <int dim>
+struct MembraneBatch {
+  /// In the coordinates of the two cells.
+  Tensor<1, dim - 1, Simd> unit;
+  Tensor<1, dim, Simd> reference;
+  /// The weight on the membrane's unit cell, and the reference area for a unit of it.
+  Simd weight, density;
+};
+
+/// Points where a membrane passes through a face of a fluid cell. They gain weight as it moves.
+template <int dim>
+struct MembraneRim {
+  MembraneBatch<dim> points;
+  /// That gain is `gradient` times the nodes' shifts with the weights `hats`.
+  Tensor<1, dim, Simd> gradient;
+  std::array<Simd, SurfaceMesh<dim>::nodes_per_cell> hats;
+};
+
+/// The part of a membrane's cell in a fluid cell.
+template <int dim>
+struct MembranePiece {
+  unsigned int fluid_cell, cell;
+  std::vector<MembraneBatch<dim>> batches;
+  std::vector<MembraneRim<dim>> rims;
+};
+
+/// In the owned fluid cells, ordered by those. The facets are clipped against the cells, so that no
+/// rule reaches across a kink of the velocity. They give only the rule: its points lie on the
+/// curved cells.
+template <int dim>
+std::vector<MembranePiece<dim>> find_pieces(const Configuration<dim> &state, unsigned int body);
+
+} // namespace ifem

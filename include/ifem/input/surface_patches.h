@@ -1,0 +1,31 @@
+#pragma once
+
+#include <ifem/base/parallel.h>
+#include <ifem/geometry/surface_mesh.h>
+#include <ifem/input/ids.h>
+
+namespace ifem {
+
+/// What a membrane's `Mesh` describes, in its place.
+template <int dim>
+struct SurfaceInput {
+  std::vector<SurfacePatch<dim>> patches;
+  /// The fewest cells along a patch that give its shape.
+  unsigned int min_cells = 1;
+  std::multimap<std::string, unsigned int> boundary_names = {};
+  std::vector<std::string> warnings = {};
+};
+
+/// From a generator of surfaces, from a file that has a surface, or else the boundary of a mesh.
+template <int dim>
+SurfaceInput<dim> read_patches(const MeshInput<dim> &input, const Ranks &ranks);
+
+/// Gives none if the input has another generator.
+template <int dim>
+std::optional<SurfaceInput<dim>> generate_patches(const MeshInput<dim> &input);
+
+/// Gives none if the input is a generator, or has cells.
+template <int dim>
+std::optional<SurfaceInput<dim>> read_surface_elements(const MeshInput<dim> &input);
+
+} // namespace ifem

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <ifem/fluid/fluid_cell.h>
+#include <ifem/monitors/monitor.h>
+#include <ifem/system/configuration.h>
+#include <ifem/system/measures.h>
+
+namespace ifem {
+
+/// The flux along each period: the mean over all cross-sections, of fluid and bodies together.
+template <int dim>
+class ThroughflowColumns : public Monitor<dim> {
+public:
+  void add_columns(const Observation<dim> &now, Row &row) override {
+    const Discretization<dim> &spaces = now.state.spaces;
+    if (!spaces.fluid.periods.is_periodic())
+      return;
+    Tensor<1, dim> integral = spaces.ranks.sum(wetted_integral(now.state));
+    for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+      if (const BodyShape<dim> &shape = now.measures.bodies[s].shape; spaces.bodies[s]->is_sharp)
+        integral += shape.volume * shape.velocity;
+    for (const auto &period : spaces.fluid.periods.list)
+      row.emplace_back(spaces.input.fluid.boundaries[period.boundary].name + ".throughflow",
+                       period.dual * integral);
+  }
+
+private:
+  /// Of the velocity over this rank's cells, outside the sharp bodies.
+  static Tensor<1, dim> wetted_integral(const Configuration<dim> &state) {
+    FluidCell<dim, Simd> cell(state.spaces.fluid, state.unknowns());
+    Tensor<1, dim, Simd> sum;
+    for (unsigned int c = 0; c < state.spaces.fluid.n_owned_cells; ++c) {
+      cell.select(c);
+      const BatchRule<dim> &rule = state.rule(c);
+      for (unsigned int b = 0; b < rule.size(); ++b) {
+        Simd share = 1;
+        for (const auto &[body, part] : state.occupants[c])
+          if (state.spaces.bodies[body]->is_sharp)
+            share -= part->shares.empty() ? Simd(1) : part->shares[b];
+        sum += Simd(share * rule[b].weight * cell.map().frame(rule[b].shapes).determinant) *
+               cell.velocity_at(rule[b].shapes);
+      }
+    }
+    return sum_lanes(sum);
+  }
+};
+
+} // namespace ifem

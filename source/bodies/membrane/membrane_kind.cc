@@ -1,0 +1,74 @@
+#include <ifem/bodies/membrane/membrane_body.h>
+#include <ifem/bodies/membrane/membrane_kind.h>
+#include <ifem/bodies/membrane/membrane_term.h>
+#include <ifem/bodies/meshed_body.h>
+#include <ifem/input/readers.h>
+
+namespace ifem {
+
+namespace {
+
+SolidBoundary read_edge(const Section &section) {
+  SolidBoundary edge;
+  edge.ids = read_boundary_ids(section);
+  const unsigned int type = section.choice(
+      {"Type", "fixed", "",
+       "Whether this edge is clamped where it starts, is clamped and moved, or stays where it "
+       "starts and may turn."},
+      {"fixed", "displacement", "hinged"});
+  edge.is_hinged = type == 2;
+  if (type == 1)
+    edge.displacement = read_boundary_displacement(section);
+  section.not_used("Value", "Type");
+  return edge;
+}
+
+std::optional<double> read_if_set(const Section &section, const Entry &entry) {
+  const std::vector<double> values = section.reals(entry, Range::positive(), {0, 1});
+  return values.empty() ? std::nullopt : std::optional(values[0]);
+}
+
+template <int dim>
+void read_membrane(const Section &section, double /*fluid_density*/, SolidInput<dim> &solid) {
+  solid.formulation = "surface";
+  solid.density = section.scalar_formula(
+      {"Density", "0", "kg/m^2", "The mass of a unit of reference area, a formula of position."},
+      Section::Of::position);
+  solid.inner_viscosity = read_if_set(
+      section, {"Inner viscosity", "", "Pa s",
+                "Of the Newtonian fluid in a closed membrane. Blank is the outer fluid."});
+  solid.inner_density = read_if_set(section, {"Inner density", "", "kg/m^3", "Likewise."});
+  solid.viscosity = solid.inner_viscosity.value_or(0);
+  read_shape(section, solid);
+  for (const Section &edge : section.named_subsections("Boundary"))
+    solid.boundaries.push_back(read_edge(edge));
+  for (const Section &material : section.named_subsections("Material")) {
+    material.guard_against_slip(material.is_set("Model"), "Model");
+    solid.membrane_laws.push_back(read_membrane_law(material));
+    material.warn_of_defaults();
+  }
+  if (solid.membrane_laws.empty())
+    section.reject("", "a membrane needs a 'subsection Material NAME'");
+}
+
+template <int dim>
+std::unique_ptr<Body<dim>> make_membrane(const SolidInput<dim> &solid,
+                                         const Discretization<dim> &spaces) {
+  return std::make_unique<MembraneBody<dim>>(solid, spaces);
+}
+
+} // namespace
+
+template <int dim>
+BodyKind<dim> membrane_kind() {
+  return {"membrane",
+          read_membrane<dim>,
+          make_membrane<dim>,
+          make_membrane_term<dim>,
+          {"Inner viscosity", "Inner density"}};
+}
+
+template BodyKind<2> membrane_kind();
+template BodyKind<3> membrane_kind();
+
+} // namespace ifem

@@ -1,0 +1,46 @@
+#include <ifem/contact/neighborhoods.h>
+
+#include <set>
+
+namespace ifem {
+
+template <int dim>
+Neighborhoods<dim>::Neighborhoods(const Surface<dim> &surface,
+                                  const std::vector<Tensor<1, dim>> &positions, const double radius)
+    : twins(surface.twins), radius(radius), edges(positions.size()), neighbors(positions.size()) {
+  for (const Facet<dim> &facet : surface.facets)
+    for (const unsigned int a : facet)
+      for (const unsigned int b : facet)
+        if (a != b)
+          edges[original(a)][original(b)] = (positions[a] - positions[b]).norm();
+}
+
+/// Dijkstra's algorithm.
+template <int dim>
+std::vector<unsigned int> Neighborhoods<dim>::search_from(const unsigned int vertex) const {
+  std::set<unsigned int> reached;
+  std::set<std::pair<double, unsigned int>> open = {{0, vertex}};
+  while (!open.empty()) {
+    const auto [length, v] = open.extract(open.begin()).value();
+    if (reached.insert(v).second)
+      for (const auto &[next, step] : edges[v])
+        if (length + step < radius && reached.count(next) == 0)
+          open.emplace(length + step, next);
+  }
+  return {reached.begin(), reached.end()};
+}
+
+template <int dim>
+bool Neighborhoods<dim>::is_beside(const unsigned int vertex, const Facet<dim> &facet) {
+  std::vector<unsigned int> &own = neighbors[original(vertex)];
+  if (own.empty())
+    own = search_from(original(vertex));
+  return std::any_of(facet.begin(), facet.end(), [&](const unsigned int v) {
+    return std::binary_search(own.begin(), own.end(), original(v));
+  });
+}
+
+template class Neighborhoods<2>;
+template class Neighborhoods<3>;
+
+} // namespace ifem

@@ -1,0 +1,311 @@
+#include <ifem/coupling/surface/divergence_lift.h>
+#include <ifem/coupling/surface/membrane_points.h>
+#include <ifem/coupling/surface/surface_coupling.h>
+
+namespace ifem {
+
+namespace {
+
+/// The fluid's fields in one cell after the other, with their lift.
+template <int dim, typename Number>
+struct LiftedCell {
+  LiftedCell(const FluidSpace<dim> &fluid, DivergenceLift<dim, Number> &lift,
+             const Unknowns<Number> &unknowns, double *output)
+      : fields(fluid, unknowns, output), lift(lift), has_output(output != nullptr) {}
+
+  void select(const unsigned int cell) {
+    if (is_selected && cell == fields.index())
+      return;
+    finish();
+    fields.select(cell);
+    lift.follow(fields);
+    is_selected = true;
+  }
+
+  void finish() {
+    if (std::exchange(is_selected, false) && has_output)
+      lift.finish(fields);
+    fields.finish();
+  }
+
+  FluidCell<dim, Number> fields;
+  DivergenceLift<dim, Number> &lift;
+  bool has_output, is_selected = false;
+};
+
+/// A batch of points as they move with the membrane.
+template <int dim, typename Number>
+struct MovingPoints {
+  MovingPoints(const unsigned int degree, const CellMap<dim> &map, const MembraneBatch<dim> &batch,
+               const SurfaceField<dim, Number> &x)
+      : own(batch.unit), normal(normal_area<dim>(x.tangents(own))), area(sqrt(normal * normal)),
+        shapes(degree, place(map, batch, x)), frame(map.frame(shapes)),
+        basis(degree + 1, shapes.reference) {
+    normal *= Number(1.0 / area);
+    unit_normal = cofactors(frame.inverse_jacobian) * normal;
+  }
+
+  Tensor<1, dim, Number> place(const CellMap<dim> &map, const MembraneBatch<dim> &batch,
+                               const SurfaceField<dim, Number> &x) const {
+    if constexpr (is_dual<Number>)
+      return varied<Dual>(batch.reference,
+                          map.inverse_jacobian_at(batch.reference) * result_of(x.value(own)));
+    else
+      return batch.reference;
+  }
+
+  /// u, with u - G along the normal.
+  Tensor<1, dim, Number> velocity(const LiftedCell<dim, Number> &cell) const {
+    return cell.fields.velocity_at(shapes) - cell.lift.flux(basis, unit_normal) * normal;
+  }
+
+  /// The velocity of the fluid past the membrane. `compliance` times the fluid cell's thickness is
+  /// that for a unit of force on a unit of the present area.
+  Tensor<1, dim, Number> slip(const Tensor<1, dim, Number> &lambda, const Simd &density,
+                              const double compliance) const {
+    const Tensor<1, dim, Number> across = frame.inverse_jacobian * normal;
+    return Number(compliance * density / (area * sqrt(across * across))) *
+           (lambda - Number(lambda * normal) * normal);
+  }
+
+  /// What the fluid gets of a force.
+  Tensor<1, dim, Number> passed_on(const MembraneBody<dim> &body,
+                                   const Tensor<1, dim, Number> &force) const {
+    return body.is_liquid ? Number(force * normal) * normal : force;
+  }
+
+  SurfaceShapes<dim> own;
+  Tensor<1, dim, Number> normal, unit_normal;
+  Number area;
+  Shapes<dim, Number> shapes;
+  Frame<dim, Number> frame;
+  typename DivergenceLift<dim, Number>::Basis basis;
+};
+
+template <int dim>
+struct CoupledMembrane {
+  unsigned int number;
+  const MembraneBody<dim> &body;
+  double compliance;
+  std::vector<MembranePiece<dim>> pieces;
+};
+
+/// A membrane's fields on one of its cells, and the sums of its two equations there.
+template <int dim, typename Number>
+struct CoupledPiece {
+  CoupledPiece(const CoupledMembrane<dim> &membrane, const unsigned int c,
+               const Unknowns<Number> &unknowns)
+      : membrane(membrane), c(c), x(membrane.body.shape(unknowns, c)),
+        rate(membrane.body.field(unknowns, c, membrane.body.indices.displacement, true)),
+        lambda(membrane.body.field(unknowns, c, membrane.body.indices.force)) {}
+
+  [[gnu::flatten, gnu::noinline]] void add(const unsigned int degree,
+                                           const MembraneBatch<dim> &batch, const Simd &weight,
+                                           LiftedCell<dim, Number> &cell) {
+    const MovingPoints<dim, Number> points(degree, cell.fields.map(), batch, x);
+    const Simd area = weight * batch.density;
+    const Tensor<1, dim, Number> density = lambda.value(points.own), force = area * density;
+    motion.test(points.own, area * (rate.value(points.own) - points.velocity(cell) +
+                                    points.slip(density, batch.density, membrane.compliance)));
+    forces.test(points.own, force);
+    cell.fields.spread(points.shapes, points.passed_on(membrane.body, force));
+    cell.lift.test(points.basis, Number(-(force * points.normal)) * points.unit_normal);
+  }
+
+  void finish(LocalVector &output) const {
+    const MembraneBody<dim> &body = membrane.body;
+    body.add_sums(forces, c, &output[body.indices.displacement]);
+    body.add_sums(motion, c, &output[body.indices.force]);
+  }
+
+  const CoupledMembrane<dim> &membrane;
+  unsigned int c;
+  SurfaceField<dim, Number> x, rate, lambda;
+  SurfaceField<dim, Simd> forces, motion;
+};
+
+template <int dim>
+class SurfaceCoupling : public Term<dim> {
+public:
+  SurfaceCoupling(const Configuration<dim> &state, const std::vector<unsigned int> &numbers)
+      : Term<dim>(state), degree(spaces.fluid.degree), lift(degree), dual_lift(degree) {
+    // A force f along a membrane puts a kink into the velocity. In the mean over all places in a
+    // cell, polynomials of the degree p miss its tip by this times f h / mu.
+    const double miss = degree / (2 * (4. * degree * degree - 1));
+    const double outer = state.pure_fluid.viscosity;
+    for (const unsigned int s : numbers) {
+      const MembraneBody<dim> &body = membrane_body(spaces, s);
+      const double viscosity = (outer + body.input.inner_viscosity.value_or(outer)) / 2;
+      membranes.push_back(
+          {s, body, body.is_liquid ? 0 : spaces.input.method.membrane_slip * miss / viscosity, {}});
+    }
+  }
+
+  void update() override {
+    const Profile::Scope scope(state.profile, "point search");
+    for (CoupledMembrane<dim> &membrane : membranes)
+      membrane.pieces = find_pieces(state, membrane.number);
+  }
+
+  void add(const Unknowns<Simd> &unknowns, LocalVector &output) const override {
+    LiftedCell<dim, Simd> cell(spaces.fluid, lift, unknowns, output.data());
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      for (const MembranePiece<dim> &piece : membrane.pieces)
+        add_piece(membrane, piece, unknowns, cell, output);
+    cell.finish();
+  }
+
+  void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      add_changes(membrane, membrane.pieces.data(), membrane.pieces.size(), unknowns, output);
+  }
+
+  void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
+    for_each_batch([&](const CoupledMembrane<dim> &membrane, const MembranePiece<dim> &piece,
+                       const MembraneBatch<dim> &batch, const MovingPoints<dim, Simd> &points) {
+      const CoupledPiece<dim, Simd> fields(membrane, piece.cell, state.unknowns());
+      const Tensor<1, dim, Simd> lambda = fields.lambda.value(points.own),
+                                 force = points.passed_on(
+                                     membrane.body, Simd(batch.weight * batch.density) * lambda);
+      measures.bodies[membrane.number].add_load(fields.x.value(points.own), force);
+      measures.energy.dissipation +=
+          sum_lanes(force * points.slip(lambda, batch.density, membrane.compliance));
+    });
+  }
+
+  unsigned int n_coupling_points(const unsigned int body) const override {
+    // An estimate, as the points change with the membrane's place.
+    constexpr unsigned int a_cell = dim == 2 ? 16 : 400;
+    return std::any_of(membranes.begin(), membranes.end(),
+                       [&](const auto &membrane) { return membrane.number == body; })
+               ? a_cell * spaces.bodies[body]->n_cells()
+               : 0;
+  }
+
+  void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
+                 LocalVector &output) const override {
+    if (block == JacobianBlock::fluid_from_solids)
+      add(unknowns, output);
+    if (block != JacobianBlock::solids_from_fluid)
+      return;
+    LiftedCell<dim, Simd> cell(spaces.fluid, lift, unknowns.direction_as_state(), nullptr);
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      for (const MembranePiece<dim> &piece : membrane.pieces) {
+        cell.select(piece.fluid_cell);
+        const SurfaceField<dim, Simd> x = membrane.body.shape(state.unknowns(), piece.cell);
+        SurfaceField<dim, Simd> motion;
+        for (const MembraneBatch<dim> &batch : piece.batches)
+          interpolate_batch(batch, x, cell, motion);
+        membrane.body.add_sums(motion, piece.cell, &output[membrane.body.indices.force]);
+      }
+  }
+
+  void visit_tied_cells(double /*alpha*/,
+                        const std::function<void(unsigned int, double)> &visit) const override {
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      for (const MembranePiece<dim> &piece : membrane.pieces)
+        visit(piece.fluid_cell, 0);
+  }
+
+  /// A patch is a piece.
+  void visit_patches(const PatchVisitor &visit) const override {
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      for (const MembranePiece<dim> &piece : membrane.pieces) {
+        const MembraneBody<dim> &body = membrane.body;
+        Patch patch;
+        patch.rows = std::vector(spaces.fluid.dofs(piece.fluid_cell),
+                                 spaces.fluid.pressure_dofs(piece.fluid_cell));
+        for (const unsigned int first : {body.indices.displacement, body.indices.force})
+          Patch::append<dim>(patch.rows, first, body.mesh.cells[piece.cell]);
+        patch.columns = patch.rows;
+        patch.add_terms = [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+          add_changes(membrane, &piece, 1, unknowns, output);
+        };
+        visit(patch);
+      }
+  }
+
+private:
+  using Term<dim>::state;
+  using Term<dim>::spaces;
+
+  template <typename Number>
+  void add_piece(const CoupledMembrane<dim> &membrane, const MembranePiece<dim> &piece,
+                 const Unknowns<Number> &unknowns, LiftedCell<dim, Number> &cell,
+                 LocalVector &output) const {
+    cell.select(piece.fluid_cell);
+    CoupledPiece<dim, Number> fields(membrane, piece.cell, unknowns);
+    for (const MembraneBatch<dim> &batch : piece.batches)
+      fields.add(degree, batch, batch.weight, cell);
+    fields.finish(output);
+  }
+
+  /// A rim adds the state's terms, with the weight that it gains.
+  void add_changes(const CoupledMembrane<dim> &membrane, const MembranePiece<dim> *pieces,
+                   const std::size_t n, const Unknowns<Dual> &unknowns, LocalVector &output) const {
+    if (n == 0)
+      return;
+    const MembraneBody<dim> &body = membrane.body;
+    LiftedCell<dim, Dual> cell(spaces.fluid, dual_lift, unknowns, output.data());
+    LiftedCell<dim, Simd> plain(spaces.fluid, lift, state.unknowns(), output.data());
+    for (const MembranePiece<dim> *piece = pieces; piece != pieces + n; ++piece) {
+      add_piece(membrane, *piece, unknowns, cell, output);
+      const SurfaceField<dim, Simd> shift =
+          body.field(unknowns.direction_as_state(), piece->cell, body.indices.displacement);
+      if (piece->rims.empty() ||
+          std::all_of(shift.nodal.begin(), shift.nodal.end(),
+                      [](const auto &nodal) { return lane(nodal, 0).norm_square() == 0; }))
+        continue;
+      plain.select(piece->fluid_cell);
+      CoupledPiece<dim, Simd> fields(membrane, piece->cell, state.unknowns());
+      for (const MembraneRim<dim> &rim : piece->rims) {
+        Simd gain = 0;
+        for (unsigned int i = 0; i < rim.hats.size(); ++i)
+          gain += rim.hats[i] * (rim.gradient * shift.nodal[i]);
+        fields.add(degree, rim.points, gain, plain);
+      }
+      fields.finish(output);
+    }
+    cell.finish();
+    plain.finish();
+  }
+
+  [[gnu::flatten, gnu::noinline]] void interpolate_batch(const MembraneBatch<dim> &batch,
+                                                         const SurfaceField<dim, Simd> &x,
+                                                         const LiftedCell<dim, Simd> &cell,
+                                                         SurfaceField<dim, Simd> &motion) const {
+    const MovingPoints<dim, Simd> points(degree, cell.fields.map(), batch, x);
+    motion.test(points.own, Simd(-batch.weight * batch.density) * points.velocity(cell));
+  }
+
+  template <typename Visit>
+  void for_each_batch(const Visit &visit) const {
+    for (const CoupledMembrane<dim> &membrane : membranes)
+      for (const MembranePiece<dim> &piece : membrane.pieces) {
+        const SurfaceField<dim, Simd> x = membrane.body.shape(state.unknowns(), piece.cell);
+        for (const MembraneBatch<dim> &batch : piece.batches)
+          visit(membrane, piece, batch,
+                MovingPoints<dim, Simd>(degree, spaces.fluid.cells[piece.fluid_cell], batch, x));
+      }
+  }
+
+  const unsigned int degree;
+  std::vector<CoupledMembrane<dim>> membranes;
+  mutable DivergenceLift<dim, Simd> lift;
+  mutable DivergenceLift<dim, Dual> dual_lift;
+};
+
+} // namespace
+
+template <int dim>
+std::unique_ptr<Term<dim>> make_surface_coupling(const Configuration<dim> &state,
+                                                 const std::vector<unsigned int> &bodies) {
+  return std::make_unique<SurfaceCoupling<dim>>(state, bodies);
+}
+
+template std::unique_ptr<Term<2>> make_surface_coupling(const Configuration<2> &,
+                                                        const std::vector<unsigned int> &);
+template std::unique_ptr<Term<3>> make_surface_coupling(const Configuration<3> &,
+                                                        const std::vector<unsigned int> &);
+
+} // namespace ifem

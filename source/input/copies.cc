@@ -1,0 +1,92 @@
+#include <ifem/base/errors.h>
+#include <ifem/base/text.h>
+#include <ifem/input/copies.h>
+#include <ifem/input/limits.h>
+#include <ifem/input/table_cells.h>
+#include <ifem/input/text_file.h>
+
+#include <regex>
+
+namespace ifem {
+
+namespace {
+
+/// The numbers of a row, if it has nothing else. Between semicolons they may have decimal commas.
+std::optional<std::vector<double>> numbers_of_row(const std::string &row) {
+  const std::size_t first = row.find(';') != std::string::npos ? row.find(';') : row.find(',');
+  std::vector<double> numbers;
+  for (const std::string &cell : cells_of(row, first == std::string::npos ? ' ' : row[first], 1)) {
+    const char mark = cell.find(',') == std::string::npos ? '.' : ',';
+    if (const std::optional<double> number = number_in(cell, mark))
+      numbers.push_back(*number);
+    else if (!cell.empty())
+      return std::nullopt;
+  }
+  return numbers;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
+                                       const Place &place) {
+  std::vector<Tensor<1, dim>> offsets;
+  for (const Record &row : rows) {
+    const auto numbers = numbers_of_row(row.text);
+    const bool is_header = !source.empty() && &row == rows.data() && !numbers &&
+                           !std::regex_search(row.text, std::regex(R"(^\W*\d)"));
+    if (is_header)
+      continue;
+    if (!numbers || numbers->size() != dim)
+      place.fail((source.empty() ? "offset " : source + ":") + std::to_string(row.line) + ": '" +
+                 squeeze(row.text) + "' must be " + std::to_string(dim) +
+                 " numbers with commas between them");
+    std::copy_n(numbers->begin(), dim, &offsets.emplace_back()[0]);
+  }
+  if (offsets.empty())
+    place.fail("there is no offset" + (source.empty() ? "" : " in '" + source + "'"));
+  require_memory(offsets.size(), dim, available_memory(), place);
+  return offsets;
+}
+
+} // namespace
+
+template <int dim>
+std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInput<dim> &solid) {
+  const Entry entry{"Copies", "", "m",
+                    "Offsets with ';' between them, or a CSV file with one in each row. The bodies "
+                    "are NAME_1, NAME_2 and so on. Blank is the solid alone."};
+  const Place place = section.place(entry.name);
+  const std::string text = section.text(entry);
+  if (text.empty())
+    return {solid};
+
+  std::vector<Tensor<1, dim>> offsets;
+  if (text.find(',') == std::string::npos ||
+      std::regex_search(text, std::regex(R"(\.[a-zA-Z]{2,}$)"))) {
+    const std::filesystem::path file = section.file(entry);
+    offsets = to_offsets<dim>(records_of(read_lines_with_tabs(file, place)), file.string(), place);
+  } else {
+    const std::string evaluated = section.arguments(entry);
+    if (evaluated.empty()) // Its fault is reported later.
+      return {solid};
+    std::vector<Record> rows;
+    for (const std::string &part : split(evaluated, ';'))
+      if (!part.empty())
+        rows.push_back({rows.size() + 1, part});
+    offsets = to_offsets<dim>(rows, "", place);
+  }
+
+  std::vector<SolidInput<dim>> copies(offsets.size(), solid);
+  for (unsigned int i = 0; i < copies.size(); ++i) {
+    copies[i].copy = i + 1;
+    copies[i].original_name = solid.name;
+    copies[i].name += "_" + std::to_string(i + 1);
+    copies[i].place.name += ", its copy '" + copies[i].name + "'";
+    copies[i].offset = offsets[i];
+  }
+  return copies;
+}
+
+template std::vector<SolidInput<2>> read_copies(const Section &, const SolidInput<2> &);
+template std::vector<SolidInput<3>> read_copies(const Section &, const SolidInput<3> &);
+
+} // namespace ifem

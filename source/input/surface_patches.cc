@@ -1,0 +1,48 @@
+#include <ifem/base/errors.h>
+#include <ifem/geometry/mesh.h>
+#include <ifem/input/surface_patches.h>
+
+namespace ifem {
+
+namespace {
+
+/// A high degree keeps the shape of a curved face when the patch is cut.
+template <int dim>
+SurfaceInput<dim> boundary_patches(const MeshInput<dim> &input, const Ranks &ranks) {
+  constexpr unsigned int degree = 4;
+  Mesh<dim> mesh(input, ranks, false);
+  mesh.refine();
+  SurfaceInput<dim> result{{}, 1, {}, mesh.warnings()};
+  for (const auto &cell : mesh.triangulation().active_cell_iterators())
+    for (const unsigned int face : cell->face_indices())
+      if (cell->at_boundary(face))
+        result.patches.push_back({[face, map = CellMap<dim>(degree, mesh.nodes({cell}, degree)[0])](
+                                      const Tensor<1, dim - 1> &unit) {
+          Tensor<1, dim, Simd> reference;
+          for (unsigned int d = 0, a = 0; d < dim; ++d)
+            reference[d] = d == face / 2 ? face % 2 : unit[a++];
+          return lane(map.frame_at(reference).position, 0);
+        }});
+  return result;
+}
+
+} // namespace
+
+template <int dim>
+SurfaceInput<dim> read_patches(const MeshInput<dim> &input, const Ranks &ranks) {
+  if (input.refine_where.is_given())
+    input.refine_where.place().fail("a membrane cannot be refined locally; grade its mesh file");
+  std::optional<SurfaceInput<dim>> surface;
+  ranks.together<InputError>([&] {
+    surface = input.file.empty() ? generate_patches(input) : read_surface_elements(input);
+  });
+  if (!surface)
+    return boundary_patches(input, ranks);
+  surface->min_cells = std::max(surface->min_cells, 1U << std::min(input.refinements, 30U));
+  return *surface;
+}
+
+template SurfaceInput<2> read_patches(const MeshInput<2> &, const Ranks &);
+template SurfaceInput<3> read_patches(const MeshInput<3> &, const Ranks &);
+
+} // namespace ifem

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/fluid/inflow_hint.h>
 #include <ifem/recorder.h>
 
 namespace ifem {
@@ -6,11 +7,13 @@ namespace ifem {
 template <int dim>
 ImmersedFEM<dim>::Recorder::Recorder(ImmersedFEM &study, OutputFolder &folder, Log &log)
     : study(study), log(log), history(folder, study.ranks),
-      integrals(study.input().fluid.boundaries), fields(folder, study.input()) {}
+      integrals(study.input().fluid.boundaries), fields(folder, study.input(), study.ranks),
+      lines(folder, study.input(), study.ranks) {}
 
 template <int dim>
 bool ImmersedFEM<dim>::Recorder::may_write(const Case<dim> &input, const std::string &name) {
-  return name == History::file_name || FieldSeries<dim>::may_write(input, name);
+  return name == History::file_name || FieldSeries<dim>::may_write(input, name) ||
+         LineTables<dim>::may_write(input, name);
 }
 
 template <int dim>
@@ -18,6 +21,7 @@ void ImmersedFEM<dim>::Recorder::resume(const Checkpoint &stored) {
   history.resume(stored.time);
   integrals.resume(stored.time, stored.balances);
   fields.resume(stored.time, stored.field_times);
+  lines.resume(stored.time);
 }
 
 template <int dim>
@@ -36,6 +40,12 @@ Measures<dim> ImmersedFEM<dim>::Recorder::write_row(const Ida::Step &step) {
   Measures<dim> measures = compute_measures(*study.system, step.time == 0);
   integrals.advance(measures, step);
   write_columns(measures, step);
+  if (averages.has_begun()) {
+    const Profile::Scope scope(study.profile, "time averages");
+    Configuration<dim> sampled(*study.spaces, Configuration<dim>::Overlaps::all, study.profile);
+    sampled.update(study.system->state);
+    averages.add(sampled, measures);
+  }
   return measures;
 }
 
@@ -65,8 +75,9 @@ template <int dim>
 void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida::Step &step,
                                        const bool has_jumped) {
   defects.add(*study.system, measures, integrals.balances(), step.size, has_jumped);
+  viscosities.add(study.system->state, measures, step.size);
   if (has_scales(step.time))
-    for (const auto &[topic, text] : defects.warnings())
+    for (const auto &[topic, text] : warnings())
       log.warn(topic, text);
   const std::vector<SolidInput<dim>> &solids = study.input().solids;
   for (unsigned int s = 0; s < solids.size(); ++s)
@@ -81,37 +92,83 @@ void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida:
 template <int dim>
 void ImmersedFEM<dim>::Recorder::repeat_warnings(const double time) {
   if (has_scales(time))
-    for (const auto &[topic, text] : defects.warnings())
+    for (const auto &[topic, text] : warnings())
       log.warn_anew(topic, text);
+  // The stabilisation holds an inflow that would otherwise make the run fail.
+  if (viscosities.warnings().count("stabilization") > 0)
+    if (const std::string hint = unstable_inflow_hint(*study.spaces, study.state()); !hint.empty())
+      log.warn("inflow", "the result may depend on the stabilisation" + hint + ".");
+}
+
+template <int dim>
+std::map<std::string, std::string> ImmersedFEM<dim>::Recorder::warnings() const {
+  std::map<std::string, std::string> all = defects.warnings();
+  all.merge(viscosities.warnings());
+  return all;
 }
 
 template <int dim>
 void ImmersedFEM<dim>::Recorder::write_fields_until(const double time,
                                                     const Stepper<dim> &stepper) {
-  const unsigned long n_changes = study.spaces->n_changes_of_holdings();
-  while (const std::optional<double> due = fields.take_due_time(time)) {
-    Vector state(stepper.y), rate(stepper.y_dot);
-    if (*due < time)
-      stepper.interpolate(*due, state, rate);
-    write_fields(*due, state, rate);
-  }
-  if (study.spaces->n_changes_of_holdings() != n_changes)
-    study.system->update(time, stepper.y, stepper.y_dot);
+  if (const std::optional<double> &from = study.input().average_from;
+      from && *from <= time && !averages.has_begun())
+    visit_state(*from, time, stepper,
+                [&](const Configuration<dim> &state, const Measures<dim> &measures) {
+                  averages.add(state, measures);
+                });
+  while (const std::optional<double> due = fields.take_due_time(time))
+    visit_state(*due, time, stepper,
+                [&](const Configuration<dim> &state, const Measures<dim> &measures) {
+                  const ShownState<dim> shown = show(state, measures);
+                  fields.write(shown);
+                  lines.write(std::min(*due, time), shown);
+                });
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::write_last_fields(const double time, const Stepper<dim> &stepper) {
-  if (fields.lacks(time))
-    write_fields(time, stepper.y, stepper.y_dot);
+void ImmersedFEM<dim>::Recorder::write_last_fields(const double time, const Stepper<dim> &stepper,
+                                                   const bool is_unplanned) {
+  const bool needs_fields = (is_unplanned || averages.has_begun()) && fields.lacks(time);
+  if (needs_fields || lines.lacks(time))
+    visit_state(time, time, stepper,
+                [&](const Configuration<dim> &state, const Measures<dim> &measures) {
+                  const ShownState<dim> shown = show(state, measures);
+                  if (needs_fields)
+                    fields.write(shown);
+                  if (lines.lacks(time))
+                    lines.write(time, shown);
+                });
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::write_fields(const double time, const Vector &state,
-                                              const Vector &rate) {
+void ImmersedFEM<dim>::Recorder::visit_state(const double time, const double end,
+                                             const Stepper<dim> &stepper, const Use &use) {
   const Profile::Scope scope(study.profile, "field files");
+  CoupledSystem<dim> &system = *study.system;
+  Vector state(stepper.y), rate(stepper.y_dot);
+  if (time < end)
+    stepper.interpolate(time, state, rate);
+  Measures<dim> measures;
+  try {
+    system.update(std::min(time, end), state, rate);
+    measures = compute_measures(system, false);
+  } catch (const StepFailure &) {
+    // Between two steps a body may lie within the barrier of a contact.
+    system.update(end, stepper.y, stepper.y_dot);
+    measures = compute_measures(system, false);
+  }
   Configuration<dim> sampled(*study.spaces, Configuration<dim>::Overlaps::all, study.profile);
   sampled.update(time, state, rate);
-  fields.write(sampled);
+  use(sampled, measures);
+  system.update(end, stepper.y, stepper.y_dot);
+}
+
+template <int dim>
+ShownState<dim> ImmersedFEM<dim>::Recorder::show(const Configuration<dim> &state,
+                                                 const Measures<dim> &measures) const {
+  return {state, measures,
+          study.input().average_from ? std::optional(averages.means(state, measures))
+                                     : std::nullopt};
 }
 
 template class ImmersedFEM<2>::Recorder;

@@ -56,6 +56,7 @@ public:
       if (was_searching(*stored) && !input.time.steady)
         throw InputError("--resume: the checkpoint is on the way to a steady state, and at no "
                          "time; set Time/Steady = true, or leave out --resume to start anew");
+      fit_averages(*stored);
       notes.push_back("Resuming at t = " + to_text(stored->time));
       notes.insert(notes.end(), changes.begin(), changes.end());
     } else if (const std::filesystem::path earlier = folder.move_earlier_run(); !earlier.empty())
@@ -100,6 +101,17 @@ private:
            patterns::Flag::read(steady->second, {});
   }
 
+  /// Drops the stored ones unless they are wanted.
+  void fit_averages(Checkpoint &stored) const {
+    const std::optional<double> &from = input.average_from;
+    if (from != stored.averages.from)
+      stored.averages = {};
+    if (from && *from < stored.time && stored.averages.lists.empty())
+      throw InputError("--resume: Output/Average from is " + to_text(*from) +
+                       ", but the checkpoint at t = " + exact_text(stored.time) +
+                       " has no averages since then; set it to that time or a later one");
+  }
+
   bool may_write(const std::string &name) const {
     return name == parameters_name || name == summary_name || name == Log::file_name ||
            CheckpointFiles::may_write(name) || Recorder::may_write(input, name);
@@ -132,6 +144,8 @@ private:
       study.remesh(
           Band<dim>::from_numbers(stored.band, input.adaptive_levels, input.method.band_width));
 
+    recorder.restore_averages(stored.averages);
+
     system().norms.raise_velocity_scale(stored.velocity_scale);
     stepper.emplace(system(), loads, study.profile);
     restore_snapshot(stored.snapshot, *study.spaces, stepper->y);
@@ -152,7 +166,7 @@ private:
     try {
       record(step);
     } catch (const RunFailure &) {
-      before.snapshot = take_snapshot(*study.spaces, y_before);
+      add_state(y_before, before);
       last_recorded = std::move(before);
       throw;
     }
@@ -226,7 +240,7 @@ private:
 
   std::map<std::string, std::string> prepare_step(const Vector &y, const Vector &y_dot) {
     try {
-      return system().prepare_step(y, y_dot);
+      return system().prepare_step(summary.time, y, y_dot);
     } catch (const FormulaError &error) {
       // A solid's density, which every rank evaluates alike.
       throw RunFailure(error.what());
@@ -252,13 +266,14 @@ private:
   /// Leaves a stepper that has no state yet.
   void remesh() {
     last_recorded = checkpoint_without_state();
-    last_recorded->snapshot = take_snapshot(*study.spaces, stepper->y);
+    add_state(stepper->y, *last_recorded);
     earlier_counts = counts();
     ++earlier_counts.remeshings;
     is_recorded = false;
     stepper.reset();
 
     study.remesh(study.spaces->band_round(system().state.vertices, system().state.y_dot));
+    recorder.restore_averages(last_recorded->averages);
     stepper.emplace(system(), loads, study.profile);
     balance = {};
   }
@@ -296,8 +311,7 @@ private:
     recorder.repeat_warnings(is_finished ? input.time.end : summary.time);
     if (is_finished) {
       summary.errors = compute_errors(system().state);
-      if (is_steady)
-        recorder.write_last_fields(summary.time, *stepper);
+      recorder.write_last_fields(summary.time, *stepper, is_steady);
       // A checkpoint at the end says that nothing is left to do, so it comes after the summary.
       write_summary();
       write_checkpoint();
@@ -334,7 +348,7 @@ private:
     else if (is_recorded && summary.time < input.time.end) {
       // In this order, a resumed run's series leave out the time of the failure.
       attempt([&] { write_checkpoint(); });
-      attempt([&] { recorder.write_last_fields(summary.time, *stepper); });
+      attempt([&] { recorder.write_last_fields(summary.time, *stepper, true); });
     }
     throw RunFailure("the run failed " + summary.reason);
   }
@@ -361,8 +375,13 @@ private:
   void write_checkpoint() {
     const Profile::Scope scope(study.profile, "checkpoints");
     Checkpoint checkpoint = checkpoint_without_state();
-    checkpoint.snapshot = take_snapshot(*study.spaces, stepper->y);
+    add_state(stepper->y, checkpoint);
     checkpoints.write(checkpoint);
+  }
+
+  void add_state(const Vector &y, Checkpoint &checkpoint) const {
+    checkpoint.snapshot = take_snapshot(*study.spaces, y);
+    checkpoint.averages = recorder.store_averages();
   }
 
   Checkpoint checkpoint_without_state() {

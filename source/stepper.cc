@@ -39,6 +39,7 @@ Dae Stepper<dim>::make_dae() {
       [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
         jacobian.set_alpha(alpha);
         solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
+        system.constraints.solve_on_inlets(rhs, x);
       },
       [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); }};
 }

@@ -4,6 +4,8 @@
 
 #include <boost/scope_exit.hpp>
 
+#include <numeric>
+
 namespace ifem {
 
 template <int dim>
@@ -32,8 +34,13 @@ bool Stepper<dim>::approach_steady_state() {
         input.time.end, first_step, endless);
   }
   y_dot = 0;
-  system.prepare_step(y, y_dot);
-  const bool is_steady = search->advance(y);
+  system.prepare_step(input.time.end, y, y_dot);
+  // The artificial viscosity lags by a step, and so does that of the penalties. With those the last
+  // change is about the error that is left.
+  const std::vector<double> &added = system.state.artificial_viscosity;
+  const bool lags = !system.state.is_newtonian() ||
+                    system.spaces.ranks.max(std::accumulate(added.begin(), added.end(), 0.)) > 0;
+  const bool is_steady = search->advance(y) && (!lags || search->change < 0.02);
   system.update(input.time.end, y, y_dot);
   try {
     check_state(system);

@@ -1,5 +1,6 @@
 """Reads the field files of a run."""
 
+import csv
 from xml.etree import ElementTree
 
 import meshio
@@ -10,6 +11,21 @@ def series(pvd):
     """The files by their time."""
     return {float(entry.get("timestep")): pvd.parent / entry.get("file")
             for entry in ElementTree.parse(pvd).iter("DataSet")}
+
+
+def last_file(folder, name):
+    """Of a series, by the name of its .pvd file."""
+    return meshio.read(list(series(folder / f"{name}.pvd").values())[-1])
+
+
+def line_at(folder, name, time=None):
+    """The columns of a table of a line, at the nearest time or else the last."""
+    with open(folder / f"{name}.csv", newline="") as file:
+        names, *rows = csv.reader(file)
+    table = numpy.array(rows, dtype=float)
+    times = table[:, 0]
+    wanted = times[-1 if time is None else abs(times - time).argmin()]
+    return dict(zip(names, table[times == wanted].T))
 
 
 def outline(file, radius):

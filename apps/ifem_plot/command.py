@@ -11,12 +11,12 @@ import sys
 from typing import Optional
 from xml.etree import ElementTree
 
-from . import curves, fields, surfaces
+from . import curves, fields, lines, shear, surfaces
 from .plane import Plane, default_plane
 from .run import Run, give_titles
 
-FIELD_PICTURES = (*fields.LABELS, "surfaces", "animation")
-PICTURES = (*curves.PICTURES, "path", *FIELD_PICTURES)
+FIELD_PICTURES = (*fields.LABELS, "surfaces", *shear.PICTURES, "animation")
+PICTURES = (*curves.PICTURES, "path", "lines", *FIELD_PICTURES)
 
 
 def number(text: str) -> float:
@@ -120,6 +120,10 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
             figure = curves.time_series(runs, picture)
         elif picture == "path":
             figure = curves.paths(runs, plane)
+        elif picture == "lines":
+            figure = lines.lines(runs, options.times)
+        elif view and picture in shear.PICTURES:
+            figure = shear.shear(view.runs, picture, options.times, options.window)
         elif view and picture == "animation":
             save(runs[0].folder, picture, "gif", fields.animation(view))
         elif view and picture == "surfaces":

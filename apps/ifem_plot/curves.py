@@ -8,7 +8,8 @@ from .plane import Plane
 from .run import Run
 from .style import label_in_full, new_figure
 
-PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J", "shape")
+PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J", "shape",
+            "shear")
 
 
 class Chart(NamedTuple):
@@ -78,7 +79,11 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
             "displacement": Chart(components("displacement"), 1e-6 * length)},
         "min_J": {"least J": Chart(run.columns("min_J"), 1e-2)},
         "shape": {"Taylor's deformation": Chart(run.columns("deformation"), 1e-2),
-                  "inclination in degrees": Chart(run.columns("inclination"), 10)}}
+                  "inclination in degrees": Chart(run.columns("inclination"), 10)},
+        "shear": {"mean wall shear stress": Chart(run.columns("wall_shear"), 0, True),
+                  "stabilisation's share of the dissipation": Chart(
+                      {name: values for name, values in run.history.items()
+                       if name == "stabilization_share" and values.any()}, 1e-2)}}
 
 
 def limits(runs: list[Run], row: list[Chart]) -> tuple[float, float]:

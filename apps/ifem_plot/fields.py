@@ -12,7 +12,8 @@ from .section import Raster, Section
 from .style import label_in_full, new_figure
 
 LABELS = {"pressure": "pressure", "velocity": "speed", "vorticity": "vorticity, anticlockwise",
-          "stress": "von Mises stress"}
+          "stress": "von Mises stress", "viscosity": "viscosity",
+          "mean_velocity": "speed of the time average"}
 
 Limits = dict[int, tuple[float, float]]
 
@@ -25,6 +26,7 @@ class Scale(NamedTuple):
 
 def colour_scale(picture: str, typical: Array, shown: Array) -> Scale:
     """It spans the typical values, and has an arrow where those shown go beyond it."""
+    picture = picture.removeprefix("mean_")
     typical, shown = (values[numpy.isfinite(values)] for values in (typical, shown))
     if typical.size == 0:
         typical = shown if shown.size else numpy.zeros(1)
@@ -140,8 +142,10 @@ class Panel:
         # The frames of an animation are too many to keep.
         raster = view.raster(run, time) if dpi is None else Raster(
             Section(run.mesh("fluid", time), self.plane), self.window, pixels(self.window, dpi))
-        if picture == "velocity":
-            velocity = [raster.image("velocity", axis) for axis in range(run.dimension)]
+        if picture == "viscosity":
+            self.image = self.typical = raster.image(picture)
+        elif picture in ("velocity", "mean_velocity"):
+            velocity = [raster.image(picture, axis) for axis in range(run.dimension)]
             self.flow = [velocity[axis] for axis in self.plane.axes]
             self.image = self.typical = functools.reduce(numpy.hypot, velocity)
         elif picture == "vorticity":
@@ -249,12 +253,16 @@ def add_colour_bar(drawn: list[Any], label: str, scale: Scale, height: float) ->
 
 
 def snapshots(view: View, picture: str) -> Optional[Figure]:
-    """None for the stress if the plane meets no solid that has one."""
+    """None if the runs lack the field, or for the stress if the plane meets no solid with one."""
     if picture == "stress" and not any(solid.fields for run in view.runs for time in view.times
                                        for solid in view.solids(run, time)):
         return None
-    panels = [[Panel(view, picture, run, time) for run in view.runs] for time in view.times]
-    return lay_out(picture, panels, scales_by_time(picture, panels))[0]
+    runs, times = view.runs, view.times[-1:] if picture == "mean_velocity" else view.times
+    if picture in ("viscosity", "mean_velocity"):
+        runs = [run for run in runs
+                if all(picture in run.mesh("fluid", time).point_data for time in times)]
+    panels = [[Panel(view, picture, run, time) for run in runs] for time in times]
+    return lay_out(picture, panels, scales_by_time(picture, panels))[0] if runs else None
 
 
 def animation(view: View) -> bytes:

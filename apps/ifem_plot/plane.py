@@ -37,7 +37,8 @@ def tidy(value: float, size: float) -> float:
 
 
 def default_plane(runs: list[Run]) -> Plane:
-    """Across the axis of the solids' least motion; the flow decides a tie, and then z and y."""
+    """Across the axis of the solids' least motion; the flow decides a tie, and then z and y. It is
+    never across a flow that goes mostly along one axis."""
     runs = [run for run in runs if run.dimension == 3]
     if not runs:
         return Plane()
@@ -50,8 +51,11 @@ def default_plane(runs: list[Run]) -> Plane:
     shapes = [numpy.array([run.mesh(name, time).points for time in spread(run.times, 4)])
               for name in run.solids_with_fields]
     fluid = run.mesh("fluid", run.times[-1])
-    axes = quietest([(shape - shape[0]).reshape(-1, 3) for shape in shapes], [2, 1, 0])
-    normal = quietest([fluid.point_data["velocity"]], axes)[0]
+    flows = [run.mesh("fluid", time).point_data["velocity"] for time in spread(run.times, 4)]
+    squares = (numpy.concatenate(flows).astype(float)**2).sum(axis=0)
+    axes = [axis for axis in (2, 1, 0) if squares[axis] <= 0.9 * squares.sum()]
+    axes = quietest([(shape - shape[0]).reshape(-1, 3) for shape in shapes], axes)
+    normal = quietest(flows[-1:], axes)[0]
 
     # Through the middle of that solid whose plane meets the most solids at the most times.
     heights = [shape[..., normal] for shape in shapes or [fluid.points[None]]]

@@ -22,6 +22,18 @@ def read_series(pvd: pathlib.Path) -> dict[float, pathlib.Path]:
             for entry in ElementTree.parse(pvd).iter("DataSet")} if pvd.exists() else {}
 
 
+def read_table(file: pathlib.Path) -> dict[str, Array]:
+    """By column. The last line has no end if the run is writing it."""
+    lines = file.read_text(encoding="utf-8").split("\n")[:-1]
+    if len(lines) < 2:
+        raise ValueError(f"'{file}' has no rows yet")
+    names, *rows = csv.reader(lines)
+    names = [re.sub(r"^'(?=[=+@-])", "", name) for name in names]
+    if "time" not in names:
+        raise ValueError(f"'{file}' has no column 'time'")
+    return dict(zip(names, numpy.array(rows, dtype=float).T))
+
+
 def read_parameters(file: pathlib.Path) -> dict[str, str]:
     """By the paths that --set takes, so each constant is an entry."""
     entries: dict[str, str] = {}
@@ -48,15 +60,7 @@ class Run:
     def __init__(self, folder: pathlib.Path) -> None:
         self.folder = folder
         self.title = folder.name
-        # The last line has no end if the run is writing it.
-        lines = (folder / "history.csv").read_text(encoding="utf-8").split("\n")[:-1]
-        if len(lines) < 2:
-            raise ValueError(f"'{folder / 'history.csv'}' has no rows yet")
-        names, *rows = csv.reader(lines)
-        names = [re.sub(r"^'(?=[=+@-])", "", name) for name in names]
-        self.history: dict[str, Array] = dict(zip(names, numpy.array(rows, dtype=float).T))
-        if "time" not in self.history:
-            raise ValueError(f"'{folder / 'history.csv'}' has no column 'time'")
+        self.history = read_table(folder / "history.csv")
         self.dimension = 3 if self.columns("force_z") else 2
         self.solids = list(self.columns("volume"))
         self.parameters = read_parameters(folder / "parameters.prm")
@@ -67,6 +71,7 @@ class Run:
                        if (files := read_series(folder / f"{file_safe(name)}.pvd"))}
         self.times = list(self.series.get("fluid", {}))
         self.solids_with_fields = [name for name in self.series if name != "fluid"]
+        self.surfaces = [read_series(pvd) for pvd in sorted((folder / "surfaces").glob("*.pvd"))]
 
     def columns(self, quantity: str) -> dict[str, Array]:
         """The columns NAME.quantity, by NAME."""

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple, Optional
 
-from .fields import Limits, colour_scale
+from .fields import Limits, Scale, colour_scale
 from .libraries import Array, Axes, Figure, art3d, collections, numpy
 from .run import Run, spread
 from .style import label_in_full, new_figure
@@ -48,8 +48,9 @@ def draw_shaded(axes: Axes, corners: Array, colours: Array, box: Array) -> None:
     axes.add_collection3d(art3d.Poly3DCollection(corners, facecolors=colours, edgecolors=colours,
                                                  linewidths=0.2))
     axes.set(xlim=box[0], ylim=box[1], zlim=box[2], xlabel="x", ylabel="y", zlabel="z")
-    axes.set_box_aspect(numpy.ptp(box, axis=1), zoom=0.85)
-    axes.locator_params(nbins=4)
+    axes.set_box_aspect(numpy.ptp(box, axis=1), zoom=0.95)
+    axes.locator_params(nbins=3)
+    axes.tick_params(labelsize="small")
 
 
 def draw_curves(axes: Axes, corners: Array, colours: Array, box: Array) -> None:
@@ -70,6 +71,34 @@ def box_round(bodies: list[Facets], limits: Limits) -> Array:
     return box
 
 
+def draw_panels(panels: list[tuple[Run, float, list[Facets]]], field: str, label: str, scale: Scale,
+                limits: Limits) -> Figure:
+    """Each is a run, a time and what it shows."""
+    box = box_round([body for _, _, bodies in panels for body in bodies], limits)
+
+    is_plane = all(run.dimension == 2 for run, _, _ in panels)
+    n_times = len({time for _, time, _ in panels})
+    columns = n_times if len(panels) > n_times else math.ceil(math.sqrt(n_times))
+    rows = math.ceil(len(panels) / columns)
+    flatness = min(1, 0.3 + numpy.ptp(box[1]) / numpy.ptp(box[0]))
+    figure = new_figure(5 * columns + 1.2, 4.4 * rows * (flatness if is_plane else 1))
+    for i, (run, time, bodies) in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, i + 1,
+                                  projection=None if run.dimension == 2 else "3d")
+        axes.set_title(f"{run.title}\nt = {run.nearest(time):g}")
+        corners = numpy.concatenate([body.corners for body in bodies])
+        colours = scale.colours(scale.norm(numpy.concatenate([b.fields[field] for b in bodies])))
+        middles = corners.mean(axis=1)
+        inside = ((box[:, 0] <= middles) & (middles <= box[:, 1])).all(axis=1)
+        if inside.any():
+            draw = draw_shaded if run.dimension == 3 else draw_curves
+            draw(axes, corners[inside], colours[inside], box)
+    bar = figure.colorbar(collections.Collection(norm=scale.norm, cmap=scale.colours),
+                          ax=figure.axes, label=label, extend=scale.arrows, shrink=0.7)
+    label_in_full(bar.ax.yaxis)
+    return figure
+
+
 def surfaces(runs: list[Run], times: list[float], limits: Limits) -> Optional[Figure]:
     """Coloured by the first of LABELS that all bodies have. None if there are no such bodies."""
     times = sorted({runs[0].nearest(time) for time in times or spread(runs[0].times, 4)})
@@ -81,23 +110,4 @@ def surfaces(runs: list[Run], times: list[float], limits: Limits) -> Optional[Fi
     field = next(name for name in LABELS if all(name in body.fields for body in everything))
     values = numpy.concatenate([body.fields[field] for body in everything])
     scale = colour_scale({"von_mises": "stress"}.get(field, field), values, values)
-    box = box_round(everything, limits)
-
-    columns = len(times) if len(runs) > 1 else math.ceil(math.sqrt(len(times)))
-    rows = math.ceil(len(panels) / columns)
-    figure = new_figure(5 * columns + 1.2, 4.4 * rows)
-    for i, (run, time, bodies) in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, i + 1,
-                                  projection="3d" if run.dimension == 3 else None)
-        axes.set_title(f"{run.title}\nt = {run.nearest(time):g}")
-        corners = numpy.concatenate([body.corners for body in bodies])
-        colours = scale.colours(scale.norm(numpy.concatenate([b.fields[field] for b in bodies])))
-        middles = corners.mean(axis=1)
-        inside = ((box[:, 0] <= middles) & (middles <= box[:, 1])).all(axis=1)
-        if inside.any():
-            draw = draw_shaded if run.dimension == 3 else draw_curves
-            draw(axes, corners[inside], colours[inside], box)
-    bar = figure.colorbar(collections.Collection(norm=scale.norm, cmap=scale.colours),
-                          ax=figure.axes, label=LABELS[field], extend=scale.arrows, shrink=0.7)
-    label_in_full(bar.ax.yaxis)
-    return figure
+    return draw_panels(panels, field, LABELS[field], scale, limits)

@@ -160,6 +160,20 @@ void read_shape(const Section &section, SolidInput<dim> &solid) {
   solid.mesh = read_mesh<dim>(mesh);
 }
 
+void read_spring(const Section &section, const std::string &per, SolidBoundary &boundary) {
+  if (boundary.is_spring) {
+    boundary.stiffness = section.real(
+        {"Stiffness", "0", "N/m/" + per,
+         "k in the force -k d - c d' on a unit of the reference boundary, which has moved by d."},
+        Range::not_negative());
+    boundary.damping = section.real({"Damping", "0", "N s/m/" + per, "c."}, Range::not_negative());
+    if (!section.is_set("Damping"))
+      require(section, "Stiffness");
+  }
+  for (const char *entry : {"Stiffness", "Damping"})
+    section.not_used(entry, "Type");
+}
+
 Formula read_boundary_displacement(const Section &section) {
   require(section, "Value");
   return section.vector_formula(

@@ -89,6 +89,7 @@ void SolidSpace<dim>::number_nodes() {
   std::map<unsigned int, const SolidBoundary *> dirichlet;
   std::vector<SlipFace> slip_faces;
   std::vector<std::vector<unsigned int>> outer_faces;
+  std::vector<std::tuple<unsigned int, unsigned int, const SolidBoundary *>> spring_faces;
   cell_nodes.clear();
   cell_regions.clear();
   for (const auto &cell : handler.active_cell_iterators()) {
@@ -105,7 +106,10 @@ void SolidSpace<dim>::number_nodes() {
         if (boundary_of_id.count(face->boundary_id()) == 0)
           continue;
         const SolidBoundary &boundary = input.boundaries[boundary_of_id.at(face->boundary_id())];
-        if (boundary.slips)
+        if (boundary.is_spring)
+          spring_faces.emplace_back(iterators.size() - 1, cell->face_iterator_to_index(face),
+                                    &boundary);
+        else if (boundary.slips)
           slip_faces.push_back({face->boundary_id(), &boundary, outer_faces.back()});
         else
           for (const unsigned int node : face_indices)
@@ -146,6 +150,24 @@ void SolidSpace<dim>::number_nodes() {
   reference_volume = 0;
   for (const CellMap<dim> &cell : cells)
     reference_volume += cell.volume();
+  springs.clear();
+  for (const auto &[cell, face, boundary] : spring_faces)
+    add_springs_on(cell, face, *boundary);
+}
+
+template <int dim>
+void SolidSpace<dim>::add_springs_on(const unsigned int cell, const unsigned int face,
+                                     const SolidBoundary &boundary) {
+  for (const RuleBatch<dim> &batch : face_node_rule<dim>(degree, face)) {
+    const Tensor<1, dim, Simd> area =
+        cells[cell].frame(batch.shapes).face_area(face) * batch.weight;
+    for (unsigned int l = 0; l < batch.size; ++l) {
+      unsigned int i = 0;
+      for (int d = dim - 1; d >= 0; --d)
+        i = (degree + 1) * i + std::lround(degree * lane(batch.shapes.reference[d], l));
+      springs.emplace(cell, Spring<dim>(cell_nodes[cell][i], boundary, lane(area, l).norm()));
+    }
+  }
 }
 
 template <int dim>
@@ -198,6 +220,8 @@ void SolidSpace<dim>::place_initially() {
   initial_displacement.resize(dim * n_nodes());
   for (unsigned int i = 0; i < initial_displacement.size(); ++i)
     initial_displacement[i] = w[i / dim][i % dim];
+  for (auto &entry : springs)
+    entry.second.rest = w[entry.second.node];
 }
 
 template <int dim>

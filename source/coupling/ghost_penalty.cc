@@ -90,7 +90,8 @@ private:
           // A body that only touches the cells may have a fraction of zero.
           const double weight = std::max(part->fraction, std::numeric_limits<double>::epsilon());
           const double impedance = std::sqrt(fluid.density * spaces.bodies[s]->modulus);
-          sum += weight * spaces.input.method.ghost_penalty / (fluid.viscosity + h * impedance);
+          sum += weight * spaces.input.method.ghost_penalty /
+                 (state.viscosity_at_bodies + h * impedance);
           weights += weight;
         }
     return sum / weights;

@@ -47,7 +47,7 @@ flux_at(const Configuration<dim> &state, const unsigned int s, const InterfaceBa
   const Immersion &immersion = state.immersions[s];
   const double density_jump = immersion.medium_change.convected_density;
   if constexpr (is_sharp) {
-    const Number viscosity = state.viscosity(u.gradient);
+    const Number viscosity = state.viscosity(u.gradient) + state.artificial_viscosity[batch.cell];
     const Number friction = sharp_friction(state, batch, facets, viscosity);
     InterfaceFlux<dim, Number> flux =
         interface_flux(u, facets.velocity, facets.area, density_jump, friction, true);
@@ -136,6 +136,8 @@ add_surface_change(const Configuration<dim> &state, const Unknowns<Dual> &unknow
   // The volume that the solid takes from the fluid as its boundary moves.
   Medium<Simd> taken;
   taken.add(immersion.medium_change, shift * batch.area);
+  if constexpr (is_sharp)
+    taken.viscosity -= state.artificial_viscosity[batch.cell] * (shift * batch.area);
   if (!state.is_newtonian())
     taken = state.at_shear(taken, known.u.gradient);
   const FluidFlux<dim, Simd> swept = fluid_flux(known.u, taken, Tensor<1, dim, Simd>());
@@ -287,8 +289,9 @@ public:
           gradient = cell.evaluate(shapes, cell.map().frame(shapes)).gradient;
         }
         visit(s, batch,
-              sharp_friction(state, batch, {state, state.unknowns(), s, batch},
-                             state.viscosity(gradient)));
+              sharp_friction(
+                  state, batch, {state, state.unknowns(), s, batch},
+                  Simd(state.viscosity(gradient) + state.artificial_viscosity[batch.cell])));
       });
   }
 

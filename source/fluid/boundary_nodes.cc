@@ -1,4 +1,5 @@
 #include <ifem/fluid/boundary_nodes.h>
+#include <ifem/fluid/inlet.h>
 
 #include <set>
 
@@ -31,6 +32,17 @@ Tensor<2, dim> project_on_normals(const std::vector<Tensor<1, dim>> &areas,
 }
 
 } // namespace
+
+template <int dim>
+Tensor<1, dim> BoundaryNode<dim>::velocity(const double time) const {
+  return inlet != nullptr ? inlet->velocity(place_in_inlet, time)
+                          : condition->velocity(position, time);
+}
+
+template <int dim>
+Tensor<1, dim> BoundaryNode<dim>::typical_velocity(const double time) const {
+  return inlet != nullptr ? inlet->typical_velocity(place_in_inlet, time) : velocity(time);
+}
 
 template <int dim>
 std::vector<BoundaryNode<dim>> find_boundary_nodes(const FluidSpace<dim> &fluid,
@@ -85,6 +97,8 @@ std::vector<BoundaryNode<dim>> find_boundary_nodes(const FluidSpace<dim> &fluid,
   return result;
 }
 
+template struct BoundaryNode<2>;
+template struct BoundaryNode<3>;
 template std::vector<BoundaryNode<2>> find_boundary_nodes(const FluidSpace<2> &,
                                                           const BoundaryConditions<2> &, double);
 template std::vector<BoundaryNode<3>> find_boundary_nodes(const FluidSpace<3> &,

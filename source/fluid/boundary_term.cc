@@ -114,6 +114,7 @@ void BoundaryTerm<dim>::measure(const Vector &reactions, Measures<dim> &measures
         const Simd outflow = u.velocity * area;
         measures.boundaries[face.boundary].flux += sum_lanes(outflow - terms.mass);
         measures.boundaries[face.boundary].force -= sum_lanes(traction);
+        measures.boundaries[face.boundary].torque -= sum_lanes(moment(frame.position, traction));
         energy.supply -= 0.5 * state.pure_fluid.convected_density *
                          sum_lanes(outflow * (u.velocity * u.velocity));
       });
@@ -121,14 +122,16 @@ void BoundaryTerm<dim>::measure(const Vector &reactions, Measures<dim> &measures
 
   Vector tractions = spaces.layout().make_vector();
   spaces.layout().collect(local_tractions, tractions);
-  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
+    Tensor<1, dim> &missed = measures.missed_forces.emplace_back();
     for (int d = 0; d < dim; ++d) {
       const double reaction = reactions.begin()[node.dofs[d]];
       energy.supply += reaction * state.y[node.dofs[d]];
-      for (const unsigned int index : node.boundaries)
-        measures.boundaries[index].force[d] -=
-            (reaction - tractions.begin()[node.dofs[d]]) / node.boundaries.size();
+      missed[d] = tractions.begin()[node.dofs[d]] - reaction;
     }
+    for (const unsigned int index : node.boundaries)
+      measures.boundaries[index].add_load(node.position, missed / (1. * node.boundaries.size()));
+  }
 }
 
 template class BoundaryTerm<2>;

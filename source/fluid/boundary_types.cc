@@ -1,8 +1,10 @@
 #include <ifem/base/text.h>
+#include <ifem/fluid/boundaries/flow_rate.h>
 #include <ifem/fluid/boundaries/no_slip.h>
 #include <ifem/fluid/boundaries/outflow.h>
 #include <ifem/fluid/boundaries/periodic.h>
 #include <ifem/fluid/boundaries/pressure.h>
+#include <ifem/fluid/boundaries/resistance.h>
 #include <ifem/fluid/boundaries/slip.h>
 #include <ifem/fluid/boundaries/traction.h>
 #include <ifem/fluid/boundaries/velocity.h>
@@ -26,6 +28,9 @@ const std::vector<BoundaryType> &built_in_types() {
       BoundaryType::of<Outflow>("outflow", Type::outflow),
       BoundaryType::of<Periodic>("periodic", Type::periodic),
       windkessel_boundary(),
+      BoundaryType::of<FlowRate>("flow rate", Type::flow_rate, {"Value", "Profile"}),
+      BoundaryType::of<Resistance>("resistance", Type::resistance,
+                                   {"Resistance", "Distal pressure"}),
   };
   return list;
 }

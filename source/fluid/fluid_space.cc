@@ -102,8 +102,10 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
       whole_cell_rule(cell_rule<dim>(degree, whole_cell_points(degree))),
       cut_cell_rule(cell_rule<dim>(degree, cut_cell_points(degree))),
       handlers(std::make_unique<Handlers>(input, ranks, previous)) {
-  for (unsigned int face = 0; face < 2 * dim; ++face)
+  for (unsigned int face = 0; face < 2 * dim; ++face) {
     face_rules.push_back(face_rule<dim>(degree, whole_cell_points(degree), face));
+    face_nodes.push_back(face_node_rule<dim>(degree, face));
+  }
 
   Mesh<dim> &mesh = handlers->mesh;
   std::vector<IdList> lists;

@@ -15,7 +15,6 @@ constexpr double min_part_of_speed = 0.5, min_reynolds_number = 10;
 
 template <int dim>
 std::string unstable_inflow_hint(const Discretization<dim> &spaces, const Vector &y) {
-
   const FluidInput<dim> &fluid = spaces.input.fluid;
   if (!fluid.convection)
     return {};

@@ -1,6 +1,7 @@
 #include <ifem/fluid/cell_batches.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/fluid/navier_stokes.h>
+#include <ifem/fluid/stabilization.h>
 
 namespace ifem {
 
@@ -16,6 +17,16 @@ public:
 
   void follow_overlaps() override {
     if (batches && !spaces.bodies.empty())
+      batches->follow_overlaps();
+  }
+
+  void prepare_step(const Unknowns<Simd> & /*start*/,
+                    std::map<std::string, std::string> & /*notes*/) override {
+    const std::vector<double> &added = state.artificial_viscosity;
+    const bool had_any = std::exchange(
+        has_artificial_viscosity,
+        std::any_of(added.begin(), added.end(), [](const double mu) { return mu > 0; }));
+    if (batches && (had_any || has_artificial_viscosity))
       batches->follow_overlaps();
   }
 
@@ -37,12 +48,13 @@ public:
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     const BodyForce body_force(state);
-    Simd kinetic = 0, dissipated = 0, supplied = 0;
+    Simd kinetic = 0, dissipated = 0, supplied = 0, shear_squares = 0;
     const auto add_point = [&](const FluidFields<dim, Simd> &u, const Medium<Simd> &nominal,
                                const Tensor<1, dim, Simd> &position) {
       const Medium<Simd> medium = state.at_shear(nominal, u.gradient);
       kinetic += 0.5 * medium.density * (u.velocity * u.velocity);
       dissipated += dissipation(u.gradient, medium.viscosity);
+      shear_squares += dissipation(u.gradient, medium.sheared);
       supplied += medium.density * (body_force(position) * u.velocity);
       return FluidFlux<dim, Simd>();
     };
@@ -52,6 +64,9 @@ public:
     energy.kinetic += sum_lanes(kinetic);
     energy.dissipation += sum_lanes(dissipated);
     energy.supply += sum_lanes(supplied);
+    measures.shear_squares += sum_lanes(shear_squares);
+    if (has_artificial_viscosity)
+      measures.artificial_dissipation += artificial_dissipation(state);
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for_each_source([&](const double rate, const Location<dim> &location) {
       measures.source_rate += rate;
@@ -191,6 +206,7 @@ private:
   }
 
   std::optional<Batches> batches;
+  bool has_artificial_viscosity = false;
 };
 
 } // namespace

@@ -83,6 +83,14 @@ BatchRule<dim> face_rule(const unsigned int degree, const unsigned int n_points,
 }
 
 template <int dim>
+BatchRule<dim> face_node_rule(const unsigned int degree, const unsigned int face) {
+  std::array<LineRule, dim> factors =
+      in_each_direction<dim>(to_line_rule(dealii::QGaussLobatto<1>(degree + 1)));
+  factors[face / 2] = {{face % 2 == 0 ? 0. : 1.}, {1.}};
+  return product_rule<dim>(degree, factors);
+}
+
+template <int dim>
 BatchRule<dim> node_rule(const unsigned int degree) {
   return product_rule<dim>(
       degree, in_each_direction<dim>({lagrange_nodes(degree), std::vector(degree + 1, 1.)}));
@@ -94,6 +102,8 @@ template BatchRule<2> cell_rule(unsigned int, unsigned int);
 template BatchRule<3> cell_rule(unsigned int, unsigned int);
 template BatchRule<2> face_rule(unsigned int, unsigned int, unsigned int);
 template BatchRule<3> face_rule(unsigned int, unsigned int, unsigned int);
+template BatchRule<2> face_node_rule(unsigned int, unsigned int);
+template BatchRule<3> face_node_rule(unsigned int, unsigned int);
 template BatchRule<2> node_rule(unsigned int);
 template BatchRule<3> node_rule(unsigned int);
 

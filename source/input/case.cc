@@ -84,6 +84,37 @@ Probe<dim> read_probe(const Section &section, const std::vector<SolidInput<dim>>
 }
 
 template <int dim>
+Line<dim> read_line(const Section &section) {
+  require(section, "From");
+  require(section, "To");
+  Line<dim> line{section.name(),
+                 read_point<dim>(section, {"From", "", "m", "Where the line begins."}),
+                 read_point<dim>(section, {"To", "", "m", "Where it ends."}),
+                 section.integer({"Points", "101", "",
+                                  "The number of evenly spaced samples. Those outside the fluid's "
+                                  "mesh are left out."},
+                                 2, 1000000),
+                 section.place()};
+  if (line.from == line.to)
+    section.reject("To", "the line ends where it begins");
+  return line;
+}
+
+std::optional<double> read_average_from(const Section &output, const TimeInput &time) {
+  const std::vector<double> values =
+      output.reals({"Average from", "", "s",
+                    "From this time on, the fields, the wall shear stress and the lines get their "
+                    "time averages. Blank is none."},
+                   Range::not_negative(), {0, 1});
+  if (values.empty())
+    return std::nullopt;
+  if (time.steady || values[0] >= time.end)
+    output.warn("Average from", time.steady ? "a steady state has no time averages."
+                                            : "it is not before Time/End, so nothing is averaged.");
+  return time.steady ? std::nullopt : std::optional(values[0]);
+}
+
+template <int dim>
 Source<dim> read_source(const Section &section) {
   require(section, "Position");
   if (!section.is_set("Rate"))
@@ -140,6 +171,10 @@ Case<dim> declare_and_read(const Section &top) {
   for (const Section &section : top.named_subsections("Source"))
     result.sources.push_back(read_source<dim>(section));
   require_unique_names(named, result.solids);
+  const std::vector<Section> lines = top.named_subsections("Line");
+  for (const Section &section : lines)
+    result.lines.push_back(read_line<dim>(section));
+  require_unique_names<dim>(lines, {});
 
   result.coupling = read_coupling<dim>(top.subsection("Coupling"));
   result.contact = top.subsection("Contact").flag(
@@ -171,6 +206,7 @@ Case<dim> declare_and_read(const Section &top) {
   result.output_interval = top.subsection("Output").real(
       {"Interval", "0", "s", "The simulated time between field files; 0 writes none."},
       Range::not_negative());
+  result.average_from = read_average_from(top.subsection("Output"), result.time);
 
   const Section exact = top.subsection("Exact solution");
   result.exact_velocity = exact.vector_formula(

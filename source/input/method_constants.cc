@@ -94,7 +94,10 @@ std::vector<Constant> all_constants() {
        "membrane's velocity along itself."},
       {&M::membrane_smoothing, "Membrane smoothing", not_negative,
        "How fast a membrane's wrinkles of the shortest length that the fluid resolves decay by "
-       "themselves, as a part of the true rate."}};
+       "themselves, as a part of the true rate."},
+      {&M::artificial_viscosity, "Artificial viscosity", not_negative,
+       "Where the mesh does not resolve the flow, the viscosity is raised to this times rho h "
+       "min(|u . n|, h |jump of grad u|), for Q2. With 0 there is no stabilisation."}};
 }
 
 } // namespace

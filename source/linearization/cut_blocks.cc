@@ -85,7 +85,8 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
   const Medium<double> &medium = system.state.pure_fluid;
 
   const double impedance =
-      medium.viscosity / map.size() + 0.3 * alpha * medium.density * map.size();
+      (system.state.viscosity_at_bodies + system.state.artificial_viscosity[c]) / map.size() +
+      0.3 * alpha * medium.density * map.size();
   const double softness = compliance(*system.spaces.bodies[body]);
 
   Tie &tie = ties.emplace_back(Tie{body, c, {}, {}, {}});

@@ -87,7 +87,7 @@ StokesCell &StokesBlocks<dim>::whole_cell(const unsigned int c) {
   const CellMap<dim> &map = fluid.cells[c];
   constexpr std::size_t max_shapes = 64;
   if (map.is_affine() && system.state.is_newtonian() && !blocks.convection &&
-      solid_viscosities[c] == 0 &&
+      solid_viscosities[c] == 0 && system.state.artificial_viscosity[c] == 0 &&
       std::all_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
         return system.spaces.bodies[occupant.first]->is_sharp;
       })) {

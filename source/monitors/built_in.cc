@@ -7,7 +7,9 @@
 #include <ifem/monitors/columns/probes.h>
 #include <ifem/monitors/columns/rotations.h>
 #include <ifem/monitors/columns/shapes.h>
+#include <ifem/monitors/columns/stabilization.h>
 #include <ifem/monitors/columns/throughflow.h>
+#include <ifem/monitors/columns/wall_shear.h>
 
 namespace ifem {
 
@@ -24,6 +26,8 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<ContactColumns<dim>>(),
       std::make_shared<ShapeColumns<dim>>(),
       std::make_shared<ThroughflowColumns<dim>>(),
+      std::make_shared<WallShearColumns<dim>>(),
+      std::make_shared<StabilizationColumns<dim>>(),
   };
 }
 

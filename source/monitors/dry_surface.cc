@@ -74,7 +74,7 @@ void remove_dry_forces(const CoupledSystem<dim> &system, const unsigned int s,
     const Tensor<1, dim> shift =
         spaces.fluid.periods.nearest(state.vertices[s][facet[0]] - lane(frame.position, 0));
     measures.bodies[s].add_load(frame.position + Tensor<1, dim, Simd>(shift), force);
-    measures.boundaries[boundary].force -= lane(force, 0);
+    measures.boundaries[boundary].add_load(lane(frame.position, 0), -lane(force, 0));
   };
 
   if (!spaces.bodies[s]->has_own_pressure())

@@ -1,5 +1,6 @@
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/monitors/measures.h>
+#include <ifem/monitors/wall_shear.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -13,10 +14,19 @@ namespace {
 template <int dim>
 void sum_over_ranks(const Ranks &ranks, Measures<dim> &measures) {
   EnergyBalance &energy = measures.energy;
-  std::vector<double *> places = {&energy.kinetic, &energy.elastic,       &energy.dissipation,
-                                  &energy.supply,  &measures.source_rate, &measures.solid_volume};
+  std::vector<double *> places = {&energy.kinetic,
+                                  &energy.elastic,
+                                  &energy.dissipation,
+                                  &energy.supply,
+                                  &measures.source_rate,
+                                  &measures.solid_volume,
+                                  &measures.artificial_dissipation,
+                                  &measures.shear_squares};
   for (BoundaryMeasures<dim> &boundary : measures.boundaries) {
-    places.push_back(&boundary.flux);
+    places.insert(places.end(),
+                  {&boundary.flux, &boundary.shear.integral, &boundary.shear.wetted_area});
+    for (int k = 0; k < n_rotations<dim>; ++k)
+      places.push_back(&boundary.torque[k]);
     for (int d = 0; d < dim; ++d)
       places.push_back(&boundary.force[d]);
   }
@@ -39,7 +49,7 @@ std::vector<double *> numbers_of(BodyMeasures<dim> &body, const bool is_shape) {
     add(body.straining[d], is_shape ? 0 : dim);
   }
   if (!is_shape)
-    places.push_back(&body.area);
+    places.insert(places.end(), {&body.area, &body.shear.integral, &body.shear.wetted_area});
   else {
     add(shape.orientation, shape.orientation.size());
     places.insert(places.end(), {&shape.volume, &shape.min_J});
@@ -113,6 +123,7 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system, const bool is_for_all
   for (const auto &term : system.terms)
     term->measure(reactions, measures);
   remove_dry_tractions(system, measures);
+  measure_wall_shear(system.state, measures);
   gather_bodies(spaces, is_for_all, measures);
   sum_over_ranks(spaces.ranks, measures);
   return measures;

@@ -41,18 +41,15 @@ template <int dim>
 std::vector<BodySample<dim>> placed_samples(const Configuration<dim> &state,
                                             const Body<dim> &body) {
   const Ranks &ranks = state.spaces.ranks;
-  const Periods<dim> &periods = state.spaces.fluid.periods;
   std::vector<BodySample<dim>> samples;
   ranks.together<std::runtime_error, RunFailure>(
       [&] { samples = body.node_samples(state.unknowns(), state.time); });
-  if (!periods.is_periodic())
-    return samples;
   Box<dim> box;
   for (const BodySample<dim> &sample : samples)
     box.include(sample.position);
-  const Tensor<1, dim> middle = (body.is_large ? ranks.unite(box) : box).center();
+  const Tensor<1, dim> shift = shift_into_domain(state.spaces, body, box);
   for (BodySample<dim> &sample : samples)
-    sample.position += periods.wrapped(middle) - middle;
+    sample.position += shift;
   return samples;
 }
 
@@ -89,11 +86,9 @@ template <int dim>
 BodyPatches<dim> body_patches(const Configuration<dim> &state, const unsigned int first,
                               Sampler<dim> &sampler) {
   const auto &bodies = state.spaces.bodies;
-  unsigned int end = first + 1;
-  while (end < bodies.size() && bodies[end]->input.copy > 1)
-    ++end;
+  const unsigned int end = end_of_copies(state.spaces, first);
   const bool has_cells = dynamic_cast<const MeshedBody<dim> *>(bodies[first].get()) != nullptr;
-  std::vector<std::pair<std::string, int>> fields = {{"displacement", 1}, {"velocity", 1}};
+  FieldNames fields = {{"displacement", 1}, {"velocity", 1}};
   if (has_cells)
     fields.insert(fields.end(), {{"J", 0}, {"stress", 2}, {"von_mises", 0}});
   else if (bodies[first]->is_thin)

@@ -104,6 +104,12 @@ Checkpoint read_share(const fs::path &file, const Ranks &ranks) {
   snapshot.shared = read_share(in, header.at("shared_numbers"), 1, ranks);
   snapshot.numbers_per_cell = header.at("numbers_per_cell");
   snapshot.cells = read_share(in, header.at("cells"), snapshot.numbers_per_cell, ranks);
+  if (const auto averages = header.find("averages"); averages != header.end()) {
+    checkpoint.averages = {averages->at("from"), averages->at("time"), {}};
+    for (const nlohmann::json &list : averages->at("lists"))
+      checkpoint.averages.lists.push_back(
+          {list.at("length"), read_share(in, list.at("records"), list.at("length"), ranks)});
+  }
   if (!in)
     throw InputError("--resume: '" + file.string() + "' cannot be read");
   return checkpoint;
@@ -141,6 +147,13 @@ void CheckpointFiles::write(const Checkpoint &checkpoint) {
   header["numbers_per_cell"] = snapshot.numbers_per_cell;
   header["cells"] =
       static_cast<std::size_t>(ranks.sum(snapshot.cells.size())) / snapshot.numbers_per_cell;
+  const StoredAverages &averages = checkpoint.averages;
+  if (!averages.lists.empty())
+    header["averages"] = {{"from", averages.from}, {"time", averages.time}};
+  for (const auto &[length, numbers] : averages.lists)
+    header["averages"]["lists"].push_back(
+        {{"length", length},
+         {"records", static_cast<std::size_t>(ranks.sum(numbers.size())) / length}});
   const std::string text = signature + std::to_string(format_version) + '\n' +
                            header.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) +
                            '\n';
@@ -150,6 +163,8 @@ void CheckpointFiles::write(const Checkpoint &checkpoint) {
   };
   std::vector<std::string_view> sections = {on_root(text), on_root(bytes_of(checkpoint.band)),
                                             bytes_of(snapshot.shared), bytes_of(snapshot.cells)};
+  for (const StoredAverages::Records &list : averages.lists)
+    sections.push_back(bytes_of(list.numbers));
   const std::uint32_t crc = checksum(sections, ranks);
   sections.push_back(on_root({reinterpret_cast<const char *>(&crc), sizeof crc}));
   folder.write(name_of(next_slot), OutputFolder::synced, sections);

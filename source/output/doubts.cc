@@ -23,9 +23,13 @@ std::string in_prescribed_flow(const Configuration<dim> &state, const unsigned i
   constexpr double min_crossing = 0.1;
   const std::vector<double> times = input.time.samples();
   for (const DryFacet<dim> &facet : find_dry_facets(state, s, [](const FluidBoundary &boundary) {
-         return boundary.type == Type::velocity;
+         return boundary.type == Type::velocity || boundary.type == Type::flow_rate;
        })) {
     const FluidBoundary &boundary = input.fluid.boundaries[facet.boundary];
+    if (boundary.type == Type::flow_rate)
+      return boundary.value.place().name + ": a part of this flows through the solid '" +
+             solid.name + "', which covers the boundary at " + to_text(facet.position) +
+             "; give that part of the boundary an id of its own.";
     for (const double time : times)
       if (const Tensor<1, dim> u = boundary.value.vector(facet.position, time);
           std::abs(u * facet.area) > min_crossing * u.norm() * facet.area.norm())
@@ -96,7 +100,6 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
   add_if_any([&] { return folded_cells(spaces); });
   add_if_any([&] { return hydrostatics_on_curved_cells(spaces); });
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-
     add_if_any([&] { return in_prescribed_flow(state, s); });
     if (spaces.input.solids[s].copy <= 1)
       add(spaces.bodies[s]->doubts());

@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
-#include <ifem/monitors/sampler.h>
 #include <ifem/output/body_patches.h>
 #include <ifem/output/field_series.h>
-#include <ifem/output/vtu_patches.h>
+#include <ifem/output/fluid_patches.h>
+#include <ifem/output/shear_patches.h>
 
 #include <iomanip>
 
@@ -16,39 +16,6 @@ constexpr double same_time = 1e-9;
 /// meshio reads only the last piece of a file. So one rank writes all cells as one, unless there
 /// are more nodes than this. Then each rank writes a piece of its own.
 constexpr double most_nodes_gathered = 1e6;
-
-double curl(const Tensor<2, 2> &gradient) {
-  return gradient[1][0] - gradient[0][1];
-}
-
-Tensor<1, 3> curl(const Tensor<2, 3> &gradient) {
-  Tensor<1, 3> result;
-  for (int d = 0; d < 3; ++d)
-    result[d] = gradient[(d + 2) % 3][(d + 1) % 3] - gradient[(d + 1) % 3][(d + 2) % 3];
-  return result;
-}
-
-template <int dim>
-VtuPatches<dim> fluid_patches(const Configuration<dim> &state, Sampler<dim> &sampler) {
-  const FluidSpace<dim> &fluid = state.spaces.fluid;
-  VtuPatches<dim> patches(
-      {{"velocity", 1}, {"pressure", 0}, {"vorticity", dim - 2}, {"solid_fraction", 0}},
-      fluid.degree, state.time);
-  const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
-  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-    double fraction = 0;
-    for (const auto &occupant : state.occupants[c])
-      fraction += occupant.second->fraction;
-    for (const RuleBatch<dim> &batch : nodes) {
-      const Tensor<1, dim, Simd> x = fluid.cells[c].frame(batch.shapes).position;
-      const FluidFields<dim, Simd> u = sampler.fluid(c, batch.shapes);
-      for (unsigned int l = 0; l < batch.size; ++l)
-        patches.add_node(lane(x, l), lane(u.velocity, l), lane(u.pressure, l),
-                         curl(lane(u.gradient, l)), std::clamp(fraction, 0., 1.));
-    }
-  }
-  return patches;
-}
 
 /// One file, with the head and the tail from the rank `first`.
 template <typename Patches>
@@ -71,46 +38,92 @@ void write_vtu(Patches patches, const unsigned int first, const Ranks &ranks, Ou
                 part(ranks.rank() == first, end, all.size())});
 }
 
+/// Time averages are in the field files, so a case that has them gets at least those at its end.
 template <int dim>
-std::vector<std::string> stems_of(const Case<dim> &input) {
-  std::vector<std::string> stems = {"fluid"};
+bool writes_fields(const Case<dim> &input) {
+  return input.output_interval > 0 || input.average_from;
+}
+
+/// A prescribed velocity may be a wall that moves.
+bool may_be_wall(const FluidBoundary &boundary) {
+  using Type = FluidBoundary::Type;
+  return boundary.type == Type::no_slip || boundary.type == Type::velocity ||
+         boundary.type == Type::other_velocity;
+}
+
+template <int dim>
+std::vector<SeriesName> series_of(const Case<dim> &input) {
+  std::vector<SeriesName> all = {{"fluid", false}};
   for (const SolidInput<dim> &solid : input.solids)
     if (solid.copy <= 1)
-      stems.push_back(file_safe(solid.series()));
-  return stems;
-}
-
-std::string file_name(const std::string &stem, const std::size_t index) {
-  std::ostringstream name;
-  name << "fields/" << stem << '-' << std::setfill('0') << std::setw(5) << index << ".vtu";
-  return name.str();
-}
-
-std::string pvd_text(const std::string &stem, const std::vector<double> &times) {
-  std::ostringstream out;
-  // Fifteen digits make 3 * 0.05 read 0.15.
-  out << std::setprecision(15) << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-      << "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
-  for (std::size_t i = 0; i < times.size(); ++i)
-    out << "    <DataSet timestep=\"" << times[i] << "\" file=\"" << file_name(stem, i) << "\"/>\n";
-  out << "  </Collection>\n</VTKFile>\n";
-  return out.str();
+      all.insert(all.end(),
+                 {{file_safe(solid.series()), false}, {file_safe(solid.series()), true}});
+  for (const FluidBoundary &boundary : input.fluid.boundaries)
+    if (may_be_wall(boundary))
+      all.push_back({file_safe(boundary.name), true});
+  return all;
 }
 
 } // namespace
 
-template <int dim>
-FieldSeries<dim>::FieldSeries(OutputFolder &folder, const Case<dim> &input)
-    : folder(folder), stems(stems_of(input)), interval(input.output_interval) {}
+std::string SeriesName::collection() const {
+  return (is_surface ? "surfaces/" : "") + stem + ".pvd";
+}
 
+std::string SeriesName::file(const std::size_t index) const {
+  std::ostringstream name;
+  name << (is_surface ? "surfaces/" : "fields/") << stem << '-' << std::setfill('0') << std::setw(5)
+       << index << ".vtu";
+  return name.str();
+}
+
+template <int dim>
+FieldSeries<dim>::FieldSeries(OutputFolder &folder, const Case<dim> &input, const Ranks &ranks)
+    : folder(folder), ranks(ranks), interval(input.output_interval),
+      has_files(writes_fields(input)) {
+  for (const SeriesName &name : series_of(input))
+    series.push_back({name, {}});
+}
+
+/// A run that was begun by an earlier release, or with other boundaries, lacks some surfaces.
 template <int dim>
 void FieldSeries<dim>::resume(const double time, const std::vector<double> &earlier_times) {
   times = earlier_times;
   if (interval > 0)
     next_multiple = static_cast<unsigned long>(time / interval + same_time) + 1;
-  if (!times.empty())
-    for (const std::string &stem : stems)
-      folder.write(stem + ".pvd", pvd_text(stem, times));
+  for (Series &own : series) {
+    std::vector<double> is_there(times.size());
+    std::error_code ignored;
+    for (std::size_t i = 0; i < times.size() && ranks.is_root(); ++i)
+      is_there[i] =
+          !own.name.is_surface || std::filesystem::exists(folder.path / own.name.file(i), ignored);
+    ranks.sum_in_place(is_there);
+    for (std::size_t i = 0; i < times.size(); ++i)
+      if (is_there[i] > 0)
+        own.indices.push_back(i);
+  }
+  write_collections();
+}
+
+template <int dim>
+void FieldSeries<dim>::write_collections() {
+  for (const auto &[name, indices] : series) {
+    std::ostringstream out;
+    // Fifteen digits make 3 * 0.05 read 0.15.
+    out << std::setprecision(15) << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+        << "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
+    for (const std::size_t i : indices)
+      out << "    <DataSet timestep=\"" << times[i] << "\" file=\""
+          << name.file(i).substr(name.collection().rfind('/') + 1) << "\"/>\n";
+    out << "  </Collection>\n</VTKFile>\n";
+    if (!indices.empty())
+      folder.write(name.collection(), out.str());
+  }
+}
+
+template <int dim>
+bool FieldSeries<dim>::lacks(const double time) const {
+  return has_files && (times.empty() || times.back() < time - same_time * interval);
 }
 
 template <int dim>
@@ -121,35 +134,53 @@ std::optional<double> FieldSeries<dim>::take_due_time(const double time) {
 }
 
 template <int dim>
-void FieldSeries<dim>::write(const Configuration<dim> &state) {
-  const Ranks &ranks = state.spaces.ranks;
+void FieldSeries<dim>::write(const ShownState<dim> &shown) {
+  const Configuration<dim> &state = shown.state;
+  std::vector<Series *> written;
+  auto next = series.begin();
+  const auto write_next = [&](auto patches, const unsigned int first) {
+    Series &own = *next++;
+    // A wall may have no faces.
+    if (ranks.max(patches.n_nodes()) == 0)
+      return;
+    write_vtu(std::move(patches), first, ranks, folder, own.name.file(times.size()));
+    written.push_back(&own);
+  };
+  const auto write_surface = [&](VtuPatches<dim, dim - 1> patches) {
+    const double first = ranks.min(patches.is_empty() ? ranks.size() : ranks.rank());
+    write_next(std::move(patches), static_cast<unsigned int>(first));
+  };
+
   Sampler<dim> sampler(state);
   std::optional<VtuPatches<dim>> fluid;
   ranks.together<std::runtime_error, RunFailure>(
-      [&] { fluid.emplace(fluid_patches(state, sampler)); });
-  write_vtu(*std::move(fluid), 0, ranks, folder, file_name(stems[0], times.size()));
-  auto stem = stems.begin();
-  for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s)
-    if (const Body<dim> &body = *state.spaces.bodies[s]; body.input.copy <= 1)
-      std::visit(
-          [&](auto &&patches) {
-            write_vtu(std::forward<decltype(patches)>(patches), body.owner(), ranks, folder,
-                      file_name(*++stem, times.size()));
-          },
-          body_patches(state, s, sampler));
+      [&] { fluid.emplace(fluid_patches(shown, sampler)); });
+  write_next(*std::move(fluid), 0);
+  for (unsigned int s = 0; s < state.spaces.bodies.size(); s = end_of_copies(state.spaces, s)) {
+    std::visit(
+        [&](auto &&patches) {
+          write_next(std::forward<decltype(patches)>(patches), state.spaces.bodies[s]->owner());
+        },
+        body_patches(state, s, sampler));
+    write_surface(body_shear_patches(shown, s));
+  }
+  for (unsigned int b = 0; b < state.spaces.conditions.size(); ++b)
+    if (may_be_wall(state.spaces.input.fluid.boundaries[b]))
+      write_surface(wall_shear_patches(shown, b));
 
+  for (Series *own : written)
+    own->indices.push_back(times.size());
   times.push_back(state.time);
-  for (const std::string &stem : stems)
-    folder.write(stem + ".pvd", pvd_text(stem, times));
+  write_collections();
 }
 
 template <int dim>
 bool FieldSeries<dim>::may_write(const Case<dim> &input, const std::string &name) {
-  const std::vector<std::string> stems = stems_of(input);
+  const std::vector<SeriesName> all = series_of(input);
   const std::size_t index = std::strtoul(name.c_str() + name.rfind('-') + 1, nullptr, 10);
-  return input.output_interval > 0 &&
-         std::any_of(stems.begin(), stems.end(), [&](const std::string &stem) {
-           return name == "fields" || name == stem + ".pvd" || name == file_name(stem, index);
+  return writes_fields(input) && std::any_of(all.begin(), all.end(), [&](const SeriesName &own) {
+           return name == (own.is_surface ? "surfaces" : "fields") || name == own.collection() ||
+                  name == own.file(index);
          });
 }
 

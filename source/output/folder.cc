@@ -19,6 +19,7 @@ const std::string list_name = ".ifem-files";
 const std::string draft_name = ".ifem-draft";
 /// On SMB a lock bars all other descriptors from its file, so this one serves nothing else.
 const std::string lock_name = ".ifem-lock";
+const std::vector<std::string> subfolders = {"averages", "fields", "lines", "plots", "surfaces"};
 
 bool is_present(const fs::path &path) {
   return fs::exists(fs::symlink_status(path));
@@ -34,11 +35,13 @@ fs::path without_final_slash(fs::path path) {
 /// The names of the files in a folder and in those of its subfolders that ifem uses.
 std::vector<std::string> files_in(const fs::path &folder) {
   std::vector<std::string> names;
-  for (const fs::path &subfolder : {fs::path(), fs::path("fields"), fs::path("plots")})
+  std::vector<std::string> places = subfolders;
+  places.insert(places.begin(), "");
+  for (const fs::path subfolder : places)
     if (fs::is_directory(folder / subfolder) && access((folder / subfolder).c_str(), R_OK) == 0)
       for (const fs::directory_entry &entry : fs::directory_iterator(folder / subfolder))
         if (!entry.is_directory() ||
-            (entry.path().filename() != "fields" && entry.path().filename() != "plots"))
+            std::count(subfolders.begin(), subfolders.end(), entry.path().filename()) == 0)
           names.push_back((subfolder / entry.path().filename()).string());
   return names;
 }
@@ -227,7 +230,8 @@ fs::path OutputFolder::claim(const std::string &name) {
 }
 
 void OutputFolder::sync_files() {
-  unsynced.insert({list_name, draft_name, "fields", "."});
+  unsynced.insert({list_name, draft_name, "."});
+  unsynced.insert(subfolders.begin(), subfolders.end());
   for (const std::string &name : std::exchange(unsynced, {}))
     if (!sync(path / name) && errno != ENOENT)
       fail_to_write(path / name);

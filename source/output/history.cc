@@ -33,14 +33,14 @@ std::vector<std::string> csv_cells(const std::string &line) {
 
 } // namespace
 
-History::History(OutputFolder &folder, const Ranks &ranks)
-    : folder(folder), ranks(ranks), file(folder, file_name, ranks) {}
+History::History(OutputFolder &folder, const Ranks &ranks, std::string name)
+    : folder(folder), ranks(ranks), name(std::move(name)), file(folder, this->name, ranks) {}
 
 void History::resume(const double time) {
   std::string header;
   std::uintmax_t size = 0;
   ranks.together<std::runtime_error, RunFailure>([&] {
-    const std::filesystem::path path = folder.path / file_name;
+    const std::filesystem::path path = folder.path / name;
     std::ifstream in(path);
     if (!ranks.is_root() || !in)
       return;
@@ -56,10 +56,10 @@ void History::resume(const double time) {
   columns = csv_cells(ranks.first_text(header));
 }
 
-std::vector<std::string> History::write(const Row &row) {
+std::vector<std::string> History::write(const std::vector<Row> &rows) {
   std::vector<std::string> names;
   std::set<std::string_view> seen;
-  for (const auto &column : row) {
+  for (const auto &column : rows.front()) {
     if (!seen.insert(column.first).second)
       throw RunFailure("the history has two columns called '" + column.first + "'");
     names.push_back(csv_text(column.first));
@@ -67,17 +67,20 @@ std::vector<std::string> History::write(const Row &row) {
   if (columns.empty())
     file.append(join(columns = names, ","));
 
-  std::vector<std::string> values, missing;
+  std::vector<std::string> lines(rows.size()), missing;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const std::size_t place =
         i < names.size() && names[i] == columns[i]
             ? i
             : std::find(names.begin(), names.end(), columns[i]) - names.begin();
-    values.push_back(place < row.size() ? exact_text(row[place].second) : "nan");
-    if (place == row.size())
+    for (std::size_t r = 0; r < rows.size(); ++r)
+      lines[r]
+          .append(i == 0 ? "" : ",")
+          .append(place < names.size() ? exact_text(rows[r][place].second) : "nan");
+    if (place == names.size())
       missing.push_back(columns[i]);
   }
-  file.append(join(values, ","));
+  file.append(join(lines, "\n"));
   return missing;
 }
 

@@ -24,7 +24,7 @@ Inflow compute_inflow(const Discretization<dim> &spaces, const double time) {
   Inflow sum;
   ranks.together<FormulaError, InputError>([&] {
     for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
-      const Tensor<1, dim> u = node.velocity(time);
+      const Tensor<1, dim> u = node.typical_velocity(time);
       for (int d = 0; d < dim; ++d)
         prescribed.begin()[node.dofs[d]] = u[d];
     }
@@ -149,6 +149,14 @@ void check_case(CoupledSystem<dim> &system) {
   const Discretization<dim> &spaces = system.spaces;
   for (const Source<dim> &source : spaces.input.sources)
     spaces.find_or_fail(source.position, source.place);
+  for (const Line<dim> &line : spaces.input.lines) {
+    bool is_inside = false;
+    for (unsigned int i = 0; i < line.n_points && !is_inside; ++i)
+      is_inside = spaces.find_owned(line.point(i)).has_value();
+    if (spaces.ranks.max(is_inside) == 0)
+      line.place.fail("no point of the line is in the fluid's mesh, which spans " +
+                      to_text(spaces.fluid.box.lower) + " to " + to_text(spaces.fluid.box.upper));
+  }
   if (spaces.pressure_level_is_free)
     require_balance_throughout(spaces);
 

@@ -8,6 +8,8 @@ template <int dim>
 Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overlaps wanted,
                                   Profile &profile)
     : spaces(spaces), profile(profile), pure_fluid(medium_of(spaces.input.fluid)),
+      rheology(spaces.input.fluid.viscosity_law.get(), pure_fluid.viscosity),
+      artificial_viscosity(spaces.fluid.cells.size()), viscosity_at_bodies(pure_fluid.viscosity),
       y(spaces.layout().make_local()), y_dot(y), overlaps(spaces.bodies.size()),
       occupants(spaces.fluid.cells.size()), wetted_faces(occupants.size()),
       outer_faces(wetted_faces), slip_faces(wetted_faces), wanted(wanted),

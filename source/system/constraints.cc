@@ -108,6 +108,18 @@ void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<doub
 }
 
 template <int dim>
+void Constraints<dim>::solve_on_inlets(const Vector &rhs, Vector &x) const {
+  if (spaces.inlets.empty())
+    return;
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+    if (std::any_of(node.boundaries.begin(), node.boundaries.end(), [&](const unsigned int b) {
+          return spaces.input.fluid.boundaries[b].type == FluidBoundary::Type::flow_rate;
+        }))
+      for (const unsigned int dof : node.dofs)
+        x.begin()[dof] = rhs.begin()[dof] / scale(node);
+}
+
+template <int dim>
 LocalVector Constraints<dim>::free_parts() const {
   LocalVector is_free = spaces.layout().make_local();
   Vector owned = spaces.layout().make_vector();

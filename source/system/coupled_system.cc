@@ -1,9 +1,11 @@
 #include <ifem/bodies/kinds.h>
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/formulation.h>
+#include <ifem/coupling/penalty_viscosity.h>
 #include <ifem/fluid/boundary_term.h>
 #include <ifem/fluid/lumped_term.h>
 #include <ifem/fluid/navier_stokes.h>
+#include <ifem/fluid/stabilization.h>
 #include <ifem/system/coupled_system.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -110,16 +112,21 @@ std::vector<CellJump> CoupledSystem<dim>::pressure_jumps() const {
 }
 
 template <int dim>
-std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Vector &y,
-                                                                    const Vector &y_dot) {
+std::map<std::string, std::string>
+CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vector &y_dot) {
   LocalVector values = spaces.layout().make_local(), rates = values;
   spaces.expand_state(y, values);
   spaces.layout().expand(y_dot, rates);
-  return prepare_step({values.data(), rates.data()});
+  const Unknowns<Simd> start{values.data(), rates.data()};
+  for (const auto &inlet : spaces.inlets)
+    inlet->begin_step(time, start.y);
+  stabilize(start, !std::exchange(has_stepped, true), state);
+  return prepare_step(start);
 }
 
 template <int dim>
 std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Unknowns<Simd> &start) {
+  follow_viscosity_at_bodies(start, state);
   std::map<std::string, std::string> notes;
   for (const auto &term : terms)
     term->prepare_step(start, notes);

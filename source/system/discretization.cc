@@ -22,9 +22,14 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, 
     : input(input), ranks(ranks), band(std::move(new_band)),
       fluid(input.fluid, band, ranks, previous),
       locator(fluid.cells, fluid.global_cell_indices, fluid.periods),
+      rank_boxes(fluid.cells, fluid.n_owned_cells, ranks),
       conditions(make_conditions<dim>(input.fluid.boundaries)),
       boundary_nodes(find_boundary_nodes(fluid, conditions, input.method.edge_cosine)),
-      band_with_margin(band.boxes(band.margin())) {}
+      band_with_margin(band.boxes(band.margin())) {
+  for (unsigned int b = 0; b < conditions.size(); ++b)
+    if (conditions[b]->constraint() == VelocityConstraint::flow_rate)
+      inlets.push_back(std::make_unique<Inlet<dim>>(input, b, fluid, ranks, boundary_nodes));
+}
 
 template <int dim>
 Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)

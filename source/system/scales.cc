@@ -14,7 +14,7 @@ double sample_boundary_velocity(const Discretization<dim> &spaces,
   spaces.ranks.template together<FormulaError, InputError>([&] {
     for (const double time : times) {
       for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
-        speed = std::max(speed, node.velocity(time).norm());
+        speed = std::max(speed, node.typical_velocity(time).norm());
       for (const Source<dim> &source : spaces.input.sources)
         speed =
             std::max(speed, std::abs(source.rate.scalar(source.position, time)) / cross_section);

@@ -1,5 +1,4 @@
-#include <ifem/geometry/box_tree.h>
-#include <ifem/system/discretization.h>
+#include <ifem/system/cell_records.h>
 #include <ifem/system/snapshot.h>
 
 #include <numeric>
@@ -7,51 +6,6 @@
 namespace ifem {
 
 namespace {
-
-template <int dim>
-std::vector<Tensor<1, dim>> vectors_at(const double *numbers, const unsigned int n) {
-  std::vector<Tensor<1, dim>> result(n);
-  for (unsigned int i = 0; i < n; ++i)
-    std::copy_n(numbers + dim * i, dim, &result[i][0]);
-  return result;
-}
-
-/// Sends each cell to the ranks whose own cells it may meet.
-template <int dim>
-std::vector<double> redistribute(const Snapshot &snapshot, const FluidSpace<dim> &fluid,
-                                 const Ranks &ranks) {
-  Box<dim> own;
-  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-    own.include(fluid.cells[c].box().widened(CellLocator<dim>::reach).lower);
-    own.include(fluid.cells[c].box().widened(CellLocator<dim>::reach).upper);
-  }
-  std::vector<double> corners(&own.lower[0], &own.lower[0] + dim);
-  corners.insert(corners.end(), &own.upper[0], &own.upper[0] + dim);
-  const auto all = vectors_at<dim>(ranks.concatenate(corners).data(), 2 * ranks.size());
-  std::vector<Box<dim>> boxes;
-  std::vector<unsigned int> rank_of_box;
-  for (unsigned int rank = 0; rank < ranks.size(); ++rank)
-    if (all[2 * rank][0] < all[2 * rank + 1][0]) {
-      boxes.emplace_back().include(all[2 * rank]);
-      boxes.back().include(all[2 * rank + 1]);
-      rank_of_box.push_back(rank);
-    }
-  const BoxTree<dim> tree(boxes);
-
-  std::vector<std::vector<double>> messages(ranks.size());
-  std::vector<unsigned int> found;
-  for (auto cell = snapshot.cells.begin(); cell != snapshot.cells.end();
-       cell += snapshot.numbers_per_cell) {
-    Box<dim> box;
-    for (const Tensor<1, dim> &x : vectors_at<dim>(&*cell, fluid.nodes_per_cell))
-      box.include(x);
-    tree.find(box, found);
-    for (const unsigned int i : found)
-      messages[rank_of_box[i]].insert(messages[rank_of_box[i]].end(), cell,
-                                      cell + snapshot.numbers_per_cell);
-  }
-  return ranks.exchange(messages);
-}
 
 /// The rank of each of the n shared unknowns, when they are dealt out in equal runs.
 Partition equal_shares(const StateLayout &layout, const Ranks &ranks) {
@@ -99,11 +53,7 @@ Snapshot take_snapshot(const Discretization<dim> &spaces, const Vector &state) {
   Snapshot snapshot{{}, 2 * dim * fluid.nodes_per_cell, take_shared(layout, spaces.ranks, local)};
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-    for (const RuleBatch<dim> &batch : nodes) {
-      const Tensor<1, dim, Simd> x = fluid.cells[c].frame(batch.shapes).position;
-      for (unsigned int i = 0; i < dim * batch.size; ++i)
-        snapshot.cells.push_back(x[i % dim][i / dim]);
-    }
+    append_positions(fluid, nodes, c, snapshot.cells);
     for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
       snapshot.cells.push_back(local[*dof]);
   }
@@ -114,11 +64,8 @@ template <int dim>
 void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &spaces, Vector &state) {
   const FluidSpace<dim> &fluid = spaces.fluid;
   const unsigned int n = fluid.nodes_per_cell;
-  const std::vector<double> numbers = redistribute(snapshot, fluid, spaces.ranks);
-  std::vector<CellMap<dim>> old_cells;
-  for (std::size_t first = 0; first < numbers.size(); first += snapshot.numbers_per_cell)
-    old_cells.emplace_back(fluid.degree, vectors_at<dim>(&numbers[first], n));
-  const CellLocator<dim> locator(old_cells);
+  const NearbyRecords<dim> old(spaces, snapshot.cells, snapshot.numbers_per_cell);
+  const CellLocator<dim> locator(old.cells);
 
   LocalVector local = spaces.layout().make_local();
   restore_shared(snapshot.shared, spaces.layout(), spaces.ranks, local);
@@ -137,8 +84,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
         ++n_lost;
         continue;
       }
-      const auto velocities = vectors_at<dim>(
-          &numbers[static_cast<std::size_t>(cell) * snapshot.numbers_per_cell + dim * n], n);
+      const auto velocities = vectors_at<dim>(old.values(static_cast<std::size_t>(cell)), n);
       const auto u =
           interpolate<Simd, false>(Shapes<dim>(fluid.degree, location.reference), velocities.data())
               .value;

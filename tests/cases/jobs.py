@@ -18,6 +18,7 @@ class Jobs(Case):
     """Runs the damped disk again and again in one folder."""
 
     case = DISK
+    max_energy_defect = 1e-2
 
     def arguments(self, changes=None):
         return [PRMS / "disk_damped.prm", *overrides({**self.case, **(changes or {})}),
@@ -62,7 +63,8 @@ class Jobs(Case):
         for column in ("disk.centroid_x", "disk.centroid_y"):
             self.assertAlmostEqual(results.last(column), unbroken.last(column), delta=0.002)
         self.assertLess(results.greatest("volume_defect"), 1e-3 * results["disk.volume"][0])
-        self.assertLess(results.greatest("energy_defect"), 1e-2 * results["elastic_energy"][0])
+        self.assertLess(results.greatest("energy_defect"),
+                        self.max_energy_defect * results["elastic_energy"][0])
         for name in ("fluid.pvd", "disk.pvd"):
             self.assertEqual(list(series(results.folder / name)),
                              list(series(unbroken.folder / name)))

@@ -59,17 +59,23 @@ class Itself(Case):
 
     def test_a_folded_strip(self):
         case = {**self.CASE, "Solid s/Kind": "membrane", "Solid s/Mesh/Generator": "sheet",
-                "Solid s/Mesh/Arguments": "-0.8, 0 : 0.8, 0", "Solid s/Material m/Shear modulus": 20,
+                "Solid s/Mesh/Arguments": "-0.8, 0 : 0.8, 0",
+                "Solid s/Material m/Shear modulus": 20,
                 "Solid s/Initial displacement": "0.4*sin(3*x) - x; -0.4*cos(3*x)",
                 "Solid s/Material b/Model": "Helfrich", "Solid s/Material b/Bending modulus": 1e-3,
-                "Solid s/Force density": "-60*x*abs(x); 0"}
-        results = self.simulate(case, ranks=2)
-        for file in series(results.folder / "s.pvd").values():
-            mesh = meshio.read(file)
-            curve = (mesh.points[:, :2].astype(float) @ [1, 1j])[mesh.cells[0].data]
-            self.assertEqual(crossings(curve), 0)
-        n = len(curve) // 4
-        self.assertLess(abs(curve[:n, 0, None] - curve[None, -n:, 0]).min(), 0.3 / 8)
+                "Solid s/Force density": "-60*x*abs(x); 0", "Time/End": 5, "Output/Interval": 0.5}
+        gaps = []
+        for has_contact in ("false", "true"):
+            results = self.simulate(case, {"Contact/Enabled": has_contact}, ranks=2)
+            for file in series(results.folder / "s.pvd").values():
+                mesh = meshio.read(file)
+                curve = (mesh.points[:, :2].astype(float) @ [1, 1j])[mesh.cells[0].data]
+                self.assertEqual(crossings(curve), 0)
+            n = len(curve) // 4
+            gaps.append(abs(curve[:n].reshape(-1, 1) - curve[-n:].ravel()).min())
+        # Without contact only a film of fluid holds the ends apart, and it drains.
+        reach = 0.3 / 8
+        self.assertTrue(gaps[0] < 0.4 * reach and 0.5 * reach < gaps[1] < reach, gaps)
 
     def test_the_jaws_of_a_solid(self):
         case = {**self.CASE, "Solid s/Mesh/Generator": "half_hyper_shell", "Solid s/Viscosity": 1,

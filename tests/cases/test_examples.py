@@ -7,8 +7,9 @@ ENDS = {"annulus": 1e-3, "ball": 1e-3, "cavity_disk": 1e-3, "cells": 1e-4, "cyli
         "ring": 1e-4, "settling": 1e-5, "sphere": 1e-4, "swimmer": 1e-2, "valve": 1e-2,
         "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4,
         "capillary": 1e-9, "capsule": 1e-6, "filament": 1e-2, "suspension": 1e-7,
-        "thin_valve": 1e-6, "tweezers": 1e-10}
-COARSER = {"capsule": {"Fluid/Mesh/Local refinements": 1},
+        "thin_valve": 1e-6, "tweezers": 1e-10, "heart_valve": 1e-5}
+COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
+           "capsule": {"Fluid/Mesh/Local refinements": 1},
            "capillary": {"Fluid/Mesh/Refinements": 1},
            "suspension": {"Fluid/Mesh/Refinements": 3},
            "richter": {"Fluid/Mesh/Local refinements": 0, "Solid block/Mesh/Refinements": 0},

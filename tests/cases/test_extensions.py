@@ -1,4 +1,4 @@
-"""The manual's column and boundary, built against the installed package."""
+"""The manual's column, boundary and viscosity, built against the installed package."""
 
 import math
 import re
@@ -65,11 +65,19 @@ class Extensions(Case):
         self.run_it(flat, {"Fluid/Boundary out/Resistivity": -1}, status=2)
         self.assertIn("Resistivity", self.message)
 
+    def test_a_viscosity(self):
+        self.build("sisko")
+        results = self.run_it({
+            **CHANNEL, **boundary("ends", "0, 1", "periodic"), "Time/Steady": "true",
+            **boundary("lid", 3, "velocity", "4; 0"), "Fluid/Rheology/Model": "Sisko",
+            "Fluid/Rheology/Consistency": 5}, {})
+        self.assert_close(results.last("lid.wall_shear"), 3 * 4 + 5 * 2, 1e-5)
+
     def test_the_manual_shows_what_is_built(self):
         sources = "".join(path.read_text() for folder in ("extensions", "outside")
                           for path in (ROOT / "tests" / folder).glob("*.cc"))
-        classes = re.findall(r"^template <int dim>\nclass .*?^};",
+        classes = re.findall(r"^(?:template <int dim>\nclass|class Sisko) .*?^};",
                              (ROOT / "doc/extending.md").read_text(), re.DOTALL | re.MULTILINE)
-        self.assertEqual(len(classes), 3)
+        self.assertEqual(len(classes), 4)
         for text in classes:
             self.assertIn(text, sources)

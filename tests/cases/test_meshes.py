@@ -162,7 +162,8 @@ class MeshFiles(MeshCase):
         self.assert_refused({**AT_REST, "Fluid/Mesh/File": fold}, ["Fluid/Mesh/File", "folded"])
 
     def test_the_examples_meshes_give_no_warning(self):
-        files = sorted(PRMS.glob("meshes/*.msh"))
+        # The cusp is a surface in space, which the example that has it checks.
+        files = sorted(set(PRMS.glob("meshes/*.msh")) - {PRMS / "meshes/cusp.msh"})
         self.assertEqual([mesh.warnings for mesh in self.measure(2, *files)], [[]] * len(files))
 
     def test_an_adaptive_run_reads_its_mesh_once(self):

@@ -47,6 +47,9 @@ class Constants(Case):
                   ({**swelling, "Coupling/Formulation": "sharp", "Time/End": 0.005},
                    {"Nitsche penalty": 400, "Velocity ghost penalty": 0.1, "Cells per step": 1e-4,
                     "Pressure ghost penalty": 0.04, "Velocity extension": 0.1}),
+                  ({**block, "Solid s/Kind": "membrane"},
+                   {"Membrane cell ratio": 0.1, "Membrane slip": 0, "Membrane smoothing": 0}),
+                  ({**block, "Fluid/Viscosity": 1e-3}, {"Artificial viscosity": 0}),
                   (adapted, {"Band width": 4}), (bowl, {"Edge cosine": 0.999999})]
         listed = self.ifem("--print-parameters").stdout.split("subsection Method")[1]
         self.assertEqual({name for _, changes in trials for name in changes},

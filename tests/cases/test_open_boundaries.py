@@ -67,8 +67,10 @@ class Pressure(Case):
         self.assertLess(energy[-1] - 1, 0.5 * (energy[0] - 1))
 
     def test_an_unstable_inflow_through_a_traction_is_named(self):
-        results = self.simulate({**DRIVEN, **boundary("in", 0, "traction", "150; 0")}, status=1,
-                                ranks=2)
+        case = {**DRIVEN, **boundary("in", 0, "traction", "150; 0")}
+        self.assertIn("inflow through the 'traction' boundary 'in'",
+                      self.simulate(case, ranks=2).summary["warnings"][-1])
+        results = self.simulate(case, {"Method/Artificial viscosity": 0}, status=1, ranks=2)
         self.assertIn("inflow through the 'traction' boundary 'in'", results.summary["reason"])
         self.assertNotIn("initial values", results.summary["reason"])
 

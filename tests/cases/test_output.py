@@ -24,7 +24,10 @@ class Files(Case):
             "s.force_x s.force_y walls.flux walls.outflow walls.force_x walls.force_y top.flux "
             "top.outflow top.force_x top.force_y p.velocity_x p.velocity_y p.pressure "
             "kinetic_energy elastic_energy dissipated_energy supplied_energy energy_defect "
-            "volume_defect s.torque_z s.angular_velocity_z s.contact_force_x s.contact_force_y"))
+            "volume_defect s.torque_z s.angular_velocity_z s.contact_force_x s.contact_force_y "
+            "s.area s.deformation s.inclination s.stresslet_xx s.stresslet_xy s.stresslet_yy "
+            "walls.torque_z walls.wall_shear top.torque_z top.wall_shear s.wall_shear "
+            "stabilization_share"))
         self.assertEqual((results.summary["status"], results.summary["time"]), ("finished", 0.35))
         self.assertEqual(len(results["time"]), results.summary["steps"] + 1)
         self.assertLessEqual({"reason", "rejected_steps", "unknowns", "ranks", "linear_solves",

@@ -103,11 +103,13 @@ class Crossing(Case):
         self.assert_close(fluid.point_data["solid_fraction"].mean(), results.last("s.volume"), 1e-3)
 
     def test_contact_acts_across_a_face(self):
-        for kind in ("soft", "rigid", "membrane"):
+        for kind in ("sharp", "rigid", "membrane"):
             gaps = []
             for shift, ranks in ((0, 1), (0.5, 3)):
                 results = self.simulate({
-                    **torus(2, 12), **KINDS[kind], **ball([0.5 + shift, 0.5], 0.16), "Time/End": 1.5,
+                    **torus(2, 12), **KINDS[kind], **ball([0.5 + shift, 0.5], 0.16),
+                    "Time/End": 0.6,
+                    **({} if kind == "rigid" else {"Solid s/Material m/Shear modulus": 50}),
                     "Solid s/Copies": f"-0.2, 0; {0.2 - 2 * shift}, 0",
                     "Body force": f"-60*sin(2*pi*(x - 0.5 - {shift})); 0"}, ranks=ranks)
                 self.assertLess(results.last("s_1.contact_force_x"), -0.01)
@@ -224,7 +226,8 @@ class Rheology(Case):
             results = self.simulate({
                 **CHANNEL, **KINDS[kind], **ball([0.9, 0.5], 0.25), "Fluid/Mesh/Refinements": 4,
                 **boundary("lid", 3, "velocity", "0.5; 0"), "Fluid/Initial velocity": "y - 0.5; 0",
-                **boundary("walls", 2, "velocity", "-0.5; 0"), "Time/End": 0.5, "Fluid/Viscosity": 5},
+                **boundary("walls", 2, "velocity", "-0.5; 0"), "Time/End": 0.5,
+                "Fluid/Viscosity": 5},
                 {"Solid s/Material m/Shear modulus": 50} if kind != "rigid" else {})
             on_walls = (results.last("walls.force_x") - results.last("lid.force_x")) / 2
             self.assert_close(results.last("s.stresslet_xy"), on_walls - 5, 0.02)

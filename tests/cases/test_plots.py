@@ -8,12 +8,13 @@ import matplotlib.image
 import meshio
 import numpy
 
-from cases.common import BOX, STILL, SWIRL, disk
-from fields import series
+from cases.common import BOX, CHANNEL, STILL, SWIRL, boundary, disk
+from cases.test_rheology import POWER_LAW
+from fields import last_file, series
 from harness import BUILD, Case, ROOT
 
 sys.path.append(str(ROOT / "apps"))
-from ifem_plot import fields  # noqa: E402
+from ifem_plot import fields, shear  # noqa: E402
 from ifem_plot.plane import Plane, default_plane  # noqa: E402
 from ifem_plot.run import Run  # noqa: E402
 from ifem_plot.section import Raster, Section  # noqa: E402
@@ -57,9 +58,31 @@ class Pictures(Case):
         self.assertEqual(" ".join(sorted(os.listdir(first / "plots"))),
                          "animation.gif centre.png energy.png exchange.png flux.1.png flux.png "
                          "forces.png min_J.png path.png pressure.png probes.png shape.png "
-                         "stress.png velocity.png vorticity.png")
+                         "shear.png stress.png velocity.png vorticity.png wall_shear.png")
         self.assertEqual(mine.read_text(), "mine")
         self.assertGreater(matplotlib.image.imread(first / "plots/pressure.png").std(), 0.1)
+
+    def test_shear_averages_lines_and_membranes(self):
+        flat = {**CHANNEL, **POWER_LAW, **boundary("in", 0, "flow rate", "1 + t"), "Time/End": 0.02,
+                **boundary("out", 1, "outflow"), **disk("s"), "Solid s/Kind": "membrane",
+                "Output/Interval": 0.01, "Output/Average from": 0, "Time/Tolerance": 1e-3,
+                "Line l/From": "1, 0", "Line l/To": "1, 1", "Fluid/Initial velocity": "1; 0"}
+        deep = {**BALL, "Output/Average from": 0, "Line l/From": "0, 0, 0", "Line l/To": "1, 1, 1"}
+        for case, more in ((flat, ["mean_velocity", "viscosity"]), (deep, [])):
+            folder = self.simulate(case).folder
+            names = ["OSI", "TAWSS", "lines", "surfaces", "wall_shear", *more]
+            self.plot(folder, "--only", ",".join(names), "--times", "0.01")
+            for name in names:
+                picture = matplotlib.image.imread(folder / f"plots/{name}.png")
+                # Half of it lies left of any colour bar or legend, and only curves have colours.
+                self.assertTrue(numpy.ptp(picture[:, :picture.shape[1] // 2, :3], axis=2).any(),
+                                name)
+
+        # The walls of the cube are seen from within: the three that are farthest from the eye.
+        walls, = shear.wetted_sides(last_file(folder, "surfaces/all"), "TAWSS")
+        x, y, z = walls.corners.mean(axis=1).T
+        self.assertTrue((numpy.isclose(x, 0) | numpy.isclose(y, 1) | numpy.isclose(z, 0)).all())
+        self.assertEqual(len(x), 3 * 16 * 8)
 
     def assert_same_on_any_ranks(self, case):
         def pictures(folder):

@@ -16,6 +16,9 @@ from harness import ROOT
 
 class Resume(Jobs):
     def test_kills(self):
+        # All kills may fall in the disk's release. There the steps of order 1 with which a job
+        # begins lose up to 0.2 % of the energy, and there are seven jobs.
+        self.max_energy_defect = 7 * 2e-3
         self.kill_again_and_again(6, 0.05)
 
     def test_signals_stop_a_run_cleanly(self):

@@ -76,7 +76,7 @@ class Warnings(Case):
         case = {**BOX, "Fluid/Mesh/Refinements": 3, "Fluid/Viscosity": 1e-3, "Time/End": 1.5,
                 "Solid s/Mesh/Generator": "hyper_ball_balanced",
                 "Solid s/Mesh/Arguments": "0.5, 0.5 : 0.2", "Solid s/Material m/Shear modulus": 5,
-                "Fluid/Initial velocity": SWIRL}
+                "Fluid/Initial velocity": SWIRL, "Method/Artificial viscosity": 0}
         self.assert_warns(case)
         results = self.assert_warns(case, ["energy_defect"],
                                     changes={"Time/Maximum order": 1, "Time/Tolerance": 3e-2})

@@ -177,7 +177,7 @@ TEST(ImmersedFEM, AColumnIsAddedOnce) {
   std::ifstream in(folder.path / "out/history.csv");
   std::string header, first;
   std::getline(std::getline(in, header), first);
-  EXPECT_EQ(header.substr(header.find("volume_defect")), "volume_defect,\"a, b\"");
+  EXPECT_EQ(header.substr(header.find("stabilization_share")), "stabilization_share,\"a, b\"");
   EXPECT_EQ(first.substr(first.rfind(',')), ",7");
   EXPECT_THROW(run("kinetic_energy"), RunFailure);
 }

@@ -57,4 +57,8 @@ void read_shape(const Section &section, SolidInput<dim> &solid);
 /// The `Value` of a boundary that is moved.
 Formula read_boundary_displacement(const Section &section);
 
+/// Reads a `spring`'s entries, or says that the boundary has no use for them. `per` is the unit of
+/// its extent.
+void read_spring(const Section &section, const std::string &per, SolidBoundary &boundary);
+
 } // namespace ifem

@@ -2,6 +2,7 @@
 
 #include <ifem/base/linear_constraint.h>
 #include <ifem/base/parallel.h>
+#include <ifem/bodies/springs.h>
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/cell_map.h>
 #include <ifem/geometry/periods.h>
@@ -96,6 +97,7 @@ public:
   /// What keeps the nodes of the slip boundaries in their planes, among the entries of a field.
   std::vector<LinearConstraint> slip_entries;
   std::vector<unsigned int> slip_nodes;
+  Springs<dim> springs;
   std::vector<double> initial_displacement;
 
   double reference_volume = 0;
@@ -118,6 +120,7 @@ private:
   /// `faces` are the nodes of each face on the boundary, with its middle last.
   void join_ends(const std::vector<std::vector<unsigned int>> &faces,
                  const std::map<unsigned int, const SolidBoundary *> &dirichlet);
+  void add_springs_on(unsigned int cell, unsigned int face, const SolidBoundary &boundary);
   void place_initially();
   void match_fluid(const FluidSizes &fluid_sizes, double coarsest_ratio);
 

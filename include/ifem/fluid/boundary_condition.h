@@ -62,7 +62,7 @@ struct BoundaryPoint {
 };
 
 /// Where boundaries meet, the first of these wins.
-enum class VelocityConstraint { zero, prescribed, normal, none };
+enum class VelocityConstraint { zero, flow_rate, prescribed, normal, none };
 
 /// What one boundary of the fluid prescribes. Derive a new type from VelocityBoundary, OpenBoundary
 /// or LumpedBoundary. It must not change once it is made.

@@ -5,6 +5,9 @@
 
 namespace ifem {
 
+template <int dim>
+class Inlet;
+
 /// An owned velocity node at which Q (u - g) = 0 takes the place of Q (momentum balance).
 template <int dim>
 struct BoundaryNode {
@@ -16,8 +19,14 @@ struct BoundaryNode {
   std::vector<unsigned int> boundaries;
   unsigned int winner = 0;
   const BoundaryCondition<dim> *condition = nullptr;
+  /// If a flow rate gives g.
+  const Inlet<dim> *inlet = nullptr;
+  unsigned int place_in_inlet = 0;
 
-  Tensor<1, dim> velocity(const double time) const { return condition->velocity(position, time); }
+  /// g, at a time within the present step.
+  Tensor<1, dim> velocity(double time) const;
+  /// The same at any time, but for the shape of an inlet's profile.
+  Tensor<1, dim> typical_velocity(double time) const;
 
   /// The node's rows, from the momentum balance and u - g. They are linear in both.
   Tensor<1, dim> rows(const Tensor<1, dim> &balance, const Tensor<1, dim> &error,

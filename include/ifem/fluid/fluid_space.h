@@ -79,6 +79,15 @@ public:
 
   unsigned int dofs_per_cell() const { return nodes_per_cell * dim + pressure.size(); }
 
+  unsigned int nodes_per_face() const { return nodes_per_cell / (degree + 1); }
+  /// They come first among the boundary faces.
+  std::size_t n_owned_faces() const {
+    return std::partition_point(
+               boundary_faces.begin(), boundary_faces.end(),
+               [&](const BoundaryFace &face) { return face.cell < n_owned_cells; }) -
+           boundary_faces.begin();
+  }
+
   const Mesh<dim> &mesh() const;
   const dealii::DoFHandler<dim, dim> &dof_handler() const;
   const dealii::AffineConstraints<double> &constraints() const;
@@ -88,7 +97,8 @@ public:
   const BatchRule<dim> whole_cell_rule;
   /// The rule that carries the overlap weights of a cut cell.
   const BatchRule<dim> cut_cell_rule;
-  std::vector<BatchRule<dim>> face_rules;
+  /// For each face: Gauss's rule, and its nodes.
+  std::vector<BatchRule<dim>> face_rules, face_nodes;
 
   unsigned int n_owned_cells = 0;
   unsigned long n_global_cells = 0;

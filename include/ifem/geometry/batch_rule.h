@@ -34,6 +34,19 @@ BatchRule<dim> cell_rule(unsigned int degree, unsigned int n_points);
 template <int dim>
 BatchRule<dim> face_rule(unsigned int degree, unsigned int n_points, unsigned int face);
 
+/// The nodes on a face, with the weights of Gauss and Lobatto.
+template <int dim>
+BatchRule<dim> face_node_rule(unsigned int degree, unsigned int face);
+
+/// The place among those of the node that is across from a node of the cell.
+inline unsigned int place_on_face(const unsigned int degree, const unsigned int face,
+                                  const unsigned int node) {
+  unsigned int stride = 1;
+  for (unsigned int d = 0; d < face / 2; ++d)
+    stride *= degree + 1;
+  return node % stride + node / (stride * (degree + 1)) * stride;
+}
+
 /// The nodes of the element as a rule with unit weights.
 template <int dim>
 BatchRule<dim> node_rule(unsigned int degree);

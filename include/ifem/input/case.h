@@ -63,13 +63,15 @@ struct FluidBoundary {
     total_pressure,
     /// The two kinds of type that bring a condition of their own.
     other_velocity,
-    other_traction
+    other_traction,
+    flow_rate,
+    resistance
   };
 
   /// Whether the boundary prescribes the flow through it, rather than a force.
   bool constrains_velocity() const {
     return type == Type::no_slip || type == Type::velocity || type == Type::slip ||
-           type == Type::other_velocity;
+           type == Type::other_velocity || type == Type::flow_rate;
   }
 
   /// Whether it prescribes a force.
@@ -84,6 +86,8 @@ struct FluidBoundary {
   std::tuple<std::shared_ptr<const BoundaryCondition<2>>,
              std::shared_ptr<const BoundaryCondition<3>>>
       other = {};
+  /// Of a flow rate.
+  bool is_plug = false;
 };
 
 template <int dim>
@@ -109,6 +113,9 @@ struct SolidBoundary {
   bool slips = false;
   /// Whether the edge of a membrane may turn.
   bool is_hinged = false;
+  /// If so, it is not held, but pulled back to where it starts. The factors are for a unit of area.
+  bool is_spring = false;
+  double stiffness = 0, damping = 0;
 };
 
 template <int dim>
@@ -172,6 +179,18 @@ struct Probe {
 };
 
 template <int dim>
+struct Line {
+  Tensor<1, dim> point(const unsigned int i) const {
+    return from + (to - from) * i / (n_points - 1.);
+  }
+
+  std::string name;
+  Tensor<1, dim> from, to;
+  unsigned int n_points;
+  Place place;
+};
+
+template <int dim>
 struct Source {
   Tensor<1, dim> position;
   Formula rate;
@@ -226,6 +245,9 @@ struct Case {
   std::vector<std::shared_ptr<Monitor<dim>>> monitors;
   /// A solid with more nodes is large; see Body.
   unsigned int max_direct_nodes = 0;
+  std::vector<Line<dim>> lines;
+  /// When the time averages begin, if there are any.
+  std::optional<double> average_from;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -16,4 +16,13 @@ void add_components(Row &row, const std::string &name, const dealii::Tensor<1, d
     row.emplace_back(name + "_" + "xyz"[d], vector[d]);
 }
 
+/// A torque or an angular velocity has in 2D one component, about z.
+template <int n>
+void add_axial(Row &row, const std::string &name, const dealii::Tensor<1, n> &value) {
+  if constexpr (n == 1)
+    row.emplace_back(name + "_z", value[0]);
+  else
+    add_components(row, name, value);
+}
+
 } // namespace ifem

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/monitors/balances.h>
+#include <ifem/monitors/stored_averages.h>
 #include <ifem/output/folder.h>
 #include <ifem/solvers/counts.h>
 #include <ifem/system/snapshot.h>
@@ -23,6 +24,7 @@ struct Checkpoint {
   /// The position and the cell size of each point of the Band.
   std::vector<double> band;
   Snapshot snapshot;
+  StoredAverages averages;
 };
 
 /// The two checkpoint files of a folder. A new checkpoint replaces the older one.

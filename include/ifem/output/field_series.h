@@ -1,15 +1,25 @@
 #pragma once
 
 #include <ifem/output/folder.h>
-#include <ifem/system/configuration.h>
+#include <ifem/output/shown_state.h>
 
 namespace ifem {
 
-/// fluid.pvd and NAME.pvd for each solid, with their files under fields/.
+/// The names of the files of one series, within the folder of a run.
+struct SeriesName {
+  std::string collection() const;
+  std::string file(std::size_t index) const;
+
+  std::string stem;
+  bool is_surface;
+};
+
+/// fluid.pvd and NAME.pvd for each solid, with their files under fields/. Under surfaces/, NAME.pvd
+/// and its files have the wall shear stress on each solid and each wall.
 template <int dim>
 class FieldSeries {
 public:
-  FieldSeries(OutputFolder &folder, const Case<dim> &input);
+  FieldSeries(OutputFolder &folder, const Case<dim> &input, const Ranks &ranks);
 
   /// Makes each series end with the files of these times, and goes on after `time`.
   void resume(double time, const std::vector<double> &earlier_times);
@@ -20,21 +30,28 @@ public:
   std::optional<double> take_due_time(double time);
 
   /// Whether there are series, and they end before `time`.
-  bool lacks(const double time) const {
-    return interval > 0 && (times.empty() || times.back() < time);
-  }
+  bool lacks(double time) const;
 
-  /// Adds a state that has all its overlaps to every series.
-  void write(const Configuration<dim> &state);
+  /// Adds a file to every series.
+  void write(const ShownState<dim> &shown);
 
   /// Whether a run of the case may write the file of this name.
   static bool may_write(const Case<dim> &input, const std::string &name);
 
 private:
+  struct Series {
+    SeriesName name;
+    /// Of the times for which it has a file.
+    std::vector<std::size_t> indices;
+  };
+
+  void write_collections();
+
   OutputFolder &folder;
-  /// The stems of the files: the fluid's, then the solids'.
-  std::vector<std::string> stems;
+  const Ranks ranks;
+  std::vector<Series> series;
   const double interval;
+  const bool has_files;
   unsigned long next_multiple = 0;
   std::vector<double> times;
 };

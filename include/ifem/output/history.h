@@ -5,23 +5,26 @@
 
 namespace ifem {
 
-/// The table with a row for each step.
+/// A table that grows with time, which is its first column.
 class History {
 public:
   static constexpr const char *file_name = "history.csv";
 
-  History(OutputFolder &folder, const Ranks &ranks);
+  History(OutputFolder &folder, const Ranks &ranks, std::string name = file_name);
 
   /// Drops the rows after `time`, and goes on from there with the columns that the file has.
   void resume(double time);
 
   /// Gives the names of the file's columns that the row lacks, which get NaN. Throws a RunFailure
   /// if it has two columns of one name.
-  std::vector<std::string> write(const Row &row);
+  std::vector<std::string> write(const Row &row) { return write(std::vector<Row>(1, row)); }
+  /// The rows have the same names. Only the root needs more than the first.
+  std::vector<std::string> write(const std::vector<Row> &rows);
 
 private:
   OutputFolder &folder;
   Ranks ranks;
+  const std::string name;
   LineFile file;
   /// As the file has them; none until it has a header.
   std::vector<std::string> columns;

@@ -8,13 +8,14 @@
 
 namespace ifem {
 
+/// Each field is a name and a rank: 0 for a scalar, 1 for a vector, 2 for a tensor.
+using FieldNames = std::vector<std::pair<std::string, int>>;
+
 /// Values at the nodes of each cell or facet, in the form that deal.II's writers take.
 template <int dim, int patch_dim = dim>
 class VtuPatches : public dealii::DataOutInterface<patch_dim, dim> {
 public:
-  /// Each field is a name and a rank: 0 for a scalar, 1 for a vector, 2 for a tensor.
-  VtuPatches(const std::vector<std::pair<std::string, int>> &fields, const unsigned int degree,
-             const double time)
+  VtuPatches(const FieldNames &fields, const unsigned int degree, const double time)
       : degree(degree) {
     namespace kinds = dealii::DataComponentInterpretation;
     for (const auto &[name, rank] : fields) {
@@ -83,6 +84,10 @@ private:
   }
 
   void put(const double value) { patches.back().data(row++, node) = static_cast<float>(value); }
+  void put(const std::vector<double> &values) {
+    for (const double value : values)
+      put(value);
+  }
   template <int rank>
   void put(const Tensor<rank, dim> &value) {
     for (int d = 0; d < dim; ++d)

@@ -93,6 +93,12 @@ FluidFlux<dim, Number> fluid_flux(const FluidFields<dim, Number> &u, const Mediu
               medium.relaxation * u.pressure};
 }
 
+/// The square of the rate of shear, 2 D : D.
+template <int dim>
+double shear_rate_squared(const Tensor<2, dim> &gradient) {
+  return std::max(0., scalar_product(gradient + transpose(gradient), gradient));
+}
+
 /// 2 mu D : D.
 template <int dim>
 Simd dissipation(const Tensor<2, dim, Simd> &gradient, const Simd &viscosity) {

@@ -15,22 +15,11 @@ class ViscosityLaw {
 public:
   virtual ~ViscosityLaw() = default;
 
-  /// The viscosity at a batch of velocity gradients.
-  template <int dim, typename Number>
-  [[gnu::noinline]] Number operator()(const Tensor<2, dim, Number> &gradient,
-                                      const double nominal) const {
-    const Number rate_squared = scalar_product(gradient + transpose(gradient), gradient);
-    Simd value = 0, slope = 0;
-    for (unsigned int l = 0; l < n_lanes; ++l) {
-      const Fad<double, 1> result = evaluate({1, 0, std::max(0., lane(rate_squared, l))}, nominal);
-      value[l] = result.val();
-      slope[l] = result.dx(0);
-    }
-    return value + slope * variation(rate_squared);
-  }
-
-private:
+  /// With its derivative.
   virtual Fad<double, 1> evaluate(const Fad<double, 1> &rate_squared, double nominal) const = 0;
+
+  /// Its square is added to that of the rate, whose root has no derivative at rest.
+  double min_rate = 0;
 };
 
 /// A value of `Fluid/Rheology/Model`.
@@ -40,12 +29,12 @@ struct ViscosityModel {
   ///     template <typename Number>
   ///     Number viscosity(const Number &rate_squared, double nominal) const;
   ///
-  /// whose derivative must be finite at rest. `entries` may name what it reads, so that `--set` can
+  /// whose first argument is never zero. `entries` may name what it reads, so that `--set` can
   /// change the Model of a section that has them.
   template <typename Law>
   static ViscosityModel of(std::string name, std::vector<std::string> entries = {}) {
     return {std::move(name), std::move(entries),
-            [](const Section &section) -> std::shared_ptr<const ViscosityLaw> {
+            [](const Section &section) -> std::shared_ptr<ViscosityLaw> {
               return std::make_shared<Differentiated<Law>>(section);
             }};
   }
@@ -53,7 +42,7 @@ struct ViscosityModel {
   std::string name;
   std::vector<std::string> entries;
   /// None for a Newtonian fluid.
-  std::shared_ptr<const ViscosityLaw> (*read)(const Section &);
+  std::shared_ptr<ViscosityLaw> (*read)(const Section &);
 
 private:
   template <typename Law>
@@ -66,6 +55,10 @@ private:
     Law law;
   };
 };
+
+/// Adds a model from outside the library, in place of any of its name. Call it before the case is
+/// read.
+void register_viscosity(ViscosityModel model);
 
 /// Reads the section `Fluid/Rheology`. A Newtonian fluid has no law.
 std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &section);

@@ -3,7 +3,7 @@
 #include <ifem/base/profile.h>
 #include <ifem/coupling/immersion.h>
 #include <ifem/coupling/overlap.h>
-#include <ifem/physics/viscosity.h>
+#include <ifem/physics/viscosity_table.h>
 #include <ifem/system/discretization.h>
 
 namespace ifem {
@@ -37,8 +37,17 @@ public:
     return is_cut(cell) ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
   }
 
+  /// The part of the weights of batch b of the cell's rule that no sharp body has.
+  Simd wetted_share(const unsigned int cell, const unsigned int b) const {
+    Simd share = 1;
+    for (const auto &[body, part] : occupants[cell])
+      if (spaces.bodies[body]->is_sharp)
+        share -= part->shares.empty() ? Simd(1) : part->shares[b];
+    return share;
+  }
+
   /// The medium at batch b of the cell's rule, whose points stand for `volume`, with the fluid's
-  /// nominal viscosity.
+  /// nominal viscosity and the artificial one.
   Medium<Simd> medium(const unsigned int cell, const unsigned int b, const Simd &volume,
                       const bool with_sharp_bodies = true) const {
     AssertIndexRange(b, rule(cell).size());
@@ -48,6 +57,8 @@ public:
       if (with_sharp_bodies || !spaces.bodies[body]->is_sharp)
         sum.add(immersions[body].medium_change,
                 part->shares.empty() ? volume : part->shares[b] * volume);
+    if (const double added = artificial_viscosity[cell]; added > 0)
+      sum.viscosity += added * (with_sharp_bodies ? wetted_share(cell, b) * volume : volume);
     return sum;
   }
 
@@ -70,7 +81,7 @@ public:
   Number viscosity(const Tensor<2, dim, Number> &gradient) const {
     if (is_newtonian())
       return Simd(pure_fluid.viscosity);
-    return (*spaces.input.fluid.viscosity_law)(gradient, pure_fluid.viscosity);
+    return rheology(gradient);
   }
 
   /// A medium with that in place of the nominal viscosity.
@@ -86,6 +97,12 @@ public:
   const Discretization<dim> &spaces;
   Profile &profile;
   const Medium<double> pure_fluid;
+  const ViscosityTable rheology;
+
+  /// These two stay fixed within a step. The first is for each cell, outside the sharp bodies; see
+  /// stabilize. The second is the fluid's typical one at the bodies' surfaces, for the penalties.
+  std::vector<double> artificial_viscosity;
+  double viscosity_at_bodies;
 
   double time = 0;
   LocalVector y, y_dot;

@@ -16,6 +16,9 @@ public:
   /// Without a `time` the prescribed values are taken as zero.
   void apply(const Vector &x, std::optional<double> time, Vector &result) const;
 
+  /// Makes the solution of a linear system exact on the inlets, and so their flow rates.
+  void solve_on_inlets(const Vector &rhs, Vector &x) const;
+
   /// For each local index, the part of its equation that no constraint replaces.
   LocalVector free_parts() const;
 

@@ -36,7 +36,8 @@ public:
 
   /// Fits all that stays fixed within a step to the state at its start. That changes the equations
   /// a little. Gives notes for the log, by their topics.
-  std::map<std::string, std::string> prepare_step(const Vector &y, const Vector &y_dot);
+  std::map<std::string, std::string> prepare_step(double time, const Vector &y,
+                                                  const Vector &y_dot);
 
   const Discretization<dim> &spaces;
   Configuration<dim> state;
@@ -54,6 +55,7 @@ private:
   std::map<std::string, std::string> prepare_step(const Unknowns<Simd> &start);
 
   LocalVector sums;
+  bool has_stepped = false;
 };
 
 } // namespace ifem

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <ifem/bodies/body.h>
-#include <ifem/fluid/boundary_nodes.h>
+#include <ifem/fluid/inlet.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
+#include <ifem/geometry/rank_boxes.h>
 #include <ifem/system/holdings.h>
 
 namespace ifem {
@@ -81,8 +82,10 @@ public:
   const Band<dim> band;
   const FluidSpace<dim> fluid;
   const CellLocator<dim> locator;
+  const RankBoxes<dim> rank_boxes;
   const BoundaryConditions<dim> conditions;
-  const std::vector<BoundaryNode<dim>> boundary_nodes;
+  std::vector<BoundaryNode<dim>> boundary_nodes;
+  std::vector<std::unique_ptr<Inlet<dim>>> inlets;
   std::vector<std::unique_ptr<Body<dim>>> bodies;
   /// By the index of the boundary.
   std::map<unsigned int, LumpedIndices> lumped;

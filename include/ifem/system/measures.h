@@ -14,6 +14,18 @@ struct EnergyBalance {
 /// An incompressible solid with a smaller J somewhere is not resolved.
 constexpr double min_trusted_J = 0.5;
 
+/// The tangential traction of the fluid on a surface. It is zero where that is dry.
+struct ShearIntegrals {
+  void add(const double magnitude, const double dS) {
+    integral += magnitude * dS;
+    wetted_area += dS;
+  }
+  double mean() const { return wetted_area > 0 ? integral / wetted_area : 0; }
+
+  /// Of its magnitude.
+  double integral = 0, wetted_area = 0;
+};
+
 /// The term of a body's kind sets this whole, on its first owner.
 template <int dim>
 struct BodyShape {
@@ -50,14 +62,25 @@ struct BodyMeasures {
   /// Over its surface, the integrals of 1 and of V_i n_j.
   double area = 0;
   Tensor<2, dim> straining;
+  ShearIntegrals shear;
+  /// The wall shear stress on each of this rank's facets; for a membrane, then on their backs.
+  std::vector<Tensor<1, dim>> facet_shear;
 };
 
 template <int dim>
 struct BoundaryMeasures {
+  /// Adds a force of the fluid on the boundary.
+  void add_load(const Tensor<1, dim> &position, const Tensor<1, dim> &load) {
+    force += load;
+    torque += moment(position, load);
+  }
+
   /// Outwards.
   double flux = 0;
-  /// Of the fluid on the boundary.
   Tensor<1, dim> force;
+  /// About the origin.
+  Axial<dim> torque;
+  ShearIntegrals shear;
 };
 
 /// Integrals of one state.
@@ -70,6 +93,16 @@ struct Measures {
   double source_rate = 0;
   /// Of all bodies.
   double solid_volume = 0;
+  /// The artificial viscosity's part of the dissipation.
+  double artificial_dissipation = 0;
+  /// The integral of the square of the rate of shear, in a fluid that is not Newtonian.
+  double shear_squares = 0;
+
+  /// For each of this rank's boundary nodes, the force on the boundary that the integral of the
+  /// stress misses.
+  std::vector<Tensor<1, dim>> missed_forces;
+  /// The wall shear stress at the nodes of each of its boundary faces in turn.
+  std::vector<Tensor<1, dim>> face_shear;
 };
 
 } // namespace ifem

@@ -12,10 +12,13 @@ namespace {
 SolidBoundary read_solid_boundary(const Section &section) {
   SolidBoundary boundary;
   boundary.ids = read_boundary_ids(section);
-  const unsigned int type = section.choice({"Type", "fixed", "",
-                                            "Whether this part of the solid stays where it starts, "
-                                            "is moved, or slides in its plane of symmetry."},
-                                           {"fixed", "displacement", "slip"});
+  const unsigned int type =
+      section.choice({"Type", "fixed", "",
+                      "Whether this part of the solid stays where it starts, "
+                      "is moved, slides in its plane of symmetry, or rests on springs."},
+                     {"fixed", "displacement", "slip", "spring"});
+  boundary.is_spring = type == 3;
+  read_spring(section, "m^2", boundary);
   boundary.slips = type == 2;
   if (type == 1)
     boundary.displacement = read_boundary_displacement(section);

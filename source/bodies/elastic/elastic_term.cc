@@ -184,17 +184,17 @@ public:
         Patch patch{{share.indices.volume_pressure},
                     {share.indices.volume_pressure},
                     [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
-                      add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c),
-                                       output);
+                      add_cell(share, c, unknowns, output);
                     }};
         Patch::append<dim>(patch.rows, share.indices.force, share.solid.cell_nodes[c]);
         Patch::append<dim>(patch.columns, share.indices.displacement, share.solid.cell_nodes[c]);
+        if (share.body.is_sharp && share.solid.springs.count(c) > 0)
+          Patch::append<dim>(patch.columns, share.indices.force, share.solid.cell_nodes[c]);
         visit(patch);
       }
   }
 
   void visit_entries(const double alpha, const EntryVisitor &visit) const override {
-
     for (const Share &share : shares) {
       const SolidIndices &indices = share.indices;
       if (is_first_owner(share))
@@ -273,10 +273,17 @@ private:
   }
 
   template <typename Number>
+  static void add_cell(const Share &share, const unsigned int c, const Unknowns<Number> &unknowns,
+                       LocalVector &output) {
+    add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c), output);
+    add_springs(share.solid.springs, c, share.body.spring_indices(), unknowns, output);
+  }
+
+  template <typename Number>
   void add_strain_terms(const Share &share, const Unknowns<Number> &unknowns,
                         LocalVector &output) const {
     for (unsigned int c = share.first; c < share.last; ++c)
-      add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c), output);
+      add_cell(share, c, unknowns, output);
     if (is_first_owner(share))
       output[share.indices.volume_pressure] += unknowns.linear_value(share.indices.volume_pressure);
   }
@@ -314,6 +321,7 @@ private:
     const SolidSpace<dim> &solid = share.solid;
     for (unsigned int c = share.first; c < share.last; ++c) {
       const SolidField<dim, Simd> w_dot = share.body.velocity(state.unknowns(), c);
+      measure_springs(solid.springs, c, share.body.spring_indices(), state.unknowns(), energy);
       const StrainedBatch<dim> *known = share.response(c);
       for (const RuleBatch<dim> &batch : solid.rule) {
         const auto &[frame, jet, elastic] = *known++;

@@ -97,6 +97,7 @@ void MembraneCells<dim>::add(const Unknowns<Number> &unknowns, const unsigned in
     add_bending(unknowns, c, x, forces, output);
   if (body.has_mass)
     add_inertia(unknowns, c, forces, output);
+  add_springs(body.springs, c, {indices.displacement, indices.displacement}, unknowns, output);
   body.add_sums(forces, c, &output[indices.displacement]);
   body.add_sums(motion, c, &output[indices.force]);
 }
@@ -172,11 +173,10 @@ void MembraneCells<dim>::add_inertia(const Unknowns<Number> &unknowns, const uns
 }
 
 template <int dim>
-Patch MembraneCells<dim>::patch(const unsigned int c, const bool with_force) const {
+Patch MembraneCells<dim>::patch(const unsigned int c) const {
   Patch patch;
   for (const unsigned int first : body.fields())
-    if (with_force || first != body.indices.force)
-      Patch::append<dim>(patch.rows, first, body.mesh.cells[c]);
+    Patch::append<dim>(patch.rows, first, body.mesh.cells[c]);
   if (body.has_interior)
     patch.rows.insert(patch.rows.end(), {body.indices.pressure, body.indices.growth});
   patch.columns = patch.rows;
@@ -195,6 +195,8 @@ void MembraneCells<dim>::measure(BodyMeasures<dim> &measures, EnergyBalance &ene
   for (unsigned int c = 0; c < body.n_cells(); ++c) {
     const auto x = body.shape(unknowns, c),
                rate = body.field(unknowns, c, indices.displacement, true);
+    measure_springs(body.springs, c, {indices.displacement, indices.displacement}, unknowns,
+                    energy);
     for (unsigned int b = 0; b < body.rule.size(); ++b) {
       const auto &[shapes, weight] = body.rule[b];
       const Known &point = known(c, b);

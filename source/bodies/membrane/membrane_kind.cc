@@ -13,9 +13,11 @@ SolidBoundary read_edge(const Section &section) {
   edge.ids = read_boundary_ids(section);
   const unsigned int type = section.choice(
       {"Type", "fixed", "",
-       "Whether this edge is clamped where it starts, is clamped and moved, or stays where it "
-       "starts and may turn."},
-      {"fixed", "displacement", "hinged"});
+       "Whether this edge is clamped where it starts, is clamped and moved, stays where it "
+       "starts and may turn, or rests on springs."},
+      {"fixed", "displacement", "hinged", "spring"});
+  edge.is_spring = type == 3;
+  read_spring(section, "m", edge);
   edge.is_hinged = type == 2;
   if (type == 1)
     edge.displacement = read_boundary_displacement(section);

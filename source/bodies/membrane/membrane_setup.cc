@@ -140,6 +140,8 @@ void MembraneBody<dim>::hold_edges(const Periods<dim> &periods) {
     const auto entry = boundary_of_id.find(edge.id);
     const SolidBoundary *boundary =
         entry == boundary_of_id.end() ? nullptr : &input.boundaries[entry->second];
+    if (boundary != nullptr && boundary->is_spring)
+      add_springs_on(edge, *std::exchange(boundary, nullptr));
     const bool is_clamped = boundary != nullptr && !boundary->is_hinged;
     for (const unsigned int node : mesh.side_nodes(edge.cell, edge.side)) {
       if (boundary != nullptr)
@@ -173,6 +175,8 @@ void MembraneBody<dim>::hold_edges(const Periods<dim> &periods) {
                                        : input.first_displacement(mesh.nodes[node])));
     this->surface.is_anchored.push_back(is_held && !held->second->displacement.is_given());
   }
+  for (auto &entry : springs)
+    entry.second.rest = first_positions[entry.second.node] - mesh.nodes[entry.second.node];
   for (auto &[cell, clamp] : clamps)
     for (const SurfaceRuleBatch<dim> &batch : surface_rule<dim>(clamp.side)) {
       const SurfaceFrame<dim, Simd> frame(first_shape(cell).tangents(batch.shapes));
@@ -180,6 +184,22 @@ void MembraneBody<dim>::hold_edges(const Periods<dim> &periods) {
       clamp.conormals.push_back(Simd((clamp.side % 2 == 0 ? -1 : 1) / sqrt(across * across)) *
                                 across);
     }
+}
+
+/// By Simpson's rule. In 2D an edge is a point, with a unit of depth.
+template <int dim>
+void MembraneBody<dim>::add_springs_on(const typename SurfaceMesh<dim>::Edge &edge,
+                                       const SolidBoundary &boundary) {
+  const auto nodes = mesh.side_nodes(edge.cell, edge.side);
+  for (unsigned int i = 0; i < nodes.size(); ++i) {
+    double length = 1;
+    if constexpr (dim == 3) {
+      const Tensor<1, dim> &a = mesh.nodes[nodes[0]], &b = mesh.nodes[nodes[1]],
+                           &c = mesh.nodes[nodes[2]];
+      length = (i == 1 ? 4. : 1.) / 6 * (c - a + 2 * (i - 1.) * (a - 2 * b + c)).norm();
+    }
+    springs.emplace(edge.cell, Spring<dim>(nodes[i], boundary, length));
+  }
 }
 
 template <int dim>

@@ -38,8 +38,8 @@ public:
     const double momentum = fluid.convected_density * spaces.mean_speed(start.y);
     for (MembraneCells<dim> &cells : membranes) {
       const double k = M_PI * spaces.fluid.degree / cells.body.fluid_cell_size;
-      cells.smoothing =
-          spaces.input.method.membrane_smoothing / (k * k * (4 * fluid.viscosity * k + momentum));
+      cells.smoothing = spaces.input.method.membrane_smoothing /
+                        (k * k * (4 * state.viscosity_at_bodies * k + momentum));
     }
   }
 
@@ -68,7 +68,7 @@ public:
   void visit_patches(const PatchVisitor &visit) const override {
     for (const MembraneCells<dim> &cells : membranes)
       for (unsigned int c = 0; c < cells.body.n_cells(); ++c)
-        visit(cells.patch(c, true));
+        visit(cells.patch(c));
   }
 
   void renew_own() override { is_stale = true; }
@@ -94,8 +94,7 @@ public:
       const MembraneIndices &indices = body.indices;
       const unsigned int n = dim * body.mesh.nodes.size();
       const double area = body.area / body.mesh.nodes.size(),
-                   mobility =
-                       MembraneSolver<dim>::typical_mobility(spaces.input.fluid, body, alpha);
+                   mobility = MembraneSolver<dim>::typical_mobility(state, body, alpha);
       std::fill_n(&scales[indices.displacement], n, mobility / area);
       std::fill_n(&scales[indices.force], n, 1 / area);
       // An error in the curvature is worth a force, or at most the displacement that gives it.

@@ -147,13 +147,13 @@ private:
   }
 
   double velocity_stiffness(const Face &face) const {
-    return (state.pure_fluid.viscosity / face.h + momentum) / face.h;
+    return (state.viscosity_at_bodies / face.h + momentum) / face.h;
   }
 
   template <typename Number>
   Number pressure_factor(const CellPair &pair, const Face &face) const {
     return spaces.input.method.pressure_ghost_penalty /
-           (state.pure_fluid.viscosity + momentum * face.h) *
+           (state.viscosity_at_bodies + momentum * face.h) *
            (cover.template wetted<Number>(pair) + spaces.input.method.ghost_extension) *
            (cover.template of_cell<Number>(pair.first) +
             cover.template of_cell<Number>(pair.second));

@@ -1,3 +1,4 @@
+#include <ifem/bodies/membrane/membrane_cell.h>
 #include <ifem/coupling/surface/divergence_lift.h>
 #include <ifem/coupling/surface/membrane_points.h>
 #include <ifem/coupling/surface/surface_coupling.h>
@@ -129,16 +130,14 @@ class SurfaceCoupling : public Term<dim> {
 public:
   SurfaceCoupling(const Configuration<dim> &state, const std::vector<unsigned int> &numbers)
       : Term<dim>(state), degree(spaces.fluid.degree), lift(degree), dual_lift(degree) {
-    // A force f along a membrane puts a kink into the velocity. In the mean over all places in a
-    // cell, polynomials of the degree p miss its tip by this times f h / mu.
-    const double miss = degree / (2 * (4. * degree * degree - 1));
-    const double outer = state.pure_fluid.viscosity;
-    for (const unsigned int s : numbers) {
-      const MembraneBody<dim> &body = membrane_body(spaces, s);
-      const double viscosity = (outer + body.input.inner_viscosity.value_or(outer)) / 2;
-      membranes.push_back(
-          {s, body, body.is_liquid ? 0 : spaces.input.method.membrane_slip * miss / viscosity, {}});
-    }
+    for (const unsigned int s : numbers)
+      membranes.push_back({s, membrane_body(spaces, s), 0, {}});
+  }
+
+  void prepare_step(const Unknowns<Simd> & /*start*/,
+                    std::map<std::string, std::string> & /*notes*/) override {
+    for (CoupledMembrane<dim> &membrane : membranes)
+      membrane.compliance = slip_compliance(state, membrane.body);
   }
 
   void update() override {

@@ -57,6 +57,11 @@ public:
   unsigned int field_size() const { return dim * space.n_nodes(); }
   bool has_pressure_field() const { return this->is_sharp && !this->input.compressible; }
 
+  SpringIndices spring_indices() const {
+    return {indices.force, indices.displacement,
+            this->is_sharp ? std::optional(indices.force) : std::nullopt};
+  }
+
   /// The rate at which that pressure takes back a drift of J: within a hundredth of the run.
   double recovery_rate() const { return 100 / duration; }
 

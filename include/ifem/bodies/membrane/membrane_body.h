@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/bodies/springs.h>
 #include <ifem/geometry/surface_shapes.h>
 #include <ifem/input/ids.h>
 #include <ifem/physics/membrane_law.h>
@@ -123,6 +124,7 @@ public:
   std::vector<LinearConstraint> tied_nodes;
   /// By cell.
   std::multimap<unsigned int, Clamp> clamps;
+  Springs<dim> springs;
 
   /// In the reference shape, and enclosed at the start.
   double area = 0, volume = 0;
@@ -139,6 +141,7 @@ private:
   /// Gives the edges that are not joined.
   std::vector<typename SurfaceMesh<dim>::Edge> join_edges(const Periods<dim> &periods);
   void hold_edges(const Periods<dim> &periods);
+  void add_springs_on(const typename SurfaceMesh<dim>::Edge &edge, const SolidBoundary &boundary);
   void measure(const Discretization<dim> &spaces);
   Tensor<1, dim> prescribed_displacement(unsigned int node, double time) const;
   SurfaceField<dim, Simd> first_shape(unsigned int cell) const;

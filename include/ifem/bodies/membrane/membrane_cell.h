@@ -5,6 +5,16 @@
 
 namespace ifem {
 
+/// A force f along a membrane puts a kink into the velocity. In the mean over all places in a cell
+/// of the thickness h, the fluid's polynomials miss its tip by this times f h.
+template <int dim>
+double slip_compliance(const Configuration<dim> &state, const MembraneBody<dim> &body) {
+  const double p = state.spaces.fluid.degree, outer = state.viscosity_at_bodies;
+  return body.is_liquid ? 0
+                        : state.spaces.input.method.membrane_slip * p / (4 * p * p - 1) /
+                              (outer + body.input.inner_viscosity.value_or(outer));
+}
+
 /// A membrane's own terms, cell by cell: all but those at the points that it shares with the fluid.
 /// doc/method.md has the equations.
 template <int dim>
@@ -16,8 +26,7 @@ public:
   template <typename Number>
   void add(const Unknowns<Number> &unknowns, unsigned int cell, LocalVector &output) const;
 
-  /// `with_force` adds the rows and columns of lambda.
-  Patch patch(unsigned int cell, bool with_force) const;
+  Patch patch(unsigned int cell) const;
 
   /// Throws a FormulaError.
   void measure(BodyMeasures<dim> &measures, EnergyBalance &energy) const;

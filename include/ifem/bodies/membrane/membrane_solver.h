@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/membrane/membrane_cell.h>
-#include <ifem/solvers/mass_solver.h>
+#include <ifem/solvers/direct/factors.h>
 
 namespace ifem {
 
@@ -16,28 +16,24 @@ public:
                  LocalVector &direction, LocalVector &output);
 
   /// For the waves that are midway between the body's size and the fluid's cells.
-  static double typical_mobility(const FluidInput<dim> &fluid, const Body<dim> &body, double alpha);
+  static double typical_mobility(const Configuration<dim> &state, const Body<dim> &body,
+                                 double alpha);
 
   void solve(const LocalVector &rhs, LocalVector &solution);
 
 private:
-  void assemble_mass();
-  /// The row of the factors for an unknown, counted from 1. Lambda has none.
+  /// The row of the factors for an unknown or its master, counted from 1.
   unsigned int number(unsigned int index) const;
+  void add_entry(unsigned int row, unsigned int column, double value, MatrixEntries &entries) const;
   void add_cell(const Patch &patch, LocalVector &direction, LocalVector &output,
-                MatrixEntries &entries);
-  void add_fluid(MatrixEntries &entries);
+                MatrixEntries &entries) const;
+  void add_fluid(unsigned int cell, MatrixEntries &entries) const;
 
   const Configuration<dim> &state;
   const MembraneBody<dim> &body;
   const MembraneIndices &indices;
-  const unsigned int field_size;
-  const double alpha, mobility;
+  const double alpha;
 
-  NodalMatrix mass;
-  std::optional<MassSolver> inverse_mass;
-  /// The integrals of n times the shape functions, and the field that has those.
-  std::vector<double> normal_loads, normal_field;
   /// By row, those that are prescribed or tied.
   std::vector<bool> is_identity;
   std::vector<double> values;

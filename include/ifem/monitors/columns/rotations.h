@@ -14,19 +14,11 @@ public:
     for (unsigned int s = 0; s < now.measures.bodies.size(); ++s) {
       const Body<dim> &body = *now.state.spaces.bodies[s];
       const std::string prefix = body.input.name + ".";
-      add(row, prefix + "torque", now.measures.bodies[s].torque);
-      add(row, prefix + "angular_velocity", now.measures.bodies[s].shape.angular_velocity);
+      add_axial(row, prefix + "torque", now.measures.bodies[s].torque);
+      add_axial(row, prefix + "angular_velocity", now.measures.bodies[s].shape.angular_velocity);
       for (const auto &[name, value] : body.orientation(now.measures.bodies[s].shape.orientation))
         row.emplace_back(prefix + name, value);
     }
-  }
-
-private:
-  static void add(Row &row, const std::string &name, const Axial<dim> &value) {
-    if constexpr (dim == 2)
-      row.emplace_back(name + "_z", value[0]);
-    else
-      add_components(row, name, value);
   }
 };
 

@@ -32,14 +32,10 @@ private:
     for (unsigned int c = 0; c < state.spaces.fluid.n_owned_cells; ++c) {
       cell.select(c);
       const BatchRule<dim> &rule = state.rule(c);
-      for (unsigned int b = 0; b < rule.size(); ++b) {
-        Simd share = 1;
-        for (const auto &[body, part] : state.occupants[c])
-          if (state.spaces.bodies[body]->is_sharp)
-            share -= part->shares.empty() ? Simd(1) : part->shares[b];
-        sum += Simd(share * rule[b].weight * cell.map().frame(rule[b].shapes).determinant) *
+      for (unsigned int b = 0; b < rule.size(); ++b)
+        sum += Simd(state.wetted_share(c, b) * rule[b].weight *
+                    cell.map().frame(rule[b].shapes).determinant) *
                cell.velocity_at(rule[b].shapes);
-      }
     }
     return sum_lanes(sum);
   }

@@ -21,9 +21,7 @@ public:
 
   template <typename Number>
   Number viscosity(const Number &rate_squared, const double mu_0) const {
-    // For a < 2 the power has no derivative at rest.
-    constexpr double floor = 1e-40;
-    const Number power = pow(lambda * lambda * rate_squared + floor, a / 2);
+    const Number power = std::pow(lambda, a) * pow(rate_squared, a / 2);
     return mu_inf + (mu_0 - mu_inf) * pow(1.0 + power, (n - 1) / a);
   }
 

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <ifem/system/configuration.h>
+
+namespace ifem {
+
+/// Sets the artificial viscosity of each owned cell from the state at the start of a step. With h
+/// the cell's length across a face, and at the middle of that face,
+///
+///     mu + mu_a >= c rho h min(|u . n|, h |jump of grad u|).
+///
+/// The first bound is upwinding. The second falls as h^4 in a smooth flow, so a resolved flow has
+/// no artificial viscosity at all. It follows that formula with a lag of some steps, unless
+/// `is_first`.
+template <int dim>
+void stabilize(const Unknowns<Simd> &start, bool is_first, Configuration<dim> &state);
+
+/// Its power, in this rank's cells.
+template <int dim>
+double artificial_dissipation(const Configuration<dim> &state);
+
+} // namespace ifem

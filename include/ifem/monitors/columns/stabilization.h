@@ -1,0 +1,20 @@
+#pragma once
+
+#include <ifem/monitors/monitor.h>
+#include <ifem/system/measures.h>
+
+namespace ifem {
+
+/// The artificial viscosity's part of the present dissipation.
+template <int dim>
+class StabilizationColumns : public Monitor<dim> {
+public:
+  void add_columns(const Observation<dim> &now, Row &row) override {
+    const double artificial = now.measures.artificial_dissipation;
+    row.emplace_back(
+        "stabilization_share",
+        artificial > 0 ? artificial / std::max(artificial, now.measures.energy.dissipation) : 0);
+  }
+};
+
+} // namespace ifem

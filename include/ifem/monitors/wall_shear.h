@@ -1,0 +1,19 @@
+#pragma once
+
+#include <ifem/system/configuration.h>
+#include <ifem/system/measures.h>
+
+namespace ifem {
+
+/// Adds this rank's part of the wall shear stress on the fluid's boundaries and on the bodies, to
+/// measures that have all else. doc/method.md says how it is found.
+template <int dim>
+void measure_wall_shear(const Configuration<dim> &state, Measures<dim> &measures);
+
+/// The sides of its surface that a body has the fluid on.
+template <int dim>
+unsigned int n_sides(const Body<dim> &body) {
+  return body.is_thin ? 2 : 1;
+}
+
+} // namespace ifem

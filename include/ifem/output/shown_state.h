@@ -1,0 +1,17 @@
+#pragma once
+
+#include <ifem/monitors/time_averages.h>
+
+namespace ifem {
+
+/// What the field files and the lines show of one time.
+template <int dim>
+struct ShownState {
+  /// With all its overlaps.
+  const Configuration<dim> &state;
+  const Measures<dim> &measures;
+  /// If the case has time averages.
+  std::optional<AveragedFields<dim>> means;
+};
+
+} // namespace ifem

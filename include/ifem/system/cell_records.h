@@ -1,0 +1,39 @@
+#pragma once
+
+#include <ifem/system/discretization.h>
+
+namespace ifem {
+
+/// Fields in a form that depends on no numbering and on no partition. A record has the positions of
+/// a cell's nodes in lexicographic order, and then any values.
+
+/// Begins a record.
+template <int dim>
+void append_positions(const FluidSpace<dim> &fluid, const BatchRule<dim> &nodes, unsigned int cell,
+                      std::vector<double> &records);
+
+/// The records of all ranks that may meet this rank's cells.
+template <int dim>
+struct NearbyRecords {
+  /// All ranks make it together.
+  NearbyRecords(const Discretization<dim> &spaces, const std::vector<double> &records,
+                std::size_t length);
+
+  const double *values(const std::size_t record) const {
+    return &numbers[record * length + n_coordinates];
+  }
+
+  const std::size_t length, n_coordinates;
+  std::vector<double> numbers;
+  std::vector<CellMap<dim>> cells;
+};
+
+template <int dim>
+std::vector<Tensor<1, dim>> vectors_at(const double *numbers, const unsigned int n) {
+  std::vector<Tensor<1, dim>> result(n);
+  for (unsigned int i = 0; i < n; ++i)
+    std::copy_n(numbers + dim * i, dim, &result[i][0]);
+  return result;
+}
+
+} // namespace ifem

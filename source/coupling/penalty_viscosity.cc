@@ -1,0 +1,48 @@
+#include <ifem/coupling/formulation.h>
+#include <ifem/coupling/penalty_viscosity.h>
+#include <ifem/fluid/fluid_cell.h>
+
+namespace ifem {
+
+template <int dim>
+void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> &state) {
+  const Discretization<dim> &spaces = state.spaces;
+  if (state.is_newtonian() || spaces.bodies.empty())
+    return;
+  constexpr unsigned int n_samples = 64;
+  FluidCell<dim, Simd> cell(spaces.fluid, start);
+  double logarithms = 0, count = 0;
+  for (const auto &body : spaces.bodies) {
+    const std::size_t stride = 1 + body->surface.reference_positions.size() / n_samples;
+    for (const unsigned int v : body->held.vertices) {
+      Tensor<1, dim> x = body->surface.reference_positions[v];
+      for (int d = 0; d < dim; ++d)
+        x[d] += start.y[body->surface_index + dim * v + d];
+      if (const auto location = v % stride == 0 ? spaces.find_owned(x) : std::nullopt) {
+        cell.select(location->cell);
+        const Shapes<dim> shapes(spaces.fluid.degree, Tensor<1, dim, Simd>(location->reference));
+        logarithms +=
+            std::log(state.viscosity(cell.evaluate(shapes, cell.map().frame(shapes)).gradient)[0]);
+        ++count;
+      }
+    }
+  }
+  spaces.ranks.sum_in_place(std::vector{&logarithms, &count});
+  if (count == 0)
+    return;
+  state.viscosity_at_bodies = std::exp(logarithms / count);
+
+  // Nitsche's penalty has the viscosity of each point.
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    if (const Body<dim> &body = *spaces.bodies[s]; !body.is_sharp)
+      state.immersions[s].slip_penalty.missing_viscosity = formulation_of(spaces.input, body.input)
+                                                               .immerse(spaces.input, body)
+                                                               .slip_penalty.missing_viscosity *
+                                                           state.viscosity_at_bodies /
+                                                           state.pure_fluid.viscosity;
+}
+
+template void follow_viscosity_at_bodies(const Unknowns<Simd> &, Configuration<2> &);
+template void follow_viscosity_at_bodies(const Unknowns<Simd> &, Configuration<3> &);
+
+} // namespace ifem

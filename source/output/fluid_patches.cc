@@ -1,0 +1,63 @@
+#include <ifem/output/fluid_patches.h>
+
+namespace ifem {
+
+namespace {
+
+double curl(const Tensor<2, 2> &gradient) {
+  return gradient[1][0] - gradient[0][1];
+}
+
+Tensor<1, 3> curl(const Tensor<2, 3> &gradient) {
+  Tensor<1, 3> result;
+  for (int d = 0; d < 3; ++d)
+    result[d] = gradient[(d + 2) % 3][(d + 1) % 3] - gradient[(d + 1) % 3][(d + 2) % 3];
+  return result;
+}
+
+} // namespace
+
+template <int dim>
+VtuPatches<dim> fluid_patches(const ShownState<dim> &shown, Sampler<dim> &sampler) {
+  const Configuration<dim> &state = shown.state;
+  const FluidSpace<dim> &fluid = state.spaces.fluid;
+  FieldNames names = {
+      {"velocity", 1}, {"pressure", 0}, {"vorticity", dim - 2}, {"solid_fraction", 0}};
+  if (!state.is_newtonian())
+    names.insert(names.end(), {{"shear_rate", 0}, {"viscosity", 0}});
+  if (shown.means)
+    names.insert(names.end(), {{"mean_velocity", 1}, {"mean_pressure", 0}});
+  VtuPatches<dim> patches(names, fluid.degree, state.time);
+
+  const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
+  std::vector<double> more;
+  std::size_t node = 0;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
+    double fraction = 0;
+    for (const auto &occupant : state.occupants[c])
+      fraction += occupant.second->fraction;
+    for (const RuleBatch<dim> &batch : nodes) {
+      const Tensor<1, dim, Simd> x = fluid.cells[c].frame(batch.shapes).position;
+      const FluidFields<dim, Simd> u = sampler.fluid(c, batch.shapes);
+      for (unsigned int l = 0; l < batch.size; ++l, ++node, more.clear()) {
+        if (!state.is_newtonian()) {
+          const double square = shear_rate_squared(lane(u.gradient, l));
+          more = {std::sqrt(square), state.rheology.at(square)};
+        }
+        if (shown.means) {
+          const Averaged<dim> &mean = shown.means->cells[node];
+          more.insert(more.end(), &mean.vector[0], &mean.vector[0] + dim);
+          more.push_back(mean.scalar);
+        }
+        patches.add_node(lane(x, l), lane(u.velocity, l), lane(u.pressure, l),
+                         curl(lane(u.gradient, l)), std::clamp(fraction, 0., 1.), more);
+      }
+    }
+  }
+  return patches;
+}
+
+template VtuPatches<2> fluid_patches(const ShownState<2> &, Sampler<2> &);
+template VtuPatches<3> fluid_patches(const ShownState<3> &, Sampler<3> &);
+
+} // namespace ifem

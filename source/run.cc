@@ -203,6 +203,7 @@ private:
       const Snapshot snapshot = take_snapshot(*study.spaces, stepper->y);
       remesh();
       restore_snapshot(snapshot, *study.spaces, stepper->y);
+      system().update(input.time.end, stepper->y, stepper->y_dot);
       is_recorded = true;
       last_recorded.reset();
     } else if (has_settled) {
@@ -257,6 +258,7 @@ private:
     remesh();
     for (const Snapshot &snapshot : snapshots)
       restore_snapshot(snapshot, *study.spaces, bdf_history.derivatives.emplace_back(stepper->y));
+    system().update(summary.time, bdf_history.derivatives[0], bdf_history.derivatives[1]);
     prepare_step(bdf_history.derivatives[0], bdf_history.derivatives[1]);
     is_recorded = true;
     stepper->take_over(std::move(bdf_history));

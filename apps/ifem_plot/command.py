@@ -11,11 +11,11 @@ import sys
 from typing import Optional
 from xml.etree import ElementTree
 
-from . import curves, fields, lines, shear, surfaces
+from . import curves, fields, lines, shear, surfaces, wall_profiles
 from .plane import Plane, default_plane
 from .run import Run, give_titles
 
-FIELD_PICTURES = (*fields.LABELS, "surfaces", *shear.PICTURES, "animation")
+FIELD_PICTURES = (*fields.LABELS, "surfaces", *shear.PICTURES, "wall_profiles", "animation")
 PICTURES = (*curves.PICTURES, "path", "lines", *FIELD_PICTURES)
 
 
@@ -122,6 +122,8 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
             figure = curves.paths(runs, plane)
         elif picture == "lines":
             figure = lines.lines(runs, options.times)
+        elif view and picture == "wall_profiles":
+            figure = wall_profiles.wall_profiles(view.runs, options.times)
         elif view and picture in shear.PICTURES:
             figure = shear.shear(view.runs, picture, options.times, options.window)
         elif view and picture == "animation":

@@ -9,7 +9,7 @@ from .run import Run
 from .style import label_in_full, new_figure
 
 PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J", "shape",
-            "shear")
+            "rotation", "shear")
 
 
 class Chart(NamedTuple):
@@ -41,6 +41,10 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
         return {f"{name}, {c}": values for c in "xyz"
                 for name, values in run.columns(f"{quantity}_{c}").items()
                 if name not in run.solids}
+
+    def of_solids(quantity: str) -> dict[str, Array]:
+        return {f"{name}, {c}": values for c in "xyz"
+                for name, values in run.columns(f"{quantity}_{c}").items() if name in run.solids}
 
     volumes = run.columns("volume").values()
     volume = sum(values[0] for values in volumes)
@@ -80,6 +84,10 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
         "min_J": {"least J": Chart(run.columns("min_J"), 1e-2)},
         "shape": {"Taylor's deformation": Chart(run.columns("deformation"), 1e-2),
                   "inclination in degrees": Chart(run.columns("inclination"), 10)},
+        "rotation": {
+            "angle in radians": Chart(run.columns("angle"), 1e-3),
+            "angular velocity": Chart(of_solids("angular_velocity"), 1e-6 / duration, True),
+            "torque": Chart(of_solids("torque"), 1e-3 * force * length, True)},
         "shear": {"mean wall shear stress": Chart(run.columns("wall_shear"), 0, True),
                   "stabilisation's share of the dissipation": Chart(
                       {name: values for name, values in run.history.items()
@@ -151,8 +159,8 @@ def time_series(runs: list[Run], picture: str) -> Optional[Figure]:
             values = finite(chart.curves.values())
             if (beyond := values[(values < low) | (values > high)]).size:
                 axes.annotate(f"off the scale at the start: {max(beyond, key=abs):.3g}", (1, 0),
-                              xycoords="axes fraction", xytext=(0, -3), textcoords="offset points",
-                              ha="right", va="top", fontsize="small", color="0.3")
+                              xycoords="axes fraction", xytext=(-3, 3), textcoords="offset points",
+                              ha="right", va="bottom", fontsize="small", color="0.3")
         all_axes[0].set(ylabel=label, ylim=(low, high))
         add_legend(all_axes[-1], lines)
     for axes in grid[-1]:

@@ -132,6 +132,7 @@ class Panel:
         self.time, self.plane = run.nearest(time), view.plane.of(run)
         self.run, self.outline = run, view.outline(run, time)
         self.flow: list[Array] = []
+        self.level = 0.0
         if picture == "stress":
             self.window = view.stress_window(run)
             self.image = self.typical = view.image_of_solids(run, time, "von_mises", self.window,
@@ -158,7 +159,8 @@ class Panel:
             self.typical = self.image[raster.image("solid_fraction") == 0]
 
     def title(self) -> str:
-        return f"t = {self.time:g}" + f", {self.plane}" * (self.run.dimension == 3)
+        return (f"t = {self.time:g}" + f", {self.plane}" * (self.run.dimension == 3)
+                + f", less {self.level:g}" * (self.level != 0))
 
     def draw(self, axes: Axes, scale: Scale) -> list[Any]:
         """Returns what it added, with the image first."""
@@ -189,6 +191,17 @@ class Panel:
                            v * stretch, pivot="middle", units="inches", scale=4, width=0.016,
                            headwidth=4, minlength=0, color="white", edgecolor="black",
                            linewidth=0.25)
+
+
+def common_levels(fields: list[Array]) -> list[float]:
+    """What to take off each of these pressures. That is zero, unless their levels differ by far
+    more than any of them varies, as behind a Windkessel."""
+    ranges = numpy.array([numpy.nanpercentile(field, [1, 50, 99]) if numpy.isfinite(field).any()
+                          else [0, 0, 0] for field in fields])
+    variation = numpy.median(ranges[:, 2] - ranges[:, 0])
+    if not 0 < 10 * variation < numpy.ptp(ranges[:, 1]):
+        return [0] * len(fields)
+    return [round(float(level), -math.floor(math.log10(variation))) for level in ranges[:, 1]]
 
 
 def common_scale(picture: str, panels: list[Panel]) -> Scale:
@@ -262,6 +275,11 @@ def snapshots(view: View, picture: str) -> Optional[Figure]:
         runs = [run for run in runs
                 if all(picture in run.mesh("fluid", time).point_data for time in times)]
     panels = [[Panel(view, picture, run, time) for run in runs] for time in times]
+    if picture == "pressure":
+        everything = sum(panels, [])
+        for panel, level in zip(everything, common_levels([panel.typical for panel in everything])):
+            panel.level = level
+            panel.image, panel.typical = panel.image - level, panel.typical - level
     return lay_out(picture, panels, scales_by_time(picture, panels))[0] if runs else None
 
 

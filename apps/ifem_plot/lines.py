@@ -2,7 +2,8 @@
 
 from typing import Optional
 
-from .curves import add_legend
+from .curves import add_legend, finite
+from .fields import common_levels
 from .libraries import Array, Axes, Figure, numpy
 from .run import Run, read_table, spread
 from .style import label_in_full, new_figure
@@ -23,6 +24,8 @@ def profiles(run: Run, file: str, times: list[float]) -> dict[str, Table]:
         return {}
     table = read_table(run.folder / "lines" / file)
     found = [rows_at(table, time) for time in times or spread(sorted(set(table["time"])), 5)]
+    for rows in found:
+        rows["viscosity"][rows["in_solid"] != 0] = numpy.nan
     result = {f"t = {rows['time'][0]:g}": rows for rows in found}
     if (run.folder / "averages" / file).exists():
         means = read_table(run.folder / "averages" / file)
@@ -46,8 +49,7 @@ def lines(runs: list[Run], times: list[float]) -> Optional[Figure]:
                      for label, rows in profiles(run, file, times).items()] for file in files}
     everything = [rows for column in curves.values() for _, _, rows in column]
     quantities = [name for name in QUANTITIES if any(
-        name in rows and (name != "viscosity" or numpy.ptp(rows[name][rows["in_solid"] == 0]
-                                                           if 0 in rows["in_solid"] else 0) > 0)
+        name in rows and (name != "viscosity" or len(set(finite([rows[name]]))) > 1)
         for rows in everything)]
     if not quantities:
         return None
@@ -58,13 +60,17 @@ def lines(runs: list[Run], times: list[float]) -> Optional[Figure]:
     for all_axes, (file, column) in zip(grid.T, curves.items()):
         all_axes[0].set_title(file.removesuffix(".csv"))
         all_axes[-1].set_xlabel("distance along the line")
+        levels = common_levels([rows["pressure"] for _, _, rows in column])
+        for _, _, rows in column if any(levels) else []:
+            rows["pressure"] = rows["pressure"] - rows["pressure"][-1]
         for axes, quantity in zip(all_axes, quantities):
             for i, label, rows in (curve for curve in column if quantity in curve[2]):
                 name = label if len(runs) == 1 else f"{runs[i].folder.name}, {label}"
                 drawn[name] = draw(axes, rows, quantity, linestyle=("-", "--", "-.", ":")[i % 4],
                                    color="k" if label == "time average"
                                    else f"C{labels.index(label) % 10}")
-            axes.set_ylabel(quantity.replace("_", " in "))
+            axes.set_ylabel(quantity.replace("_", " in ")
+                            + ", less that at the end" * (quantity == "pressure" and any(levels)))
             axes.grid(alpha=0.3)
             label_in_full(axes.xaxis, axes.yaxis)
     add_legend(grid[0, -1], drawn)

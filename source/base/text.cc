@@ -65,7 +65,11 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
 
 std::string nearest(const std::string &word, const std::vector<std::string> &candidates) {
   const auto distance = [&](const std::string &candidate) {
-    return edit_distance(lower_case(word), lower_case(candidate));
+    // A name that was cut short comes before any other but a near miss.
+    const bool is_cut_short =
+        word.size() > 3 && lower_case(candidate).rfind(lower_case(word), 0) == 0;
+    const double edits = edit_distance(lower_case(word), lower_case(candidate));
+    return is_cut_short ? std::min(edits, 1.5) : edits;
   };
   const auto best =
       std::min_element(candidates.begin(), candidates.end(),

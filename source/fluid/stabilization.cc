@@ -90,26 +90,37 @@ void stabilize(const Unknowns<Simd> &start, const bool is_first, Configuration<d
   const CouplingInput &coupling = state.spaces.input.coupling;
   if (factor == 0 || (!coupling.conservative && coupling.other.empty()))
     return;
+  // Galerkin's method is more accurate without help until the formula gives several times mu.
+  constexpr double margin = 4;
   const double min_viscosity = state.is_newtonian() ? state.pure_fluid.viscosity : 0;
   // The part of the last value that stays. With less, the value would swing from step to step
   // between too much and too little, and the steps would follow that.
   const double memory = is_first ? 0 : state.spaces.input.time.steady ? 0.5 : 0.9;
+  // That damps the same jumps, and they are as much the extension's as the flow's.
+  const auto has_ghost_penalty = [&](const unsigned int c) {
+    return std::any_of(
+        state.occupants[c].begin(), state.occupants[c].end(),
+        [&](const auto &occupant) { return state.spaces.bodies[occupant.first]->is_sharp; });
+  };
   FaceMiddles<dim> middles(fluid, start);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     double needed = 0;
-    if (factor * fluid.cells[c].max_length() * max_nodal_speed(fluid, c, start.y) > min_viscosity)
+    if (factor * fluid.cells[c].max_length() * max_nodal_speed(fluid, c, start.y) >
+        margin * min_viscosity)
       for (unsigned int k = 0; k < fluid.neighbors[c].size(); ++k) {
+        if (has_ghost_penalty(c) || has_ghost_penalty(fluid.neighbors[c][k]))
+          continue;
         const unsigned int face = fluid.neighbor_faces[c][k];
         const auto own = middles.at(c, face);
-        const double h = fluid.cells[c].length(face / 2),
-                     viscosity = state.is_newtonian()
-                                     ? min_viscosity
-                                     : state.rheology.at(shear_rate_squared(own.gradient));
-        if (factor * h * own.normal_speed > viscosity)
+        const double h = fluid.cells[c].length(face / 2);
+        const double bearable =
+            margin * (state.is_newtonian() ? min_viscosity
+                                           : state.rheology.at(shear_rate_squared(own.gradient)));
+        if (factor * h * own.normal_speed > bearable)
           needed = std::max(
               needed,
               factor * h * std::min(own.normal_speed, h * middles.jump(c, fluid.neighbors[c][k])) -
-                  viscosity);
+                  bearable);
       }
     double &added = state.artificial_viscosity[c];
     added = memory * added + (1 - memory) * needed;

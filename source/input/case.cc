@@ -37,7 +37,7 @@ FluidInput<dim> read_fluid(const Section &section, std::vector<Section> &named) 
       section.choice({"Pressure element", "discontinuous", "",
                       "A discontinuous pressure conserves mass in each cell."},
                      {"discontinuous", "continuous"}) == 1;
-  fluid.viscosity_law = read_viscosity_law(section.subsection("Rheology"));
+  fluid.viscosity_law = read_viscosity_law(section.subsection("Rheology"), fluid.viscosity);
   fluid.mesh = read_mesh<dim>(section.subsection("Mesh"));
   for (const Section &boundary : section.named_subsections("Boundary")) {
     fluid.boundaries.push_back(read_fluid_boundary(boundary));

@@ -11,11 +11,34 @@ namespace ifem {
 
 namespace {
 
-/// The numbers of a row, if it has nothing else. Between semicolons they may have decimal commas.
-std::optional<std::vector<double>> numbers_of_row(const std::string &row) {
+std::vector<std::string> cells_of_row(const std::string &row) {
   const std::size_t first = row.find(';') != std::string::npos ? row.find(';') : row.find(',');
+  return cells_of(row, first == std::string::npos ? ' ' : row[first], 1);
+}
+
+/// Those of x, y and z, if a header names them all. A unit may follow the name.
+std::vector<std::size_t> named_columns(const std::vector<std::string> &header, const int dim) {
+  std::vector<std::size_t> columns;
+  for (int d = 0; d < dim; ++d) {
+    const std::regex name(std::string("^ *") + "xyz"[d] + "($|[^a-z0-9])", std::regex::icase);
+    const auto found = std::find_if(header.begin(), header.end(), [&](const std::string &cell) {
+      return std::regex_search(cell, name);
+    });
+    if (found == header.end())
+      return {};
+    columns.push_back(found - header.begin());
+  }
+  return columns;
+}
+
+/// The numbers in those columns, or else in the whole row, if there is nothing else. Between
+/// semicolons they may have decimal commas.
+std::optional<std::vector<double>> numbers_of_row(const std::vector<std::string> &cells,
+                                                  const std::vector<std::size_t> &columns) {
   std::vector<double> numbers;
-  for (const std::string &cell : cells_of(row, first == std::string::npos ? ' ' : row[first], 1)) {
+  for (std::size_t i = 0; i < (columns.empty() ? cells.size() : columns.size()); ++i) {
+    const std::size_t column = columns.empty() ? i : columns[i];
+    const std::string cell = column < cells.size() ? cells[column] : "";
     const char mark = cell.find(',') == std::string::npos ? '.' : ',';
     if (const std::optional<double> number = number_in(cell, mark))
       numbers.push_back(*number);
@@ -29,12 +52,19 @@ template <int dim>
 std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
                                        const Place &place) {
   std::vector<Tensor<1, dim>> offsets;
+  std::vector<std::size_t> columns;
   for (const Record &row : rows) {
-    const auto numbers = numbers_of_row(row.text);
-    const bool is_header = !source.empty() && &row == rows.data() && !numbers &&
-                           !std::regex_search(row.text, std::regex(R"(^\W*\d)"));
-    if (is_header)
+    const std::vector<std::string> cells = cells_of_row(row.text);
+    const auto has_number = [](const std::string &cell) {
+      return std::regex_search(cell, std::regex(R"(^\W*\d)"));
+    };
+    if (!source.empty() && offsets.empty() &&
+        std::none_of(cells.begin(), cells.end(), has_number)) {
+      if (columns.empty())
+        columns = named_columns(cells, dim);
       continue;
+    }
+    const auto numbers = numbers_of_row(cells, columns);
     if (!numbers || numbers->size() != dim)
       place.fail((source.empty() ? "offset " : source + ":") + std::to_string(row.line) + ": '" +
                  squeeze(row.text) + "' must be " + std::to_string(dim) +

@@ -96,8 +96,8 @@ std::vector<Constant> all_constants() {
        "How fast a membrane's wrinkles of the shortest length that the fluid resolves decay by "
        "themselves, as a part of the true rate."},
       {&M::artificial_viscosity, "Artificial viscosity", not_negative,
-       "Where the mesh does not resolve the flow, the viscosity is raised to this times rho h "
-       "min(|u . n|, h |jump of grad u|), for Q2. With 0 there is no stabilisation."}};
+       "Where the mesh does not resolve the flow, the viscosity is raised by this times rho h "
+       "min(|u . n|, h |jump of grad u|), less 4 mu, for Q2. With 0 there is no stabilisation."}};
 }
 
 } // namespace

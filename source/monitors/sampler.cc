@@ -23,8 +23,9 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
       for (unsigned int l = 0; l < n_lanes; ++l)
         if (samples[l]) {
           const BodySample<dim> &sample = *samples[l];
-          fields.pressure[l] =
-              (occupier.has_own_pressure() ? 0 : lane(before, l)) - trace(sample.stress) / dim;
+          if (occupier.has_stress)
+            fields.pressure[l] =
+                (occupier.has_own_pressure() ? 0 : lane(before, l)) - trace(sample.stress) / dim;
           if (occupier.is_sharp) {
             set_lane(fields.velocity, l, sample.velocity);
             set_lane(fields.gradient, l, sample.velocity_gradient);

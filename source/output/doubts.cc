@@ -74,6 +74,33 @@ std::string folded_cells(const Discretization<dim> &spaces) {
   return {};
 }
 
+/// The ghost penalty ties the fluid on the two sides of so thin a body.
+template <int dim>
+std::string too_thin(const Body<dim> &body) {
+  const Polyhedron<dim> surface{body.initial_vertices(), body.surface.facets};
+  double area = 0;
+  for (const Facet<dim> &facet : surface.facets)
+    area += facet_area<dim>(corners_of<dim>(facet, surface.vertices)).norm();
+  const double cells = 2 * std::pow(body.size(), dim) / area / body.fluid_cell_size;
+  if (!body.is_sharp || cells >= 0.5)
+    return {};
+  return body.input.place.name + ": the solid is only about " +
+         to_text(std::round(100 * cells) / 100) +
+         " of a fluid cell thick, so the forces on it are rough; refine the fluid round it until "
+         "it is two, or make it a membrane.";
+}
+
+template <int dim>
+std::string mostly_outside(const Discretization<dim> &spaces, const Line<dim> &line) {
+  double n = 0;
+  for (unsigned int i = 0; i < line.n_points; ++i)
+    n += spaces.find_inside(line.point(i)) ? 1 : 0;
+  if (n = spaces.ranks.sum(n); n >= 0.1 * line.n_points)
+    return {};
+  return line.place.name + ": only " + to_text(n) + " of its " + std::to_string(line.n_points) +
+         " points are in the fluid's mesh; check the units of From and To.";
+}
+
 } // namespace
 
 template <int dim>
@@ -101,9 +128,13 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
   add_if_any([&] { return hydrostatics_on_curved_cells(spaces); });
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     add_if_any([&] { return in_prescribed_flow(state, s); });
-    if (spaces.input.solids[s].copy <= 1)
+    if (spaces.input.solids[s].copy <= 1) {
       add(spaces.bodies[s]->doubts());
+      add_if_any([&] { return too_thin(*spaces.bodies[s]); });
+    }
   }
+  for (const Line<dim> &line : spaces.input.lines)
+    add_if_any([&] { return mostly_outside(spaces, line); });
   if (system.contact != nullptr)
     add(system.contact->doubts);
   return doubts;

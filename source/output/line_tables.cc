@@ -29,7 +29,7 @@ LineSample<dim> sample_point(const ShownState<dim> &shown, Sampler<dim> &sampler
                              const Tensor<1, dim> &x) {
   const Configuration<dim> &state = shown.state;
   const FluidSpace<dim> &fluid = state.spaces.fluid;
-  const std::optional<Location<dim>> location = state.spaces.find_owned(x);
+  const std::optional<Location<dim>> location = state.spaces.find_inside(x);
   if (!location)
     return {};
   const Shapes<dim> shapes(fluid.degree, Tensor<1, dim, Simd>(location->reference));

@@ -1,5 +1,7 @@
+#include <ifem/base/text.h>
 #include <ifem/base/version.h>
 #include <ifem/input/limits.h>
+#include <ifem/input/table.h>
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/output/memory_estimate.h>
 #include <ifem/output/report.h>
@@ -46,6 +48,20 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
       n_ranks == 1 ? " rank" : " ranks");
   add("Fluid: ", spaces.fluid.n_global_cells, " cells, volume ", spaces.fluid.volume, ", ",
       spaces.fluid.n_global_dofs, " unknowns");
+  const Tensor<1, dim> extent = spaces.fluid.box.extent();
+  const double width = *std::min_element(&extent[0], &extent[0] + dim), speed = system.scales.speed;
+  const double viscosity = system.state.rheology.at(speed * speed / (width * width));
+  add("  It spans ", to_text(spaces.fluid.box.lower), " to ", to_text(spaces.fluid.box.upper), ".");
+  if (speed > 0)
+    add("  Prescribed speeds reach ", std::setprecision(3), speed, ", a Reynolds number of ",
+        spaces.input.fluid.density * speed * width / viscosity, " on its least extent.");
+  std::set<std::string> tables;
+  for (const Formula &formula : spaces.input.time.formulas)
+    for (const auto &[name, table] : formula.tables())
+      if (!table->repeats && table->rows.times.back() < spaces.input.time.end &&
+          tables.insert(name).second)
+        add("The table '", name, "' ends at t = ", table->rows.times.back(),
+            ", and then keeps its last value; Repeat = true would start it again.");
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const std::vector<SolidInput<dim>> &solids = spaces.input.solids;
     if (solids[s].copy > 1) {

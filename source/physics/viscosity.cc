@@ -30,12 +30,23 @@ void register_viscosity(ViscosityModel model) {
   add_or_replace(viscosity_models(), std::move(model));
 }
 
-std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &section) {
+std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &section,
+                                                       const double nominal) {
   const ViscosityModel &model = read_named(
       section, {"Model", "Newtonian", "", "How the viscosity depends on the rate of shear."},
       viscosity_models());
   const std::shared_ptr<ViscosityLaw> law = model.read != nullptr ? model.read(section) : nullptr;
   section.warn_of_defaults();
+  const auto has = [&](const std::string &entry) {
+    return std::count(model.entries.begin(), model.entries.end(), entry) > 0;
+  };
+  if (has("Index") && !section.is_set("Index"))
+    section.warn("", "Index is not set, and so has its default.");
+  if (section.is_set("Infinite-shear viscosity") && has("Infinite-shear viscosity") &&
+      law->evaluate(1e12, nominal).val() >= nominal)
+    section.warn("Infinite-shear viscosity",
+                 "the fluid does not thin with shear. Fluid/Viscosity is the viscosity at rest, "
+                 "and should be the greater.");
   if (law)
     law->min_rate = section.real({"Minimum shear rate", "0.001", "1/s",
                                   "The law is taken at the root of the sum of the squares of this "

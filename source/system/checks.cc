@@ -152,7 +152,7 @@ void check_case(CoupledSystem<dim> &system) {
   for (const Line<dim> &line : spaces.input.lines) {
     bool is_inside = false;
     for (unsigned int i = 0; i < line.n_points && !is_inside; ++i)
-      is_inside = spaces.find_owned(line.point(i)).has_value();
+      is_inside = spaces.find_inside(line.point(i)).has_value();
     if (spaces.ranks.max(is_inside) == 0)
       line.place.fail("no point of the line is in the fluid's mesh, which spans " +
                       to_text(spaces.fluid.box.lower) + " to " + to_text(spaces.fluid.box.upper));

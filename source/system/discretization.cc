@@ -152,6 +152,19 @@ std::optional<Location<dim>> Discretization<dim>::find_owned(const Tensor<1, dim
 }
 
 template <int dim>
+std::optional<Location<dim>>
+Discretization<dim>::find_inside(const Tensor<1, dim> &position) const {
+  std::optional<Location<dim>> location = find_owned(position);
+  for (int d = 0; d < dim && location; ++d)
+    if (double &x = location->reference[d];
+        std::abs(x - 0.5) > 0.5 + input.method.contact_tolerance)
+      location.reset();
+    else
+      x = std::clamp(x, 0., 1.);
+  return location;
+}
+
+template <int dim>
 std::optional<Location<dim>> Discretization<dim>::find_or_fail(const Tensor<1, dim> &position,
                                                                const Place &place) const {
   const std::optional<Location<dim>> location = find_owned(position);

@@ -13,7 +13,7 @@ PULSE = "1 + 0.8*sin(2*pi*t)"
 
 
 def bessel(order, z):
-    return sum((-1)**k * (z / 2)**(2 * k + order) / math.factorial(k) / math.factorial(k + order)
+    return sum((-1)**k * (z / 2)**(2 * k + order) / math.gamma(k + 1) / math.gamma(k + order + 1)
                for k in range(50))
 
 

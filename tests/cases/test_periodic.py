@@ -187,7 +187,8 @@ class Copies(Case):
         case = {**CHANNEL, "Body force": "1; 0", "Time/End": 0.2, "Output/Interval": 0.2}
         expected = self.simulate({**case, **solid("s_1", 0.1), **solid("s_2", 0.6)})
         self.write("places.csv", "# two posts\nx;y\n0,1;0\n0,6;0\n")
-        for copies in ("0.1, 0; 0.1 + 1/2, 0", "places.csv"):
+        self.write("named.csv", "Posts\nname,y (m),x (m)\na,0,0.1\nb,0,0.6\n")
+        for copies in ("0.1, 0; 0.1 + 1/2, 0", "places.csv", "named.csv"):
             results = self.simulate({**case, **solid("s", 0), "Solid s/Copies": copies}, ranks=2)
             self.assertEqual(list(results.history), list(expected.history))
             for column in ("s_1.centroid_x", "s_2.force_x", "elastic_energy"):

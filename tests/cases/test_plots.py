@@ -57,8 +57,9 @@ class Pictures(Case):
         self.plot(first, second)
         self.assertEqual(" ".join(sorted(os.listdir(first / "plots"))),
                          "animation.gif centre.png energy.png exchange.png flux.1.png flux.png "
-                         "forces.png min_J.png path.png pressure.png probes.png shape.png "
-                         "shear.png stress.png velocity.png vorticity.png wall_shear.png")
+                         "forces.png min_J.png path.png pressure.png probes.png rotation.png "
+                         "shape.png shear.png stress.png velocity.png vorticity.png "
+                         "wall_profiles.png wall_shear.png")
         self.assertEqual(mine.read_text(), "mine")
         self.assertGreater(matplotlib.image.imread(first / "plots/pressure.png").std(), 0.1)
 
@@ -68,7 +69,7 @@ class Pictures(Case):
                 "Output/Interval": 0.01, "Output/Average from": 0, "Time/Tolerance": 1e-3,
                 "Line l/From": "1, 0", "Line l/To": "1, 1", "Fluid/Initial velocity": "1; 0"}
         deep = {**BALL, "Output/Average from": 0, "Line l/From": "0, 0, 0", "Line l/To": "1, 1, 1"}
-        for case, more in ((flat, ["mean_velocity", "viscosity"]), (deep, [])):
+        for case, more in ((flat, ["mean_velocity", "viscosity", "wall_profiles"]), (deep, [])):
             folder = self.simulate(case).folder
             names = ["OSI", "TAWSS", "lines", "surfaces", "wall_shear", *more]
             self.plot(folder, "--only", ",".join(names), "--times", "0.01")
@@ -83,6 +84,11 @@ class Pictures(Case):
         x, y, z = walls.corners.mean(axis=1).T
         self.assertTrue((numpy.isclose(x, 0) | numpy.isclose(y, 1) | numpy.isclose(z, 0)).all())
         self.assertEqual(len(x), 3 * 16 * 8)
+
+    def test_a_level_that_swings_is_taken_off_the_pressure(self):
+        drop = numpy.linspace(0, 16, 50)
+        self.assertEqual(fields.common_levels([drop + 10002, drop + 12702]), [10010, 12710])
+        self.assertEqual(fields.common_levels([drop, drop + 30]), [0, 0])
 
     def assert_same_on_any_ranks(self, case):
         def pictures(folder):

@@ -139,6 +139,8 @@ class Lines(Case):
         self.assertTrue((self.folder / "run1.1/surfaces/s-00002.vtu").exists())
 
         self.assert_refused(case, ["Line a", "no point"],
+                            {"Line a/From": "0, 1.02", "Line a/To": "2, 1.02"})
+        self.assert_refused(case, ["Line a", "no point"],
                             {"Line a/From": "2.5, 5", "Line a/To": "3, 5"})
         self.assert_refused(case, ["Line a/To", "where it begins"], {"Line a/To": "0, 0.5"})
         self.assert_refused(case, ["Average from"], {"Output/Average from": -1})

@@ -41,6 +41,23 @@ class Warnings(Case):
     def test_a_dimensionless_case_may_leave_out_its_ones(self):
         self.assert_warns({**BOX, **DISK, **SHORT, "Solid s/Mesh/Refinements": 0})
 
+    def test_slips_of_units_and_of_meaning(self):
+        case = {**BOX, **SHORT, "Fluid/Density": 1000, "Fluid/Viscosity": 0.003}
+        self.assert_warns({**case, "Fluid/Rheology/Model": "Cross",
+                           "Fluid/Rheology/Relaxation time": 3,
+                           "Fluid/Rheology/Infinite-shear viscosity": 0.0035},
+                          ["Index is not set"], ["does not thin"])
+        self.assert_warns({**case, "Line l/From": "0, 0", "Line l/To": "50, 0"}, ["only 3 of"])
+        self.assert_warns({**case, **DISK, "Solid s/Kind": "membrane", "Solid s/Density": 1000,
+                           "Fluid/Mesh/Scale": 1e-3, "Solid s/Mesh/Scale": 1e-3,
+                           "Time/End": 1e-9}, ["unit of area"])
+        self.assert_warns({**case, "Solid s/Kind": "rigid", "Solid s/Density": 1000,
+                           "Solid s/Mesh/Generator": "hyper_rectangle",
+                           "Solid s/Mesh/Arguments": "0.2, 0.4 : 0.8, 0.45 : false"},
+                          ["0.18 of a fluid cell thick"])
+        self.assert_refused(case, ["nearest is 'Carreau-Yasuda'"],
+                            {"Fluid/Rheology/Model": "Carreau"})
+
     def test_a_layer_whose_ends_do_not_match(self):
         case = {**LAYER, **boundary("ends", "0, 1", "periodic")}
         self.assert_warns(case)

@@ -152,6 +152,8 @@ public:
   const bool is_sharp;
   /// Whether it has fluid on both sides of its surface, and whether that surface encloses a volume.
   bool is_thin = false, has_interior = true;
+  /// If not, the fields show the fluid's extension for the pressure in it.
+  bool has_stress = true;
   Surface<dim> surface;
   /// Where a LocalVector has the displacements of the surface's vertices, the loads on them, and if
   /// it is sharp their velocities.

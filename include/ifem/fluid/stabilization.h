@@ -7,7 +7,7 @@ namespace ifem {
 /// Sets the artificial viscosity of each owned cell from the state at the start of a step. With h
 /// the cell's length across a face, and at the middle of that face,
 ///
-///     mu + mu_a >= c rho h min(|u . n|, h |jump of grad u|).
+///     4 mu + mu_a >= c rho h min(|u . n|, h |jump of grad u|).
 ///
 /// The first bound is upwinding. The second falls as h^4 in a smooth flow, so a resolved flow has
 /// no artificial viscosity at all. It follows that formula with a lag of some steps, unless

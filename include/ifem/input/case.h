@@ -133,6 +133,8 @@ struct RigidMotion {
   Formula load;
   /// If it is not given, the body starts as the fluid in its place would.
   Formula initial;
+  /// The load is less this times the velocity.
+  double damping = 0;
 };
 
 template <int dim>
@@ -167,6 +169,9 @@ struct SolidInput {
   /// Of a membrane.
   std::vector<std::shared_ptr<const MembraneLaw>> membrane_laws = {};
   std::optional<double> inner_viscosity = {}, inner_density = {};
+  /// Of a rigid body, where it starts: the point whose translation is meant, if that is not the
+  /// centre of mass.
+  std::optional<Tensor<1, dim>> pivot = {};
 };
 
 template <int dim>

@@ -61,6 +61,6 @@ private:
 void register_viscosity(ViscosityModel model);
 
 /// Reads the section `Fluid/Rheology`. A Newtonian fluid has no law.
-std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &section);
+std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &section, double nominal);
 
 } // namespace ifem

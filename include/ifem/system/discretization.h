@@ -35,7 +35,10 @@ public:
   /// The cell of a point, on the one rank that owns it.
   std::optional<Location<dim>> find_owned(const Tensor<1, dim> &position) const;
 
-  /// The same. Throws an InputError if no rank has the point.
+  /// The same for a sample, which is not found beyond a wall by more than two meshes of it differ.
+  std::optional<Location<dim>> find_inside(const Tensor<1, dim> &position) const;
+
+  /// As find_owned. Throws an InputError if no rank has the point.
   std::optional<Location<dim>> find_or_fail(const Tensor<1, dim> &position,
                                             const Place &place) const;
 

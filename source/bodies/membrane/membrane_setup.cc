@@ -230,6 +230,12 @@ void MembraneBody<dim>::measure(const Discretization<dim> &spaces) {
   else if (volume <= 0)
     input.place.fail("the membrane starts inside out; check its Initial displacement");
   has_mass = mass > 0;
+  // In SI units: about a liquid's number, and far more than the fluid that it moves.
+  if (const double fluid = whole.fluid.density;
+      fluid > 100 && mass / area > 0.5 * fluid && mass / area > 100 * fluid * size())
+    warnings.push_back(input.density.place().name +
+                       ": a membrane's Density is the mass of a unit of area; multiply its "
+                       "material's by the thickness.");
   speed_per_flux = has_mass ? spaces.speed_per_flux(mass) : 0;
   const SurfaceFrame<dim, Simd> frame(reference_shape(0).tangents(rule[0].shapes));
   is_liquid = this->has_interior && !has_mass && !input.force_density.is_given() &&

@@ -12,7 +12,7 @@ template <int dim>
 RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
     : Body<dim>(input, true), shape(input, spaces), interior(shape.surface),
       rotation(input.rotation), displacement_scale(spaces.input.method.displacement_scale),
-      is_steady(spaces.input.time.steady) {
+      end(spaces.input.time.end), is_steady(spaces.input.time.steady) {
   mass.origin = volume.origin = interior.box.center();
   const bool starts_with_fluid =
       !input.translation.initial.is_given() || !input.rotation.initial.is_given();
@@ -22,8 +22,11 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim
                                : Tensor<1, dim, Simd>());
     volume.add(dV, x, {});
   }
+  origin = input.pivot ? *input.pivot + input.offset : mass.center();
+  eccentricity = mass.center() - origin;
+  second_moments = mass.second_moments() + mass.mass * outer_product(eccentricity, eccentricity);
   for (const Tensor<1, dim> &x : shape.surface.vertices)
-    radius = std::max(radius, (x - mass.center()).norm());
+    radius = std::max(radius, (x - origin).norm());
 
   const auto stands_still = [](const RigidMotion &motion, const int n) {
     return std::count(motion.is_free.begin(), motion.is_free.begin() + n, true) == 0 &&
@@ -44,6 +47,7 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim
                                        stands_still(rotation, n_rotations<dim>));
   speed_per_flux = spaces.speed_per_flux(mass.mass);
   this->bulk_density = mass.mass / volume.mass;
+  this->has_stress = false;
 }
 
 template <int dim>
@@ -114,7 +118,7 @@ void RigidBody<dim>::list_unknowns(unsigned int /*cell*/, std::vector<unsigned i
 template <int dim>
 void RigidBody<dim>::constrain_vertex(const unsigned int v,
                                       std::vector<LinearConstraint> &constraints) const {
-  const Tensor<1, dim> r = this->surface.reference_positions[v] - mass.center();
+  const Tensor<1, dim> r = this->surface.reference_positions[v] - origin;
   const auto add_affine = [&](const unsigned int first, const unsigned int vector,
                               const unsigned int matrix) {
     for (unsigned int i = 0; i < dim; ++i) {
@@ -145,9 +149,10 @@ void RigidBody<dim>::set_initial_values(LocalVector &values) const {
   const RigidMotion &translation = this->input.translation;
   const Tensor<1, 3> no_place;
   for (int d = 0; d < dim; ++d)
-    values[indices.velocity + d] = translation.initial.is_given()
-                                       ? translation.initial.vector(no_place, 0)[d]
-                                       : mass.velocity()[d];
+    values[indices.velocity + d] =
+        translation.initial.is_given()
+            ? translation.initial.vector(no_place, 0)[d]
+            : (mass.velocity() - skew<dim>(mass.spin()) * eccentricity)[d];
   for (int k = 0; k < n_rotations<dim>; ++k)
     values[indices.spin + k] =
         rotation.initial.is_given() ? rotation.initial.vector(no_place, 0)[k] : mass.spin()[k];
@@ -176,18 +181,36 @@ RigidBody<dim>::prescribed_velocities(const double time) const {
   return values;
 }
 
-/// In a steady state it keeps its place, unless a load depends on that, as a spring's does.
+template <int dim>
+bool RigidBody<dim>::is_spring(const Formula &load, const int i, const int coordinate) const {
+  Tensor<1, 3> place, step;
+  std::copy_n(&origin[0], dim, &place[0]);
+  try {
+    for (const double part : {-0.61, -0.013, 0.013, 0.61}) {
+      step[coordinate] = part * (coordinate < dim ? radius : 1);
+      if (load.vector(place + step, end)[i] != load.vector(place, end)[i])
+        return true;
+    }
+  } catch (const FormulaError &) {
+    return true;
+  }
+  return false;
+}
+
+/// In a steady state it keeps its place, but along an axis that has a spring, and in 2D its angle
+/// unless it has a spring for that or hangs from a pivot.
 template <int dim>
 std::vector<std::pair<unsigned int, double>>
 RigidBody<dim>::dirichlet_values(const double time) const {
   std::vector<std::pair<unsigned int, double>> values = prescribed_velocities(time);
-  const auto is_held = [&](const RigidMotion &motion, const int i) {
-    return is_steady && !(motion.is_free[i] && motion.load.depends_on_position());
-  };
+  if (!is_steady)
+    return values;
+  const RigidMotion &translation = this->input.translation;
   for (int d = 0; d < dim; ++d)
-    if (is_held(this->input.translation, d))
+    if (!translation.is_free[d] || !is_spring(translation.load, d, d))
       values.emplace_back(indices.displacement + d, 0);
-  if (dim == 2 ? is_held(rotation, 0) : is_steady)
+  if (dim == 3 || !rotation.is_free[0] ||
+      (!is_spring(rotation.load, 0, 2) && eccentricity.norm() < 1e-3 * radius))
     for (int k = 0; k < RigidState<dim, Simd>::n_orientation; ++k)
       values.emplace_back(indices.orientation + k, dim == 3 && k == 0 ? 1 : 0);
   return values;
@@ -196,7 +219,7 @@ RigidBody<dim>::dirichlet_values(const double time) const {
 template <int dim>
 BodySample<dim> RigidBody<dim>::sample(const RigidState<dim, Simd> &now,
                                        const Tensor<1, dim> &x) const {
-  const Tensor<1, dim> r = x - mass.center(), w = lane(now.displacement, 0) + lane(now.A, 0) * r;
+  const Tensor<1, dim> r = x - origin, w = lane(now.displacement, 0) + lane(now.A, 0) * r;
   return {x + w, w,  lane(now.velocity, 0) + lane(now.B, 0) * r,
           1,     {}, lane(skew<dim>(now.spin), 0)};
 }
@@ -204,7 +227,7 @@ BodySample<dim> RigidBody<dim>::sample(const RigidState<dim, Simd> &now,
 template <int dim>
 Tensor<1, dim, Simd> RigidBody<dim>::first_places(const RigidState<dim, Simd> &now,
                                                   const Tensor<1, dim, Simd> &places) const {
-  const Tensor<1, dim, Simd> center(mass.center());
+  const Tensor<1, dim, Simd> center(origin);
   return center + (places - center - now.displacement) * now.rotation();
 }
 
@@ -314,7 +337,7 @@ void RigidBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*
     for (const auto &batch : shape.points)
       points.consider(lane(batch.reference, 0));
   else if (is_in_section(formula, "Solid " + this->input.series()))
-    points.consider(mass.center());
+    points.consider(origin);
 }
 
 template class RigidBody<2>;

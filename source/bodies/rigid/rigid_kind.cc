@@ -3,6 +3,7 @@
 #include <ifem/bodies/rigid/rigid_body.h>
 #include <ifem/bodies/rigid/rigid_kind.h>
 #include <ifem/bodies/rigid/rigid_term.h>
+#include <ifem/input/readers.h>
 
 #include <regex>
 
@@ -41,6 +42,13 @@ void read_rigid(const Section &section, const double fluid_density, SolidInput<d
   solid.formulation = "sharp";
   read_density(section, fluid_density, solid);
   read_shape(section, solid);
+  if (const std::vector<double> x = section.reals(
+          {"Pivot", "", "m",
+           "Where it is hinged, as it starts. That point takes the place of the centre of mass in "
+           "the entries below, and a blank Velocity holds it still. Blank is none."},
+          Range::any(), {0, dim});
+      !x.empty())
+    std::copy_n(x.begin(), dim, &solid.pivot.emplace()[0]);
   solid.translation = read_motion(
       section, dim,
       {{{"Velocity", "", "m/s",
@@ -56,6 +64,13 @@ void read_rigid(const Section &section, const double fluid_density, SolidInput<d
                     {"Torque", "", "N m", "As Force, with one component in 2D."},
                     {"Initial angular velocity", "", "1/s",
                      "As Initial velocity, with one component in 2D."}}});
+  if (solid.pivot && !solid.translation.prescribed.is_given())
+    solid.translation.is_free.fill(false);
+  solid.translation.damping =
+      section.real({"Damping", "0", "N s/m", "A force of this times the velocity opposes it."},
+                   Range::not_negative());
+  solid.rotation.damping =
+      section.real({"Angular damping", "0", "N m s", "Likewise a torque."}, Range::not_negative());
 }
 
 template <int dim>
@@ -73,7 +88,7 @@ BodyKind<dim> rigid_kind() {
           make_rigid<dim>,
           make_rigid_term<dim>,
           {"Velocity", "Force", "Initial velocity", "Angular velocity", "Torque",
-           "Initial angular velocity"}};
+           "Initial angular velocity", "Pivot", "Damping", "Angular damping"}};
 }
 
 template BodyKind<2> rigid_kind();

@@ -57,7 +57,7 @@ public:
       if (body.own.is_empty())
         continue;
       const RigidState<dim, Simd> now(body.indices, state.unknowns());
-      const Tensor<1, dim, Simd> r(body.volume.center() - body.mass.center());
+      const Tensor<1, dim, Simd> r(body.volume.center() - body.origin);
       const Tensor<2, dim> R = lane(now.rotation(), 0);
       measures.bodies[s].shape = {body.volume.mass,
                                   1,
@@ -76,8 +76,11 @@ public:
       const RigidState<dim, Simd> now(body.indices, state.unknowns());
       const Tensor<2, dim> B = lane(now.B, 0);
       const Wrench<dim, Simd> load = applied_load(body, now);
-      measures.energy.kinetic += 0.5 * (body.mass.mass * lane(now.velocity, 0).norm_square() +
-                                        scalar_product(B * body.mass.second_moments(), B));
+      const Tensor<1, dim> V = lane(now.velocity, 0);
+      measures.energy.dissipation += body.input.translation.damping * V.norm_square() +
+                                     body.input.rotation.damping * lane(now.spin, 0).norm_square();
+      measures.energy.kinetic += 0.5 * (body.mass.mass * V * (V + 2 * B * body.eccentricity) +
+                                        scalar_product(B * body.second_moments, B));
       measures.energy.supply += lane(load.force * now.velocity + load.torque * now.spin, 0);
     });
   }
@@ -137,12 +140,11 @@ private:
         visit(rigid_body(s));
   }
 
-  /// With the body force and the force density, about the centre of mass.
+  /// With the body force and the force density, about its origin.
   template <typename Number>
   Wrench<dim, Number> applied_load(const RigidBody<dim> &body,
                                    const RigidState<dim, Number> &now) const {
-    const Tensor<1, dim, Number> center =
-        Tensor<1, dim, Simd>(body.mass.center()) + now.displacement;
+    const Tensor<1, dim, Number> center = Tensor<1, dim, Simd>(body.origin) + now.displacement;
     Tensor<1, 3, Number> place;
     Tensor<1, 3> steps;
     for (int d = 0; d < 3; ++d) {
@@ -153,22 +155,22 @@ private:
         evaluate_load<dim>(body.input.translation.load, place, steps, state.time),
         evaluate_load<n_rotations<dim>>(body.input.rotation.load, place, steps, state.time)};
 
-    // As in the fluid, the body force has no derivative.
-    const Formula &body_force = spaces.input.body_force;
-    if constexpr (!is_dual<Number>) {
-      const Formula &force_density = body.input.force_density;
-      if (!body_force.depends_on_position() && !force_density.is_given())
-        load.force += body.mass.mass * state.body_force(center);
-      else
-        for (const auto &[x, reference, dV, dm] : body.shape.points) {
-          const Tensor<1, dim, Simd> first = x - Tensor<1, dim, Simd>(body.mass.center()),
-                                     r = first + now.A * first,
-                                     force =
-                                         dm * state.body_force(center + r) +
-                                         dV * evaluate_vector(force_density, reference, state.time);
-          load.force += Tensor<1, dim, Simd>(sum_lanes(force));
-          load.torque += Axial<dim, Simd>(sum_lanes(moment(r, force)));
-        }
+    // As in the fluid, the body force has no derivative. Its lever has.
+    const Formula &force_density = body.input.force_density;
+    if (!spaces.input.body_force.depends_on_position() && !force_density.is_given()) {
+      const Tensor<1, dim, Number> weight(body.mass.mass * state.body_force(value_of(center)));
+      load.force += weight;
+      load.torque += moment(now.rotation() * Tensor<1, dim, Simd>(body.eccentricity), weight);
+    } else if constexpr (!is_dual<Number>) {
+      for (const auto &[x, reference, dV, dm] : body.shape.points) {
+        const Tensor<1, dim, Simd> first = x - Tensor<1, dim, Simd>(body.origin),
+                                   r = first + now.A * first,
+                                   force =
+                                       dm * state.body_force(center + r) +
+                                       dV * evaluate_vector(force_density, reference, state.time);
+        load.force += Tensor<1, dim, Simd>(sum_lanes(force));
+        load.torque += Axial<dim, Simd>(sum_lanes(moment(r, force)));
+      }
     }
     return load;
   }
@@ -180,9 +182,11 @@ private:
     const RigidIndices &indices = body.indices;
     const RigidState<dim, Number> now(indices, unknowns), rate(indices, unknowns, true);
     const Wrench<dim, Number> load = applied_load(body, now);
-    const Tensor<2, dim, Number> R = now.rotation(), W = skew<dim>(now.spin);
+    const Tensor<2, dim, Number> R = now.rotation(), W = skew<dim>(now.spin),
+                                 turning = skew<dim>(rate.spin) + W * W;
+    const Tensor<1, dim, Number> lever = R * Tensor<1, dim, Simd>(body.eccentricity);
     const Tensor<2, dim, Number> second_moments =
-        R * Tensor<2, dim, Simd>(body.mass.second_moments()) * transpose(R);
+        R * Tensor<2, dim, Simd>(body.second_moments) * transpose(R);
 
     const auto add = [&](unsigned int first, const auto &vector, const int n) {
       for (int i = 0; i < n; ++i)
@@ -192,9 +196,13 @@ private:
     const auto orientation_rate = now.orientation_rate();
     for (int k = 0; k < now.n_orientation; ++k)
       add_once(output[indices.orientation + k], Number(rate.orientation[k] - orientation_rate[k]));
-    add(indices.velocity, body.mass.mass * rate.velocity - now.force - load.force, dim);
+    add(indices.velocity,
+        body.mass.mass * (rate.velocity + turning * lever) +
+            body.input.translation.damping * now.velocity - now.force - load.force,
+        dim);
     add(indices.spin,
-        axial((skew<dim>(rate.spin) + W * W) * second_moments - now.moments * transpose(R)) -
+        axial(turning * second_moments - now.moments * transpose(R)) +
+            body.mass.mass * moment(lever, rate.velocity) + body.input.rotation.damping * now.spin -
             load.torque,
         n_rotations<dim>);
     add(indices.force, -now.force, dim);

@@ -5,8 +5,8 @@
 
 namespace ifem {
 
-/// Where a rigid body's unknowns are in a LocalVector. With r = X - c its points' places about the
-/// centre of mass at the start, a point has moved by d + A r and has the velocity V + B r. So the
+/// Where a rigid body's unknowns are in a LocalVector. With r = X - c its points' places about its
+/// origin at the start, a point has moved by d + A r and has the velocity V + B r. So the
 /// surface is linear in the unknowns, and the rotation enters only the few equations of A and B.
 struct RigidIndices {
   /// d, the angle or the quaternion, V and omega.
@@ -122,10 +122,18 @@ public:
   RigidIndices indices;
   /// At the start, with the fluid's initial velocity.
   MassMoments<dim> mass, volume;
+  /// Its pivot or else its centre of mass, at the start; the way from there to that centre; and the
+  /// second moments of the mass about it.
+  Tensor<1, dim> origin, eccentricity;
+  Tensor<2, dim> second_moments;
 
 private:
   /// Of the point that starts at x.
   BodySample<dim> sample(const RigidState<dim, Simd> &now, const Tensor<1, dim> &x) const;
+
+  /// Whether component i of a load changes with that coordinate of the place, which is 2 for the
+  /// angle.
+  bool is_spring(const Formula &load, int i, int coordinate) const;
 
   /// Takes away the facets at which it meets its own images.
   void join_ends(const Periods<dim> &periods, const std::vector<double> &times);
@@ -137,10 +145,10 @@ private:
   /// The input's, less the turns that would part it from its images.
   RigidMotion rotation;
   const std::vector<CellMap<dim>> no_cells;
-  const double displacement_scale;
+  const double displacement_scale, end;
   const bool is_steady;
   double speed_per_flux = 0;
-  /// Of the vertex that is farthest from the centre of mass.
+  /// Of the vertex that is farthest from the origin.
   double radius = 0;
 };
 

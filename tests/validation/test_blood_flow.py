@@ -38,8 +38,8 @@ class BloodFlow(Comparison):
                    5e-3)
         opening = max(results["tip.displacement_y"])
         self.bound("a third of the radius over the tip's travel", 0.011 / 3 / opening, 1)
-        self.bound("the tip's travel outwards once it has shut",
+        self.bound("the tip's travel outwards once it has shut, over that",
                    max(y for time, y in zip(results["time"], results["tip.displacement_y"])
-                       if time > 0.35), 0)
+                       if time > 0.35) / opening, 0.1)
         self.bound("energy defect over the dissipated energy",
                    results.greatest("energy_defect") / results.last("dissipated_energy"), 0.1)

@@ -11,6 +11,11 @@ struct StateLayout::Exchange {
   dealii::LinearAlgebra::distributed::Vector<double> fluid;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   dealii::IndexSet owned;
+  /// The constraints once more, without the scattered lists whose loads would take most of the
+  /// time. Each has its index and the end of its masters.
+  std::vector<std::pair<unsigned int, unsigned int>> rows;
+  std::vector<unsigned int> masters;
+  std::vector<double> weights;
 };
 
 StateLayout::StateLayout(
@@ -48,6 +53,17 @@ void StateLayout::hold(const std::vector<unsigned int> &indices,
   constrained.resize(n_lasting);
   std::move(derived.begin(), derived.end(), std::back_inserter(constrained));
   Assert(has_ordered_constraints(), dealii::ExcMessage("a constraint precedes that of its master"));
+
+  exchange->rows.clear();
+  exchange->masters.clear();
+  exchange->weights.clear();
+  for (const LinearConstraint &constraint : constrained) {
+    for (const auto &[master, weight] : constraint.masters) {
+      exchange->masters.push_back(master);
+      exchange->weights.push_back(weight);
+    }
+    exchange->rows.emplace_back(constraint.index, exchange->masters.size());
+  }
 
   std::vector<bool> is_held(shared_end());
   for (const unsigned int i : indices)
@@ -155,19 +171,23 @@ void StateLayout::pick(const LocalVector &local, Vector &vector) const {
 }
 
 void StateLayout::distribute(LocalVector &local) const {
-  for (const LinearConstraint &constraint : constrained) {
+  const Exchange &flat = *exchange;
+  unsigned int k = 0;
+  for (const auto &[index, end] : flat.rows) {
     double sum = 0;
-    for (const auto &[master, weight] : constraint.masters)
-      sum += weight * local[master];
-    local[constraint.index] = sum;
+    for (; k < end; ++k)
+      sum += flat.weights[k] * local[flat.masters[k]];
+    local[index] = sum;
   }
 }
 
 void StateLayout::condense(LocalVector &local) const {
-  for (auto constraint = constrained.rbegin(); constraint != constrained.rend(); ++constraint) {
-    const double value = std::exchange(local[constraint->index], 0);
-    for (const auto &[master, weight] : constraint->masters)
-      local[master] += weight * value;
+  const Exchange &flat = *exchange;
+  for (std::size_t row = flat.rows.size(); row-- > 0;) {
+    const auto [index, end] = flat.rows[row];
+    if (const double value = std::exchange(local[index], 0); value != 0)
+      for (unsigned int k = row > 0 ? flat.rows[row - 1].second : 0; k < end; ++k)
+        local[flat.masters[k]] += flat.weights[k] * value;
   }
 }
 

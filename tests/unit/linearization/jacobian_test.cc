@@ -205,6 +205,8 @@ TEST(Jacobian, RigidBody) {
                      "Solid s/Velocity=free; t{; free}"};
   expect_exact_jacobian<2>(entries + Entries{"Solid s/Torque=sin(angle)"});
   expect_exact_jacobian<3>(entries);
+  expect_exact_jacobians(entries + Entries{"Solid s/Pivot=0.3, 0.4{, 0.6}", "Solid s/Damping=2",
+                                           "Solid s/Angular damping=0.3"});
 }
 
 TEST(Jacobian, Membranes) {

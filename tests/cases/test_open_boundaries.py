@@ -68,9 +68,9 @@ class Pressure(Case):
 
     def test_an_unstable_inflow_through_a_traction_is_named(self):
         case = {**DRIVEN, **boundary("in", 0, "traction", "150; 0")}
-        self.assertIn("inflow through the 'traction' boundary 'in'",
-                      self.simulate(case, ranks=2).summary["warnings"][-1])
-        results = self.simulate(case, {"Method/Artificial viscosity": 0}, status=1, ranks=2)
+        held = self.simulate(case, {"Method/Artificial viscosity": 0.5}, ranks=2)
+        self.assertIn("inflow through the 'traction' boundary 'in'", held.summary["warnings"][-1])
+        results = self.simulate(case, status=1, ranks=2)
         self.assertIn("inflow through the 'traction' boundary 'in'", results.summary["reason"])
         self.assertNotIn("initial values", results.summary["reason"])
 

@@ -276,7 +276,7 @@ def snapshots(view: View, picture: str) -> Optional[Figure]:
                 if all(picture in run.mesh("fluid", time).point_data for time in times)]
     panels = [[Panel(view, picture, run, time) for run in runs] for time in times]
     if picture == "pressure":
-        everything = sum(panels, [])
+        everything = [panel for row in panels for panel in row]
         for panel, level in zip(everything, common_levels([panel.typical for panel in everything])):
             panel.level = level
             panel.image, panel.typical = panel.image - level, panel.typical - level

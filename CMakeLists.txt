@@ -17,6 +17,7 @@ project(ifem VERSION 0.1.0 LANGUAGES CXX)
 
 option(IFEM_NATIVE "Tune for the processor of this machine; OFF gives a portable build" ON)
 option(IFEM_WERROR "Treat compiler warnings as errors" OFF)
+option(IFEM_ASSERTIONS "Check ifem's own assertions, as a Debug build always does" OFF)
 option(IFEM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(IFEM_TESTS "Build the tests, which need GoogleTest" OFF)
 option(IFEM_WITH_MUMPS "Use MUMPS if it is found, for large direct solves" ON)
@@ -50,6 +51,7 @@ target_link_libraries(ifem_library PUBLIC ifem_dependencies)
 target_compile_options(ifem_library PUBLIC -Wno-psabi -fno-math-errno
                        $<$<BOOL:${IFEM_NATIVE}>:-march=native>
                        "$<BUILD_INTERFACE:-Wall;-Wextra;$<$<BOOL:${IFEM_WERROR}>:-Werror>>")
+target_compile_definitions(ifem_library PUBLIC $<$<BOOL:${IFEM_ASSERTIONS}>:IFEM_ASSERTIONS>)
 if(IFEM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(ifem_library PUBLIC ${sanitizers})

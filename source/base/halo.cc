@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/base/halo.h>
 
 #include <algorithm>
@@ -38,7 +39,7 @@ unsigned int Halo::place(const unsigned int number) const {
   if (partition.is_own(number))
     return number - partition.first();
   const auto ghost = std::lower_bound(ghosts.begin(), ghosts.end(), number);
-  Assert(ghost != ghosts.end() && *ghost == number, dealii::ExcMessage("this is no ghost"));
+  IFEM_ASSERT(ghost != ghosts.end() && *ghost == number);
   return partition.own_size() + (ghost - ghosts.begin());
 }
 

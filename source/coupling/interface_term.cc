@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/base/prefetch.h>
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/moving_facets.h>
@@ -227,7 +228,7 @@ public:
   }
 
   void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
-    Assert(is_linearized, dealii::ExcMessage("the term is not linearized"));
+    IFEM_ASSERT(is_linearized);
     for (unsigned int i = 0; i < bodies.size(); ++i)
       add_changes(unknowns, bodies[i], boost::make_iterator_range(parts[i].points),
                   boost::make_iterator_range(parts[i].rims),

@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/monitors/balance_integrals.h>
 
 namespace ifem {
@@ -7,7 +8,7 @@ BalanceIntegrals::BalanceIntegrals(const std::vector<FluidBoundary> &boundaries)
       integrals(0, corrections), growth(0, {0}) {}
 
 void BalanceIntegrals::resume(const double time, const Balances &stored) {
-  AssertDimension(stored.integrals.size(), corrections.size());
+  IFEM_ASSERT(stored.integrals.size() == corrections.size());
   current = stored;
   integrals = RunningIntegrals(time, stored.integrals);
   growth = RunningIntegrals(time, {net_outflow(stored.integrals)});

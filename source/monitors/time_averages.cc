@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/monitors/sampler.h>
 #include <ifem/monitors/time_averages.h>
 
@@ -39,7 +40,7 @@ void combine(const double a, AveragedFields<dim> &sum, const double b,
              const AveragedFields<dim> &term) {
   const auto in_list = [&](std::vector<Averaged<dim>> &sums,
                            const std::vector<Averaged<dim>> &terms) {
-    AssertDimension(sums.size(), terms.size());
+    IFEM_ASSERT(sums.size() == terms.size());
     for (std::size_t i = 0; i < sums.size(); ++i)
       sums[i] = {a * sums[i].vector + b * terms[i].vector,
                  a * sums[i].scalar + b * terms[i].scalar};

@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/physics/formulas.h>
 #include <ifem/system/configuration.h>
@@ -47,7 +48,7 @@ void Configuration<dim>::update(const double new_time, const Vector &state, cons
 
 template <int dim>
 void Configuration<dim>::update(const Configuration &other) {
-  Assert(&other.spaces == &spaces, dealii::ExcMessage("the state is on other meshes"));
+  IFEM_ASSERT(&other.spaces == &spaces);
   time = other.time;
   y = other.y;
   y_dot = other.y_dot;
@@ -129,9 +130,8 @@ void Configuration<dim>::find_overlaps() {
       overlaps[s] = compute_overlap<dim>(background(body), body.held.facets, vertices[s], &filling);
     }
     for (const OverlappedCell &part : overlaps[s].cells) {
-      AssertIndexRange(part.cell, occupants.size());
-      Assert(part.shares.empty() || part.shares.size() == spaces.fluid.cut_cell_rule.size(),
-             dealii::ExcInternalError());
+      IFEM_ASSERT(part.cell < occupants.size());
+      IFEM_ASSERT(part.shares.empty() || part.shares.size() == spaces.fluid.cut_cell_rule.size());
       occupants[part.cell].emplace_back(s, &part);
       cut_cells[part.cell] = cut_cells[part.cell] || !part.shares.empty();
     }

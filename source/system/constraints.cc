@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/system/constraints.h>
 
@@ -57,7 +58,7 @@ void Constraints<dim>::fix_mean_pressure() {
 template <int dim>
 void Constraints<dim>::apply(const Vector &x, const std::optional<double> time,
                              Vector &result) const {
-  AssertDimension(x.locally_owned_size(), result.locally_owned_size());
+  IFEM_ASSERT(x.locally_owned_size() == result.locally_owned_size());
   const double *values = x.begin();
   double *rows = result.begin();
   if (mean_pressure) {
@@ -84,7 +85,7 @@ void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<doub
     Tensor<1, dim> balance;
     Tensor<1, dim> error = time ? -node.velocity(*time) : Tensor<1, dim>();
     for (int d = 0; d < dim; ++d) {
-      AssertIndexRange(node.dofs[d], spaces.fluid.n_owned_dofs);
+      IFEM_ASSERT(node.dofs[d] < spaces.fluid.n_owned_dofs);
       balance[d] = rows[node.dofs[d]];
       error[d] += x[node.dofs[d]];
     }

@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/geometry/mesh.h>
@@ -93,7 +94,7 @@ const dealii::Mapping<dim> &FieldViews<dim>::fluid_mapping() {
       for (const auto &cell : fluid.mesh().triangulation().active_cell_iterators())
         if (is_ghost ? cell->is_ghost() : cell->is_locally_owned())
           cells.push_back(cell);
-    AssertDimension(cells.size(), fluid.cells.size());
+    IFEM_ASSERT(cells.size() == fluid.cells.size());
     mapping = make_mapping(fluid.mesh(), fluid.degree, cells, fluid.cells);
   }
   return *mapping;

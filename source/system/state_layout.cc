@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/system/state_layout.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
@@ -52,7 +53,7 @@ void StateLayout::hold(const std::vector<unsigned int> &indices,
                        std::vector<LinearConstraint> derived) {
   constrained.resize(n_lasting);
   std::move(derived.begin(), derived.end(), std::back_inserter(constrained));
-  Assert(has_ordered_constraints(), dealii::ExcMessage("a constraint precedes that of its master"));
+  IFEM_ASSERT(has_ordered_constraints());
 
   exchange->rows.clear();
   exchange->masters.clear();
@@ -109,8 +110,8 @@ bool StateLayout::has_ordered_constraints() const {
 
 void StateLayout::assert_sizes([[maybe_unused]] const Vector &vector,
                                [[maybe_unused]] const LocalVector &local) const {
-  AssertDimension(vector.locally_owned_size(), n_fluid_owned + owned.size());
-  AssertDimension(local.size(), shared_end() + n_derived);
+  IFEM_ASSERT(vector.locally_owned_size() == n_fluid_owned + owned.size());
+  IFEM_ASSERT(local.size() == shared_end() + n_derived);
 }
 
 StateLayout::~StateLayout() = default;
@@ -120,7 +121,7 @@ Vector StateLayout::make_vector() const {
 }
 
 std::optional<unsigned int> StateLayout::owned_position(const unsigned int local_index) const {
-  AssertIndexRange(local_index, shared_end() + n_derived);
+  IFEM_ASSERT(local_index < shared_end() + n_derived);
   if (local_index < n_fluid_owned)
     return local_index;
   if (const unsigned int i = local_index - shared_begin();

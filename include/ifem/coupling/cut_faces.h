@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/base/assertions.h>
 #include <ifem/system/configuration.h>
 
 #include <boost/container/small_vector.hpp>
@@ -50,7 +51,7 @@ template <typename Number, typename Value>
 void add_jump(const std::vector<double> &matrix, const std::vector<unsigned int> &indices,
               const Number &factor, const Value &value, LocalVector &output) {
   const std::size_t n = indices.size();
-  AssertDimension(matrix.size(), n * n);
+  IFEM_ASSERT(matrix.size() == n * n);
   // Both parts of the product rule in one vector.
   boost::container::small_vector<double, 54> values(n, boost::container::default_init);
   for (std::size_t j = 0; j < n; ++j)

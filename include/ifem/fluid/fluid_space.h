@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/base/assertions.h>
 #include <ifem/base/linear_constraint.h>
 #include <ifem/base/parallel.h>
 #include <ifem/fluid/pressure_basis.h>
@@ -46,7 +47,7 @@ public:
 
   /// The dofs of a cell: the velocity node by node, then the pressure.
   const unsigned int *dofs(const unsigned int cell) const {
-    AssertIndexRange(cell, cells.size());
+    IFEM_ASSERT(cell < cells.size());
     return &cell_dofs[static_cast<std::size_t>(cell) * dofs_per_cell()];
   }
   const unsigned int *pressure_dofs(const unsigned int cell) const {

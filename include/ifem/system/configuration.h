@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/base/assertions.h>
 #include <ifem/base/profile.h>
 #include <ifem/coupling/immersion.h>
 #include <ifem/coupling/overlap.h>
@@ -28,7 +29,7 @@ public:
 
   Unknowns<Simd> unknowns() const { return {y.data(), y_dot.data()}; }
   Unknowns<Dual> unknowns(const LocalVector &direction, const double alpha) const {
-    AssertDimension(direction.size(), y.size());
+    IFEM_ASSERT(direction.size() == y.size());
     return {y.data(), y_dot.data(), direction.data(), alpha};
   }
 
@@ -50,7 +51,7 @@ public:
   /// nominal viscosity and the artificial one.
   Medium<Simd> medium(const unsigned int cell, const unsigned int b, const Simd &volume,
                       const bool with_sharp_bodies = true) const {
-    AssertIndexRange(b, rule(cell).size());
+    IFEM_ASSERT(b < rule(cell).size());
     Medium<Simd> sum;
     sum.add(pure_fluid, volume);
     for (const auto &[body, part] : occupants[cell])

@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/facets.h>
 #include <ifem/system/load_points.h>
@@ -110,7 +111,7 @@ Box<dim> ElasticBody<dim>::box(const double *state, const unsigned int cell) con
 
 template <int dim>
 void ElasticBody<dim>::set_initial_values(LocalVector &values) const {
-  AssertDimension(space.initial_displacement.size(), field_size());
+  IFEM_ASSERT(space.initial_displacement.size() == field_size());
   std::copy_n(space.initial_displacement.begin(), field_size(), &values[indices.displacement]);
   if (this->volume_index)
     values[*this->volume_index] = initial_surface(space, this->surface).volume();

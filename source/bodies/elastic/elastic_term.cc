@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/base/prefetch.h>
 #include <ifem/base/text.h>
 #include <ifem/bodies/elastic/block_solver.h>
@@ -128,7 +129,7 @@ public:
 
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-    Assert(has_tangents || !is_dual<Number>, dealii::ExcMessage("the term is not linearized"));
+    IFEM_ASSERT(has_tangents || !is_dual<Number>);
     for (const Share &share : shares) {
       add_strain_terms(share, unknowns, output);
       if (!share.body.is_sharp)
@@ -254,7 +255,7 @@ private:
   struct Share {
     /// Of each batch of the cell's rule.
     const StrainedBatch<dim> *response(const unsigned int cell) const {
-      AssertDimension(responses.size(), (last - first) * solid.rule.size());
+      IFEM_ASSERT(responses.size() == (last - first) * solid.rule.size());
       return &responses[(cell - first) * solid.rule.size()];
     }
 

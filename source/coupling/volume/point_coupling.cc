@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/base/prefetch.h>
 #include <ifem/base/text.h>
 #include <ifem/bodies/elastic/elastic_body.h>
@@ -335,7 +336,7 @@ public:
   }
 
   void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
-    Assert(is_linearized, dealii::ExcMessage("the term is not linearized"));
+    IFEM_ASSERT(is_linearized);
     FluidCell<dim, Simd> cell(spaces.fluid, unknowns.direction_as_state(), output.data());
     for_each_run(cell,
                  [&](const Coupled<dim> &coupled, const std::size_t first, const std::size_t last) {

@@ -1,3 +1,4 @@
+#include <ifem/base/assertions.h>
 #include <ifem/solvers/multigrid/block_rows.h>
 
 #include <numeric>
@@ -87,8 +88,7 @@ void BlockRows::add_to_row(const unsigned int number, const std::vector<unsigned
   for (std::size_t j = 0; j < numbers.size(); ++j) {
     const unsigned int own = numbers[j] - first_own,
                        place = own < n_own ? own : halo.place(numbers[j]);
-    Assert(first + offsets[place] < last && columns[first + offsets[place]] == place,
-           dealii::ExcMessage("the matrix has no such entry"));
+    IFEM_ASSERT(first + offsets[place] < last && columns[first + offsets[place]] == place);
     fill(j, block(first + offsets[place]));
   }
 }

@@ -41,6 +41,7 @@ endif()
 
 include(cmake/dependencies.cmake)
 include(cmake/optional_libraries.cmake)
+include(cmake/processor.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 add_library(ifem_library STATIC ${sources})
@@ -49,9 +50,11 @@ target_include_directories(ifem_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURC
 target_compile_features(ifem_library PUBLIC cxx_std_17)
 target_link_libraries(ifem_library PUBLIC ifem_dependencies)
 target_compile_options(ifem_library PUBLIC -Wno-psabi -fno-math-errno
-                       $<$<BOOL:${IFEM_NATIVE}>:-march=native>
+                       "$<BUILD_INTERFACE:$<IF:$<BOOL:${IFEM_NATIVE}>,-march=native,${ifem_processor_flags}>>"
+                       "$<INSTALL_INTERFACE:${ifem_processor_flags}>"
                        "$<BUILD_INTERFACE:-Wall;-Wextra;$<$<BOOL:${IFEM_WERROR}>:-Werror>>")
-target_compile_definitions(ifem_library PUBLIC $<$<BOOL:${IFEM_ASSERTIONS}>:IFEM_ASSERTIONS>)
+target_compile_definitions(ifem_library PUBLIC IFEM_SIMD_BYTES=${ifem_simd_bytes}
+                           $<$<BOOL:${IFEM_ASSERTIONS}>:IFEM_ASSERTIONS>)
 if(IFEM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_compile_options(ifem_library PUBLIC ${sanitizers})

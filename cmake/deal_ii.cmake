@@ -48,13 +48,6 @@ endif()
 target_link_libraries(ifem_dependencies INTERFACE ${deal_ii_link})
 list(TRANSFORM deal_ii_includes REPLACE "/include(/[^/]+)?/?$" "" OUTPUT_VARIABLE deal_ii_prefixes)
 
-# deal.II's headers refuse to be compiled for fewer vector instructions than its library was.
-if(NOT IFEM_NATIVE)
-  separate_arguments(machine_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${flavour}}")
-  list(FILTER machine_flags INCLUDE REGEX "^-m(arch=|avx|fma)")
-  target_compile_options(ifem_dependencies INTERFACE ${machine_flags})
-endif()
-
 # The installed package chooses its linker anew.
 separate_arguments(deal_ii_link_options UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
 list(FILTER deal_ii_link_options EXCLUDE REGEX "^-fuse-ld=")

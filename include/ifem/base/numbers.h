@@ -17,6 +17,12 @@ using dealii::Tensor;
 using Simd = std::experimental::native_simd<double>;
 constexpr unsigned int n_lanes = Simd::size();
 
+#ifdef IFEM_SIMD_BYTES
+static_assert(sizeof(Simd) == IFEM_SIMD_BYTES,
+              "ifem's library was compiled for vectors of another width. Leave out -march and the "
+              "like: the CMake target ifem::ifem brings the right flags.");
+#endif
+
 /// A value with `n` derivatives.
 template <typename Number, int n>
 using Fad = Sacado::Fad::SFad<Number, n>;

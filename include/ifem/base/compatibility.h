@@ -10,6 +10,14 @@
 #define IFEM_FAST_COMPRESSION dealii::DataOutBase::VtkFlags::best_speed
 #endif
 
+// With C++20 a declaration of one of deal.II's templates must repeat its constraints.
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+#define IFEM_REQUIRES_VALID_DIMENSIONS(dim, spacedim)                                              \
+  DEAL_II_CXX20_REQUIRES((concepts::is_valid_dim_spacedim<dim, spacedim>))
+#else
+#define IFEM_REQUIRES_VALID_DIMENSIONS(dim, spacedim)
+#endif
+
 #if DEAL_II_SUNDIALS_VERSION_GTE(7, 0, 0)
 #define IFEM_CREATE_SUNDIALS_CONTEXT(context) SUNContext_Create(SUN_COMM_NULL, context)
 #define IFEM_SILENCE_IDA(memory, context) SUNContext_ClearErrHandlers(context)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/assertions.h>
+#include <ifem/base/compatibility.h>
 #include <ifem/base/linear_constraint.h>
 #include <ifem/base/parallel.h>
 #include <ifem/fluid/pressure_basis.h>
@@ -9,10 +10,12 @@
 #include <ifem/geometry/periods.h>
 #include <ifem/input/case.h>
 
+#include <deal.II/base/template_constraints.h>
 #include <deal.II/base/types.h>
 
 namespace dealii {
-template <int, int>
+template <int dim, int spacedim>
+IFEM_REQUIRES_VALID_DIMENSIONS(dim, spacedim)
 class DoFHandler;
 template <typename>
 class AffineConstraints;

@@ -23,6 +23,11 @@ dealii::Quadrature<dim> node_quadrature(const unsigned int degree) {
   return dealii::Quadrature<dim>(points);
 }
 
+template <int dim>
+bool is_distributed(const dealii::Triangulation<dim> &triangulation) {
+  return dynamic_cast<const dealii::parallel::TriangulationBase<dim> *>(&triangulation) != nullptr;
+}
+
 /// A distributed triangulation finds no neighbour across a fold.
 template <int dim>
 void require_neighbors(const dealii::Triangulation<dim> &triangulation,
@@ -94,8 +99,7 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
 
 template <int dim>
 void Mesh<dim>::require_room(const double n_cells, const Place &place) const {
-  const bool is_copy = ranks.size() > 1 && tria->get_communicator() == MPI_COMM_SELF;
-  require_memory(n_cells, dim, memory, place, is_copy);
+  require_memory(n_cells, dim, memory, place, ranks.size() > 1 && !is_distributed(*tria));
 }
 
 template <int dim>
@@ -114,9 +118,7 @@ void Mesh<dim>::refine_where(const Predicate &is_wanted) {
       n_cells += cells[c]->refine_flag_set() ? 1 << dim : 1;
     }
   });
-  const bool is_distributed =
-      dynamic_cast<const dealii::parallel::TriangulationBase<dim> *>(tria.get()) != nullptr;
-  require_room(is_distributed ? ranks.sum(n_cells) : n_cells, input.place);
+  require_room(is_distributed(*tria) ? ranks.sum(n_cells) : n_cells, input.place);
   tria->execute_coarsening_and_refinement();
 }
 

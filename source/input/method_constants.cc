@@ -97,7 +97,10 @@ std::vector<Constant> all_constants() {
        "themselves, as a part of the true rate."},
       {&M::artificial_viscosity, "Artificial viscosity", not_negative,
        "Where the mesh does not resolve the flow, the viscosity is raised by this times rho h "
-       "min(|u . n|, h |jump of grad u|), less 4 mu, for Q2. With 0 there is no stabilisation."}};
+       "min(|u . n|, h |jump of grad u|), less 4 mu, for Q2. With 0 there is no stabilisation."},
+      {&M::volume_recovery, "Volume recovery", not_negative,
+       "Sharp coupling: how often a drift of J in an incompressible solid decays by the factor e "
+       "while the flow, or the solid, moves by the solid's size."}};
 }
 
 } // namespace

@@ -43,7 +43,8 @@ void BodyBlock<dim>::assign_roles() {
   const Discretization<dim> &spaces = system.spaces;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     if (spaces.bodies[s]->is_sharp && spaces.bodies[s]->is_large)
-      large_bodies.emplace_back(elastic_body(spaces, s), spaces.ranks);
+      large_bodies.emplace_back(elastic_body(spaces, s), system.state.recovery_rates[s],
+                                spaces.ranks);
   for (const Block &block : spaces.blocks) {
     const bool is_large = std::any_of(large_bodies.begin(), large_bodies.end(),
                                       [&](const auto &body) { return body.has_row(block.first); });

@@ -4,8 +4,10 @@
 namespace ifem {
 
 template <int dim>
-LargeBody<dim>::LargeBody(const ElasticBody<dim> &body, const Ranks &ranks)
-    : body(body), nodes(ranks, body.own_nodes().second - body.own_nodes().first),
+LargeBody<dim>::LargeBody(const ElasticBody<dim> &body, const double recovery_rate,
+                          const Ranks &ranks)
+    : body(body), recovery_rate(recovery_rate),
+      nodes(ranks, body.own_nodes().second - body.own_nodes().first),
       cells(ranks, body.own.cells.size()) {
   std::vector<Coupling> among_nodes, from_cells;
   for (const std::vector<unsigned int> &list : body.independent_nodes()) {
@@ -63,7 +65,7 @@ std::vector<double> LargeBody<dim>::rigid_motions(const LocalVector &state,
 template <int dim>
 void LargeBody<dim>::make_schur_complement(const double alpha) {
   const SolidSpace<dim> &solid = body.space;
-  row_factor = 1 + body.recovery_rate() / alpha;
+  row_factor = 1 + recovery_rate / alpha;
   std::vector<double> masses(nodes.own_size()), constant((dim + 1) * cells.own_size());
   for (unsigned int c = 0; c < cells.size(); ++c)
     for (unsigned int i = 0; i < solid.nodes_per_cell; ++i)

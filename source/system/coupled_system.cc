@@ -2,6 +2,7 @@
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/coupling/penalty_viscosity.h>
+#include <ifem/coupling/sharp/volume_recovery.h>
 #include <ifem/fluid/boundary_term.h>
 #include <ifem/fluid/lumped_term.h>
 #include <ifem/fluid/navier_stokes.h>
@@ -127,6 +128,7 @@ CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vecto
 template <int dim>
 std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Unknowns<Simd> &start) {
   follow_viscosity_at_bodies(start, state);
+  follow_recovery_rates(start, state);
   std::map<std::string, std::string> notes;
   for (const auto &term : terms)
     term->prepare_step(start, notes);

@@ -138,6 +138,16 @@ public:
     return is_large ? ranks.sum(part) : part;
   }
 
+  /// Returns the root mean square of a sharp body's velocity over the vertices of its surface. It
+  /// is zero on a rank that owns no part of a small body.
+  double surface_speed(const Ranks &ranks, const double *state) const {
+    double part = 0;
+    for (const unsigned int v : own.vertices)
+      for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
+        part += state[velocity_index + i] * state[velocity_index + i];
+    return std::sqrt(sum(ranks, part) / surface.reference_positions.size());
+  }
+
   /// Only a large body is split among ranks, and held in part. It gets iterative solvers.
   bool is_large = false;
   /// Its first owner, and the first cell of that and of each further one.

@@ -28,6 +28,7 @@ struct MethodConstants {
   double dry_face = 0.05;
   double membrane_cell_ratio = 1.5, membrane_slip = 1, membrane_smoothing = 1;
   double artificial_viscosity = 0.125;
+  double volume_recovery = 10;
 };
 
 MethodConstants read_method_constants(const Section &section);

@@ -11,7 +11,7 @@ namespace ifem {
 template <int dim>
 class LargeBody {
 public:
-  LargeBody(const ElasticBody<dim> &body, const Ranks &ranks);
+  LargeBody(const ElasticBody<dim> &body, double recovery_rate, const Ranks &ranks);
 
   bool has_row(unsigned int index) const;
   /// An entry of an own row, by local indices. Those beyond its cells are left out.
@@ -27,6 +27,7 @@ private:
   void make_schur_complement(double alpha);
 
   const ElasticBody<dim> &body;
+  const double recovery_rate;
   const Partition nodes, cells;
   /// The negative of the block on the velocity, until ML has it; and that from the pressure.
   std::optional<BlockRows> stiffness, gradient;

@@ -104,6 +104,9 @@ public:
   /// stabilize. The second is the fluid's typical one at the bodies' surfaces, for the penalties.
   std::vector<double> artificial_viscosity;
   double viscosity_at_bodies;
+  /// For each body, the rate at which its own pressure takes back a drift of J. It too stays fixed
+  /// within a step.
+  std::vector<double> recovery_rates;
 
   double time = 0;
   LocalVector y, y_dot;

@@ -17,8 +17,8 @@ struct MovingBatch {
 /// This rank's cells and nodes of one body.
 template <int dim>
 struct Dynamics {
-  explicit Dynamics(const ElasticBody<dim> &body)
-      : body(body), first(body.own.cells.front()), last(body.own.cells.back() + 1) {
+  Dynamics(const ElasticBody<dim> &body, const unsigned int number)
+      : body(body), number(number), first(body.own.cells.front()), last(body.own.cells.back() + 1) {
     const SolidSpace<dim> &solid = body.space;
     const Unknowns<Simd> start{solid.initial_displacement.data(), nullptr};
     for (unsigned int c = first; c < last; ++c)
@@ -59,7 +59,7 @@ struct Dynamics {
   bool has_own_stress() const { return body.input.viscosity != 0 || body.has_pressure_field(); }
 
   const ElasticBody<dim> &body;
-  unsigned int first, last;
+  unsigned int number, first, last;
   /// Of those cells.
   std::vector<MovingBatch<dim>> batches;
   /// Those of a field that depend on no others.
@@ -119,7 +119,7 @@ template <int dim, typename Number>
 add_cell(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
          const Dynamics<dim> &part, const unsigned int c, LocalVector &output) {
   const ElasticBody<dim> &body = part.body;
-  const double recovery = body.recovery_rate();
+  const double recovery = state.recovery_rates[part.number];
   SolidSums<dim> momentum;
   for_each_motion(
       state, unknowns, part, c,
@@ -153,7 +153,7 @@ public:
     for (const unsigned int s : bodies)
       if (const auto *body = dynamic_cast<const ElasticBody<dim> *>(spaces.bodies[s].get());
           body != nullptr && !body->own.is_empty())
-        parts.emplace_back(*body);
+        parts.emplace_back(*body, s);
   }
 
   void update() override {

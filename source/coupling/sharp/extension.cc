@@ -28,16 +28,10 @@ public:
 
   void prepare_step(const Unknowns<Simd> &start,
                     std::map<std::string, std::string> & /*notes*/) override {
-    double square = std::pow(spaces.mean_speed(start.y), 2);
-    for (const unsigned int s : bodies) {
-      const Body<dim> &body = *spaces.bodies[s];
-      double part = 0;
-      for (const unsigned int v : body.own.vertices)
-        for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
-          part += start.y[body.velocity_index + i] * start.y[body.velocity_index + i];
-      square = std::max(square, body.sum(spaces.ranks, part) / state.vertices[s].size());
-    }
-    momentum = state.pure_fluid.convected_density * std::sqrt(spaces.ranks.max(square));
+    double speed = spaces.mean_speed(start.y);
+    for (const unsigned int s : bodies)
+      speed = std::max(speed, spaces.bodies[s]->surface_speed(spaces.ranks, start.y));
+    momentum = state.pure_fluid.convected_density * spaces.ranks.max(speed);
   }
 
   double max_step() const override {

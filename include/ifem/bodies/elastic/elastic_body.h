@@ -62,9 +62,6 @@ public:
             this->is_sharp ? std::optional(indices.force) : std::nullopt};
   }
 
-  /// The rate at which that pressure takes back a drift of J: within a hundredth of the run.
-  double recovery_rate() const { return 100 / duration; }
-
   template <typename Number>
   SolidField<dim, Number> velocity(const Unknowns<Number> &state, const unsigned int cell) const {
     return {space, cell, state, this->is_sharp ? indices.force : indices.displacement,

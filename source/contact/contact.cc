@@ -333,7 +333,7 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
       spaces.input.method.contact_tolerance * spaces.bodies[solid]->fluid_cell_size;
   std::vector<bool> result(properties[solid].size());
   for (const unsigned int v : spaces.bodies[solid]->held.vertices)
-    if (properties[solid][v].at_walls.allowance > 0) {
+    if (spaces.bodies[solid]->surface.is_dry[v]) {
       const auto feature = search.walls.nearest(
           spaces.fluid.periods.wrapped(state.vertices[solid][v]), search.radius(solid));
       result[v] = feature && feature->distance < touching;

@@ -19,7 +19,6 @@ void pull_back(const Background<dim> &background, const unsigned int cell,
                const std::vector<Tensor<1, dim>> &vertices,
                const std::vector<unsigned int> &near_facets,
                std::vector<Tensor<1, dim>> &references) {
-  const unsigned int wetted_faces = background.wetted_faces_of(cell);
   const CellMap<dim> &map = background.locator.cells[cell];
   const unsigned int outer_faces =
       background.is_anchored != nullptr ? (*background.outer_faces)[cell] : 0;
@@ -41,7 +40,10 @@ void pull_back(const Background<dim> &background, const unsigned int cell,
       const int d = face / 2;
       const Simd beyond = face % 2 == 0 ? -reference[d] : reference[d] - 1;
       const double snap = background.snap_distance / map.length(d);
-      const double limit = ((wetted_faces >> face) & 1U) == 1 ? max_overhang<dim> : snap;
+      const Simd limit([&](const auto l) {
+        return ((background.wetted_faces_of(cell, vertex(l)) >> face) & 1U) == 1 ? max_overhang<dim>
+                                                                                 : snap;
+      });
       const Simd gap([&](const auto l) {
         return ((outer_faces >> face) & 1U) == 1 && (*background.is_anchored)[vertex(l)]
                    ? background.max_gap

@@ -54,7 +54,7 @@ flux_at(const Configuration<dim> &state, const unsigned int s, const InterfaceBa
         interface_flux(u, facets.velocity, facets.area, density_jump, friction, true);
     // The film of fluid under a face that ends on the boundary has no stress of its own.
     add_viscous_traction(u, facets.velocity, facets.area,
-                         Number(viscosity * is_off_faces(state.wetted_faces, batch)), flux);
+                         Number(viscosity * is_off_faces(state.outer_faces, batch)), flux);
     return flux;
   } else
     return interface_flux(u, facets.velocity, facets.area, density_jump, facets.friction,

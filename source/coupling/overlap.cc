@@ -32,7 +32,10 @@ private:
     settled.insert(cell);
     for (const auto &[f, corners, piece] : parts) {
       integrator.add(piece);
-      interface_points.add(piece, facets[f], corners, background.wetted_faces_of(cell));
+      unsigned int wetted_faces = 0;
+      for (const unsigned int v : facets[f])
+        wetted_faces |= background.wetted_faces_of(cell, v);
+      interface_points.add(piece, facets[f], corners, wetted_faces);
     }
     interface_points.finish_cell(cell, map, overlap);
 

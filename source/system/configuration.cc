@@ -107,7 +107,8 @@ Background<dim> Configuration<dim>::background(const Body<dim> &body) const {
           body.is_thin ? &outer_faces : &wetted_faces,
           body.is_sharp || body.is_thin ? &body.surface.is_anchored : nullptr,
           &outer_faces,
-          spaces.input.method.contact_tolerance};
+          spaces.input.method.contact_tolerance,
+          body.is_thin ? nullptr : &body.surface.is_dry};
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/kinds.h>
+#include <ifem/contact/dry_faces.h>
 #include <ifem/fluid/boundary_types.h>
 #include <ifem/system/discretization.h>
 
@@ -88,6 +89,7 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
     bodies.back()->starting_point = bodies.back()->initial_vertices()[0];
     pressure_level_is_free = pressure_level_is_free && !solid.compressible;
   }
+  mark_dry_faces(*this);
   deal_out(bodies, ranks);
   const double n_open_faces = std::count_if(
       fluid.boundary_faces.begin(), fluid.boundary_faces.end(),

@@ -33,8 +33,8 @@ public:
   /// Of this rank's pairs.
   double energy() const;
 
-  /// For each vertex of a solid, whether it lies on a wall. Only one that started there can: the
-  /// barrier leaves a film of fluid under all others.
+  /// For each vertex of a solid, whether it lies on a wall. Only one of a face that started there
+  /// can, as all others have a film of fluid under them.
   std::vector<bool> vertices_on_walls(unsigned int solid) const;
 
   /// About the solids at the start.

@@ -11,7 +11,10 @@ namespace ifem {
 /// The fluid mesh, as far as surfaces are cut by it.
 template <int dim>
 struct Background {
-  unsigned int wetted_faces_of(const unsigned int cell) const {
+  /// Returns, as bits, the faces of a cell at which a film of fluid lies under a vertex.
+  unsigned int wetted_faces_of(const unsigned int cell, const unsigned int vertex) const {
+    if (is_dry != nullptr && !(*is_dry)[vertex])
+      return (*outer_faces)[cell];
     return wetted_faces != nullptr ? (*wetted_faces)[cell] : 0;
   }
 
@@ -29,6 +32,9 @@ struct Background {
   const std::vector<bool> *is_anchored = nullptr;
   const std::vector<unsigned char> *outer_faces = nullptr;
   double max_gap = 0;
+  /// See Surface::is_dry. All other vertices have the film at each of the `outer_faces`. Without
+  /// it, the pressure would hold a body on a wall that it merely touches.
+  const std::vector<bool> *is_dry = nullptr;
 };
 
 /// The part of a facet in one cell.

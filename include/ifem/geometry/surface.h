@@ -67,6 +67,9 @@ struct Surface {
   /// periods that it spans, as bits, and for each vertex its twins.
   unsigned int joined_periods = 0;
   std::vector<Twin> twins = {};
+  /// For each vertex, whether it belongs to a face that lies on a wall at the start. No fluid gets
+  /// under such a face. The list is empty for a membrane.
+  std::vector<bool> is_dry = {};
 };
 
 } // namespace ifem

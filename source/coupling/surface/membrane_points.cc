@@ -62,7 +62,7 @@ std::vector<MembranePiece<dim>> find_pieces(const Configuration<dim> &state, con
                     for (std::size_t k = 0; k < parts.size() && cell < fluid.n_owned_cells; ++k) {
                       const auto &[f, corners, piece] = parts[k];
                       points.add(piece, places[f % places.size()], corners,
-                                 background.wetted_faces_of(cell));
+                                 background.wetted_faces_of(cell, body.held.facets[f][0]));
                       const unsigned int c = f / places.size();
                       if (k + 1 == parts.size() || parts[k + 1].facet / places.size() != c)
                         finish(cell, c);

@@ -7,6 +7,7 @@
 #include <ifem/output/resumption.h>
 #include <ifem/output/summary.h>
 #include <ifem/recorder.h>
+#include <ifem/system/initial_state.h>
 #include <ifem/system/load_balance.h>
 #include <ifem/system/loads.h>
 
@@ -121,7 +122,7 @@ private:
 
   void start() {
     stepper.emplace(system(), loads, study.profile);
-    study.spaces->set_initial_values(stepper->y);
+    set_initial_state(*study.spaces, study.profile, stepper->y);
     if (!input.time.steady)
       stepper->start(0, 0);
     system().update(0, stepper->y, stepper->y_dot);

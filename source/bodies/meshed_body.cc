@@ -174,6 +174,14 @@ void read_spring(const Section &section, const std::string &per, SolidBoundary &
     section.not_used(entry, "Type");
 }
 
+template <int dim>
+void read_initial_velocity(const Section &section, SolidInput<dim> &solid) {
+  solid.initial_velocity = section.vector_formula(
+      {"Initial velocity", "", "m/s",
+       "A formula of the position at the start. Blank is the fluid's Initial velocity."},
+      Section::Of::position);
+}
+
 Formula read_boundary_displacement(const Section &section) {
   require(section, "Value");
   return section.vector_formula(
@@ -181,6 +189,8 @@ Formula read_boundary_displacement(const Section &section) {
       Section::Of::position_and_time);
 }
 
+template void read_initial_velocity(const Section &, SolidInput<2> &);
+template void read_initial_velocity(const Section &, SolidInput<3> &);
 template class MeshedBody<2>;
 template class MeshedBody<3>;
 template void read_density(const Section &, double, SolidInput<2> &);

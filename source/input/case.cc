@@ -27,8 +27,8 @@ FluidInput<dim> read_fluid(const Section &section, std::vector<Section> &named) 
     section.warn_of_defaults();
   fluid.initial_velocity = section.vector_formula(
       {"Initial velocity", "", "m/s",
-       "A formula of position, for the solids too. It is projected so that it conserves mass and "
-       "fits the boundaries. Blank is rest."},
+       "A formula of position, also for the solids that have none of their own. It is projected so "
+       "that it conserves mass and fits the boundaries. Blank is rest."},
       Of::position_and_time);
   fluid.convection = section.flag({"Convection", "true", "", "false gives unsteady Stokes flow."});
   fluid.degree = section.integer(

@@ -90,6 +90,30 @@ std::string too_thin(const Body<dim> &body) {
          "it is two, or make it a membrane.";
 }
 
+/// A stream is often given as the fluid's initial velocity, with no thought of what stands in it.
+template <int dim>
+std::string launched_by_fluid(const Case<dim> &input, const Body<dim> &body) {
+  const SolidInput<dim> &solid = body.input;
+  const bool is_hinged =
+      solid.pivot && solid.rotation.is_free[0] && !solid.rotation.initial.is_given();
+  const bool is_held = !solid.initial_velocity.is_given() &&
+                       std::any_of(solid.boundaries.begin(), solid.boundaries.end(),
+                                   [](const SolidBoundary &boundary) { return !boundary.slips; });
+  if (input.time.steady || !input.fluid.initial_velocity.is_given() || !(is_hinged || is_held))
+    return {};
+  const std::vector<Tensor<1, dim>> vertices = body.initial_vertices();
+  double speed = 0;
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    if (solid.density.scalar(body.surface.reference_positions[v], 0) > 0)
+      speed = std::max(speed, input.fluid.initial_velocity.vector(vertices[v], 0).norm());
+  if (speed == 0)
+    return {};
+  return solid.place.name +
+         ": the solid is held, but starts with the fluid's Initial velocity, at up to " +
+         to_text(speed) + "; if it should start at rest, set its own Initial " +
+         (is_hinged ? "angular " : "") + "velocity to zero.";
+}
+
 template <int dim>
 std::string mostly_outside(const Discretization<dim> &spaces, const Line<dim> &line) {
   double n = 0;
@@ -131,6 +155,7 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
     if (spaces.input.solids[s].copy <= 1) {
       add(spaces.bodies[s]->doubts());
       add_if_any([&] { return too_thin(*spaces.bodies[s]); });
+      add_if_any([&] { return launched_by_fluid(spaces.input, *spaces.bodies[s]); });
     }
   }
   for (const Line<dim> &line : spaces.input.lines)

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/fluid/fluid_cell.h>
 #include <ifem/system/checks.h>
+#include <ifem/system/initial_state.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -163,7 +164,7 @@ void check_case(CoupledSystem<dim> &system) {
   Vector y = spaces.layout().make_vector();
   const Vector at_rest(y);
   Vector result(y);
-  spaces.set_initial_values(y);
+  set_initial_state(spaces, system.state.profile, y);
   system.residual(0, y, at_rest, result);
   require_sources_in_fluid(system.state);
   for (const auto &body : spaces.bodies)

@@ -61,7 +61,7 @@ bool starts_quietly(const Case<dim> &input, const Body<dim> &body, const Scales 
   const double load =
       scales.traction + std::max(density, body.bulk_density) * scales.acceleration * scales.length;
   return body.is_sharp && body.is_stiff_for(load) && !body.input.initial_displacement.is_given() &&
-         !input.fluid.initial_velocity.is_given() &&
+         !input.fluid.initial_velocity.is_given() && !body.input.initial_velocity.is_given() &&
          load * load / body.modulus < input.time.tolerance * density * scales.speed * scales.speed;
 }
 

@@ -54,6 +54,9 @@ template <int dim>
 void read_density(const Section &section, double fluid_density, SolidInput<dim> &solid);
 template <int dim>
 void read_shape(const Section &section, SolidInput<dim> &solid);
+/// Reads the `Initial velocity` of a body that can change its shape.
+template <int dim>
+void read_initial_velocity(const Section &section, SolidInput<dim> &solid);
 /// The `Value` of a boundary that is moved.
 Formula read_boundary_displacement(const Section &section);
 

@@ -172,6 +172,9 @@ struct SolidInput {
   /// Of a rigid body, where it starts: the point whose translation is meant, if that is not the
   /// centre of mass.
   std::optional<Tensor<1, dim>> pivot = {};
+  /// The velocity with which an elastic solid or a membrane starts, as a formula of its position
+  /// then. If it is not given, that is the fluid's.
+  Formula initial_velocity = {};
 };
 
 template <int dim>

@@ -7,7 +7,9 @@ namespace ifem {
 
 template <int dim>
 ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : MeshedBody<dim>(input, spaces), initial_velocity(spaces.input.fluid.initial_velocity),
+    : MeshedBody<dim>(input, spaces),
+      initial_velocity(input.initial_velocity.is_given() ? input.initial_velocity
+                                                         : spaces.input.fluid.initial_velocity),
       duration(spaces.input.time.end), is_steady(spaces.input.time.steady) {
   if (this->is_sharp && space.modulus == 0 && input.viscosity == 0)
     input.place.fail("a solid with the sharp Formulation needs a Material or a Viscosity");

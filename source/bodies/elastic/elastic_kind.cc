@@ -34,6 +34,7 @@ void read_elastic(const Section &section, const double fluid_density, SolidInput
   solid.compressible =
       section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
   read_shape(section, solid);
+  read_initial_velocity(section, solid);
   solid.formulation = read_own_formulation<dim>(section);
   for (const Section &boundary : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_solid_boundary(boundary));
@@ -64,7 +65,7 @@ BodyKind<dim> elastic_kind() {
           read_elastic<dim>,
           make_elastic<dim>,
           make_elastic_term<dim>,
-          {"Viscosity", "Compressible", "Formulation"}};
+          {"Viscosity", "Compressible", "Formulation", "Initial velocity"}};
 }
 
 template BodyKind<2> elastic_kind();

@@ -56,7 +56,9 @@ void MembraneBody<dim>::set_initial_values(LocalVector &values) const {
     const Tensor<1, dim> w = first_positions[node] - mesh.nodes[node];
     std::copy_n(&w[0], dim, &values[indices.displacement + dim * node]);
     if (has_mass) {
-      const Tensor<1, dim> u = whole.fluid.initial_velocity.vector(first_positions[node], 0);
+      const Formula &own = this->input.initial_velocity;
+      const Tensor<1, dim> u =
+          (own.is_given() ? own : whole.fluid.initial_velocity).vector(first_positions[node], 0);
       std::copy_n(&u[0], dim, &values[indices.velocity + dim * node]);
     }
   }

@@ -42,6 +42,7 @@ void read_membrane(const Section &section, double /*fluid_density*/, SolidInput<
   solid.inner_density = read_if_set(section, {"Inner density", "", "kg/m^3", "Likewise."});
   solid.viscosity = solid.inner_viscosity.value_or(0);
   read_shape(section, solid);
+  read_initial_velocity(section, solid);
   for (const Section &edge : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_edge(edge));
   for (const Section &material : section.named_subsections("Material")) {
@@ -67,7 +68,7 @@ BodyKind<dim> membrane_kind() {
           read_membrane<dim>,
           make_membrane<dim>,
           make_membrane_term<dim>,
-          {"Inner viscosity", "Inner density"}};
+          {"Inner viscosity", "Inner density", "Initial velocity"}};
 }
 
 template BodyKind<2> membrane_kind();

@@ -50,6 +50,9 @@ MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Discretizati
         "the membrane is open at " +
         to_text(mesh.nodes[mesh.side_nodes(mesh.edges[0].cell, mesh.edges[0].side)[0]]) +
         ", and so has no Inner viscosity or Inner density");
+  if (!this->has_interior && !has_mass && input.initial_velocity.is_given())
+    warnings.push_back(input.initial_velocity.place().name + ": an open membrane without a " +
+                       "Density moves with the fluid from the start, so this has no effect.");
   if (has_bending() && tension_modulus == 0)
     warnings.push_back(input.place.name + ": nothing resists the membrane's stretching, so its " +
                        "area will change; add a Material with Model = Skalak.");

@@ -45,6 +45,14 @@ bool is_whole(const fs::path &file) {
   return in.read(reinterpret_cast<char *>(&stored), sizeof stored) && stored == crc;
 }
 
+/// JSON has no word for a number that is not finite, and nlohmann::json writes `null` for it.
+bool restore_numbers(int /*depth*/, const nlohmann::json::parse_event_t event,
+                     nlohmann::json &parsed) {
+  if (event == nlohmann::json::parse_event_t::value && parsed.is_null())
+    parsed = std::numeric_limits<double>::quiet_NaN();
+  return true;
+}
+
 /// Leaves the stream at the first number.
 nlohmann::json read_header(std::istream &in, const fs::path &file) {
   std::string line;
@@ -54,7 +62,7 @@ nlohmann::json read_header(std::istream &in, const fs::path &file) {
                      "' is in a format that this release of ifem "
                      "does not know; use the one that wrote it, or a later one");
   std::getline(in, line);
-  return nlohmann::json::parse(line);
+  return nlohmann::json::parse(line, restore_numbers);
 }
 
 std::vector<double> read_numbers(std::istream &in, const std::size_t n) {
@@ -95,7 +103,7 @@ std::uint32_t checksum(const std::vector<std::string_view> &sections, const Rank
   return crc;
 }
 
-Checkpoint read_share(const fs::path &file, const Ranks &ranks) {
+Checkpoint read_share(const fs::path &file, const Ranks &ranks) try {
   std::ifstream in(file, std::ios::binary);
   const nlohmann::json header = read_header(in, file);
   auto checkpoint = header.get<Checkpoint>();
@@ -113,6 +121,11 @@ Checkpoint read_share(const fs::path &file, const Ranks &ranks) {
   if (!in)
     throw InputError("--resume: '" + file.string() + "' cannot be read");
   return checkpoint;
+} catch (const nlohmann::json::exception &error) {
+  throw InputError("--resume: the header of '" + file.string() +
+                   "' is not that of a checkpoint; move the file away, to resume from the other "
+                   "one or to start anew (" +
+                   error.what() + ")");
 }
 
 } // namespace

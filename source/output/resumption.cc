@@ -26,7 +26,7 @@ std::vector<double> shape_of(const CellMap<dim> *cells, const unsigned int n, co
 }
 
 /// A sum for each axis, so that a mirrored or turned numbering shows too. The weights have no short
-/// period, and are part of the format.
+/// period, and are part of the format. Across a flat membrane the sum is zero.
 template <int dim>
 std::vector<double> numbering_of(const std::vector<Tensor<1, dim>> &nodes) {
   Box<dim> box;
@@ -36,7 +36,9 @@ std::vector<double> numbering_of(const std::vector<Tensor<1, dim>> &nodes) {
   std::vector<double> sums(dim);
   for (const Tensor<1, dim> &x : nodes)
     for (int d = 0; d < dim; ++d)
-      sums[d] += static_cast<double>(weights()) * (x[d] - box.lower[d]) / box.extent()[d];
+      if (const auto weight = static_cast<double>(weights());
+          box.extent()[d] > 1e-6 * box.extent().norm())
+        sums[d] += weight * (x[d] - box.lower[d]) / box.extent()[d];
   return sums;
 }
 
@@ -145,12 +147,14 @@ std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoin
     if (quoted(stored.identity, fact->first) != "'" + fact->second + "'")
       throw InputError("--resume: " + fact->first + " is '" + fact->second + "', but was " +
                        quoted(stored.identity, fact->first) + " in the checkpoint" + advice);
-  // The first release stored fewer sums.
+  // The first release stored fewer sums. Where one is zero now, the second stored no number, or one
+  // made of round-off.
   for (const auto &[mesh, sums] : now.shapes)
     if (stored.shapes.count(mesh) > 0 &&
-        !std::equal(
-            sums.begin(), sums.end(), stored.shapes.at(mesh).begin(), stored.shapes.at(mesh).end(),
-            [](const double a, const double b) { return std::abs(a - b) <= 1e-9 * std::abs(a); }))
+        !std::equal(sums.begin(), sums.end(), stored.shapes.at(mesh).begin(),
+                    stored.shapes.at(mesh).end(), [](const double a, const double b) {
+                      return a == 0 || std::abs(a - b) <= 1e-9 * std::abs(a);
+                    }))
       throw InputError(join(
           {"--resume: ", mesh, ": the cells are not where they were in the checkpoint", advice},
           ""));

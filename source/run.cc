@@ -150,7 +150,7 @@ private:
     system().norms.raise_velocity_scale(stored.velocity_scale);
     stepper.emplace(system(), loads, study.profile);
     restore_snapshot(stored.snapshot, *study.spaces, stepper->y);
-    system().update(summary.time, stepper->y, stepper->y_dot);
+    system().jump_to(summary.time, stepper->y, stepper->y_dot);
     prepare_step(stepper->y, stepper->y_dot);
     if (!input.time.steady)
       stepper->start(summary.time, step_size);
@@ -204,7 +204,7 @@ private:
       const Snapshot snapshot = take_snapshot(*study.spaces, stepper->y);
       remesh();
       restore_snapshot(snapshot, *study.spaces, stepper->y);
-      system().update(input.time.end, stepper->y, stepper->y_dot);
+      system().jump_to(input.time.end, stepper->y, stepper->y_dot);
       is_recorded = true;
       last_recorded.reset();
     } else if (has_settled) {
@@ -259,7 +259,7 @@ private:
     remesh();
     for (const Snapshot &snapshot : snapshots)
       restore_snapshot(snapshot, *study.spaces, bdf_history.derivatives.emplace_back(stepper->y));
-    system().update(summary.time, bdf_history.derivatives[0], bdf_history.derivatives[1]);
+    system().jump_to(summary.time, bdf_history.derivatives[0], bdf_history.derivatives[1]);
     prepare_step(bdf_history.derivatives[0], bdf_history.derivatives[1]);
     is_recorded = true;
     stepper->take_over(std::move(bdf_history));

@@ -76,6 +76,13 @@ void CoupledSystem<dim>::update(const double time, const Vector &y, const Vector
 }
 
 template <int dim>
+void CoupledSystem<dim>::jump_to(const double time, const Vector &y, const Vector &y_dot) {
+  for (const auto &term : terms)
+    term->forget_step();
+  update(time, y, y_dot);
+}
+
+template <int dim>
 void CoupledSystem<dim>::residual(const double time, const Vector &y, const Vector &y_dot,
                                   Vector &result) {
   update(time, y, y_dot);

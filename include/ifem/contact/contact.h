@@ -21,6 +21,8 @@ public:
   void prepare_step(const Unknowns<Simd> &start,
                     std::map<std::string, std::string> &notes) override;
 
+  void forget_step() override { earlier.assign(earlier.size(), {}); }
+
   /// This rank's part of -dE/dw, in the equations of the solids' forces.
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const;

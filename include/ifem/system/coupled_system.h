@@ -21,6 +21,9 @@ public:
   /// there, and is then at no state until the next update.
   void update(double time, const Vector &y, const Vector &y_dot);
 
+  /// The same for a state that no step has led to, as that of a checkpoint or of another mesh.
+  void jump_to(double time, const Vector &y, const Vector &y_dot);
+
   /// Evaluates F, after an update.
   void residual(double time, const Vector &y, const Vector &y_dot, Vector &result);
 

@@ -82,6 +82,9 @@ public:
   virtual void prepare_step(const Unknowns<Simd> & /*start*/,
                             std::map<std::string, std::string> & /*notes*/) {}
 
+  /// Says that the next state is not one step away from the last.
+  virtual void forget_step() {}
+
   /// The longest step that it allows from `state`, on all ranks.
   virtual double max_step() const { return std::numeric_limits<double>::infinity(); }
 

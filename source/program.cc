@@ -1,3 +1,4 @@
+#include <ifem/base/text.h>
 #include <ifem/base/version.h>
 #include <ifem/immersed_fem.h>
 #include <ifem/input/command_line.h>
@@ -54,8 +55,7 @@ ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
   if (command.action != CommandLine::Action::run && command.action != CommandLine::Action::check) {
     if (!(std::cout << (ranks.is_root() ? information(command) : "") << std::flush) &&
         errno != EPIPE)
-      throw std::runtime_error(std::string("the output cannot be written: ") +
-                               std::strerror(errno));
+      throw RunFailure(std::string("the output cannot be written: ") + std::strerror(errno));
     return finished;
   }
   if (command.action == CommandLine::Action::check)
@@ -80,7 +80,15 @@ ExitStatus report(const std::exception &error, const ExitStatus status, const bo
 
 /// For an exception that may be one rank's alone. The others would wait for that rank for ever.
 ExitStatus abort_job(const std::exception &error, const Ranks &ranks) {
-  report(error, failed, true);
+  const bool is_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
+  report(std::runtime_error(
+             is_memory ? "there is not enough memory; use more machines, a coarser mesh, or "
+                         "Solver/Linear solver = iterative"
+                       : squeeze(error.what()) +
+                             "\n  This error of a library or a plug-in was not foreseen, and is "
+                             "worth reporting with the parameter file. The history and the "
+                             "checkpoints so far are whole."),
+         failed, true);
   if (ranks.size() > 1)
     MPI_Abort(ranks.communicator(), failed);
   return failed;

@@ -11,6 +11,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <iostream>
 
@@ -51,6 +52,16 @@ std::string information(const CommandLine &command) {
   return text;
 }
 
+/// If srun and MPI share no interface, each task believes that it is alone.
+void warn_of_lone_tasks(const Ranks &ranks) {
+  const char *tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  if (const long n = tasks != nullptr ? std::strtol(tasks, nullptr, 10) : 1;
+      n > 1 && ranks.size() == 1)
+    std::cerr << "Warning: srun has started " + std::to_string(n) +
+                     " tasks, but MPI sees this one alone. Unless each task is meant to run a case "
+                     "of its own, use srun --mpi=pmix, or mpirun.\n";
+}
+
 ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
   if (command.action != CommandLine::Action::run && command.action != CommandLine::Action::check) {
     if (!(std::cout << (ranks.is_root() ? information(command) : "") << std::flush) &&
@@ -58,6 +69,7 @@ ExitStatus execute(const CommandLine &command, const Ranks &ranks) {
       throw RunFailure(std::string("the output cannot be written: ") + std::strerror(errno));
     return finished;
   }
+  warn_of_lone_tasks(ranks);
   if (command.action == CommandLine::Action::check)
     disregard_cgroups();
   // A file may be missing on one machine alone.

@@ -87,6 +87,12 @@ std::string with_values(const std::string &text, const mu::valmap_type &constant
   return result;
 }
 
+[[noreturn]] void refuse_random(const std::string &text, const Place &place) {
+  place.fail("'" + text +
+             "' is random, but a formula must give the same value each time; put "
+             "random numbers into a Table");
+}
+
 /// Refuses what muParser would accept with another meaning, and lower-cases function names.
 std::string screened(std::string text, const Place &place) {
   if (text.empty())
@@ -106,6 +112,10 @@ std::string screened(std::string text, const Place &place) {
       for (std::size_t j = i; j > 0 && is_name_character(text[j - 1]); --j)
         text[j - 1] = static_cast<char>(std::tolower(text[j - 1]));
   }
+  // muParser has this function from its release 2.3.5 on.
+  for (std::size_t i = text.find("rnd("); i != std::string::npos; i = text.find("rnd(", i + 1))
+    if (i == 0 || !is_name_character(text[i - 1]))
+      refuse_random(text, place);
   return text;
 }
 
@@ -121,9 +131,7 @@ std::string screened(std::string text, const Place &place) {
       place.fail("in '" + text + "', write the table as '" + table.first +
                  "', without brackets; it is taken at the time t");
   if (word == "rand" || word == "rand_seed")
-    place.fail("'" + text +
-               "' is random, but a formula must give the same value each time; put "
-               "random numbers into a Table");
+    refuse_random(text, place);
   if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN || word.empty())
     place.fail("cannot read '" + text + "': " + error.GetMsg());
 

@@ -50,7 +50,7 @@ std::string read_own_formulation(const Section &section) {
 }
 
 template <int dim>
-CouplingInput read_coupling(const Section &section) {
+CouplingInput read_coupling(const Section &section, const std::vector<SolidInput<dim>> &solids) {
   CouplingInput coupling;
   const std::vector<std::string> names = with_offered_formulations<dim>({});
   const std::string &name =
@@ -61,7 +61,11 @@ CouplingInput read_coupling(const Section &section) {
   coupling.conservative = name != "published";
   if (coupling.conservative && name != "conservative")
     coupling.other = name;
-  read_published_constants(section, coupling);
+  const bool is_published =
+      !coupling.conservative ||
+      std::any_of(solids.begin(), solids.end(),
+                  [](const SolidInput<dim> &solid) { return solid.formulation == "published"; });
+  read_published_constants(section, is_published, coupling);
   return coupling;
 }
 
@@ -71,7 +75,7 @@ template const Formulation<2> &formulation_of(const Case<2> &, const SolidInput<
 template const Formulation<3> &formulation_of(const Case<3> &, const SolidInput<3> &);
 template std::string read_own_formulation<2>(const Section &);
 template std::string read_own_formulation<3>(const Section &);
-template CouplingInput read_coupling<2>(const Section &);
-template CouplingInput read_coupling<3>(const Section &);
+template CouplingInput read_coupling(const Section &, const std::vector<SolidInput<2>> &);
+template CouplingInput read_coupling(const Section &, const std::vector<SolidInput<3>> &);
 
 } // namespace ifem

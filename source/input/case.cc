@@ -176,7 +176,7 @@ Case<dim> declare_and_read(const Section &top) {
     result.lines.push_back(read_line<dim>(section));
   require_unique_names<dim>(lines, {});
 
-  result.coupling = read_coupling<dim>(top.subsection("Coupling"));
+  result.coupling = read_coupling(top.subsection("Coupling"), result.solids);
   result.contact = top.subsection("Contact").flag(
       {"Enabled", "true", "",
        "Whether a short-range force keeps the solids out of the walls and of one another."});

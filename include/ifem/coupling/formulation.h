@@ -33,6 +33,6 @@ std::string read_own_formulation(const Section &section);
 
 /// Reads the section `Coupling`.
 template <int dim>
-CouplingInput read_coupling(const Section &section);
+CouplingInput read_coupling(const Section &section, const std::vector<SolidInput<dim>> &solids);
 
 } // namespace ifem

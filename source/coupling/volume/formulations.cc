@@ -68,7 +68,7 @@ Formulation<dim> conservative_formulation() {
   return {"conservative", true, false, immerse_conservatively<dim>, add_conservative_terms<dim>};
 }
 
-void read_published_constants(const Section &section, CouplingInput &coupling) {
+void read_published_constants(const Section &section, const bool is_used, CouplingInput &coupling) {
   coupling.c1 = section.real(
       {"c1", "1", "1/(Pa s)",
        "Published form: how firmly the pressure is prescribed inside a compressible solid."},
@@ -77,9 +77,9 @@ void read_published_constants(const Section &section, CouplingInput &coupling) {
       {"c2", "0", "",
        "Published form: that pressure is zero (0) or the solid's mean normal stress (1)."},
       0, 1);
-  if (coupling.conservative && coupling.c1 != 1)
+  if (!is_used && coupling.c1 != 1)
     section.has_no_effect("c1", "Formulation");
-  if (coupling.conservative && coupling.c2 != 0)
+  if (!is_used && coupling.c2 != 0)
     section.has_no_effect("c2", "Formulation");
 }
 

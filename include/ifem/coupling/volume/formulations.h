@@ -16,6 +16,6 @@ template <int dim>
 Formulation<dim> conservative_formulation();
 
 /// c1 and c2 of Eq. (93).
-void read_published_constants(const Section &section, CouplingInput &coupling);
+void read_published_constants(const Section &section, bool is_used, CouplingInput &coupling);
 
 } // namespace ifem

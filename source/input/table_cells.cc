@@ -155,4 +155,15 @@ std::optional<double> number_in(const std::string &cell, const char decimal_mark
   return value;
 }
 
+std::optional<std::size_t> count_in(const Record &record) {
+  const std::vector<std::string> cells = cells_of(record.text, ' ', 1);
+  const auto is_count = [](const std::string &cell) {
+    return !cell.empty() && cell.size() < 10 &&
+           cell.find_first_not_of("0123456789") == std::string::npos;
+  };
+  if (cells.empty() || cells.size() > 2 || !std::all_of(cells.begin(), cells.end(), is_count))
+    return std::nullopt;
+  return std::stoul(cells[0]);
+}
+
 } // namespace ifem

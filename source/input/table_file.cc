@@ -280,6 +280,15 @@ TableRows read_table(const std::filesystem::path &file, const unsigned int colum
                      const Place &place) {
   const std::vector<Record> records = records_of(read_lines_with_tabs(file, place));
   Reading reading = best_reading(records, column);
+  // A line of counts looks like a row of data, but the times that follow it are not later.
+  if (const auto count = reading.error.empty() ? std::nullopt : count_in(records[0]))
+    if (Reading rest = best_reading({records.begin() + 1, records.end()}, column); rest.is_good()) {
+      if (*count != rest.n_rows())
+        rest.error = std::to_string(records[0].line) + ": '" + squeeze(records[0].text) +
+                     "' is no row before the next, and no count of the " +
+                     std::to_string(rest.n_rows()) + " rows that follow";
+      reading = std::move(rest);
+    }
   if (!reading.error.empty())
     place.fail(file.string() + ":" + reading.error);
   if (!reading.is_good())

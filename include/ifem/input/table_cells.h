@@ -16,6 +16,10 @@ struct Record {
 /// Joins the lines of a quoted cell, and leaves out lines that are blank or comments.
 std::vector<Record> records_of(const std::vector<std::string> &lines);
 
+/// The first number of a record that is one or two whole numbers and nothing else. SimVascular and
+/// HemoCell begin a file with such a line, which counts its rows.
+std::optional<std::size_t> count_in(const Record &record);
+
 /// The cells without their quotes and outer blanks. The separator ' ' stands for any run of blanks
 /// and tabs. A '#' starts a comment, unless it is quoted or fewer than `n_needed` cells would be
 /// left.

@@ -48,6 +48,28 @@ std::optional<std::vector<double>> numbers_of_row(const std::vector<std::string>
   return numbers;
 }
 
+/// HemoCell's files have a line with the number of rows, and three angles after each place. This
+/// takes both away, and returns whether an angle is not zero.
+bool strip_hemocell(std::vector<Record> &rows, const std::string &source, const Place &place) {
+  const std::optional<std::size_t> count = rows.empty() ? std::nullopt : count_in(rows[0]);
+  if (!count || cells_of_row(rows[0].text).size() != 1)
+    return false;
+  if (*count != rows.size() - 1)
+    place.fail(source + ":" + std::to_string(rows[0].line) + ": the line counts " +
+               std::to_string(*count) + " places, but " + std::to_string(rows.size() - 1) +
+               " follow");
+  rows.erase(rows.begin());
+  bool has_angles = false;
+  for (Record &row : rows) {
+    const std::vector<std::string> cells = cells_of_row(row.text);
+    if (const auto numbers = numbers_of_row(cells, {}); numbers && numbers->size() == 6) {
+      has_angles = has_angles || std::count(numbers->begin() + 3, numbers->end(), 0.) < 3;
+      row.text = join({cells.begin(), cells.begin() + 3}, "; ");
+    }
+  }
+  return has_angles;
+}
+
 template <int dim>
 std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
                                        const Place &place) {
@@ -93,7 +115,11 @@ std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInpu
   if (text.find(',') == std::string::npos ||
       std::regex_search(text, std::regex(R"(\.[a-zA-Z]{2,}$)"))) {
     const std::filesystem::path file = section.file(entry);
-    offsets = to_offsets<dim>(records_of(read_lines_with_tabs(file, place)), file.string(), place);
+    std::vector<Record> rows = records_of(read_lines_with_tabs(file, place));
+    if (strip_hemocell(rows, file.string(), place))
+      section.warn(entry.name,
+                   "the angles in '" + file.string() + "' are left out, as copies are only moved.");
+    offsets = to_offsets<dim>(rows, file.string(), place);
   } else {
     const std::string evaluated = section.arguments(entry);
     if (evaluated.empty()) // Its fault is reported later.

@@ -63,6 +63,28 @@ std::optional<MeshFile> read_file_of_surface(const MeshInput<dim> &input) {
   return dimension == dim - 1 ? std::move(file) : std::nullopt;
 }
 
+/// Takes away the elements that have the same corners as an earlier one, with a warning.
+void drop_doubles(const MeshFile &file, const Place &place, std::vector<unsigned int> &elements,
+                  std::vector<std::string> &warnings) {
+  std::set<std::set<meshes::Position>> seen;
+  const auto is_double = [&](const unsigned int element) {
+    std::set<meshes::Position> corners;
+    for (unsigned int i = 0; i < file.elements[element].type->n_corners; ++i)
+      corners.insert(file.positions[file.nodes_of(element)[i]]);
+    return corners.size() == file.elements[element].type->n_corners && !seen.insert(corners).second;
+  };
+  std::vector<unsigned int> singles, doubles;
+  for (const unsigned int element : elements)
+    (is_double(element) ? doubles : singles).push_back(element);
+  elements = std::move(singles);
+  if (doubles.empty())
+    return;
+  const meshes::Position &x = file.positions[file.nodes_of(doubles[0])[0]];
+  warnings.push_back(place.name + ": " + std::to_string(doubles.size()) +
+                     " facet(s) repeat another, and are left out; the first has a corner at " +
+                     to_text(Tensor<1, 3>({x[0], x[1], x[2]})) + " in the file.");
+}
+
 /// A triangle becomes three patches, one at each corner.
 template <int dim>
 void add_element_patches(const std::shared_ptr<const MeshFile> &file, const unsigned int element,
@@ -109,14 +131,17 @@ std::optional<SurfaceInput<dim>> read_surface_elements(const MeshInput<dim> &inp
     surface = SurfaceInput<dim>{{}, 1, grouped.boundary_names};
     for (const std::string &warning : file->warnings)
       surface->warnings.push_back(join({input.file_place.name, warning + "."}, ": "));
-    for (const unsigned int element : grouped.cells)
+    std::vector<unsigned int> elements = grouped.cells;
+    drop_doubles(*file, input.file_place, elements, surface->warnings);
+    for (const unsigned int element : elements)
       add_element_patches(file, element, grouped, input, surface->patches);
   });
   return surface;
 }
 
 template <int dim>
-std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input) {
+std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input,
+                                            std::vector<std::string> &warnings) {
   if (input.file.empty())
     return std::nullopt;
   std::optional<Polyhedron<dim>> surface;
@@ -129,10 +154,14 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input) {
           return element.type->order.size() > element.type->n_corners;
         });
     constexpr int steps_on_curved_edges = 4;
-    Polyhedron<dim> loose;
+    std::vector<unsigned int> elements;
     for (unsigned int e = 0; e < file->elements.size(); ++e)
       if (file->elements[e].type->dimension == dim - 1)
-        add_element_facets(*file, e, input, loose, is_curved ? steps_on_curved_edges : 1);
+        elements.push_back(e);
+    drop_doubles(*file, input.file_place, elements, warnings);
+    Polyhedron<dim> loose;
+    for (const unsigned int e : elements)
+      add_element_facets(*file, e, input, loose, is_curved ? steps_on_curved_edges : 1);
     surface = meshes::close_surface(loose);
   });
   return surface;
@@ -140,7 +169,9 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input) {
 
 template std::optional<SurfaceInput<2>> read_surface_elements(const MeshInput<2> &);
 template std::optional<SurfaceInput<3>> read_surface_elements(const MeshInput<3> &);
-template std::optional<Polyhedron<2>> read_surface(const MeshInput<2> &);
-template std::optional<Polyhedron<3>> read_surface(const MeshInput<3> &);
+template std::optional<Polyhedron<2>> read_surface(const MeshInput<2> &,
+                                                   std::vector<std::string> &);
+template std::optional<Polyhedron<3>> read_surface(const MeshInput<3> &,
+                                                   std::vector<std::string> &);
 
 } // namespace ifem

@@ -30,7 +30,7 @@ void require_rigid_start(const SolidInput<dim> &input, const double ratio) {
 template <int dim>
 RigidShape<dim>::RigidShape(const SolidInput<dim> &input, const Discretization<dim> &spaces) {
   std::optional<Polyhedron<dim>> file;
-  spaces.ranks.template together<InputError>([&] { file = read_surface(input.mesh); });
+  spaces.ranks.template together<InputError>([&] { file = read_surface(input.mesh, doubts); });
   if (file)
     take_surface(input, spaces, *std::move(file));
   else

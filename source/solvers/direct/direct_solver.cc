@@ -59,13 +59,15 @@ DirectSolver::DirectSolver(const Ranks &ranks) : ranks(ranks) {}
 DirectSolver::~DirectSolver() = default;
 
 void DirectSolver::factorize(MatrixEntries entries) {
-  if (!factors) {
-    if (ranks.sum(entries.values.size()) > min_entries_for_mumps)
-      factors = make_mumps(ranks);
-    is_gathered = !factors;
-    if (is_gathered)
-      factors = make_multifrontal(false);
-  }
+  // A matrix may grow, as when the whole system takes the place of a subdomain.
+  if (is_gathered && ranks.sum(entries.values.size()) > min_entries_for_mumps)
+    if (std::unique_ptr<Factors> distributed = make_mumps(ranks)) {
+      factors = std::move(distributed);
+      is_gathered = false;
+      matrix = {};
+    }
+  if (!factors)
+    factors = make_multifrontal(false);
   n_own_rows = entries.own_rows.size();
   positions.clear();
   for (unsigned int i = 0; i < n_own_rows; ++i)

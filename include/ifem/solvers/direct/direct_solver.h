@@ -24,6 +24,9 @@ public:
   /// On this rank's own rows.
   void solve(const double *rhs, double *x);
 
+  /// Whether all ranks share the factors.
+  bool is_distributed() const { return !is_gathered; }
+
   /// About how many solves one factorisation costs.
   double factorization_cost() const { return cost; }
 

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/fluid/conforming_cells.h>
 #include <ifem/fluid/fluid_space.h>
+#include <ifem/fluid/periodic_pairs.h>
 #include <ifem/geometry/mesh.h>
 
 #include <deal.II/base/partitioner.h>
@@ -10,59 +11,11 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_tools.h>
-#include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/affine_constraints.h>
 
 namespace ifem {
 
 namespace {
-
-/// Two boundaries that are one another's image along an axis.
-struct PeriodicPair {
-  unsigned int first, second;
-  int direction;
-  /// In the coordinates of the triangulation.
-  double length;
-};
-
-template <int dim>
-PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
-  const std::set<unsigned int> ids = mesh.boundaries.resolve(list);
-  if (ids.size() != 2)
-    list.place.fail("a periodic boundary needs exactly two ids; " + mesh.boundaries.describe());
-  PeriodicPair pair{*ids.begin(), *ids.rbegin(), 0, 0};
-
-  std::map<unsigned int, Box<dim>> boxes;
-  for (const auto &face : mesh.triangulation().active_face_iterators())
-    if (face->at_boundary())
-      boxes[face->boundary_id()].include(face->center());
-  const Tensor<1, dim> shift = boxes[pair.second].center() - boxes[pair.first].center();
-  for (int d = 1; d < dim; ++d)
-    if (std::abs(shift[d]) > std::abs(shift[pair.direction]))
-      pair.direction = d;
-  pair.length = std::abs(shift[pair.direction]);
-
-  std::vector<dealii::GridTools::PeriodicFacePair<typename Mesh<dim>::Cell>> faces;
-  try {
-    dealii::GridTools::collect_periodic_faces(mesh.triangulation(), pair.first, pair.second,
-                                              pair.direction, faces);
-  } catch (const std::exception &) {
-    faces.clear();
-  }
-  if (faces.empty())
-    list.place.fail("the faces of these two boundaries are not copies of one another, moved along "
-                    "an axis");
-  mesh.triangulation().add_periodicity(faces);
-  return pair;
-}
-
-template <int dim>
-typename Periods<dim>::Period placed_period(const MeshInput<dim> &mesh, const PeriodicPair &pair,
-                                            const unsigned int boundary) {
-  const Tensor<2, dim> placing =
-      mesh.scale * pair.length * mesh.shape.value_or(plus_identity(Tensor<2, dim>(), 1));
-  return {transpose(placing)[pair.direction], invert(placing)[pair.direction], boundary};
-}
 
 template <int dim>
 dealii::FESystem<dim> make_element(const FluidInput<dim> &input) {
@@ -188,8 +141,7 @@ void FluidSpace<dim>::number_dofs() {
   handlers->hanging.copy_from(lines);
   handlers->hanging.close();
   for (const PeriodicPair &pair : handlers->periodic_pairs)
-    dealii::DoFTools::make_periodicity_constraints(handler, pair.first, pair.second, pair.direction,
-                                                   lines);
+    constrain_periodic_dofs(pair, handler, handlers->mesh, lines);
   lines.close();
   for (const auto &line : lines.get_lines())
     for (const auto &master : line.entries)

@@ -4,6 +4,7 @@
 #include <ifem/geometry/mesh.h>
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/output/doubts.h>
+#include <ifem/system/prescribed_flow.h>
 
 namespace ifem {
 
@@ -38,6 +39,37 @@ std::string in_prescribed_flow(const Configuration<dim> &state, const unsigned i
                "; make the velocity zero there.";
   }
   return {};
+}
+
+/// The walls have the nodes at the rim of an inlet, and the nodes may miss a part of its profile.
+template <int dim>
+std::vector<std::string> lost_fluxes(const Discretization<dim> &spaces) {
+  constexpr double max_loss = 0.005;
+  constexpr std::size_t n_times = 8;
+  const std::vector<FluidBoundary> &boundaries = spaces.input.fluid.boundaries;
+  // Each boundary is judged at the time of its greatest flow.
+  std::vector<std::pair<double, PrescribedFlow>> peaks(boundaries.size());
+  const std::vector<double> times = spaces.input.time.samples();
+  for (std::size_t i = 1; i <= n_times; ++i) {
+    const double time = times[(times.size() - 1) * i / n_times];
+    const std::vector<PrescribedFlow> flows = prescribed_flows(spaces, time, true);
+    for (std::size_t b = 0; b < flows.size(); ++b)
+      if (flows[b].nominal_gross > peaks[b].second.nominal_gross)
+        peaks[b] = {time, flows[b]};
+  }
+  std::vector<std::string> doubts;
+  for (std::size_t b = 0; b < peaks.size(); ++b)
+    // Where as much leaves as enters, the formula is not meant to give a flux.
+    if (const auto &[time, flow] = peaks[b];
+        std::abs(flow.nominal) > 0.5 * flow.nominal_gross &&
+        std::abs(flow.net - flow.nominal) > max_loss * std::abs(flow.nominal))
+      doubts.push_back(
+          boundaries[b].value.place().name + ": the formula has a flux of " +
+          to_text(std::abs(flow.nominal)) +
+          (boundaries[b].value.depends_on_time() ? " at t = " + to_text(time) : "") +
+          ", but the mesh delivers " + to_text(std::abs(flow.net)) +
+          ", as the velocity jumps at a wall or between two nodes; the Type 'flow rate' is exact.");
+  return doubts;
 }
 
 /// The continuous pressure is multilinear on the unit cell, which on a curved cell is not linear.
@@ -136,6 +168,7 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
     doubts.insert(doubts.end(), more.begin(), more.end());
   };
   add(spaces.fluid.mesh().warnings());
+  add(lost_fluxes(spaces));
 
   // Each rank looks in its own cells.
   const auto add_if_any = [&](const auto &find) {

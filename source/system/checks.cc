@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
-#include <ifem/fluid/fluid_cell.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/initial_state.h>
+#include <ifem/system/prescribed_flow.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -20,37 +20,16 @@ struct Inflow {
 
 template <int dim>
 Inflow compute_inflow(const Discretization<dim> &spaces, const double time) {
-  const Ranks &ranks = spaces.ranks;
-  Vector prescribed = spaces.layout().make_vector();
   Inflow sum;
-  ranks.together<FormulaError, InputError>([&] {
-    for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
-      const Tensor<1, dim> u = node.typical_velocity(time);
-      for (int d = 0; d < dim; ++d)
-        prescribed.begin()[node.dofs[d]] = u[d];
-    }
+  for (const PrescribedFlow &flow : prescribed_flows(spaces, time))
+    sum = {sum.net + flow.net, sum.gross + flow.gross};
+  spaces.ranks.template together<FormulaError, InputError>([&] {
     for (const Source<dim> &source : spaces.input.sources) {
-      const double share = source.rate.scalar(source.position, time) / ranks.size();
-      sum = {sum.net + share, sum.gross + std::abs(share)};
+      const double rate = source.rate.scalar(source.position, time);
+      sum = {sum.net + rate, sum.gross + std::abs(rate)};
     }
   });
-  LocalVector local = spaces.layout().make_local();
-  spaces.layout().expand(prescribed, local);
-
-  FluidCell<dim, Simd> cell(spaces.fluid, {local.data(), local.data()});
-  for_each_boundary_batch(
-      spaces.fluid, cell,
-      [&](const unsigned int b) {
-        return spaces.conditions[b]->constraint() < VelocityConstraint::normal;
-      },
-      [&](const auto &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-        const Tensor<1, dim, Simd> u = cell.velocity_at(batch.shapes);
-        const Tensor<1, dim, Simd> area = frame.face_area(face.face) * batch.weight;
-        sum.net -= sum_lanes(u * area);
-        // The second term lies above the round-off of a flow along the wall.
-        sum.gross += sum_lanes(abs(u * area) + 1e-8 * sqrt((u * u) * (area * area)));
-      });
-  return {ranks.sum(sum.net), ranks.sum(sum.gross)};
+  return sum;
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/joints.h>
 #include <ifem/bodies/membrane/membrane_body.h>
+#include <ifem/bodies/membrane/membrane_doubts.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/surface_patches.h>
 #include <ifem/physics/formulas.h>
@@ -50,15 +51,8 @@ MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Discretizati
         "the membrane is open at " +
         to_text(mesh.nodes[mesh.side_nodes(mesh.edges[0].cell, mesh.edges[0].side)[0]]) +
         ", and so has no Inner viscosity or Inner density");
-  if (!this->has_interior && !has_mass && input.initial_velocity.is_given())
-    warnings.push_back(input.initial_velocity.place().name + ": an open membrane without a " +
-                       "Density moves with the fluid from the start, so this has no effect.");
-  if (has_bending() && tension_modulus == 0)
-    warnings.push_back(input.place.name + ": nothing resists the membrane's stretching, so its " +
-                       "area will change; add a Material with Model = Skalak.");
-  if (!this->has_interior && whole.fluid.continuous_pressure)
-    warnings.push_back(input.place.name + ": with a continuous pressure the fluid leaks through " +
-                       "an open membrane; use the discontinuous Pressure element.");
+  for (std::string &doubt : find_membrane_doubts(*this, whole.fluid))
+    warnings.push_back(std::move(doubt));
 }
 
 template <int dim>

@@ -128,6 +128,8 @@ public:
 
   /// In the reference shape, and enclosed at the start.
   double area = 0, volume = 0;
+  /// The sum of its laws' moduli.
+  double tension_modulus = 0;
   /// kappa and c0.
   double bending_modulus = 0, spontaneous_curvature = 0;
   bool has_mass = false;
@@ -152,8 +154,6 @@ private:
   std::set<unsigned int> unbent_nodes;
   const std::vector<CellMap<dim>> no_cells;
   const Case<dim> &whole;
-  /// The sum of its laws' moduli.
-  double tension_modulus = 0;
   double speed_per_flux = 0;
 };
 

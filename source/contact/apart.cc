@@ -44,27 +44,32 @@ public:
   void check_membranes() const {
     std::map<unsigned int, std::vector<std::set<unsigned int>>> ends;
     std::map<std::pair<unsigned int, unsigned int>, unsigned int> n_touching;
-    search.for_each_sheet(all, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
-                                   const std::vector<unsigned int> &facets) {
-      if (!bodies[at.other]->is_thin)
-        return;
-      const std::vector<Tensor<1, dim>> &vertices = state.vertices[at.solid];
-      if (ends.count(at.solid) == 0)
-        ends[at.solid] = ends_of_edges(at.solid);
-      const double tolerance = 1e-6 * bodies[at.solid]->fluid_cell_size;
-      for (const unsigned int end : ends[at.solid][at.vertex])
-        for (const unsigned int f : facets)
-          if (passes(obstacle, f, at.x, vertices[end] + at.shift, tolerance) &&
-              (bodies[at.solid]->is_thin || bodies[at.other]->has_interior))
-            refuse(at.solid, "passes through", at.other, at.x);
-      if (std::any_of(facets.begin(), facets.end(),
-                      [&](const unsigned int f) {
-                        return obstacle.distance(f, at.x) < 0.1 * depth(at.solid);
-                      }) &&
-          2 * ++n_touching[{at.solid, at.other}] > vertices.size() && bodies[at.solid]->is_thin &&
-          at.other != at.solid)
-        refuse(at.solid, "lies on", at.other, at.x);
-    });
+    std::vector<double> parts;
+    for (unsigned int s = 0; s < bodies.size(); ++s)
+      parts.push_back(std::max(longest_edge(s), 0.1 * depth(s)) / search.radius(s));
+    search.for_each_sheet(
+        all, [&](const unsigned int s) { return parts[s]; },
+        [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+            const std::vector<unsigned int> &facets) {
+          if (!bodies[at.other]->is_thin)
+            return;
+          const std::vector<Tensor<1, dim>> &vertices = state.vertices[at.solid];
+          if (ends.count(at.solid) == 0)
+            ends[at.solid] = ends_of_edges(at.solid);
+          const double tolerance = 1e-6 * bodies[at.solid]->fluid_cell_size;
+          for (const unsigned int end : ends[at.solid][at.vertex])
+            for (const unsigned int f : facets)
+              if (passes(obstacle, f, at.x, vertices[end] + at.shift, tolerance) &&
+                  (bodies[at.solid]->is_thin || bodies[at.other]->has_interior))
+                refuse(at.solid, "passes through", at.other, at.x);
+          if (std::any_of(facets.begin(), facets.end(),
+                          [&](const unsigned int f) {
+                            return obstacle.distance(f, at.x) < 0.1 * depth(at.solid);
+                          }) &&
+              2 * ++n_touching[{at.solid, at.other}] > vertices.size() &&
+              bodies[at.solid]->is_thin && at.other != at.solid)
+            refuse(at.solid, "lies on", at.other, at.x);
+        });
   }
 
 private:
@@ -91,6 +96,15 @@ private:
     if (state.immersions[host].changes_medium())
       refuse(s, "starts inside", host, x,
              "; a membrane can hold a body only if it has no Inner viscosity or Inner density");
+  }
+
+  double longest_edge(const unsigned int s) const {
+    double length = 0;
+    for (const Facet<dim> &facet : bodies[s]->surface.facets)
+      for (int i = 0; i < dim; ++i)
+        length = std::max(
+            length, (state.vertices[s][facet[i]] - state.vertices[s][facet[(i + 1) % dim]]).norm());
+    return length;
   }
 
   std::vector<std::set<unsigned int>> ends_of_edges(const unsigned int s) const {

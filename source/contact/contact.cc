@@ -81,22 +81,28 @@ void Contact<dim>::shorten_reaches() {
   });
 
   std::set<unsigned int> unjoined;
-  search.for_each_sheet(Scope::all, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
-                                        const std::vector<unsigned int> &facets) {
-    double &reach = properties[at.solid][at.vertex].reach_at_sheets;
-    for (const unsigned int f : facets) {
-      const double distance = obstacle.distance(f, at.x);
-      const bool touches = distance < touching(at.solid);
-      if (touches || spaces.bodies[at.other]->is_thin || obstacle.height(f, at.x) > 0)
-        reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
-      if (touches && at.other == at.solid && at.shift.norm() > 0 &&
-          unjoined.insert(at.solid).second)
-        doubts.push_back(spaces.bodies[at.solid]->input.place.name +
-                         ": the solid touches its periodic image at " + to_text(at.x) +
-                         ", but is not joined to it, as the nodes of its two ends do not match: "
-                         "its ends are free, and it yields more than an endless one.");
-    }
-  });
+  const double part =
+      std::max(method.contact_tolerance,
+               spaces.input.contact ? method.contact_reach / method.initial_contact_reach : 0);
+  search.for_each_sheet(
+      Scope::all, [&](unsigned int /*solid*/) { return part; },
+      [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+          const std::vector<unsigned int> &facets) {
+        double &reach = properties[at.solid][at.vertex].reach_at_sheets;
+        for (const unsigned int f : facets) {
+          const double distance = obstacle.distance(f, at.x);
+          const bool touches = distance < touching(at.solid);
+          if (touches || spaces.bodies[at.other]->is_thin || obstacle.height(f, at.x) > 0)
+            reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
+          if (touches && at.other == at.solid && at.shift.norm() > 0 &&
+              unjoined.insert(at.solid).second)
+            doubts.push_back(
+                spaces.bodies[at.solid]->input.place.name +
+                ": the solid touches its periodic image at " + to_text(at.x) +
+                ", but is not joined to it, as the nodes of its two ends do not match: "
+                "its ends are free, and it yields more than an endless one.");
+        }
+      });
 
   search.for_each_corner(Scope::all, [&](const Encounter<dim> &at,
                                          const Obstacle<dim> & /*surface*/,
@@ -157,7 +163,9 @@ void Contact<dim>::find_pairs() {
     add_pairs({at, feature, {vertex.force, reach}, allowance}, obstacle);
   });
 
-  search.for_each_sheet(Scope::own, [&](const auto &...found) { add_sheet_pairs(found...); });
+  search.for_each_sheet(
+      Scope::own, [](unsigned int /*solid*/) { return 1.; },
+      [&](const auto &...found) { add_sheet_pairs(found...); });
 
   // A sharp corner could slip in between two vertices.
   search.for_each_corner(Scope::own, [&](const Encounter<dim> &at, const Obstacle<dim> &surface,

@@ -140,13 +140,15 @@ void ContactSearch<dim>::for_each_neighbor(const Scope scope, const NearestVisit
 }
 
 template <int dim>
-void ContactSearch<dim>::for_each_sheet(const Scope scope, const FacetsVisitor &visit) const {
+void ContactSearch<dim>::for_each_sheet(const Scope scope,
+                                        const std::function<double(unsigned int)> &part,
+                                        const FacetsVisitor &visit) const {
   // In reaches. A part that is compressed less than this does not meet itself.
   constexpr double neighborhood = 4;
   std::vector<unsigned int> near;
   for_each_solid(scope, true, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle) {
     const Body<dim> &body = *spaces.bodies[at.solid];
-    obstacle.find_near(at.x, radius(at.solid), near);
+    obstacle.find_near(at.x, std::min(1., part(at.solid)) * radius(at.solid), near);
     if (at.other == at.solid && (at.shift.norm() == 0 || body.is_joined())) {
       if (neighborhoods.count(at.solid) == 0)
         neighborhoods.try_emplace(at.solid, body.surface, body.initial_vertices(),

@@ -22,14 +22,15 @@ private:
   unsigned int original(const unsigned int v) const {
     return twins.empty() ? v : twins[v].original;
   }
-  std::vector<unsigned int> search_from(unsigned int vertex) const;
+  std::vector<unsigned int> search_from(unsigned int vertex, double distance) const;
 
   const std::vector<Twin> &twins;
   const double radius;
   /// For each vertex, the other ends of its edges with their lengths.
   std::vector<std::map<unsigned int, double>> edges;
-  /// Sorted, and found when first needed.
-  std::vector<std::vector<unsigned int>> neighbors;
+  /// For each vertex, how far the search has gone and what it has reached, in order. It goes no
+  /// farther than needed, since a fine surface has thousands of vertices within the radius.
+  std::vector<std::pair<double, std::vector<unsigned int>>> neighbors;
 };
 
 } // namespace ifem

@@ -42,8 +42,9 @@ public:
   /// volume.
   void for_each_neighbor(Scope scope, const NearestVisitor &visit) const;
   /// For those at which no side tells whether a vertex has passed: membranes, and the rest of the
-  /// vertex's own surface.
-  void for_each_sheet(Scope scope, const FacetsVisitor &visit) const;
+  /// vertex's own surface. It looks as far as `part` gives for a solid, as a part of its radius.
+  void for_each_sheet(Scope scope, const std::function<double(unsigned int)> &part,
+                      const FacetsVisitor &visit) const;
   void for_each_corner(Scope scope, const NearestVisitor &visit) const;
 
   const Walls<dim> walls;

@@ -77,6 +77,7 @@ void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida:
                                        const bool has_jumped) {
   defects.add(*study.system, measures, integrals.balances(), step.size, has_jumped);
   viscosities.add(study.system->state, measures, step.size);
+  seepage.add(study.system->state, measures, step.size, study.system->norms.velocity_scale());
   if (has_scales(step.time))
     for (const auto &[topic, text] : warnings())
       log.warn(topic, text);
@@ -107,6 +108,7 @@ template <int dim>
 std::map<std::string, std::string> ImmersedFEM<dim>::Recorder::warnings() const {
   std::map<std::string, std::string> all = defects.warnings();
   all.merge(viscosities.warnings());
+  all.merge(seepage.warnings());
   return all;
 }
 

@@ -4,6 +4,7 @@
 #include <ifem/monitors/balance_integrals.h>
 #include <ifem/monitors/defect_watch.h>
 #include <ifem/monitors/measures.h>
+#include <ifem/monitors/seepage.h>
 #include <ifem/monitors/viscosity_watch.h>
 #include <ifem/output/checkpoint.h>
 #include <ifem/output/field_series.h>
@@ -67,6 +68,7 @@ private:
   BalanceIntegrals integrals;
   DefectWatch defects;
   ViscosityWatch viscosities;
+  SeepageWatch seepage;
   TimeAverages<dim> averages;
   FieldSeries<dim> fields;
   LineTables<dim> lines;

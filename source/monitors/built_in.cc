@@ -6,6 +6,7 @@
 #include <ifem/monitors/columns/lumped_models.h>
 #include <ifem/monitors/columns/probes.h>
 #include <ifem/monitors/columns/rotations.h>
+#include <ifem/monitors/columns/seepage.h>
 #include <ifem/monitors/columns/shapes.h>
 #include <ifem/monitors/columns/stabilization.h>
 #include <ifem/monitors/columns/throughflow.h>
@@ -28,6 +29,7 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<ThroughflowColumns<dim>>(),
       std::make_shared<WallShearColumns<dim>>(),
       std::make_shared<StabilizationColumns<dim>>(),
+      std::make_shared<SeepageColumns<dim>>(),
   };
 }
 

@@ -1,5 +1,6 @@
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/monitors/measures.h>
+#include <ifem/monitors/seepage.h>
 #include <ifem/monitors/wall_shear.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -124,6 +125,7 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system, const bool is_for_all
     term->measure(reactions, measures);
   remove_dry_tractions(system, measures);
   measure_wall_shear(system.state, measures);
+  measure_seepage(system.state, measures);
   gather_bodies(spaces, is_for_all, measures);
   sum_over_ranks(spaces.ranks, measures);
   return measures;

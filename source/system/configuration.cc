@@ -112,6 +112,13 @@ Background<dim> Configuration<dim>::background(const Body<dim> &body) const {
 }
 
 template <int dim>
+Overlap<dim> Configuration<dim>::find_overlap(const unsigned int s) const {
+  const Body<dim> &body = *spaces.bodies[s];
+  const Filling<dim> filling{held_box(s), [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
+  return compute_overlap<dim>(background(body), body.held.facets, vertices[s], &filling);
+}
+
+template <int dim>
 void Configuration<dim>::find_overlaps() {
   if (overlaps.empty())
     return;
@@ -125,11 +132,8 @@ void Configuration<dim>::find_overlaps() {
     const Body<dim> &body = *spaces.bodies[s];
     overlaps[s] = {};
     if (!body.held.is_empty() && body.has_interior &&
-        (wanted == Overlaps::all || immersions[s].changes_medium())) {
-      const Filling<dim> filling{held_box(s),
-                                 [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
-      overlaps[s] = compute_overlap<dim>(background(body), body.held.facets, vertices[s], &filling);
-    }
+        (wanted == Overlaps::all || immersions[s].changes_medium()))
+      overlaps[s] = find_overlap(s);
     for (const OverlappedCell &part : overlaps[s].cells) {
       IFEM_ASSERT(part.cell < occupants.size());
       IFEM_ASSERT(part.shares.empty() || part.shares.size() == spaces.fluid.cut_cell_rule.size());

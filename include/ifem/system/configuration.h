@@ -69,6 +69,9 @@ public:
   /// Round the part of a body that is held.
   Box<dim> held_box(unsigned int body) const;
 
+  /// Returns the overlap of a body with an interior, whether or not `overlaps` has it.
+  Overlap<dim> find_overlap(unsigned int body) const;
+
   /// The fluid's mesh as a body meets it.
   Background<dim> background(const Body<dim> &body) const;
 

@@ -62,6 +62,9 @@ struct BodyMeasures {
   /// Over its surface, the integrals of 1 and of V_i n_j.
   double area = 0;
   Tensor<2, dim> straining;
+  /// The rate at which fluid passes through it, that for a unit of the area where it enters, and
+  /// the mean speed of its surface. All ranks have these three.
+  double seepage = 0, seeping_speed = 0, surface_speed = 0;
   ShearIntegrals shear;
   /// The wall shear stress on each of this rank's facets; for a membrane, then on their backs.
   std::vector<Tensor<1, dim>> facet_shear;

@@ -160,6 +160,7 @@ public:
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
+    LiftedCell<dim, Simd> cell(spaces.fluid, lift, state.unknowns(), nullptr);
     for_each_batch([&](const CoupledMembrane<dim> &membrane, const MembranePiece<dim> &piece,
                        const MembraneBatch<dim> &batch, const MovingPoints<dim, Simd> &points) {
       const CoupledPiece<dim, Simd> fields(membrane, piece.cell, state.unknowns());
@@ -167,6 +168,10 @@ public:
                                  force = points.passed_on(
                                      membrane.body, Simd(batch.weight * batch.density) * lambda);
       measures.bodies[membrane.number].add_load(fields.x.value(points.own), force);
+      cell.select(piece.fluid_cell);
+      measures.bodies[membrane.number].seepage +=
+          sum_lanes(batch.weight * points.area *
+                    ((points.velocity(cell) - fields.rate.value(points.own)) * points.normal));
       measures.energy.dissipation +=
           sum_lanes(force * points.slip(lambda, batch.density, membrane.compliance));
     });

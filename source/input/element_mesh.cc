@@ -47,6 +47,7 @@ public:
 
   void add(const typename ElementMesh<dim>::Block &block) {
     const unsigned int n_corners = block.is_simplex ? dim + 1 : n_vertices;
+    annotations.n_simplices += block.is_simplex ? block.regions.size() : 0;
     for (unsigned int corner = 0; corner < (is_split ? n_corners : 1); ++corner) {
       std::array<unsigned int, n_vertices> vertex_bits{};
       for (unsigned int v = 0; v < n_vertices; ++v)

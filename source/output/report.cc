@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
+#include <ifem/geometry/mesh.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/table.h>
 #include <ifem/linearization/solver_choice.h>
@@ -31,6 +32,28 @@ double typical_stress(const CoupledSystem<dim> &system, const Body<dim> &body) {
                    density * system.scales.acceleration * body.size(), system.scales.traction});
 }
 
+/// Returns the place and the shape of the cell that is thinnest for its length.
+template <int dim>
+std::string describe_worst_cell(const Discretization<dim> &spaces) {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  double worst = 0;
+  Tensor<1, dim> place;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
+      const Tensor<2, dim, Simd> inverse = fluid.cells[c].frame(batch.shapes).inverse_jacobian;
+      for (int d = 0; d < dim; ++d)
+        if (const double ratio =
+                fluid.cells[c].max_length() * std::sqrt(hmax(inverse[d] * inverse[d]));
+            ratio > worst) {
+          worst = ratio;
+          place = fluid.cells[c].center();
+        }
+    }
+  return spaces.ranks.text_of_max(worst, "  Its worst cell is at " + to_text(place) + ", and is " +
+                                             to_text(std::round(10 * worst) / 10) +
+                                             " times as long as it is thick.");
+}
+
 } // namespace
 
 template <int dim>
@@ -52,6 +75,12 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
   const double width = *std::min_element(&extent[0], &extent[0] + dim), speed = system.scales.speed;
   const double viscosity = system.state.rheology.at(speed * speed / (width * width));
   add("  It spans ", to_text(spaces.fluid.box.lower), " to ", to_text(spaces.fluid.box.upper), ".");
+  if (!spaces.input.fluid.mesh.file.empty())
+    add(describe_worst_cell(spaces));
+  if (const std::size_t n = spaces.fluid.mesh().n_simplices(); dim == 3 && n > 0)
+    add("  Each of its ", n, " tetrahedra is cut into 4 hexahedra, and costs about ",
+        std::lround(4. * spaces.fluid.n_global_dofs / spaces.fluid.n_global_cells),
+        " unknowns before any refinement.");
   if (speed > 0)
     add("  Prescribed speeds reach ", std::setprecision(3), speed, ", a Reynolds number of ",
         spaces.input.fluid.density * speed * width / viscosity, " on its least extent.");

@@ -53,6 +53,10 @@ public:
 
   /// The text of the lowest rank whose text is not empty.
   std::string first_text(std::string text) const;
+  /// The text of the rank with the greatest value.
+  std::string text_of_max(const double value, const std::string &text) const {
+    return first_text(value == max(value) ? text : "");
+  }
 
   /// Runs `work`, which must not communicate. If it throws a `Caught` on any rank, all ranks throw
   /// a `Thrown` with the same message.

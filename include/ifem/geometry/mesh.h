@@ -37,6 +37,7 @@ public:
   std::vector<CellMap<dim>> maps(const std::vector<Cell> &cells, unsigned int degree) const;
 
   const std::vector<std::string> &warnings() const { return annotations.warnings; }
+  std::size_t n_simplices() const { return annotations.n_simplices; }
 
   MeshIds boundaries, regions;
 

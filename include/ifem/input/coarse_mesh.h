@@ -17,6 +17,8 @@ struct MeshAnnotations {
   std::map<std::vector<unsigned int>, Tensor<1, dim>> curved_middles;
   /// About a mesh that is valid, but hardly what was meant. Each names its entry.
   std::vector<std::string> warnings;
+  /// The number of triangles or tetrahedra that have been cut into cubes.
+  std::size_t n_simplices = 0;
 };
 
 /// The vertices of the edge, face or cell of a cube whose middle is `node`, one of its 3^dim

@@ -20,6 +20,10 @@ namespace {
 /// After a resume, IDA needs about this many steps to regain its order and its step.
 constexpr unsigned int steps_in_ramp = 10;
 
+/// The wall time that a step gets after a signal. Under a limit that is shorter still, a job takes
+/// one whole step.
+constexpr double grace_seconds = 10;
+
 constexpr const char *parameters_name = "parameters.prm", *summary_name = "summary.json";
 
 } // namespace
@@ -80,6 +84,9 @@ public:
         else
           advance();
       return finish();
+    } catch (const Interruption &reason) {
+      end_as(Status::stopped, reason.what());
+      return finish();
     } catch (const RunFailure &failure) {
       fail(failure.what());
     } catch (const InputError &error) {
@@ -120,8 +127,26 @@ private:
 
   CoupledSystem<dim> &system() { return *study.system; }
 
+  void make_stepper() {
+    stepper.emplace(
+        system(), loads, [this] { interrupt_if_overdue(); }, study.profile);
+  }
+
+  /// A job stops between two steps if it can. This is for a start or a step that takes too long.
+  void interrupt_if_overdue() {
+    const double now = study.profile.wall_seconds(), limit = input.time.wall_time_limit;
+    if (stop_request.signal().empty())
+      last_without_signal = now;
+    const bool is_late = limit >= grace_seconds && now > limit;
+    if (study.ranks.max(is_late || now > last_without_signal + grace_seconds) == 0)
+      return;
+    const std::string signal = study.ranks.first_text(stop_request.signal());
+    throw Interruption(signal.empty() ? "the wall time limit came within a step"
+                                      : "the job got " + signal);
+  }
+
   void start() {
-    stepper.emplace(system(), loads, study.profile);
+    make_stepper();
     set_initial_state(*study.spaces, study.profile, stepper->y);
     if (!input.time.steady)
       stepper->start(0, 0);
@@ -148,7 +173,7 @@ private:
     recorder.restore_averages(stored.averages);
 
     system().norms.raise_velocity_scale(stored.velocity_scale);
-    stepper.emplace(system(), loads, study.profile);
+    make_stepper();
     restore_snapshot(stored.snapshot, *study.spaces, stepper->y);
     system().jump_to(summary.time, stepper->y, stepper->y_dot);
     prepare_step(stepper->y, stepper->y_dot);
@@ -277,7 +302,7 @@ private:
 
     study.remesh(study.spaces->band_round(system().state.vertices, system().state.y_dot));
     recorder.restore_averages(last_recorded->averages);
-    stepper.emplace(system(), loads, study.profile);
+    make_stepper();
     balance = {};
   }
 
@@ -319,7 +344,10 @@ private:
       write_summary();
       write_checkpoint();
     } else {
-      write_checkpoint();
+      if (last_recorded)
+        checkpoints.write(*last_recorded);
+      else if (is_recorded)
+        write_checkpoint();
       write_summary();
     }
     log.line((is_finished ? "Finished at t = " : "Stopped at t = ") + to_text(summary.time) +
@@ -434,7 +462,7 @@ private:
   Counts earlier_counts;
   /// As the log named it last.
   std::string preconditioner;
-  double step_size = 0, last_checkpoint = 0;
+  double step_size = 0, last_checkpoint = 0, last_without_signal = 0;
   unsigned long end_of_ramp = 0;
   /// Whether there is a stepper, and its state is that of the last row of the history.
   bool is_recorded = false;

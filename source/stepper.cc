@@ -20,7 +20,8 @@ constexpr double cautious_accuracy = 1e-5, resuming_accuracy = 3e-3;
 } // namespace
 
 template <int dim>
-Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads, Profile &profile)
+Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads,
+                      std::function<void()> watchdog, Profile &profile)
     : y(system.spaces.layout().make_vector()), y_dot(y), system(system), loads(loads),
       jacobian(system, profile),
       solver(jacobian, SolverChoice(system.spaces).weakest, SolverChoice(system.spaces).strongest,
@@ -28,7 +29,9 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads, Profil
       ida(make_dae(),
           {system.spaces.input.time.end, system.spaces.input.time.maximum_step,
            system.spaces.input.time.maximum_order},
-          y) {}
+          y) {
+  solver.watchdog = std::move(watchdog);
+}
 
 template <int dim>
 Dae Stepper<dim>::make_dae() {

@@ -13,7 +13,9 @@ namespace ifem {
 template <int dim>
 class Stepper {
 public:
-  Stepper(CoupledSystem<dim> &system, const LookAhead &loads, Profile &profile);
+  /// All ranks call `watchdog` many times in each step. If it throws, the last state stays.
+  Stepper(CoupledSystem<dim> &system, const LookAhead &loads, std::function<void()> watchdog,
+          Profile &profile);
 
   /// Makes `y` consistent at `time`, and begins with steps near `step_size`; with tiny ones if
   /// that is 0.

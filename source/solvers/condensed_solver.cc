@@ -204,6 +204,8 @@ void CondensedSolver::renew(const double alpha) {
 }
 
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
+  if (watchdog)
+    watchdog();
   Vector &rest = *scratch;
   if (kind == multigrid_and_subdomain) {
     const auto find_rest = [&] {

@@ -4,7 +4,7 @@
 
 namespace ifem {
 
-// Every rank throws these three together, so a handler may communicate. Any other exception may
+// Every rank throws these together, so a handler may communicate. Any other exception may
 // be one rank's alone, and aborts the job.
 
 /// The input is wrong and nothing has been computed. Exit status 2.
@@ -23,6 +23,12 @@ public:
 class StepFailure : public RunFailure {
 public:
   using RunFailure::RunFailure;
+};
+
+/// The job must stop before its step is done, for the reason given. Exit status 3.
+class Interruption : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
 };
 
 } // namespace ifem

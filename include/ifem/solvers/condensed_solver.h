@@ -41,6 +41,9 @@ public:
   /// That of the last solve, in words; empty before the first.
   std::string describe_preconditioner() const;
 
+  /// If it is set, all ranks call it in each iteration. It may throw to abandon the solve.
+  std::function<void()> watchdog;
+
   /// For a few unusual solves. While this is set, slowness is no reason to change the kind.
   bool keeps_preconditioner = false;
 

@@ -1,9 +1,10 @@
 #include <ifem/base/text.h>
 #include <ifem/fluid/inflow_hint.h>
 #include <ifem/linearization/solver_choice.h>
-#include <ifem/monitors/measures.h>
 #include <ifem/stepper.h>
 #include <ifem/system/checks.h>
+#include <ifem/system/culprit.h>
+#include <ifem/system/diagnosis.h>
 
 namespace ifem {
 
@@ -41,10 +42,15 @@ Dae Stepper<dim>::make_dae() {
       },
       [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
         jacobian.set_alpha(alpha);
-        solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
+        try {
+          solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
+        } catch (const CondensedSolver::NoConvergence &) {
+          throw StepFailure(explain_linear_failure(system, x));
+        }
         system.constraints.solve_on_inlets(rhs, x);
       },
-      [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); }};
+      [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); },
+      [this](const Vector &errors) { return find_culprit(system.state, errors).text; }};
 }
 
 template <int dim>
@@ -145,8 +151,8 @@ Ida::Step Stepper<dim>::step() {
   while (result.size == 0)
     try {
       result = ida.step(limits, state, rate);
-    } catch (const Ida::Collapse &collapse) {
-      get_across(collapse, state, rate);
+    } catch (const Ida::Collapse &) {
+      get_across(state, rate);
       has_jumped = true;
     }
   // IDA has not evaluated the state after its last correction.
@@ -170,7 +176,9 @@ void Stepper<dim>::limit_next_step() {
 }
 
 template <int dim>
-void Stepper<dim>::get_across(const Ida::Collapse &collapse, Vector &state, Vector &rate) {
+void Stepper<dim>::get_across(Vector &state, Vector &rate) {
+  Vector errors(y);
+  ida.last_errors(errors);
   const std::string hint = unstable_inflow_hint(system.spaces, y);
   if (time >= time_of_start + cautious_step * time_scale())
     try {
@@ -181,8 +189,8 @@ void Stepper<dim>::get_across(const Ida::Collapse &collapse, Vector &state, Vect
       if (hint.empty() && dynamic_cast<const NoConsistentState *>(&failure) == nullptr)
         throw;
     }
-  throw RunFailure(std::string(collapse.what()) + "; the flow is fastest at " +
-                   to_text(find_fastest_place(system.spaces, y)) + hint);
+  system.jump_to(time, y, y_dot);
+  throw RunFailure(explain_collapse(system, errors) + hint);
 }
 
 template <int dim>

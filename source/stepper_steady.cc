@@ -1,6 +1,7 @@
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/stepper.h>
 #include <ifem/system/checks.h>
+#include <ifem/system/diagnosis.h>
 
 #include <boost/scope_exit.hpp>
 
@@ -40,7 +41,15 @@ bool Stepper<dim>::approach_steady_state() {
   const std::vector<double> &added = system.state.artificial_viscosity;
   const bool lags = !system.state.is_newtonian() ||
                     system.spaces.ranks.max(std::accumulate(added.begin(), added.end(), 0.)) > 0;
-  const bool is_steady = search->advance(y) && (!lags || search->change < 0.02);
+  bool is_steady = false;
+  try {
+    is_steady = search->advance(y) && (!lags || search->change < 0.02);
+  } catch (const SteadySearch::Failure &failure) {
+    const std::string &cause = search->last_failure;
+    system.jump_to(input.time.end, y, y_dot);
+    throw RunFailure(failure.what() + ("; " + explain_unsteadiness(system, search->last_update)) +
+                     (cause.empty() ? "" : ". In the last step that failed, " + cause));
+  }
   system.update(input.time.end, y, y_dot);
   try {
     check_state(system);

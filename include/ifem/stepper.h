@@ -58,7 +58,7 @@ public:
 private:
   Dae make_dae();
   /// Begins afresh after the steps have collapsed, or throws a RunFailure.
-  void get_across(const Ida::Collapse &collapse, Vector &state, Vector &rate);
+  void get_across(Vector &state, Vector &rate);
   void start_cautiously(Vector &state, Vector &rate);
   void limit_next_step();
   bool relax_fluid(double alpha, const Vector &rhs, double accuracy, Vector &x);

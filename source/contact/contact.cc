@@ -349,6 +349,32 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
   return result;
 }
 
+template <int dim>
+std::string Contact<dim>::find_collision(const double gap) const {
+  const auto is_unguarded = [&](const unsigned int s) {
+    return corner_barriers[s].reach == 0 && (gap > 0 || spaces.bodies[s]->is_sharp);
+  };
+  unsigned int n_unguarded = 0;
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    n_unguarded += is_unguarded(s) ? 1 : 0;
+  if (n_unguarded < 2)
+    return {};
+  std::string text;
+  search.for_each_neighbor(Scope::own, [&](const Encounter<dim> &at,
+                                           const Obstacle<dim> & /*obstacle*/,
+                                           const NearestFeature<dim> &nearest) {
+    if (at.other != wall && is_unguarded(at.solid) && is_unguarded(at.other) &&
+        nearest.distance < gap * spaces.bodies[at.solid]->fluid_cell_size &&
+        (gap > 0 || state.is_inside(at.other, at.x)))
+      text = "the solids '" + spaces.bodies[std::min(at.solid, at.other)]->input.name + "' and '" +
+             spaces.bodies[std::max(at.solid, at.other)]->input.name + "' collide at " +
+             to_text(spaces.fluid.periods.wrapped(at.x)) +
+             (spaces.input.contact ? ", and neither can give way, as both are driven"
+                                   : ", and Contact is not enabled");
+  });
+  return spaces.ranks.first_text(text);
+}
+
 template class Contact<2>;
 template class Contact<3>;
 template void Contact<2>::add_terms(const Unknowns<Simd> &, LocalVector &) const;

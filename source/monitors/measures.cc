@@ -131,24 +131,6 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system, const bool is_for_all
   return measures;
 }
 
-template <int dim>
-Tensor<1, dim> find_fastest_place(const Discretization<dim> &spaces, const Vector &y) {
-  const FluidSpace<dim> &fluid = spaces.fluid;
-  double maximum = -1;
-  Tensor<1, dim> place;
-  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
-      if (*dof < fluid.n_owned_dofs && std::abs(y.begin()[*dof]) > maximum) {
-        maximum = std::abs(y.begin()[*dof]);
-        place = fluid.cells[c].center();
-      }
-  const Ranks &ranks = spaces.ranks;
-  const double winner = ranks.min(maximum == ranks.max(maximum) ? ranks.rank() : ranks.size());
-  return ranks.sum(winner == ranks.rank() ? place : Tensor<1, dim>());
-}
-
-template Tensor<1, 2> find_fastest_place(const Discretization<2> &, const Vector &);
-template Tensor<1, 3> find_fastest_place(const Discretization<3> &, const Vector &);
 template Measures<2> compute_measures(CoupledSystem<2> &, bool);
 template Measures<3> compute_measures(CoupledSystem<3> &, bool);
 

@@ -98,8 +98,13 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       give_up_kind(alpha);
     if (result.converged)
       break;
-    if (is_last_resort)
-      throw StepFailure("the linear solver does not converge");
+    if (is_last_resort) {
+      system.apply(x, *scratch);
+      x = rhs;
+      x -= *scratch;
+      x.scale(*scales);
+      throw NoConvergence("the linear solver does not converge");
+    }
   }
   ++n_solves;
 }

@@ -34,7 +34,11 @@ Vector corrected(const Dae &dae, const double time, const double alpha, const Ne
     if (iteration >= limits.min_iterations && size_in_errors(dae, y, update) <= limits.last_update)
       return y;
   }
-  throw NoConsistentState("no state was found that fits the initial values");
+  dae.error_weights(y, residual);
+  update.scale(residual);
+  throw NoConsistentState(
+      "no state was found that fits the initial values; the largest error is in " +
+      dae.locate(update));
 }
 
 } // namespace

@@ -309,8 +309,7 @@ Ida::Step Ida::step(const Limits &limits, Vector &y, Vector &y_dot) {
   if (status < 0 || (size < minimum && status != IDA_TSTOP_RETURN)) {
     if (!self.sundials.last_step_failure.empty())
       throw RunFailure(self.sundials.last_step_failure);
-    throw Collapse("the time step collapses; look for a formula that grows without bound, and for "
-                   "a mesh too coarse for the flow");
+    throw Collapse("the time step collapses");
   }
   // Steps this long have got past whatever made a trial state fail.
   if (size > 1e4 * minimum)
@@ -323,6 +322,14 @@ Ida::Step Ida::step(const Limits &limits, Vector &y, Vector &y_dot) {
   self.watch_stability(
       {time, size, static_cast<unsigned int>(order), self.count(IDAGetNumSteps) == 1});
   return self.last_step;
+}
+
+void Ida::last_errors(Vector &errors) const {
+  Implementation &self = *implementation;
+  IDAGetErrWeights(self.memory, self.weights);
+  IDAGetEstLocalErrors(self.memory, self.scratch);
+  N_VProd(self.scratch, self.weights, self.scratch);
+  Sundials::copy(self.scratch, errors);
 }
 
 void Ida::interpolate(const double time, Vector &y, Vector &y_dot) const {

@@ -1,4 +1,3 @@
-#include <ifem/base/text.h>
 #include <ifem/solvers/steady_search.h>
 
 namespace ifem {
@@ -23,6 +22,7 @@ double SteadySearch::attempt(Vector &y) {
   Vector weights(y), rate(y), residual(y), update(y);
   dae.error_weights(y, weights);
   rate = 0;
+  last_update = rate;
   dae.residual(time, y, rate, residual);
   const auto take_update = [&] {
     y -= update;
@@ -37,6 +37,7 @@ double SteadySearch::attempt(Vector &y) {
     dae.solve(1 / step, residual, steady_accuracy, update);
     take_update();
     update.scale(weights);
+    last_update = update;
     const double size = update.l2_norm() / std::sqrt(y.size());
     if (iteration == 0)
       change = first = size;
@@ -67,11 +68,8 @@ bool SteadySearch::advance(Vector &y) {
     } catch (const StepFailure &failure) {
       last_failure = failure.what();
     }
-  throw RunFailure(
-      "no steady state was found in " + std::to_string(most_attempts) +
-      " steps of pseudo-time; the flow may be unsteady, or a solid may drift or grow for ever. "
-      "Run with Steady = false to see" +
-      (last_failure.empty() ? "" : ". In the last step that failed, " + last_failure));
+  throw Failure("no steady state was found in " + std::to_string(most_attempts) +
+                " steps of pseudo-time");
 }
 
 } // namespace ifem

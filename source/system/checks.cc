@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/contact/contact.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/initial_state.h>
 #include <ifem/system/prescribed_flow.h>
@@ -154,6 +155,10 @@ template <int dim>
 void check_state(const CoupledSystem<dim> &system) {
   const Discretization<dim> &spaces = system.spaces;
   require_surfaces_inside(system.state);
+  if (system.contact != nullptr)
+    if (const std::string text = system.contact->find_collision(-spaces.input.method.contact_reach);
+        !text.empty())
+      throw RunFailure(text);
   try {
     require_sources_in_fluid(system.state);
     if (spaces.pressure_level_is_free && inflow_may_change(spaces.input)) {

@@ -39,6 +39,10 @@ public:
   /// can, as all others have a film of fluid under them.
   std::vector<bool> vertices_on_walls(unsigned int solid) const;
 
+  /// Returns in words where two solids with no barrier between them are closer than `gap` fluid
+  /// cells, and else nothing. With a negative gap only sharp ones count. All ranks call this.
+  std::string find_collision(double gap) const;
+
   /// About the solids at the start.
   std::vector<std::string> doubts;
 

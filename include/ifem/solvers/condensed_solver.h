@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/base/errors.h>
 #include <ifem/base/profile.h>
 #include <ifem/solvers/block_system.h>
 #include <ifem/solvers/direct/direct_solver.h>
@@ -25,6 +26,12 @@ public:
     whole_factors
   };
 
+  /// Even the strongest preconditioner has not been enough.
+  class NoConvergence : public StepFailure {
+  public:
+    using StepFailure::StepFailure;
+  };
+
   CondensedSolver(BlockSystem &system, Preconditioner weakest, Preconditioner strongest,
                   const Vector &model, const Ranks &ranks, Profile &profile);
   ~CondensedSolver();
@@ -32,7 +39,7 @@ public:
   CondensedSolver &operator=(const CondensedSolver &) = delete;
 
   /// Solves to `accuracy` times the allowed error. The system was linearised at `time` with
-  /// `alpha`. Throws a StepFailure if GMRES does not converge.
+  /// `alpha`. If GMRES does not converge, it throws and leaves the scaled residual in x.
   void solve(double time, double alpha, const Vector &rhs, double accuracy, Vector &x);
 
   /// For a system that has changed a lot.

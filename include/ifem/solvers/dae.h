@@ -20,6 +20,11 @@ struct Dae {
 
   /// Weights in whose root mean square norm the allowed error is 1; zero for algebraic unknowns.
   std::function<void(const Vector &y, Vector &weights)> error_weights;
+
+  /// Returns in words the unknowns and the place at which weighted errors are largest.
+  std::function<std::string(const Vector &errors)> locate = [](const Vector & /*errors*/) {
+    return "an unknown";
+  };
 };
 
 /// The error of a linear solve, as a part of the error allowed in a step.

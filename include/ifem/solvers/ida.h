@@ -56,6 +56,9 @@ public:
   /// with the cause, or else a Collapse.
   Step step(const Limits &limits, Vector &y, Vector &y_dot);
 
+  /// The error of the last attempt at a step, in allowed errors.
+  void last_errors(Vector &errors) const;
+
   /// The state at a time within the last step.
   void interpolate(double time, Vector &y, Vector &y_dot) const;
 

@@ -12,6 +12,12 @@ public:
   using PartialSolve =
       std::function<bool(double alpha, const Vector &rhs, double accuracy, Vector &x)>;
 
+  /// No step has led to a steady state.
+  class Failure : public RunFailure {
+  public:
+    using RunFailure::RunFailure;
+  };
+
   /// `relax` comes before each iteration of Newton's method. A step of length `endless` must be far
   /// longer than anything takes to settle.
   SteadySearch(Dae dae, PartialSolve relax, const double time, const double first_step,
@@ -19,13 +25,16 @@ public:
       : step(std::min(first_step, endless)), dae(std::move(dae)), relax(std::move(relax)),
         time(time), endless(endless) {}
 
-  /// Takes one step, and says whether y is then steady. Throws a RunFailure, and leaves y as it is,
+  /// Takes one step, and says whether y is then steady. Throws a Failure, and leaves y as it is,
   /// if there is no hope of that.
   bool advance(Vector &y);
 
   /// The length of the next, and the change in the last, in allowed errors.
   double step, change = 0;
   unsigned long n_steps = 0, n_rejected_steps = 0;
+  /// The last update of Newton's method, in allowed errors, and why a step last failed.
+  Vector last_update;
+  std::string last_failure;
 
 private:
   /// Newton's method for one step. Gives the mean ratio of its updates, or 1 if it fails.
@@ -34,7 +43,6 @@ private:
   Dae dae;
   PartialSolve relax;
   double time, endless;
-  std::string last_failure;
 };
 
 } // namespace ifem

@@ -248,6 +248,11 @@ private:
     follow_row(recorder.write_steady_row(summary.time), {summary.time, 0, 0, true});
     for (const std::string &doubt : find_steady_doubts(system().state))
       log.warn(doubt, doubt);
+    for (const unsigned int s : stepper->unstable_bodies)
+      log.warn(
+          "balance of " + input.solids[s].name,
+          input.solids[s].place.name +
+              ": the solid rests in a balance that is unstable; start it a little to one side.");
     end_as(Status::finished, "the state is steady");
   }
 

@@ -1,3 +1,4 @@
+#include <ifem/bodies/rigid/rigid_rest.h>
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/stepper.h>
 #include <ifem/system/checks.h>
@@ -31,6 +32,9 @@ bool Stepper<dim>::approach_steady_state() {
         make_dae(),
         [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
           return relax_fluid(alpha, rhs, accuracy, x);
+        },
+        [this](const double alpha, const Vector &before, const Vector &after) {
+          return judge_rest(alpha, before, after);
         },
         input.time.end, first_step, endless);
   }
@@ -86,6 +90,46 @@ bool Stepper<dim>::relax_fluid(const double alpha, const Vector &rhs, const doub
   make_dae().solve(alpha, fluid_rhs, accuracy, x);
   jacobian.clear_solid_rows(x);
   return true;
+}
+
+/// A long step of backward Euler is drawn to any balance, stable or not. It is too long if a push
+/// would move the body the other way, at either of its ends.
+template <int dim>
+double Stepper<dim>::judge_rest(const double alpha, const Vector &before, const Vector &after) {
+  const Discretization<dim> &spaces = system.spaces;
+  const auto entry = [&](const Vector &vector, const unsigned int index) {
+    const auto position = spaces.layout().owned_position(index);
+    return spaces.ranks.sum(position ? vector.begin()[*position] : 0);
+  };
+  Vector weights(y), push(y), response(y);
+  system.norms.error_weights(before, weights);
+  const std::vector<RestingPlace> places = resting_places(spaces);
+  const auto move = [&](const RestingPlace &rest) {
+    return std::abs(entry(after, rest.place) - entry(before, rest.place));
+  };
+  double room = std::numeric_limits<double>::infinity();
+  for (const RestingPlace &rest : places)
+    room = std::min(room, rest.stride / move(rest));
+  if (places.empty() || room < 1)
+    return room;
+
+  unstable_bodies.clear();
+  for (const Vector *state : {&before, &after}) {
+    system.update(spaces.input.time.end, *state, y_dot);
+    for (const RestingPlace &rest : places) {
+      push = 0;
+      if (const auto position = spaces.layout().owned_position(rest.balance))
+        push.begin()[*position] = 1;
+      make_dae().solve(alpha, push, 1e-3, response);
+      if (entry(response, rest.place) >= 0)
+        continue;
+      // A body that is balanced to within the tolerance has no side to fall to.
+      if (move(rest) * entry(weights, rest.place) > std::sqrt(y.size()))
+        return 0;
+      unstable_bodies.insert(rest.body);
+    }
+  }
+  return room;
 }
 
 template bool Stepper<2>::approach_steady_state();

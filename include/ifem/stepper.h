@@ -54,6 +54,8 @@ public:
   Vector y, y_dot;
   /// Whether the last step began with a jump of the solution that no load had announced.
   bool has_jumped = false;
+  /// The rigid bodies that the last step towards a steady state has left in an unstable balance.
+  std::set<unsigned int> unstable_bodies;
 
 private:
   Dae make_dae();
@@ -62,6 +64,7 @@ private:
   void start_cautiously(Vector &state, Vector &rate);
   void limit_next_step();
   bool relax_fluid(double alpha, const Vector &rhs, double accuracy, Vector &x);
+  double judge_rest(double alpha, const Vector &before, const Vector &after);
   /// The shortest time in which anything acts at present.
   double time_scale() const;
 

@@ -55,16 +55,24 @@ double SteadySearch::attempt(Vector &y) {
 }
 
 bool SteadySearch::advance(Vector &y) {
+  double allowed_growth = max_growth;
   for (; n_steps + n_rejected_steps < most_attempts; ++n_rejected_steps, step /= shrinkage)
     try {
       Vector trial(y);
-      if (const double contraction = attempt(trial); contraction < 1) {
-        y.swap(trial);
-        ++n_steps;
-        const bool is_steady = step == endless && change < 1;
-        step = std::min(endless, step / std::max(contraction * contraction, 1 / max_growth));
-        return is_steady;
+      const double contraction = attempt(trial);
+      if (contraction >= 1)
+        continue;
+      const double room = judge(1 / step, y, trial);
+      if (room < 1) {
+        allowed_growth = 2;
+        continue;
       }
+      y.swap(trial);
+      ++n_steps;
+      const bool is_steady = step == endless && change < 1;
+      step = std::min(endless,
+                      step / std::max({contraction * contraction, 1 / allowed_growth, 1.5 / room}));
+      return is_steady;
     } catch (const StepFailure &failure) {
       last_failure = failure.what();
     }

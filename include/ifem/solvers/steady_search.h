@@ -12,6 +12,10 @@ public:
   using PartialSolve =
       std::function<bool(double alpha, const Vector &rhs, double accuracy, Vector &x)>;
 
+  /// Judges a step of length 1 / alpha. Returns the
+  /// factor by which it could have been longer; below 1 it is taken again.
+  using Judge = std::function<double(double alpha, const Vector &before, const Vector &after)>;
+
   /// No step has led to a steady state.
   class Failure : public RunFailure {
   public:
@@ -20,10 +24,10 @@ public:
 
   /// `relax` comes before each iteration of Newton's method. A step of length `endless` must be far
   /// longer than anything takes to settle.
-  SteadySearch(Dae dae, PartialSolve relax, const double time, const double first_step,
+  SteadySearch(Dae dae, PartialSolve relax, Judge judge, const double time, const double first_step,
                const double endless)
       : step(std::min(first_step, endless)), dae(std::move(dae)), relax(std::move(relax)),
-        time(time), endless(endless) {}
+        judge(std::move(judge)), time(time), endless(endless) {}
 
   /// Takes one step, and says whether y is then steady. Throws a Failure, and leaves y as it is,
   /// if there is no hope of that.
@@ -42,6 +46,7 @@ private:
 
   Dae dae;
   PartialSolve relax;
+  Judge judge;
   double time, endless;
 };
 

@@ -5,6 +5,7 @@
 #include <ifem/system/checks.h>
 #include <ifem/system/culprit.h>
 #include <ifem/system/diagnosis.h>
+#include <ifem/system/line_search.h>
 
 namespace ifem {
 
@@ -36,7 +37,7 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads,
 
 template <int dim>
 Dae Stepper<dim>::make_dae() {
-  return {
+  Dae dae{
       [this](const double t, const Vector &state, const Vector &rate, Vector &result) {
         system.residual(t, state, rate, result);
       },
@@ -51,6 +52,11 @@ Dae Stepper<dim>::make_dae() {
       },
       [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); },
       [this](const Vector &errors) { return find_culprit(system.state, errors).text; }};
+  if (!system.state.is_newtonian())
+    dae.search_line = [this](const double alpha, const Vector &residual, const Vector &update) {
+      return search_line(system, alpha, residual, update);
+    };
+  return dae;
 }
 
 template <int dim>

@@ -24,13 +24,16 @@ struct NewtonLimits {
 Vector corrected(const Dae &dae, const double time, const double alpha, const NewtonLimits &limits,
                  Vector y, Vector y_dot) {
   Vector residual(y), update(y);
-  for (unsigned int iteration = 1; iteration <= most_newton_iterations; ++iteration) {
+  for (unsigned int iteration = 1; iteration <= (dae.search_line ? 4 : 1) * most_newton_iterations;
+       ++iteration) {
     // The weights' scale, which the linear solver shares, grows with the state.
     dae.error_weights(y, update);
     dae.residual(time, y, y_dot, residual);
     dae.solve(alpha, residual, limits.linear_error, update);
-    y -= update;
-    y_dot.add(-alpha, update);
+    const double part =
+        iteration > 1 && dae.search_line ? dae.search_line(alpha, residual, update) : 1;
+    y.add(-part, update);
+    y_dot.add(-part * alpha, update);
     if (iteration >= limits.min_iterations && size_in_errors(dae, y, update) <= limits.last_update)
       return y;
   }

@@ -89,9 +89,24 @@ struct Ida::Implementation {
       IDAGetCurrentCj(self.memory, &alpha);
       Sundials::copy(rhs, self.input);
       self.dae.solve(alpha, self.input, linear_accuracy, self.output);
+      self.shorten_update(alpha);
       Sundials::copy(self.output, x);
     });
     return status == 0 ? 0 : status > 0 ? SUNLS_CONV_FAIL : SUNLS_PSOLVE_FAIL_UNREC;
+  }
+
+  /// The first update of a step is whole, so that the later ones keep to the constraints. IDA
+  /// solves with the negative of the residual.
+  void shorten_update(const double alpha) {
+    int iteration = 0;
+    SUNNonlinSolGetCurIter(newton, &iteration);
+    update_part = 1;
+    if (iteration == 0 || !dae.search_line)
+      return;
+    input *= -1;
+    output *= -1;
+    update_part = dae.search_line(alpha, input, output);
+    output *= -update_part;
   }
 
   /// IDA's own test trusts a rate of convergence from earlier steps, and with a solver that never
@@ -101,10 +116,13 @@ struct Ida::Implementation {
     Implementation &self = from(data);
     int iteration = 0;
     SUNNonlinSolGetCurIter(newton, &iteration);
-    const double norm = N_VWrmsNorm(update, weights);
+    const double norm = N_VWrmsNorm(update, weights) / self.update_part;
     const double rate = norm / std::exchange(self.last_update_norm, norm);
-    if (norm <= negligible_update * tolerance ||
-        (iteration > 0 && norm * rate <= (1 - rate) * tolerance))
+    if (norm <= negligible_update * tolerance)
+      return 0;
+    if (self.update_part < 1)
+      return SUN_NLS_CONTINUE;
+    if (iteration > 0 && norm * rate <= (1 - rate) * tolerance)
       return 0;
     return iteration == 0 || rate < slowest_rate ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
   }
@@ -222,7 +240,8 @@ struct Ida::Implementation {
   void *memory;
   SUNLinearSolver linear_solver;
   SUNNonlinearSolver newton;
-  double last_update_norm = 0;
+  /// Of the last update of Newton's method: its whole size, and the part that was taken.
+  double last_update_norm = 0, update_part = 1;
   /// The factor on the allowed error; see take_over.
   double tolerance_factor = 1;
   /// The longest step while that is above 1, and the first after a restart.
@@ -254,8 +273,8 @@ Ida::Ida(Dae dae, const Settings &settings, const Vector &model)
         IDASetLinearSolver(self.memory, self.linear_solver, nullptr),
         IDASetNonlinearSolver(self.memory, self.newton),
         SUNNonlinSolSetConvTestFn(self.newton, Implementation::test_convergence, &self),
-        IDASetMaxNonlinIters(self.memory, 6), IDASetMaxErrTestFails(self.memory, 20),
-        IDASetMaxConvFails(self.memory, 20),
+        IDASetMaxNonlinIters(self.memory, self.dae.search_line ? 12 : 6),
+        IDASetMaxErrTestFails(self.memory, 20), IDASetMaxConvFails(self.memory, 20),
         IDASetMaxOrd(self.memory, static_cast<int>(settings.max_order)),
         IDASetMaxStep(self.memory, settings.max_step)})
     if (status != IDA_SUCCESS)

@@ -8,7 +8,7 @@ constexpr unsigned int most_attempts = 80;
 /// A step is done once Newton's update has fallen to this part of the first. On the way it may
 /// grow, as when a surface comes to lie in other cells.
 constexpr double max_contraction = 0.25, max_excursion = 4;
-constexpr unsigned int most_iterations_in_step = 6;
+constexpr unsigned int most_iterations_in_step = 6, most_searching_iterations = 40;
 constexpr double max_growth = 1000, shrinkage = 5;
 /// How far a linear solve reduces its residual.
 constexpr double steady_accuracy = 1e-4;
@@ -24,31 +24,37 @@ double SteadySearch::attempt(Vector &y) {
   rate = 0;
   last_update = rate;
   dae.residual(time, y, rate, residual);
-  const auto take_update = [&] {
-    y -= update;
-    rate.add(-1 / step, update);
+  const auto take_update = [&](const double part) {
+    y.add(-part, update);
+    rate.add(-part / step, update);
   };
   double first = 0;
-  for (unsigned int iteration = 0; iteration < most_iterations_in_step; ++iteration) {
+  for (unsigned int iteration = 0;
+       iteration < (dae.search_line ? most_searching_iterations : most_iterations_in_step);
+       ++iteration) {
     if (relax(1 / step, residual, steady_accuracy, update)) {
-      take_update();
+      take_update(1);
       dae.residual(time, y, rate, residual);
     }
     dae.solve(1 / step, residual, steady_accuracy, update);
-    take_update();
+    // The very first update is whole, so that the later ones keep to the constraints.
+    const double part = dae.search_line && n_steps + iteration > 0
+                            ? dae.search_line(1 / step, residual, update)
+                            : 1;
+    take_update(part);
     update.scale(weights);
     last_update = update;
     const double size = update.l2_norm() / std::sqrt(y.size());
     if (iteration == 0)
       change = first = size;
-    if (size > max_excursion * first)
+    if (size > max_excursion * first && part == 1)
       break;
     // That also shows that the last state can be evaluated.
     dae.residual(time, y, rate, residual);
     // Where a flat surface meets a face the equations jump a little, and the updates stop falling.
     if (size < (iteration == 0 ? noise : 1))
       return 0;
-    if (size < max_contraction * first)
+    if (size < max_contraction * first && part == 1)
       return std::pow(size / first, 1. / iteration);
   }
   return 1;

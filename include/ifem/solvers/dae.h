@@ -25,6 +25,11 @@ struct Dae {
   std::function<std::string(const Vector &errors)> locate = [](const Vector & /*errors*/) {
     return "an unknown";
   };
+
+  /// Returns the part of Newton's update to take from the state of the last residual. If there is
+  /// such a function, it may leave the system at any state.
+  std::function<double(double alpha, const Vector &residual, const Vector &update)> search_line =
+      {};
 };
 
 /// The error of a linear solve, as a part of the error allowed in a step.

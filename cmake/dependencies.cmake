@@ -64,6 +64,16 @@ if(NOT Boost_FOUND)
   list(APPEND missing "Boost.Program_options was not found. Install it, or set BOOST_ROOT.")
 endif()
 
+# The copy of Boost that deal.II may have bundled lacks these parts.
+foreach(header endian/conversion.hpp locale/encoding_utf.hpp)
+  string(MAKE_C_IDENTIFIER "IFEM_BOOST_${header}" variable)
+  find_path(${variable} boost/${header} HINTS ${Boost_INCLUDE_DIRS} ${deal_ii_includes})
+  mark_as_advanced(${variable})
+  if(Boost_FOUND AND NOT ${variable})
+    list(APPEND missing "Boost lacks <boost/${header}>. Install the whole of it, or set BOOST_ROOT.")
+  endif()
+endforeach()
+
 # Its one header is enough.
 find_package(nlohmann_json 3.9 QUIET)
 if(NOT nlohmann_json_FOUND)

@@ -27,6 +27,8 @@ def load(name: str) -> Any:
 
 
 meshio, numpy, matplotlib = load("meshio"), load("numpy"), load("matplotlib")
+if [int(part) for part in matplotlib.__version__.split(".")[:2]] < [3, 6]:
+    sys.exit(f"ifem-plot: it needs matplotlib 3.6 or later, and this is {matplotlib.__version__}")
 pillow = load("PIL.Image")
 agg, figures = load("matplotlib.backends.backend_agg"), load("matplotlib.figure")
 collections, colors = load("matplotlib.collections"), load("matplotlib.colors")

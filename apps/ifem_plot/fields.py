@@ -273,7 +273,8 @@ def snapshots(view: View, picture: str) -> Optional[Figure]:
     runs, times = view.runs, view.times[-1:] if picture == "mean_velocity" else view.times
     if picture in ("viscosity", "mean_velocity"):
         runs = [run for run in runs
-                if all(picture in run.mesh("fluid", time).point_data for time in times)]
+                if all(picture in run.mesh("fluid", time).point_data for time in times)
+                and (picture == "viscosity" or run.has_averages(times[0]))]
     panels = [[Panel(view, picture, run, time) for run in runs] for time in times]
     if picture == "pressure":
         everything = [panel for row in panels for panel in row]

@@ -85,6 +85,14 @@ class Run:
     def nearest(self, time: float, name: str = "fluid") -> float:
         return min(self.series[name], key=lambda known: abs(known - time))
 
+    def has_averages(self, time: float) -> bool:
+        """Until they begin, the fields of the averages hold the present values."""
+        start = self.parameters.get("Output/Average from", "")
+        try:
+            return self.nearest(time) > float(start)
+        except ValueError:
+            return self.nearest(time) > self.times[0]
+
     def mesh(self, name: str, time: float) -> Any:
         return read_vtu(self.series[name][self.nearest(time, name)])
 

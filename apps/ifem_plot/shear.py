@@ -48,7 +48,8 @@ def shear(runs: list[Run], picture: str, times: list[float], limits: Limits) -> 
     usual = spread(runs[0].times, 4) if picture == "wall_shear" else runs[0].times[-1:]
     times = sorted({runs[0].nearest(time) for time in times or usual})
     panels = [(run, time, sides) for run in runs for time in times
-              if (sides := sides_at(run, time, field))]
+              if (picture == "wall_shear" or run.has_averages(time))
+              and (sides := sides_at(run, time, field))]
     if not panels:
         return None
     # An impulsive start has values that never return.

@@ -1,4 +1,4 @@
-"""Prints each figure beside its reference, and fails the test on a miss."""
+"""Prints each figure beside its reference, and fails the test on a miss that is not declared."""
 
 from harness import Case
 
@@ -8,10 +8,14 @@ NO_FIELDS = {"Output/Interval": 0}
 class Comparison(Case):
     timeout = 7000
 
-    def report(self, holds, text):
-        print(f"\n{'ok  ' if holds else 'MISS'} {text}", end="", flush=True)
+    def report(self, holds, text, verdict="ok  "):
+        print(f"\n{verdict if holds else 'FAIL'} {text}", end="", flush=True)
         with self.subTest(text):
             self.assertTrue(holds)
+
+    def judge(self, text, error, limit, declared):
+        """A miss that the manual declares passes as long as it is no worse than `declared`."""
+        self.report(error <= (declared or limit), text, "ok  " if error <= limit else "miss")
 
     def simulate(self, case, changes=None, ranks=1, status=0):
         results = super().simulate(case, changes, ranks, status)
@@ -21,11 +25,12 @@ class Comparison(Case):
               f"{summary['wall_seconds']:.0f} s", end="")
         return results
 
-    def compare(self, name, value, reference, source, relative=0.0, absolute=0.0):
+    def compare(self, name, value, reference, source, relative=0.0, absolute=0.0, declared=None):
         error = value - reference
         shown = f"{100 * error / abs(reference):+.3f} %" if relative else f"{error:+.2g}"
-        self.report(abs(error) <= absolute + relative * abs(reference),
-                    f"{name} = {value:.6g}, reference {reference:.6g}, error {shown} ({source})")
+        self.judge(f"{name} = {value:.6g}, reference {reference:.6g}, error {shown} ({source})",
+                   abs(error), absolute + relative * abs(reference),
+                   declared and declared * abs(reference))
 
-    def bound(self, name, value, limit):
-        self.report(value <= limit, f"{name} = {value:.3g}, limit {limit:.3g}")
+    def bound(self, name, value, limit, declared=None):
+        self.judge(f"{name} = {value:.3g}, limit {limit:.3g}", value, limit, declared)

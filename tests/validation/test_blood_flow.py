@@ -2,9 +2,12 @@
 
 import math
 
+import numpy
+
 from cases.common import boundary
 from cases.test_inlets import OMEGA, Womersley
-from cases.test_stabilization import cavity, extrema
+from cases.test_stabilization import cavity
+from fields import line_at
 from validation.comparison import Comparison
 
 
@@ -26,20 +29,21 @@ class BloodFlow(Comparison):
     def test_unresolved_cavity(self):
         coarse, fine = (self.simulate({**cavity(1e4, refinements), "Time/End": 100,
                                        "Output/Average from": 60}) for refinements in (5, 7))
-        for name, are_means in (("last", False), ("mean", True)):
-            for axis, n, limit in zip("xy", extrema(coarse.folder, are_means),
-                                      extrema(fine.folder, are_means)):
-                self.bound(f"extrema of the {name} u_{axis} on 32^2 cells", n, limit)
+        differences = numpy.concatenate([
+            numpy.subtract(*(line_at(run.folder, f"averages/{c}")[f"mean_velocity_{c}"]
+                             for run in (coarse, fine))) for c in "xy"])
+        self.bound("rms distance of the mean profiles on 32^2 cells from those on 128^2",
+                   math.sqrt((differences**2).mean()), 0.05)
 
     def test_heart_valve(self):
         results = self.simulate("heart_valve", ranks=2)
         stroke = -min(results["ventricle.outflow"])
         self.bound("volume defect over the stroke", results.greatest("volume_defect") / stroke,
-                   5e-3)
+                   1e-4)
         opening = max(results["tip.displacement_y"])
         self.bound("a third of the radius over the tip's travel", 0.011 / 3 / opening, 1)
         self.bound("the tip's travel outwards once it has shut, over that",
                    max(y for time, y in zip(results["time"], results["tip.displacement_y"])
                        if time > 0.35) / opening, 0.1)
         self.bound("energy defect over the dissipated energy",
-                   results.greatest("energy_defect") / results.last("dissipated_energy"), 0.1)
+                   results.greatest("energy_defect") / results.last("dissipated_energy"), 3e-3)

@@ -18,15 +18,16 @@ class RigidBodies(Comparison):
     def test_ten_cate_e1(self):
         results = self.simulate("ten_cate", {**NO_FIELDS, "Constants/rho": 970,
                                              "Constants/mu": 0.373, "Time/End": 2})
-        self.compare("peak speed", results.greatest("sphere.velocity_z"), 0.0370, TEN_CATE, 0.04)
+        self.compare("peak speed", results.greatest("sphere.velocity_z"), 0.947 * 0.038, TEN_CATE, 0.04)
 
     def test_ten_cate_e1_without_inertia(self):
-        # Inertia only adds to the drag, so this speed is more than the peak can be.
+        # Inertia only adds to the drag, so this speed is more than the peak can be, and at a
+        # Reynolds number of 1.5 in so narrow a tank it is little more.
         speed = -self.simulate("ten_cate", {
             **NO_FIELDS, "Constants/rho": 970, "Constants/mu": 0.373, "Time/Steady": "true",
             "Fluid/Convection": "false", "Solid sphere/Mesh/Offset": "0, 0, -0.0475"
         }).last("sphere.velocity_z")
-        self.bound("speed in Stokes flow", speed, 0.0370)
+        self.compare("speed in Stokes flow", speed, 0.947 * 0.038, TEN_CATE, 0.025)
 
     def test_ten_cate_e4(self):
         results = self.simulate("ten_cate", NO_FIELDS)

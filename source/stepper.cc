@@ -33,6 +33,7 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads,
            system.spaces.input.time.maximum_order},
           y) {
   solver.watchdog = std::move(watchdog);
+  system.state.projection_time = 2 * projecting_part() * starting_time_scale();
 }
 
 template <int dim>
@@ -99,18 +100,26 @@ bool Stepper<dim>::damp_ringing() {
   }
 }
 
+/// In a much shorter step the ghost penalty would outweigh the mass balance of a cut cell. The
+/// error of this one is of second order.
+template <int dim>
+double Stepper<dim>::projecting_part() const {
+  return system.spaces.has_sharp_bodies()
+             ? std::max(projecting_step, 0.3 * std::sqrt(system.spaces.input.time.tolerance))
+             : projecting_step;
+}
+
+template <int dim>
+double Stepper<dim>::starting_time_scale() const {
+  return std::min(system.scales.starting_time, loads.time_scale(0));
+}
+
 template <int dim>
 void Stepper<dim>::start_cautiously(Vector &state, Vector &rate) {
   time_of_start = time;
-  const double fastest =
-      time == 0 ? std::min(system.scales.starting_time, loads.time_scale(0)) : time_scale();
+  const double fastest = time == 0 ? starting_time_scale() : time_scale();
   const std::optional<double> jump = loads.jump_at(time);
-  // In a much shorter step the ghost penalty would outweigh the mass balance of a cut cell. The
-  // error of this one is of second order.
-  const double part =
-      system.spaces.has_sharp_bodies()
-          ? std::max(projecting_step, 0.3 * std::sqrt(system.spaces.input.time.tolerance))
-          : projecting_step;
+  const double part = projecting_part();
   // Every step must end beyond a jump.
   const double tiny_step = std::max(part * fastest, 2 * jump.value_or(0));
   // In so short a step the ghost penalty outweighs all else, which slows multigrid down.

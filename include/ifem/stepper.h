@@ -67,6 +67,9 @@ private:
   double judge_rest(double alpha, const Vector &before, const Vector &after);
   /// The shortest time in which anything acts at present.
   double time_scale() const;
+  double starting_time_scale() const;
+  /// The step that projects a state, as a part of one of those two.
+  double projecting_part() const;
 
   CoupledSystem<dim> &system;
   const LookAhead &loads;

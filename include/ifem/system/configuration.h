@@ -111,6 +111,9 @@ public:
   /// within a step.
   std::vector<double> recovery_rates;
 
+  /// The time that the two steps take which project the initial values.
+  double projection_time = 0;
+
   double time = 0;
   LocalVector y, y_dot;
   /// For each body: how it acts on the fluid, its surface's vertices, and its overlap with the

@@ -1,5 +1,6 @@
 #include <ifem/base/assertions.h>
 #include <ifem/bodies/elastic/elastic_body.h>
+#include <ifem/bodies/elastic/enclosure.h>
 #include <ifem/bodies/facets.h>
 #include <ifem/system/load_points.h>
 
@@ -13,6 +14,8 @@ ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Discretization
       duration(spaces.input.time.end), is_steady(spaces.input.time.steady) {
   if (this->is_sharp && space.modulus == 0 && input.viscosity == 0)
     input.place.fail("a solid with the sharp Formulation needs a Material or a Viscosity");
+  if (has_pressure_field() && is_enclosed(space, this->surface))
+    require_constant_volume(space, spaces.input.time.samples());
 }
 
 /// Errors in the displacement add up to a loss of volume, whereas the velocity's are mostly ripples

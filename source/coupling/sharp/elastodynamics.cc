@@ -1,4 +1,5 @@
 #include <ifem/bodies/elastic/elastic_body.h>
+#include <ifem/bodies/elastic/enclosure.h>
 #include <ifem/coupling/sharp/elastodynamics.h>
 #include <ifem/physics/formulas.h>
 
@@ -20,6 +21,9 @@ struct Dynamics {
   Dynamics(const ElasticBody<dim> &body, const unsigned int number)
       : body(body), number(number), first(body.own.cells.front()), last(body.own.cells.back() + 1) {
     const SolidSpace<dim> &solid = body.space;
+    if (body.has_pressure_field() && is_enclosed(solid, body.surface))
+      pin = solid.cells[0].volume() /
+            (body.input.viscosity + body.size() * std::sqrt(solid.bulk_density * solid.modulus));
     const Unknowns<Simd> start{solid.initial_displacement.data(), nullptr};
     for (unsigned int c = first; c < last; ++c)
       for (const RuleBatch<dim> &batch : solid.rule) {
@@ -60,6 +64,9 @@ struct Dynamics {
 
   const ElasticBody<dim> &body;
   unsigned int number, first, last;
+  /// If nothing else sets the level of its pressure, that in the first cell enters the constraint
+  /// there with this factor, and so becomes zero.
+  double pin = 0;
   /// Of those cells.
   std::vector<MovingBatch<dim>> batches;
   /// Those of a field that depend on no others.
@@ -142,6 +149,8 @@ add_cell(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
             output[row++] += sum_lanes(result_of(growth) * q * motion.dV);
         }
       });
+  if (c == 0 && part.pin > 0)
+    output[body.indices.pressure] += part.pin * unknowns.linear_value(body.indices.pressure);
   momentum.add_to(&output[body.indices.force], body.space, c);
 }
 

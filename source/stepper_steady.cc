@@ -12,6 +12,7 @@ namespace ifem {
 
 template <int dim>
 bool Stepper<dim>::approach_steady_state() {
+  constexpr unsigned int patience = 3;
   const Case<dim> &input = system.spaces.input;
   if (!search) {
     const double length = system.scales.length, viscosity = input.fluid.viscosity;
@@ -28,6 +29,7 @@ bool Stepper<dim>::approach_steady_state() {
         input.fluid.convection ? length / system.norms.velocity_scale() : endless;
     jacobian.min_alpha_of_cycles = 1 / first_step;
     last_vertices = system.state.vertices;
+    system.viscosity_memory = 0.5;
     search.emplace(
         make_dae(),
         [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
@@ -47,12 +49,18 @@ bool Stepper<dim>::approach_steady_state() {
                     system.spaces.ranks.max(std::accumulate(added.begin(), added.end(), 0.)) > 0;
   bool is_steady = false;
   try {
-    is_steady = search->advance(y) && (!lags || search->change < 0.02);
+    is_steady =
+        search->advance(y) && (!lags || search->change < 0.04 * (1 - system.viscosity_memory));
   } catch (const SteadySearch::Failure &failure) {
     const std::string &cause = search->last_failure;
     system.jump_to(input.time.end, y, y_dot);
     throw RunFailure(failure.what() + ("; " + explain_unsteadiness(system, search->last_update)) +
                      (cause.empty() ? "" : ". In the last step that failed, " + cause));
+  }
+  // A viscosity that lags may swing for ever, unless it moves less in each step.
+  if (search->n_swings == patience && system.viscosity_memory < 0.9) {
+    system.viscosity_memory = (1 + system.viscosity_memory) / 2;
+    search->n_swings = 0;
   }
   system.update(input.time.end, y, y_dot);
   try {

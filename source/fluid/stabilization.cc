@@ -82,7 +82,7 @@ double max_nodal_speed(const FluidSpace<dim> &fluid, const unsigned int c, const
 } // namespace
 
 template <int dim>
-void stabilize(const Unknowns<Simd> &start, const bool is_first, Configuration<dim> &state) {
+void stabilize(const Unknowns<Simd> &start, const double memory, Configuration<dim> &state) {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
   const double factor = state.spaces.input.method.artificial_viscosity *
                         state.pure_fluid.convected_density * 2 / fluid.degree;
@@ -93,9 +93,6 @@ void stabilize(const Unknowns<Simd> &start, const bool is_first, Configuration<d
   // Galerkin's method is more accurate without help until the formula gives several times mu.
   constexpr double margin = 4;
   const double min_viscosity = state.is_newtonian() ? state.pure_fluid.viscosity : 0;
-  // The part of the last value that stays. With less, the value would swing from step to step
-  // between too much and too little, and the steps would follow that.
-  const double memory = is_first ? 0 : state.spaces.input.time.steady ? 0.5 : 0.9;
   // That damps the same jumps, and they are as much the extension's as the flow's.
   const auto has_ghost_penalty = [&](const unsigned int c) {
     return std::any_of(
@@ -145,8 +142,8 @@ double artificial_dissipation(const Configuration<dim> &state) {
   return sum_lanes(sum);
 }
 
-template void stabilize(const Unknowns<Simd> &, bool, Configuration<2> &);
-template void stabilize(const Unknowns<Simd> &, bool, Configuration<3> &);
+template void stabilize(const Unknowns<Simd> &, double, Configuration<2> &);
+template void stabilize(const Unknowns<Simd> &, double, Configuration<3> &);
 template double artificial_dissipation(const Configuration<2> &);
 template double artificial_dissipation(const Configuration<3> &);
 

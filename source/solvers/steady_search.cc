@@ -60,9 +60,26 @@ double SteadySearch::attempt(Vector &y) {
   return 1;
 }
 
+void SteadySearch::note_progress(const Vector &before, const Vector &after) {
+  Vector move(after), weights(after);
+  dae.error_weights(before, weights);
+  move -= before;
+  move.scale(weights);
+  const bool has_turned =
+      last_move.size() > 0 && move * last_move < 0.7 * move.l2_norm() * last_move.l2_norm();
+  last_move = move;
+  if (change < 0.98 * least_change) {
+    least_change = change;
+    n_swings = 0;
+    ++n_gainful_steps;
+  } else if (has_turned)
+    ++n_swings;
+}
+
 bool SteadySearch::advance(Vector &y) {
   double allowed_growth = max_growth;
-  for (; n_steps + n_rejected_steps < most_attempts; ++n_rejected_steps, step /= shrinkage)
+  for (; n_steps + n_rejected_steps < most_attempts + n_gainful_steps;
+       ++n_rejected_steps, step /= shrinkage)
     try {
       Vector trial(y);
       const double contraction = attempt(trial);
@@ -75,6 +92,8 @@ bool SteadySearch::advance(Vector &y) {
       }
       y.swap(trial);
       ++n_steps;
+      if (step == endless)
+        note_progress(trial, y);
       const bool is_steady = step == endless && change < 1;
       step = std::min(endless,
                       step / std::max({contraction * contraction, 1 / allowed_growth, 1.5 / room}));
@@ -82,7 +101,7 @@ bool SteadySearch::advance(Vector &y) {
     } catch (const StepFailure &failure) {
       last_failure = failure.what();
     }
-  throw Failure("no steady state was found in " + std::to_string(most_attempts) +
+  throw Failure("no steady state was found in " + std::to_string(n_steps + n_rejected_steps) +
                 " steps of pseudo-time");
 }
 

@@ -128,7 +128,7 @@ CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vecto
   const Unknowns<Simd> start{values.data(), rates.data()};
   for (const auto &inlet : spaces.inlets)
     inlet->begin_step(time, start.y);
-  stabilize(start, !std::exchange(has_stepped, true), state);
+  stabilize(start, std::exchange(has_stepped, true) ? viscosity_memory : 0, state);
   return prepare_step(start);
 }
 

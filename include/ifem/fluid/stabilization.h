@@ -10,10 +10,10 @@ namespace ifem {
 ///     4 mu + mu_a >= c rho h min(|u . n|, h |jump of grad u|).
 ///
 /// The first bound is upwinding. The second falls as h^4 in a smooth flow, so a resolved flow has
-/// no artificial viscosity at all. It follows that formula with a lag of some steps, unless
-/// `is_first`.
+/// no artificial viscosity at all. It follows that formula with a lag: the part `memory` of its
+/// last value stays.
 template <int dim>
-void stabilize(const Unknowns<Simd> &start, bool is_first, Configuration<dim> &state);
+void stabilize(const Unknowns<Simd> &start, double memory, Configuration<dim> &state);
 
 /// Its power, in this rank's cells.
 template <int dim>

@@ -36,6 +36,8 @@ public:
   /// The length of the next, and the change in the last, in allowed errors.
   double step, change = 0;
   unsigned long n_steps = 0, n_rejected_steps = 0;
+  /// How often a step without end has turned aside, since the change last fell to a new low.
+  unsigned int n_swings = 0;
   /// The last update of Newton's method, in allowed errors, and why a step last failed.
   Vector last_update;
   std::string last_failure;
@@ -43,11 +45,16 @@ public:
 private:
   /// Newton's method for one step. Gives the mean ratio of its updates, or 1 if it fails.
   double attempt(Vector &y);
+  void note_progress(const Vector &before, const Vector &after);
 
   Dae dae;
   PartialSolve relax;
   Judge judge;
   double time, endless;
+  /// That low, and the number of steps that have reached one.
+  double least_change = std::numeric_limits<double>::infinity();
+  unsigned int n_gainful_steps = 0;
+  Vector last_move;
 };
 
 } // namespace ifem

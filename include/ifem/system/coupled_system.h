@@ -49,6 +49,10 @@ public:
   const BoundaryTerm<dim> *boundaries = nullptr;
   const Contact<dim> *contact = nullptr;
 
+  /// The part of the artificial viscosity that stays from one step to the next. With less, it would
+  /// swing between too much and too little, and the steps would follow that.
+  double viscosity_memory = 0.9;
+
   const Scales scales;
   ErrorNorms<dim> norms;
   const Constraints<dim> constraints;

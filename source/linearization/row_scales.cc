@@ -11,6 +11,10 @@ namespace {
 /// time. A compressible solid's volume shows that, so with one the balance counts this often.
 constexpr double mass_weight_under_multigrid = 30;
 
+/// A probe sees up to twenty times this, as a BDF formula adds up the errors of several steps. The
+/// predictor magnifies them too, so a looser tolerance saves few iterations.
+constexpr double pressure_tolerance = 1e-4;
+
 template <int dim>
 void scale_fluid_rows(const CoupledSystem<dim> &system, const double alpha,
                       const double mass_weight, LocalVector &local) {
@@ -66,6 +70,45 @@ double smooth_error_factor(const CoupledSystem<dim> &system, const double alpha)
   return stiffness(system.scales.length) / stiffness(system.spaces.fluid.min_cell_length);
 }
 
+template <int dim>
+double pressure_error(const CoupledSystem<dim> &system, const Vector &error, const Vector &x) {
+  const Discretization<dim> &spaces = system.spaces;
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  const std::array<const double *, 3> fields = {error.begin(), x.begin(), system.state.y.data()};
+  // For each field the sums of its values and of their squares, and then their number.
+  std::vector<double> sums(2 * fields.size() + 1);
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    for (unsigned int i = 0; i < fluid.pressure.size(); ++i)
+      if (const unsigned int dof = fluid.pressure_dofs(c)[i];
+          dof < fluid.n_owned_dofs && fluid.pressure.in_constant(i) == 1 &&
+          std::none_of(system.state.occupants[c].begin(), system.state.occupants[c].end(),
+                       [&](const auto &occupant) {
+                         return spaces.bodies[occupant.first]->has_own_pressure();
+                       }) &&
+          spaces.layout().constraint_of(dof) == nullptr) {
+        for (std::size_t k = 0; k < fields.size(); ++k) {
+          sums[2 * k] += fields[k][dof];
+          sums[2 * k + 1] += fields[k][dof] * fields[k][dof];
+        }
+        ++sums.back();
+      }
+  spaces.ranks.sum_in_place(sums);
+  const double n = std::max(sums.back(), 1.);
+  const auto variance = [&](const std::size_t k) {
+    return sums[2 * k + 1] / n - std::pow(sums[2 * k] / n, 2);
+  };
+  const FluidInput<dim> &input = spaces.input.fluid;
+  const double speed = system.norms.velocity_scale(),
+               stress = speed * (input.density * speed + input.viscosity / system.scales.length);
+  const double variation = std::sqrt(std::max({variance(1), variance(2), 0.}));
+  // A uniform pressure has no size of its own, and any noise that matters would show in it.
+  if (variation < 1e-3 * stress)
+    return 0;
+  return std::sqrt(sums[1] / n) / (pressure_tolerance * std::max(variation, 0.1 * stress));
+}
+
+template double pressure_error(const CoupledSystem<2> &, const Vector &, const Vector &);
+template double pressure_error(const CoupledSystem<3> &, const Vector &, const Vector &);
 template void compute_row_scales(const CoupledSystem<2> &, double, bool, Vector &);
 template void compute_row_scales(const CoupledSystem<3> &, double, bool, Vector &);
 template double smooth_error_factor(const CoupledSystem<2> &, double);

@@ -20,6 +20,8 @@ constexpr double max_reduction = 1e-10;
 /// one.
 constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_levels = 30;
 constexpr int n_eager_steps = 10;
+constexpr int solves_between_checks = 4;
+constexpr double min_multiplier_tolerance = 1e-7;
 
 /// With more iterations for a digit, the next stronger preconditioner pays.
 double poor_rate(const CondensedSolver::Preconditioner kind) {
@@ -54,11 +56,12 @@ CondensedSolver::Goal CondensedSolver::set_goal(const Vector &rhs, const double 
   // Below `safe` even a smooth error is small enough. Above it, reducing the residual by `accuracy`
   // reduces the error likewise, as the preconditioner is nearly exact.
   const double safe = accuracy * system.smooth_error_factor();
-  if (initial <= safe)
+  const double cap = has_cycles() ? multiplier_tolerance : accuracy;
+  if (initial <= std::min(safe, cap))
     return {true, has_cycles(), 0, 0};
-  const double tolerance =
-      std::max({std::min(accuracy, accuracy * initial), 0.5 * safe, max_reduction * initial});
-  return {false, has_cycles(), tolerance, 1 + std::log10(initial / tolerance)};
+  const double enough = std::max(std::min(accuracy, accuracy * initial), 0.5 * safe);
+  const double tolerance = std::max(std::min(enough, cap), max_reduction * initial);
+  return {false, has_cycles(), tolerance, 1 + std::log10(initial / tolerance), enough};
 }
 
 void CondensedSolver::solve(const double time, const double alpha, const Vector &rhs,
@@ -67,14 +70,18 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
   Goal goal = set_goal(rhs, accuracy);
   // What multigrid has reached is kept for the next attempt. Old factors may have led anywhere.
   bool continues = false;
-  for (bool is_fresh = !goal.is_met && needs_renewal(time, alpha);; is_fresh = true) {
+  for (bool is_fresh = !goal.is_met && needs_renewal(time, alpha);;) {
     if (is_fresh)
       renew(alpha);
     if (goal.is_for_cycles != has_cycles())
       goal = set_goal(rhs, accuracy);
     if (goal.is_met) {
       x = 0;
-      return;
+      if (has_accurate_multipliers(rhs, x))
+        return;
+      goal = set_goal(rhs, accuracy);
+      is_fresh = needs_renewal(time, alpha);
+      continue;
     }
     const double digits = goal.digits;
     // Old coarse levels are no reason to give up.
@@ -96,17 +103,48 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       discard_preconditioner();
     else if (is_fresh && kind != strongest && (is_slow || !result.converged))
       give_up_kind(alpha);
-    if (result.converged)
+    if (result.converged && (renewed_alpha == 0 || has_accurate_multipliers(rhs, x)))
       break;
+    is_fresh = !result.converged;
+    if (result.converged) {
+      goal = set_goal(rhs, accuracy);
+      continue;
+    }
     if (is_last_resort) {
       system.apply(x, *scratch);
-      x = rhs;
-      x -= *scratch;
-      x.scale(*scales);
+      *scratch -= rhs;
+      scratch->scale(*scales);
+      // That the multipliers are less accurate than they should be is no reason to fail.
+      if (scratch->l2_norm() <= goal.enough)
+        break;
+      x = *scratch;
       throw NoConvergence("the linear solver does not converge");
     }
   }
   ++n_solves;
+}
+
+/// The preconditioner turns the residual into an estimate of the error. That costs an iteration, so
+/// it is done seldom while all is well.
+bool CondensedSolver::has_accurate_multipliers(const Vector &rhs, const Vector &x) {
+  if (!has_cycles() || is_relative || renewed_alpha == 0 || --solves_to_check > 0)
+    return true;
+  Vector residual(rhs), error(rhs);
+  residual.scale(*scales);
+  const double tolerance_of_round_off = max_reduction * residual.l2_norm();
+  system.apply(x, residual);
+  residual.sadd(-1, 1, rhs);
+  precondition(residual, error);
+  ++n_iterations;
+  residual.scale(*scales);
+  const double excess = system.multiplier_error(error, x), size = residual.l2_norm();
+  multiplier_tolerance = excess > 0 ? std::min(size / (2 * excess), 10 * multiplier_tolerance)
+                                    : 10 * multiplier_tolerance;
+  multiplier_tolerance = std::clamp(multiplier_tolerance, min_multiplier_tolerance, 1.);
+  if (excess > 1 && size > 2 * std::max(min_multiplier_tolerance, tolerance_of_round_off))
+    return false;
+  solves_to_check = solves_between_checks;
+  return true;
 }
 
 std::string CondensedSolver::describe_preconditioner() const {

@@ -52,6 +52,9 @@ public:
     compute_row_scales(system, alpha, for_multigrid, scales);
   }
   double smooth_error_factor() const override { return ifem::smooth_error_factor(system, alpha); }
+  double multiplier_error(const Vector &error, const Vector &x) const override {
+    return pressure_error(system, error, x);
+  }
 
 private:
   /// Leaves in `result` this rank's part of the product with `x`.

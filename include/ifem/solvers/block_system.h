@@ -60,6 +60,11 @@ public:
   virtual void row_scales(bool for_multigrid, Vector &scales) const = 0;
   /// The factor, at most 1, by which that may underestimate a smooth error.
   virtual double smooth_error_factor() const = 0;
+  /// Returns the size of an error of the solution x in the multipliers, in allowed errors. The
+  /// scales do not see that: in a short step, a slight error in the velocity takes a large force.
+  virtual double multiplier_error(const Vector & /*error*/, const Vector & /*x*/) const {
+    return 0;
+  }
 };
 
 } // namespace ifem

@@ -71,6 +71,8 @@ private:
   struct Goal {
     bool is_met, is_for_cycles;
     double tolerance, digits;
+    /// The tolerance that would do but for the multipliers.
+    double enough = 0;
   };
 
   /// What a preconditioner has cost by growing old.
@@ -83,6 +85,8 @@ private:
 
   /// Also sets the scales, for the present kind.
   Goal set_goal(const Vector &rhs, double accuracy);
+  /// If not, this tightens the goal of this solve and of those to come.
+  bool has_accurate_multipliers(const Vector &rhs, const Vector &x);
   bool is_too_weak(Preconditioner candidate, double alpha) const;
   void give_up_kind(double alpha);
   bool needs_renewal(double time, double alpha);
@@ -117,6 +121,10 @@ private:
   int age = 0, eager_steps = 0;
   unsigned long n_steps = 0;
   double last_time = 0;
+  /// The scaled residual at which multigrid has lately left half the allowed error in the
+  /// multipliers.
+  double multiplier_tolerance = 1;
+  int solves_to_check = 0;
 };
 
 } // namespace ifem

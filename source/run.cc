@@ -206,15 +206,21 @@ private:
     if (summary.status != Status::running)
       return;
     write_checkpoint_if_due();
-    const bool is_ringing = ringing.is_due(system(), energy, step.size, stepper->flow_time_scale());
+    const bool is_faint = ringing.is_faint(system(), energy, step.size, stepper->flow_time_scale());
+    const std::optional<double> period =
+        ringing.find_period(system(), energy, stepper->transit_time(RingingWatch::cells_in_period));
     if (study.spaces->needs_new_band(system().state.vertices) || balance.is_lost(system().state))
       follow_solids();
     for (const auto &[topic, note] : prepare_step(stepper->y, stepper->y_dot))
       log.line_once(topic, "At t = " + to_text(step.time) + " " + note);
-    has_damped = is_ringing && stepper->damp_ringing();
+    has_damped = period || (is_faint && stepper->damp_ringing());
+    if (period)
+      stepper->leap_over(*period);
     if (has_damped)
-      log.line("At t = " + to_text(step.time) + " the steps follow a ringing with under " +
-               to_text(input.time.tolerance) + " of the energy; it is damped.");
+      log.line("At t = " + to_text(step.time) + " the steps follow a ringing with " +
+               (period ? "the period " + to_text(*period)
+                       : "under " + to_text(input.time.tolerance) + " of the energy") +
+               "; it is damped.");
   }
 
   /// The time stays that of the start until the state is steady.

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/fluid/inflow_hint.h>
 #include <ifem/linearization/solver_choice.h>
+#include <ifem/monitors/ringing_watch.h>
 #include <ifem/stepper.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/culprit.h>
@@ -80,13 +81,25 @@ double Stepper<dim>::time_scale() const {
 }
 
 template <int dim>
-double Stepper<dim>::flow_time_scale() const {
+double Stepper<dim>::transit_time(const double n_cells) const {
   const FluidSpace<dim> &fluid = system.spaces.fluid;
   double speed = 0;
   for (unsigned int i = 0; i < fluid.n_owned_dofs; ++i)
     speed = std::max(speed, fluid.is_velocity[i] ? std::abs(y.begin()[i]) : 0);
-  return std::min({system.scales.flow_time, fluid.min_cell_length / system.spaces.ranks.max(speed),
-                   loads.time_scale(time)});
+  return std::min(n_cells * fluid.min_cell_length / system.spaces.ranks.max(speed),
+                  loads.time_scale(time));
+}
+
+template <int dim>
+double Stepper<dim>::flow_time_scale() const {
+  return std::min(system.scales.flow_time, transit_time(1));
+}
+
+template <int dim>
+void Stepper<dim>::leap_over(const double period) {
+  ida.leap(time, y,
+           std::min({4 * period, transit_time(RingingWatch::cells_in_period), terms_step,
+                     loads.max_step(time), loads.next_stop(time) - time}));
 }
 
 /// The backward Euler steps of a start damp all that is faster than they are.

@@ -35,6 +35,10 @@ public:
   double flow_time_scale() const;
   /// Begins afresh with steps that suit that, if it can.
   bool damp_ringing();
+  /// The shortest time in which the flow crosses so many cells, or the loads change.
+  double transit_time(double n_cells) const;
+  /// Makes the next few steps damp an oscillation of this period, and all that are faster.
+  void leap_over(double period);
 
   /// In place of start() and step(): one step towards the steady state at the end time. Leaves the
   /// system at the new state, and says whether that is steady.

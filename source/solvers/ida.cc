@@ -14,6 +14,8 @@ namespace {
 /// What is left, after each step, of the error that Ida::take_over allows.
 constexpr double tolerance_factor_decay = 0.7;
 
+constexpr unsigned int steps_in_leap = 5;
+
 /// Newton's method has converged after an update below this part of IDA's tolerance, and has
 /// failed if an update is more than `slowest_rate` of the one before.
 constexpr double negligible_update = 0.3, slowest_rate = 0.9;
@@ -76,7 +78,7 @@ struct Ida::Implementation {
     return self.sundials.guard([&] {
       Sundials::copy(y, self.input);
       self.dae.error_weights(self.input, self.output);
-      self.output /= self.tolerance_factor;
+      self.output /= self.tolerance_factor * self.leap_factor();
       Sundials::copy(self.output, weights);
     });
   }
@@ -116,7 +118,7 @@ struct Ida::Implementation {
     Implementation &self = from(data);
     int iteration = 0;
     SUNNonlinSolGetCurIter(newton, &iteration);
-    const double norm = N_VWrmsNorm(update, weights) / self.update_part;
+    const double norm = N_VWrmsNorm(update, weights) * self.leap_factor() / self.update_part;
     const double rate = norm / std::exchange(self.last_update_norm, norm);
     if (norm <= negligible_update * tolerance)
       return 0;
@@ -126,6 +128,9 @@ struct Ida::Implementation {
       return 0;
     return iteration == 0 || rate < slowest_rate ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
   }
+
+  /// In a leap the error test passes, but Newton's method converges as always.
+  double leap_factor() const { return n_leaps > 0 ? 1e8 : 1; }
 
   long count(int (*get)(void *, long *)) const {
     long n = 0;
@@ -160,8 +165,9 @@ struct Ida::Implementation {
       stop = distance <= allowed ? limits.stop : time + distance / 2;
     IDASetStopTime(memory, std::min(stop, settings.end));
     // With this IDA repeats a step exactly, as it must before it raises the order.
-    IDASetMaxStep(
-        memory, std::min(tolerance_factor > 1 ? relaxed_step : settings.max_step, limits.max_step));
+    IDASetMaxStep(memory,
+                  std::min(tolerance_factor * leap_factor() > 1 ? relaxed_step : settings.max_step,
+                           limits.max_step));
   }
 
   /// Adds the differences of order k and k + 1 to their sums. IDA's estimate of the error is about
@@ -244,7 +250,9 @@ struct Ida::Implementation {
   double last_update_norm = 0, update_part = 1;
   /// The factor on the allowed error; see take_over.
   double tolerance_factor = 1;
-  /// The longest step while that is above 1, and the first after a restart.
+  /// The steps of a leap that are left.
+  unsigned int n_leaps = 0;
+  /// The longest step while either is in force, and the first after a restart.
   double relaxed_step = 0, initial_step = 0;
   Step last_step{};
   unsigned long n_steps = 0, earlier_rejected_steps = 0;
@@ -289,6 +297,20 @@ void Ida::start(const double time, const Vector &y, const Vector &y_dot, const d
   Sundials::copy(y_dot, implementation->y_dot);
   implementation->restart(time, first_step);
   implementation->stall = {};
+}
+
+void Ida::leap(const double time, const Vector &y, const double step) {
+  Implementation &self = *implementation;
+  Sundials::copy(y, self.y);
+  // The rate is the oscillation's, and would be a poor guess.
+  N_VConst(0, self.y_dot);
+  self.restart(time, step);
+  self.stall = {};
+  self.stalled_size = 0;
+  self.settings.max_order = std::min(self.settings.max_order, 2U);
+  IDASetMaxOrd(self.memory, 1);
+  self.n_leaps = steps_in_leap;
+  self.relaxed_step = step;
 }
 
 BdfHistory Ida::bdf_history() const {
@@ -337,6 +359,8 @@ Ida::Step Ida::step(const Limits &limits, Vector &y, Vector &y_dot) {
   Sundials::copy(self.y, y);
   Sundials::copy(self.y_dot, y_dot);
   ++self.n_steps;
+  if (self.n_leaps > 0 && --self.n_leaps == 0)
+    IDASetMaxOrd(self.memory, static_cast<int>(self.settings.max_order));
   self.tolerance_factor = std::max(1., tolerance_factor_decay * self.tolerance_factor);
   self.watch_stability(
       {time, size, static_cast<unsigned int>(order), self.count(IDAGetNumSteps) == 1});

@@ -43,6 +43,11 @@ public:
   /// Begins, or begins afresh, from a consistent state.
   void start(double time, const Vector &y, const Vector &y_dot, double first_step);
 
+  /// Begins afresh with a few backward Euler steps of this size, whatever their error. They damp
+  /// all that is faster. From then on the order is at most 2, since a higher one would bring it
+  /// back.
+  void leap(double time, const Vector &y, double step);
+
   /// The polynomial on which the next step would build.
   BdfHistory bdf_history() const;
 

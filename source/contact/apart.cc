@@ -35,7 +35,8 @@ public:
   void check_vertices() const {
     search.for_each_neighbor(all, [&](const Encounter<dim> &at, const Obstacle<dim> & /*obstacle*/,
                                       const NearestFeature<dim> &feature) {
-      if (at.other != at.wall && feature.distance < -depth(at.solid) && is_in(at.other, at.x))
+      if (at.other != at.wall && feature.distance < -allowed_depth(at.solid, at.other) &&
+          is_in(at.other, at.x))
         refuse(at.solid, "starts inside", at.other, at.x);
     });
   }
@@ -77,6 +78,22 @@ private:
 
   double depth(const unsigned int s) const {
     return state.spaces.input.method.contact_reach * bodies[s]->fluid_cell_size;
+  }
+
+  /// Two sharp bodies each take away the fluid where they overlap. The negative mass that is left
+  /// throws about one that is free.
+  double allowed_depth(const unsigned int s, const unsigned int other) const {
+    if (!bodies[s]->is_sharp || !bodies[other]->is_sharp || (is_held(s) && is_held(other)))
+      return depth(s);
+    return std::min(depth(s),
+                    2 * state.spaces.input.method.contact_tolerance * bodies[s]->fluid_cell_size);
+  }
+
+  bool is_held(const unsigned int s) const {
+    const SolidInput<dim> &input = bodies[s]->input;
+    const std::array<bool, 3> &is_free = input.translation.is_free;
+    return !input.boundaries.empty() ||
+           std::count(is_free.begin(), is_free.begin() + dim, true) == 0;
   }
 
   /// Only the ranks that hold it can tell of a body without a closed surface.

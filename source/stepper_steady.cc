@@ -24,7 +24,8 @@ bool Stepper<dim>::approach_steady_state() {
     // Without inertia, a small residual need not mean a small error.
     solver.is_relative = true;
     // Convection slows multigrid down, but not so much that factors would pay.
-    solver.keeps_preconditioner = SolverChoice(system.spaces).weakest == CondensedSolver::multigrid;
+    solver.keeps_preconditioner =
+        SolverChoice(system.spaces).weakest <= CondensedSolver::multigrid_and_subdomain;
     const double first_step =
         input.fluid.convection ? length / system.norms.velocity_scale() : endless;
     jacobian.min_alpha_of_cycles = 1 / first_step;

@@ -1,3 +1,4 @@
+#include <ifem/fluid/flat_cells.h>
 #include <ifem/linearization/body_block.h>
 #include <ifem/linearization/fluid_matrix.h>
 #include <ifem/linearization/jacobian.h>
@@ -140,8 +141,8 @@ MatrixEntries Jacobian<dim>::assemble_whole() {
   return with_solids(fluid_block());
 }
 
-/// It has the dofs of the cells that are tied to a body, and of some layers round them. Its
-/// outermost velocities have no pressure beyond them, so fluid may cross its rim.
+/// It has the dofs of the cells that are tied to a body or are slivers, and of some layers round
+/// them. Its outermost velocities have no pressure beyond them, so fluid may cross its rim.
 template <int dim>
 MatrixEntries Jacobian<dim>::assemble_subdomain() {
   const Profile::Scope scope(profile, "matrix assembly");
@@ -150,6 +151,9 @@ MatrixEntries Jacobian<dim>::assemble_subdomain() {
   for (const auto &term : system.terms)
     term->visit_tied_cells(
         alpha, [&](const unsigned int cell, double /*viscosity*/) { is_taken[cell] = true; });
+
+  for (const unsigned int cell : find_slivers(fluid, spaces.ranks))
+    is_taken[cell] = true;
 
   // The last layer only completes the rows of the one before.
   constexpr unsigned int n_layers = dim == 2 ? 4 : 2;

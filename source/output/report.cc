@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
+#include <ifem/fluid/flat_cells.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/table.h>
@@ -39,15 +40,9 @@ std::string describe_worst_cell(const Discretization<dim> &spaces) {
   double worst = 0;
   Tensor<1, dim> place;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
-      const Tensor<2, dim, Simd> inverse = fluid.cells[c].frame(batch.shapes).inverse_jacobian;
-      for (int d = 0; d < dim; ++d)
-        if (const double ratio =
-                fluid.cells[c].max_length() * std::sqrt(hmax(inverse[d] * inverse[d]));
-            ratio > worst) {
-          worst = ratio;
-          place = fluid.cells[c].center();
-        }
+    if (const double ratio = flatness(fluid, c); ratio > worst) {
+      worst = ratio;
+      place = fluid.cells[c].center();
     }
   return spaces.ranks.text_of_max(worst, "  Its worst cell is at " + to_text(place) + ", and is " +
                                              to_text(std::round(10 * worst) / 10) +

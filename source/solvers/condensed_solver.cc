@@ -153,7 +153,8 @@ std::string CondensedSolver::describe_preconditioner() const {
   return std::array<std::string, 4>{
       uses_cuts() ? "multigrid, with direct solves on the solids and on the cut cells"
                   : "multigrid on the fluid block",
-      "multigrid, with a direct solve on the solids and the fluid near them",
+      "multigrid, with a direct solve on the solids, on very flat cells, and on the fluid near "
+      "them",
       "a direct solve on the fluid block", "a direct solve on the whole system"}[kind];
 }
 
@@ -209,6 +210,7 @@ void CondensedSolver::renew(const double alpha) {
   const Profile::Scope scope(profile, "preconditioner set-up");
   const Preconditioner before = std::exchange(kind, weakest);
   const bool can_have_subdomain =
+      weakest == multigrid_and_subdomain ||
       ranks.max(scratch->locally_owned_size() > system.n_fluid_rows()) > 0;
   while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain) ||
          (kind == fluid_block_factors && system.has_cuts()))

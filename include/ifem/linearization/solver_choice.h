@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/fluid/flat_cells.h>
 #include <ifem/solvers/condensed_solver.h>
 #include <ifem/system/discretization.h>
 
@@ -20,12 +21,17 @@ struct SolverChoice {
     if (is_automatic ? size > moderate : wish == LinearSolver::iterative)
       strongest = spaces.bodies.empty() ? CondensedSolver::multigrid
                                         : CondensedSolver::multigrid_and_subdomain;
+    if (weakest == CondensedSolver::multigrid &&
+        spaces.ranks.max(find_slivers(spaces.fluid, spaces.ranks).size()) > 0) {
+      weakest = CondensedSolver::multigrid_and_subdomain;
+      strongest = std::max(strongest, weakest);
+    }
     const auto has_own_block = [](const auto &body) { return body->is_sharp || body->is_thin; };
     const auto &bodies = spaces.bodies;
     // No solid can be condensed onto the fluid in a step without end, and a sharp body or a
     // membrane only under multigrid.
     if ((spaces.input.time.steady && !std::all_of(bodies.begin(), bodies.end(), has_own_block)) ||
-        (weakest != CondensedSolver::multigrid &&
+        (weakest > CondensedSolver::multigrid_and_subdomain &&
          std::any_of(bodies.begin(), bodies.end(), has_own_block)))
       weakest = strongest;
   }

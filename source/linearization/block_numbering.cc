@@ -5,8 +5,27 @@
 namespace ifem {
 
 namespace {
+
 constexpr unsigned int no_host = -1;
+
+/// The pressure's basis has the monomials on a cell's box in lexicographic order. The coordinates
+/// are relative to the domain's box.
+template <int dim>
+void add_coordinates(const FluidSpace<dim> &fluid, const unsigned int cell, SaddlePoint &blocks) {
+  const std::array<unsigned int, 3> linear_terms = {1, fluid.degree,
+                                                    fluid.degree * (fluid.degree + 1) / 2};
+  const Box<dim> &box = fluid.cells[cell].box();
+  const double length = fluid.box.extent().norm();
+  for (int d = 0; d < dim; ++d) {
+    std::vector<double> &field = blocks.coordinates[d];
+    field.resize(field.size() + fluid.pressure.size());
+    double *own = &field[field.size() - fluid.pressure.size()];
+    own[0] = (box.center()[d] - fluid.box.center()[d]) / length;
+    own[linear_terms[d]] = box.extent()[d] / (2 * length);
+  }
 }
+
+} // namespace
 
 template <int dim>
 BlockNumbering<dim>::BlockNumbering(const CoupledSystem<dim> &system, SaddlePoint &blocks)
@@ -51,6 +70,7 @@ BlockNumbering<dim>::BlockNumbering(const CoupledSystem<dim> &system, SaddlePoin
 template <int dim>
 void BlockNumbering<dim>::find_rows(const CoupledSystem<dim> &system, SaddlePoint &blocks) {
   blocks.n_components = dim;
+  blocks.coordinates.resize(fluid.pressure.is_continuous() ? 0 : dim);
   std::vector<bool> is_seen(fluid.n_owned_dofs);
   const auto is_new = [&](const unsigned int dof) {
     const bool result = dof < fluid.n_owned_dofs && !is_seen[dof] && constraint_of[dof] == nullptr;
@@ -68,6 +88,8 @@ void BlockNumbering<dim>::find_rows(const CoupledSystem<dim> &system, SaddlePoin
         blocks.multiplier_rows.push_back(fluid.pressure_dofs(c)[i]);
         blocks.constant.push_back(fluid.pressure.in_constant(i));
       }
+    if (!fluid.pressure.is_continuous())
+      add_coordinates(fluid, c, blocks);
   }
 
   for (const BoundaryNode<dim> &node : system.spaces.boundary_nodes) {

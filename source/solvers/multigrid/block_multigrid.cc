@@ -31,8 +31,12 @@ void BlockMultigrid::free_bands() {
 void BlockMultigrid::update_multipliers(const bool is_thorough) {
   const bool has_penalty = ranks.max(blocks->penalized.size()) > 0;
   if (is_thorough || !coarse_multipliers || (has_penalty && blocks->alpha > 2 * coarse_alpha)) {
-    coarse_multipliers.emplace(*blocks->inertial_schur,
-                               AlgebraicMultigrid::Settings{blocks->constant, 1, 2, true, false});
+    AlgebraicMultigrid::Settings settings{blocks->constant, 1, 2, true, false};
+    for (const std::vector<double> &field : blocks->coordinates) {
+      settings.null_space.insert(settings.null_space.end(), field.begin(), field.end());
+      ++settings.n_null_vectors;
+    }
+    coarse_multipliers.emplace(*blocks->inertial_schur, std::move(settings));
     coarse_alpha = blocks->alpha;
   }
   if (has_penalty)
@@ -66,11 +70,18 @@ void BlockMultigrid::update_nodes() {
   node_cycle.emplace(*blocks->scalar, n, sweeps, node_band ? &*node_band : nullptr, correction);
 }
 
-/// The commutator magnifies the error of one cycle.
+/// One cycle is enough on good hexahedra. On those cut from tetrahedra it is not, and the first
+/// right-hand side shows that. The commutator too magnifies the error of one cycle.
 void BlockMultigrid::invert_inertial(const Field &rhs, Field &x) {
-  constexpr double reduction = 0.02;
+  constexpr double reduction = 0.02, rough_reduction = 0.1;
+  constexpr unsigned int usual_iterations = 6, max_iterations = 30;
+  const auto is_zero = [](const double value) { return value == 0; };
+  if (!is_cycle_weak.has_value() && ranks.min(std::all_of(rhs.begin(), rhs.end(), is_zero)) == 0)
+    is_cycle_weak = !inertial_cycle->solve(rhs, x, reduction, usual_iterations);
   if (blocks->convection)
-    inertial_cycle->solve(rhs, x, reduction, 10);
+    inertial_cycle->solve(rhs, x, reduction, is_cycle_weak == true ? max_iterations : 10);
+  else if (is_cycle_weak == true)
+    inertial_cycle->solve(rhs, x, rough_reduction, max_iterations);
   else
     inertial_cycle->apply(rhs, x);
 }

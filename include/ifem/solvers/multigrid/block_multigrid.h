@@ -42,6 +42,8 @@ private:
   std::optional<AlgebraicMultigrid> coarse_nodes, coarse_multipliers;
   /// That for which the second was made.
   double coarse_alpha = 0;
+  /// Whether the cycle on the multipliers needs conjugate gradients round it, once that is known.
+  std::optional<bool> is_cycle_weak;
   std::optional<BandSolver> node_band, multiplier_band;
   std::optional<Cycle> node_cycle, inertial_cycle, diffusive_cycle;
 

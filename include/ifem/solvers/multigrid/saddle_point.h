@@ -39,6 +39,9 @@ struct SaddlePoint {
   std::vector<Constraint> constraints;
   /// The multiplier that is constant in space.
   std::vector<double> constant;
+  /// If the multipliers are discontinuous, those that are equal to each coordinate. With the
+  /// constant alone, a smooth field on the coarse levels would be a staircase, and far too stiff.
+  std::vector<std::vector<double>> coordinates;
 
   double alpha = 0;
   /// A for one component, and G.

@@ -1,4 +1,4 @@
-#include <ifem/base/stop_request.h>
+#include <ifem/base/deadline.h>
 #include <ifem/base/text.h>
 #include <ifem/input/patterns.h>
 #include <ifem/monitors/ringing_watch.h>
@@ -20,10 +20,6 @@ namespace {
 /// After a resume, IDA needs about this many steps to regain its order and its step.
 constexpr unsigned int steps_in_ramp = 10;
 
-/// The wall time that a step gets after a signal. Under a limit that is shorter still, a job takes
-/// one whole step.
-constexpr double grace_seconds = 10;
-
 constexpr const char *parameters_name = "parameters.prm", *summary_name = "summary.json";
 
 } // namespace
@@ -33,7 +29,8 @@ template <int dim>
 class ImmersedFEM<dim>::Run {
 public:
   Run(ImmersedFEM &study, const RunOptions &options)
-      : study(study), input(study.input()), options(options), loads(look_ahead(study)),
+      : study(study), input(study.input()), options(options),
+        deadline(input.time.wall_time_limit, study.profile, study.ranks), loads(look_ahead(study)),
         folder(options.output, study.ranks,
                [&](const std::string &name) { return may_write(name); }),
         checkpoints(folder, study.ranks), log(folder, options.quiet, study.ranks, study.profile),
@@ -129,20 +126,7 @@ private:
 
   void make_stepper() {
     stepper.emplace(
-        system(), loads, [this] { interrupt_if_overdue(); }, study.profile);
-  }
-
-  /// A job stops between two steps if it can. This is for a start or a step that takes too long.
-  void interrupt_if_overdue() {
-    const double now = study.profile.wall_seconds(), limit = input.time.wall_time_limit;
-    if (stop_request.signal().empty())
-      last_without_signal = now;
-    const bool is_late = limit >= grace_seconds && now > limit;
-    if (study.ranks.max(is_late || now > last_without_signal + grace_seconds) == 0)
-      return;
-    const std::string signal = study.ranks.first_text(stop_request.signal());
-    throw Interruption(signal.empty() ? "the wall time limit came within a step"
-                                      : "the job got " + signal);
+        system(), loads, [this] { deadline.interrupt_if_overdue(); }, study.profile);
   }
 
   void start() {
@@ -330,14 +314,8 @@ private:
   }
 
   void stop_if_asked(const double step_began) {
-    const std::string signal = study.ranks.first_text(stop_request.signal());
-    // Time for two more steps is time for one, and for the checkpoint.
-    const double now = study.profile.wall_seconds();
-    const double next_chance = study.ranks.max(now + 2 * (now - step_began));
-    if (!signal.empty())
-      end_as(Status::stopped, "the job got " + signal);
-    else if (input.time.wall_time_limit > 0 && next_chance >= input.time.wall_time_limit)
-      end_as(Status::stopped, "the wall time limit is near");
+    if (const std::string reason = deadline.reason_to_stop(step_began); !reason.empty())
+      end_as(Status::stopped, reason);
   }
 
   void end_as(const Status status, const std::string &reason) {
@@ -455,7 +433,7 @@ private:
   ImmersedFEM &study;
   const Case<dim> &input;
   const RunOptions &options;
-  const StopRequest stop_request;
+  Deadline deadline;
   const LookAhead loads;
 
   OutputFolder folder;
@@ -473,7 +451,7 @@ private:
   Counts earlier_counts;
   /// As the log named it last.
   std::string preconditioner;
-  double step_size = 0, last_checkpoint = 0, last_without_signal = 0;
+  double step_size = 0, last_checkpoint = 0;
   unsigned long end_of_ramp = 0;
   /// Whether there is a stepper, and its state is that of the last row of the history.
   bool is_recorded = false;

@@ -114,7 +114,7 @@ double Stepper<dim>::judge_rest(const double alpha, const Vector &before, const 
   system.norms.error_weights(before, weights);
   const std::vector<RestingPlace> places = resting_places(spaces);
   const auto move = [&](const RestingPlace &rest) {
-    return std::abs(entry(after, rest.place) - entry(before, rest.place));
+    return std::abs(entry(after, rest.balance)) / alpha;
   };
   double room = std::numeric_limits<double>::infinity();
   for (const RestingPlace &rest : places)
@@ -130,7 +130,7 @@ double Stepper<dim>::judge_rest(const double alpha, const Vector &before, const 
       if (const auto position = spaces.layout().owned_position(rest.balance))
         push.begin()[*position] = 1;
       make_dae().solve(alpha, push, 1e-3, response);
-      if (entry(response, rest.place) >= 0)
+      if (entry(response, rest.balance) >= 0)
         continue;
       // A body that is balanced to within the tolerance has no side to fall to.
       if (move(rest) * entry(weights, rest.place) > std::sqrt(y.size()))

@@ -197,8 +197,8 @@ bool RigidBody<dim>::is_spring(const Formula &load, const int i, const int coord
   return false;
 }
 
-/// In a steady state it keeps its place, but along an axis that has a spring, and in 2D its angle
-/// unless it has a spring for that or hangs from a pivot.
+/// In a steady state it keeps its place, but along an axis that has a spring, and its orientation
+/// unless it hangs from a hinge, or in 2D has a spring for its angle.
 template <int dim>
 std::vector<std::pair<unsigned int, double>>
 RigidBody<dim>::dirichlet_values(const double time) const {
@@ -209,9 +209,20 @@ RigidBody<dim>::dirichlet_values(const double time) const {
   for (int d = 0; d < dim; ++d)
     if (!translation.is_free[d] || !is_spring(translation.load, d, d))
       values.emplace_back(indices.displacement + d, 0);
-  if (dim == 3 || !rotation.is_free[0] ||
-      (!is_spring(rotation.load, 0, 2) && eccentricity.norm() < 1e-3 * radius))
-    for (int k = 0; k < RigidState<dim, Simd>::n_orientation; ++k)
+
+  // A hinge has one free axis, and stands still about the others.
+  const auto first = rotation.is_free.begin(), last = first + n_rotations<dim>;
+  const int axis = std::find(first, last, true) - first;
+  bool swings = std::count(first, last, true) == 1 &&
+                rotation.prescribed.vector(Tensor<1, 3>(), time).norm() == 0;
+  if (swings) {
+    Axial<dim> unit;
+    unit[axis] = 1;
+    swings = (skew<dim>(unit) * eccentricity).norm() >= 1e-3 * radius ||
+             (dim == 2 && is_spring(rotation.load, 0, 2));
+  }
+  for (int k = 0; k < RigidState<dim, Simd>::n_orientation; ++k)
+    if (!swings || (k != 0 && k != 1 + axis))
       values.emplace_back(indices.orientation + k, dim == 3 && k == 0 ? 1 : 0);
   return values;
 }

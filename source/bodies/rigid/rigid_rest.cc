@@ -18,8 +18,11 @@ std::vector<RestingPlace> resting_places(const Discretization<dim> &spaces) {
     for (unsigned int d = 0; d < dim; ++d)
       if (held.count(indices.displacement + d) == 0)
         places.push_back({s, indices.displacement + d, indices.velocity + d, body->size()});
-    if (held.count(indices.orientation) == 0)
-      places.push_back({s, indices.orientation, indices.spin, max_turn});
+    // In 3D the quaternion's vector follows its scalar.
+    for (unsigned int k = 0; k < n_rotations<dim>; ++k)
+      if (const unsigned int place = indices.orientation + (dim == 2 ? 0 : 1 + k);
+          held.count(place) == 0)
+        places.push_back({s, place, indices.spin + k, max_turn});
   }
   return places;
 }

@@ -7,7 +7,8 @@ namespace ifem {
 /// A coordinate or an angle of a rigid body that a steady state finds.
 struct RestingPlace {
   unsigned int body;
-  /// The local indices of that unknown, and of the balance of forces or torques along it.
+  /// The local indices of that unknown, and of its velocity, whose row is the balance of forces or
+  /// torques.
   unsigned int place, balance;
   /// How far it may go in one step without passing a place of rest unseen.
   double stride;

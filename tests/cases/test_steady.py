@@ -3,6 +3,7 @@
 import math
 
 from cases.common import BOX, CHANNEL, DISK, OPEN_TOP, POISEUILLE, boundary
+from cases.test_rheology import LAWS, channel_profile
 from cases.test_sharp import RIGID, SHARP, STEADY, ball
 from harness import Case, Results, overrides
 
@@ -20,6 +21,8 @@ POST = {**CHANNEL, **boundary("in", 0, "velocity", "4*y*(1 - y)*min(t, 1); 0"),
 def assert_not_steady(test, case):
     message = test.ifem(test.file_of(case), "--output", "out", status=1).stderr
     test.assertIn("no steady state", message)
+    test.assertIn(" at (", message)
+    test.assertEqual("solid" in message, any("Solid" in entry for entry in case))
     test.assertFalse((test.folder / "out/history.csv").exists())
 
 
@@ -42,6 +45,26 @@ class SteadyFlow(Case):
             results = self.simulate({**case, **STEADY, "Solver/Linear solver": solver})
             self.assert_close(results.last("p.velocity_x"), settled, 1e-4)
             self.assertLess(results.summary["linear_solves"], 40)
+
+    def test_thinning_fluids_that_a_flow_rate_feeds(self):
+        for entries, viscosity, half_width, gradient, _ in (LAWS[0], *LAWS[4:]):
+            flux = channel_profile(viscosity, half_width, gradient)[1]
+            results = self.simulate({
+                **CHANNEL, **entries, **STEADY, "Fluid/Mesh/Arguments": "0, -1 : 2, 1 : true",
+                "Fluid/Mesh/Refinements": 4, "Fluid/Density": 100, "Time/Tolerance": 1e-3,
+                **boundary("in", 0, "flow rate", flux), **boundary("out", 1, "outflow"),
+                "Probe a/Position": "0.3, 0.05", "Probe b/Position": "0.8, 0.05"})
+            self.assert_close(results.last("a.pressure") - results.last("b.pressure"),
+                              0.5 * gradient, 0.02)
+
+    def test_a_jet_that_the_mesh_does_not_resolve(self):
+        case = {**CHANNEL, "Fluid/Density": 1, "Fluid/Viscosity": 1e-3, "Time/Tolerance": 1e-3,
+                "Fluid/Mesh/Arguments": "0, 0 : 8, 1 : true", "Fluid/Mesh/Refinements": 3,
+                **boundary("in", 0, "velocity", "max(0, 1 - 16*y^2); 0"), "Time/End": 2000,
+                **boundary("axis", 2, "slip"), **boundary("out", 1, "outflow"),
+                "Probe p/Position": "3, 0"}
+        self.assert_close(self.simulate(case, STEADY).last("p.velocity_x"),
+                          self.simulate(case).last("p.velocity_x"), 0.01)
 
     def test_a_flow_that_speeds_up_for_ever_has_none(self):
         assert_not_steady(self, {
@@ -83,6 +106,33 @@ class SteadyBodies(Case):
             "Solid s/Density": 3, "Solid s/Velocity": "0; free", "Solid s/Force": "0; 8*(0.6 - y)"})
         self.assertAlmostEqual(results.last("s.centroid_y"), 0.6 - 20 * math.pi * 0.15**2 / 8,
                                delta=1e-4)
+
+    def test_a_pendulum_comes_to_the_rest_that_it_would_reach(self):
+        case = {**BOX, **STEADY, **RIGID, "Body force": "0; -10", "Solid s/Density": 3,
+                "Solid s/Pivot": "0.5, 0.5", "Solid s/Mesh/Offset": "0.5, 0.5",
+                "Solid s/Mesh/Generator": "hyper_rectangle",
+                "Solid s/Mesh/Arguments": "0, -0.08 : 0.3, 0.08 : false"}
+        for start, turn, ranks in ((0, -90, 1), (85, -175, 2), (100, 170, 1)):
+            results = self.simulate({**case, "Solid s/Mesh/Rotation": start}, ranks=ranks)
+            self.assertAlmostEqual(results.last("s.angle"), math.radians(turn), delta=1e-3)
+            self.assertEqual(results.summary["warnings"], [])
+        balanced = self.simulate({**case, "Solid s/Mesh/Rotation": 90})
+        self.assertIn("unstable", balanced.summary["warnings"][0])
+
+    def test_a_pendulum_on_an_axis_in_3d(self):
+        results = self.simulate({
+            **BOX, **STEADY, **RIGID, "Dimension": 3, "Fluid/Mesh/Refinements": 2,
+            "Body force": "0; 0; -10", "Solid s/Density": 3, "Solid s/Pivot": "0.5, 0.5, 0.5",
+            "Solid s/Angular velocity": "0; free; 0", **ball("0.62, 0.5, 0.66", 0.2, 0)})
+        self.assertAlmostEqual(results.last("s.centroid_x"), 0.5, delta=1e-4)
+        self.assertAlmostEqual(results.last("s.centroid_z"), 0.3, delta=1e-4)
+        self.assertGreater(results.last("s.quaternion_y") * results.last("s.quaternion_w"), 0)
+
+    def test_a_spring_with_two_wells_leaves_the_hump_between_them(self):
+        results = self.simulate({
+            **BOX, **STEADY, **RIGID, **ball("0.52, 0.5", 0.15, 0), "Solid s/Velocity": "free; 0",
+            "Solid s/Force": "(x - 0.5)*(0.04 - (x - 0.5)^2); 0"})
+        self.assertAlmostEqual(results.last("s.centroid_x"), 0.7, delta=1e-4)
 
     def test_a_body_that_sinks_gets_a_warning_unless_inertia_is_left_out(self):
         case = {**BOX, **ball("0.5, 0.5", 0.15, 1), **RIGID, **STEADY, "Body force": "0; -10",

@@ -27,7 +27,7 @@ class Files(Case):
             "volume_defect s.torque_z s.angular_velocity_z s.contact_force_x s.contact_force_y "
             "s.area s.deformation s.inclination s.stresslet_xx s.stresslet_xy s.stresslet_yy "
             "walls.torque_z walls.wall_shear top.torque_z top.wall_shear s.wall_shear "
-            "stabilization_share"))
+            "stabilization_share s.seepage"))
         self.assertEqual((results.summary["status"], results.summary["time"]), ("finished", 0.35))
         self.assertEqual(len(results["time"]), results.summary["steps"] + 1)
         self.assertLessEqual({"reason", "rejected_steps", "unknowns", "ranks", "linear_solves",

@@ -1,13 +1,13 @@
-"""The first steps of every case in prms/."""
+"""The first steps of every case in prms/, with a stop after the first."""
 
-from harness import Case, PRMS
+from harness import Case, PRMS, Results, overrides
 
 ENDS = {"annulus": 1e-3, "ball": 1e-3, "cavity_disk": 1e-3, "cells": 1e-4, "cylinder": 1e-3,
         "disk": 1e-4, "disk_damped": 1e-4, "fsi1": 1e-2, "fsi2": 1e-2, "fsi3": 1e-2, "pipe": 1e-4,
         "ring": 1e-4, "settling": 1e-5, "sphere": 1e-4, "swimmer": 1e-2, "valve": 1e-2,
         "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4,
         "capillary": 1e-9, "capsule": 1e-6, "filament": 1e-2, "suspension": 1e-7,
-        "thin_valve": 1e-6, "tweezers": 1e-10, "heart_valve": 1e-5}
+        "thin_valve": 1e-6, "tweezers": 1e-8, "heart_valve": 1e-5}
 COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
            "capsule": {"Fluid/Mesh/Local refinements": 1},
            "capillary": {"Fluid/Mesh/Refinements": 1},
@@ -17,16 +17,29 @@ COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
                        "6, 6, 4 : -0.05, -0.05, 0 : 0.05, 0.05, 0.07 : false"},
            "ten_cate": {"Fluid/Mesh/Arguments":
                         "4, 4, 6 : -0.05, -0.05, 0 : 0.05, 0.05, 0.16 : true"}}
+# Its leaflets have free edges.
+WARNINGS = {"heart_valve": 3}
 
 
 class Examples(Case):
-    def test_each_one_starts(self):
-        self.assertEqual({file.stem for file in PRMS.glob("*.prm")}, set(ENDS))
-        for name, end in ENDS.items():
+    def assert_resume(self, names):
+        for name in names:
             with self.subTest(name):
-                results = self.simulate(name, {"Time/End": end, "Time/Maximum step": end,
-                                               **COARSER.get(name, {})})
+                end = ENDS[name]
+                changes = {"Time/End": end, "Time/Maximum step": end, **COARSER.get(name, {})}
+                arguments = [PRMS / f"{name}.prm", *overrides(changes), "--output", name]
+                self.ifem(*arguments, "--set", "Time/Wall time limit=1e-9", status=3)
+                self.ifem(*arguments, "--resume")
+                results = Results(self.folder / name)
+                self.assertIn("Resuming at", results.log)
                 self.assertEqual(results.summary["time"], end)
-                self.assertNotIn("Warning", results.log)
+                self.assertEqual(results.log.count("Warning"), 2 * WARNINGS.get(name, 0))
                 self.assertGreater(results.last("kinetic_energy"), 0)
                 self.assertLess(results.greatest("volume_defect"), 1e-6)
+
+    def test_those_on_their_own_meshes_start_stop_and_resume(self):
+        self.assertEqual({file.stem for file in PRMS.glob("*.prm")}, set(ENDS))
+        self.assert_resume(name for name in ENDS if name not in COARSER)
+
+    def test_the_large_ones_do_so_on_coarser_meshes(self):
+        self.assert_resume(COARSER)

@@ -1,6 +1,7 @@
 """Checkpoints, stops and kills."""
 
 import fcntl
+import json
 import math
 import os
 import pathlib
@@ -8,10 +9,12 @@ import shlex
 import shutil
 import signal
 import subprocess
+import time
+import zlib
 
 from cases.common import CHANNEL, STILL, assert_same_travel, boundary, contents
 from cases.jobs import DISK, EVERY_STEP, Jobs
-from harness import ROOT
+from harness import ENVIRONMENT, ROOT, command
 
 
 class Resume(Jobs):
@@ -42,6 +45,23 @@ class Resume(Jobs):
         self.assertEqual(self.results().summary["steps"], 1)
         self.ifem(*shlex.split(self.results().log.split("To go on: ")[1])[1:], status=3)
         self.assertEqual(self.results().summary["steps"], 2)
+        self.job()
+        self.assert_like_unbroken()
+
+    def test_a_signal_ends_a_start_that_takes_too_long(self):
+        changes = {"Fluid/Mesh/Refinements": 7, "Solver/Linear solver": "iterative"}
+        process = subprocess.Popen(command(*self.arguments(changes), "--quiet"), env=ENVIRONMENT,
+                                   start_new_session=True)
+        self.addCleanup(self.kill, process)
+        while process.poll() is None and not (self.folder / "job/log.txt").exists():
+            time.sleep(0.002)
+        # While it stands still, its time of grace runs out.
+        for number, pause in ((signal.SIGSTOP, 11), (signal.SIGUSR1, 0), (signal.SIGCONT, 0)):
+            process.send_signal(number)
+            time.sleep(pause)
+        self.assertEqual(process.wait(self.timeout), 3)
+        summary = json.loads((self.folder / "job/summary.json").read_text())
+        self.assertEqual((summary["status"], summary["steps"]), ("stopped", 0))
         self.job()
         self.assert_like_unbroken()
 
@@ -153,6 +173,31 @@ class Resume(Jobs):
         results, unbroken = self.assert_like_unbroken()
         for column in ("disk.volume", "kinetic_energy", "dissipated_energy"):
             self.assert_close(results.last(column), unbroken.last(column), 5e-3)
+
+    def test_a_flat_membrane_and_the_null_that_the_second_release_wrote_for_it(self):
+        case = self.file_of({**CHANNEL, **boundary("in", 0, "flow rate", 0.01),
+                             **boundary("out", 1, "outflow"), "Time/Tolerance": 1e-3,
+                             "Solid m/Kind": "membrane", "Solid m/Mesh/Generator": "sheet",
+                             "Solid m/Mesh/Arguments": "0.7, 0 : 0.7, 0.6",
+                             "Solid m/Boundary root/Ids": 0, "Solid m/Material m/Shear modulus": 9})
+        self.ifem(case, "--output", "job", "--set", "Time/End=0.5")
+        file = self.folder / "job/checkpoint-0.ifem"
+        signature, header, numbers = file.read_bytes()[:-4].split(b"\n", 2)
+        self.assertNotIn(b"null", header)
+
+        def store(text):
+            content = b"\n".join((signature, text.encode(), numbers))
+            file.write_bytes(content + zlib.crc32(content).to_bytes(4, "little"))
+
+        store("{}")
+        self.assertIn("checkpoint-0.ifem' is not that of a checkpoint",
+                      self.ifem(case, "--output", "job", "--resume", status=2).stderr)
+        entries = json.loads(header)
+        entries["shapes"]["Solid m/Mesh, by the order of its nodes"][0] = None
+        store(json.dumps(entries))
+        self.ifem(case, "--output", "job", "--resume", "--set", "Time/End=1")
+        self.assertIn("Resuming at t = 0.5", self.results().log)
+        assert_same_travel(self, self.results(), self.simulate(case, {"Time/End": 1}), "m")
 
     def test_the_first_format_still_opens(self):
         stored = ROOT / "tests/fixtures/format-1"

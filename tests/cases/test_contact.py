@@ -4,7 +4,7 @@ import meshio
 
 from cases.common import boundary
 from fields import series
-from harness import Case
+from harness import Case, Results
 
 # A block of the fluid's density on the floor, under water of depth 1.
 BLOCK = {"Body force": "0; -10", "Fluid/Mesh/Refinements": 3, "Time/End": 1,
@@ -24,6 +24,20 @@ class Walls(Case):
             self.assert_close(results.last("s.force_y"), 10 * 0.25**2, 1e-3)
             self.assert_close(results.last("floor.force_y"), -10, 1e-3)
 
+    def test_a_round_body_on_the_floor_rises_at_any_ambient_pressure(self):
+        for kind in ({"Solid s/Kind": "rigid"},
+                     {"Solid s/Material m/Shear modulus": 1e3, "Solid s/Viscosity": 10,
+                      "Solid s/Formulation": "sharp"}):
+            case = {"Body force": "0; -10", "Fluid/Mesh/Refinements": 4, "Fluid/Viscosity": 0.05,
+                    **boundary("walls", "rest", "no slip"), "Time/End": 0.8, **kind,
+                    "Solid s/Mesh/Generator": "hyper_ball_balanced", "Solid s/Density": 0.2,
+                    "Solid s/Mesh/Arguments": "0.5, 0.2 : 0.2"}
+            plain, ambient = (self.simulate({**case, **boundary("top", 3, "pressure", pressure)})
+                              for pressure in (0, 1e4))
+            self.assertGreater(plain.last("s.centroid_y"), 0.21)
+            for column in ("s.centroid_y", "s.velocity_y", "s.force_y"):
+                self.assert_close(ambient.last(column), plain.last(column), 0.01)
+
     def test_a_block_in_a_corner_covers_a_part_of_each_wall(self):
         results = self.simulate({**BLOCK, **boundary("left", 0, "no slip"), "Time/End": 0.01,
                                  **boundary("right", 1, "no slip"),
@@ -40,6 +54,21 @@ class Walls(Case):
         self.assert_close(results.last("s.centroid_x"), results.last("s.centroid_y"), 1e-6)
         self.assertTrue(0.15 < results.last("s.centroid_x") < 0.15 + 0.3 / 4)
         self.assertLess(abs(results.last("s.velocity_x")), 1e-5)
+
+
+class AfterAResume(Case):
+    def test_a_body_that_has_gone_round_a_sheet_has_not_passed_through_it(self):
+        case = {"Fluid/Mesh/Refinements": 4, **boundary("walls", "rest", "no slip"),
+                "Solid m/Kind": "membrane", "Solid m/Mesh/Generator": "sheet",
+                "Solid m/Mesh/Arguments": "0.5, 0 : 0.5, 0.45", "Solid m/Boundary ends/Ids": "rest",
+                "Solid m/Material m/Model": "tension", "Solid m/Material m/Tension": 100,
+                "Solid m/Material n/Shear modulus": 1000,
+                "Solid s/Kind": "rigid", "Solid s/Mesh/Generator": "hyper_ball_balanced",
+                "Solid s/Mesh/Arguments": "0.35, 0.3 : 0.1",
+                "Solid s/Velocity": "0.3*pi/2*sin(pi*t)^3*1.5; 0.4*pi*cos(pi*t)"}
+        self.ifem(self.file_of(case), "--output", "out")
+        self.ifem(self.file_of(case), "--output", "out", "--resume", "--set", "Time/End=1.001")
+        self.assertAlmostEqual(Results(self.folder / "out").last("s.centroid_x"), 0.65, delta=2e-3)
 
 
 def crossings(curve):

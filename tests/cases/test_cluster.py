@@ -4,7 +4,7 @@ import os
 import re
 
 from cases.common import STILL
-from harness import Case, ENVIRONMENT, IFEM, ROOT, Results, prm
+from harness import Case, ENVIRONMENT, IFEM, PRMS, ROOT, Results, prm
 
 # As at a site with KillOnBadExit=1, where the other ranks die once one has exited with an error.
 SRUN = """#!/bin/bash
@@ -54,3 +54,9 @@ class JobScript(Case):
         (self.folder / "study").mkdir()
         (self.folder / "study/.ifem-draft").symlink_to("/dev/full")
         self.assertEqual(self.job({}, 1), "")
+
+    def test_tasks_that_mpi_has_not_joined(self):
+        for tasks, ranks, n_warnings in ((4, 1, 1), (1, 1, 0), (2, 2, 0)):
+            process = self.ifem(PRMS / "ring.prm", "--check", ranks=ranks,
+                                env={**ENVIRONMENT, "SLURM_STEP_NUM_TASKS": str(tasks)})
+            self.assertEqual(process.stderr.count("MPI sees this one alone"), n_warnings)

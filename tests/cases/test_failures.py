@@ -5,7 +5,7 @@ import resource
 from cases.common import BOX, CHANNEL, DISK, boundary
 from cases.jobs import Jobs
 from fields import series
-from harness import Case, PRMS, overrides
+from harness import Case, PRMS, Results, overrides
 
 FLOW = {**CHANNEL, **boundary("in", 0, "velocity", "4*y*(1 - y); 0"),
         **boundary("out", 1, "outflow"), "Time/Tolerance": 1e-3}
@@ -31,7 +31,26 @@ class Failures(Case):
     def test_a_collapsing_step(self):
         self.assert_fails({**FLOW, "Fluid/Convection": "false",
                            "Fluid/Boundary in/Value": "y*(1 - y)*sin(1e15*max(t - 1, 0)); 0",
-                           "Time/End": 2}, ["collapses", "fastest at ("], 0.9, 1.01)
+                           "Time/End": 2},
+                          ["collapses", "largest error in the fluid's velocity at (", "formula"],
+                          0.9, 1.01)
+
+    def test_two_driven_bodies_that_collide_are_named(self):
+        case = {**BOX, "Fluid/Viscosity": 0.1, "Time/End": 0.4}
+        for name, x, speed in (("ram", 0.3, 1), ("post", 0.7, 0)):
+            case.update({f"Solid {name}/{entry}": value for entry, value in {
+                "Kind": "rigid", "Velocity": f"{speed}; 0", "Angular velocity": 0,
+                "Mesh/Generator": "hyper_ball_balanced",
+                "Mesh/Arguments": f"{x}, 0.52 : 0.15"}.items()})
+        self.assert_fails(case, ["'ram' and 'post' collide at (0.5", "driven"], 0.09, 0.125)
+        self.assertNotIn("formula", Results(self.folder / "run1").summary["reason"])
+
+    def test_a_collapse_in_a_solid_names_it(self):
+        self.assert_fails({**BOX, **DISK, "Solid s/Formulation": "sharp", "Time/End": 2,
+                           "Solid s/Compressible": "true", "Solid s/Mesh/Refinements": 0,
+                           "Solid s/Density": 1000,
+                           "Solid s/Force density": "(x - 0.5)*1e15*sin(1e15*max(t - 1, 0)); 0"},
+                          ["the solid 's'"], 0.9, 1.01)
 
     def test_a_formula_that_turns_infinite_on_one_rank(self):
         self.assert_fails({**FLOW, "Body force": "if(y > 0.8, sqrt(abs(t - 3.03) - 0.02), 0); 0",

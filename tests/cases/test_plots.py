@@ -63,6 +63,15 @@ class Pictures(Case):
         self.assertEqual(mine.read_text(), "mine")
         self.assertGreater(matplotlib.image.imread(first / "plots/pressure.png").std(), 0.1)
 
+    def test_no_averages_are_drawn_before_they_begin(self):
+        folder = self.simulate({**CHANNEL, **boundary("in", 0, "flow rate", 1),
+                                **boundary("out", 1, "outflow"), "Output/Interval": 1,
+                                "Output/Average from": 0, "Time/Wall time limit": 1e-9},
+                               status=3).folder
+        self.plot(folder)
+        self.assertEqual({"TAWSS", "OSI", "mean_velocity", "wall_shear"}
+                         & {file.stem for file in folder.glob("plots/*")}, {"wall_shear"})
+
     def test_shear_averages_lines_and_membranes(self):
         flat = {**CHANNEL, **POWER_LAW, **boundary("in", 0, "flow rate", "1 + t"), "Time/End": 0.02,
                 **boundary("out", 1, "outflow"), **disk("s"), "Solid s/Kind": "membrane",

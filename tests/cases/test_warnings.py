@@ -67,9 +67,47 @@ class Warnings(Case):
 
     def test_a_velocity_through_a_solid(self):
         case = {**LAYER, **boundary("out", 1, "outflow"), "Solid s/Boundary base/Ids": "0, 2"}
-        self.assert_warns({**case, **boundary("in", 0, "velocity", "t; 0")},
+        self.assert_warns({**case, **boundary("in", 0, "velocity", "t; 0")}, ["'flow rate'"],
                           ["Boundary in/Value", "through the solid 's'"])
-        self.assert_warns({**case, **boundary("in", 0, "velocity", "t*max(0, y - 0.5); 0")})
+        self.assert_warns({**case,
+                           **boundary("in", 0, "velocity", "t*max(0, y - 0.5)*(1 - y); 0")})
+
+    def test_a_plug_between_walls_loses_flux(self):
+        case = {**CHANNEL, **SHORT, **boundary("out", 1, "outflow")}
+        # Each wall takes a sixth of a cell.
+        results = self.assert_warns({**case, **boundary("in", 0, "velocity", "3; 0")},
+                                    ["Boundary in/Value", "flux of 3,", "delivers 2.75",
+                                     "'flow rate'"], ranks=2)
+        self.assert_close(results.last("out.flux"), 2.75, 1e-6)
+        self.assert_warns({**case, **boundary("in", 0, "velocity", "sin(pi*y); 0")})
+
+    def test_helfrichs_law_as_a_plate_or_a_shell(self):
+        sheet = {**BOX, **SHORT, "Solid m/Kind": "membrane", "Solid m/Mesh/Generator": "sheet",
+                 "Solid m/Material s/Shear modulus": 1, "Solid m/Material b/Model": "Helfrich",
+                 "Solid m/Material b/Bending modulus": 1e-3, "Solid m/Boundary root/Ids": 0}
+        plate = {**sheet, "Dimension": 3,
+                 "Solid m/Mesh/Arguments": "0.2, 0.2, 0.4 : 0.8, 0.2, 0.4 : 0.2, 0.8, 0.4"}
+        self.assert_warns(plate, ["Solid m:", "free edge at (", "plate"])
+        self.assert_warns({**plate, "Solid m/Boundary root/Ids": "rest"})
+        self.assert_warns({**sheet, "Solid m/Mesh/Arguments": "0.2, 0.4 : 0.8, 0.4"})
+        arc = self.write("arc.geo", """
+            Point(1) = {0.5, 0.2, 0}; Point(2) = {0.8, 0.2, 0}; Point(3) = {0.5, 0.5, 0};
+            Circle(1) = {2, 1, 3}; Transfinite Curve{1} = 5;""")
+        self.call("gmsh", "-1", arc)
+        del sheet["Solid m/Mesh/Generator"], sheet["Solid m/Boundary root/Ids"]
+        self.assertIn("will spring open", self.ifem(
+            self.file_of({**sheet, "Solid m/Mesh/File": "arc.msh"}), "--check").stdout)
+
+    def test_a_membrane_that_is_too_fine_or_stretched_too_far(self):
+        sheet = {**BOX, "Solid m/Kind": "membrane", "Solid m/Mesh/Generator": "sheet",
+                 "Solid m/Material s/Shear modulus": 100, "Time/End": 1e-3,
+                 "Solid m/Mesh/Arguments": "0.1, 0.53 : 0.19, 0.53"}
+        self.assert_warns({**sheet, "Solid m/Mesh/Refinements": 3}, ["only 0.18 of a fluid cell"])
+        pulled = {**sheet, "Solid m/Boundary root/Ids": 0, "Solid m/Boundary tip/Ids": 1,
+                  "Solid m/Boundary tip/Type": "displacement", "Solid m/Boundary tip/Value": "t; 0"}
+        self.assert_warns({**pulled, "Time/End": 0.1})
+        self.assert_warns({**pulled, "Time/End": 0.6}, ["membrane 'm' at (", "has stretched"],
+                          ranks=2)
 
     def test_a_continuous_pressure_cannot_hold_still_water_on_curved_cells(self):
         case = {**BOX, **SHORT, "Body force": "0; -10", "Fluid/Pressure element": "continuous"}

@@ -121,6 +121,29 @@ class Crossing(Case):
         self.assert_close(1 / results.last("x.throughflow"), 24.83, 2e-3)
 
 
+class Matching(Case):
+    def channel(self, size, error):
+        """Two cells in a file. The far end's middle vertex is too high by a part of the size."""
+        points = [(x * size, (y + error * (x == 1 and y == 0.5)) * size, 0)
+                  for y in (0, 0.5, 1) for x in (0, 1)]
+        lines = ["6 6 0 0 0", *(f"{i} {x!r} {y!r} {z}" for i, (x, y, z) in enumerate(points)),
+                 "0 0 quad 0 1 3 2", "1 0 quad 2 3 5 4",
+                 "2 1 line 0 2", "3 1 line 2 4", "4 2 line 1 3", "5 2 line 3 5"]
+        return {"Fluid/Mesh/File": self.write("channel.ucd", "\n".join(lines) + "\n"),
+                "Fluid/Mesh/Refinements": 1, **boundary("ends", "1, 2", "periodic"),
+                **boundary("walls", "rest", "no slip"), **CREEPING,
+                "Body force": f"12/{size}^3; 0", "Time/Tolerance": 1e-7}
+
+    def test_faces_match_at_any_scale(self):
+        for size in (1e-6, 1, 1e5):
+            results = self.simulate(self.channel(size, 1e-9), ranks=2)
+            self.assert_close(results.last("ends.throughflow"), 1, 1e-6)
+
+    def test_faces_that_differ_are_refused_at_any_scale(self):
+        for size in (1e-10, 1, 1e5):
+            self.assert_refused(self.channel(size, 0.1), ["not copies"])
+
+
 class Spanning(Case):
     def test_a_layer_shears_as_an_endless_one(self):
         for changes, ranks in (({}, 1), ({"Solid s/Mesh/Offset": "0.31, 0",
@@ -198,6 +221,21 @@ class Copies(Case):
         self.assertLess(abs(mesh.point_data["displacement"]).max(), 0.05)
         self.assertEqual(sorted(file.name for file in results.folder.glob("*.pvd")),
                          ["fluid.pvd", "s.pvd"])
+
+    def test_a_file_of_places_from_hemocell(self):
+        case = {**torus(3, 4), **RIGID, **ball([0, 0, 0], 0.2), "Time/End": 1e-3,
+                "Solid s/Copies": self.write("RBC.pos", "2\n0.25 0.3 0.4 0 0 0\n"
+                                                        "0.75 0.6 0.7 90 0 0\n")}
+        results = self.simulate(case)
+        self.assert_close(results["s_2.centroid_z"][0], 0.7, 1e-6)
+        self.assertIn("the angles", results.summary["warnings"][0])
+        self.write("RBC.pos", "3\n0.25 0.3 0.4 0 0 0\n")
+        self.assert_refused(case, ["RBC.pos:1", "counts 3 places, but 1 follow"])
+
+    def test_free_rigid_bodies_may_not_overlap_as_fixed_ones_may(self):
+        case = {**CHANNEL, **RIGID, **ball([0, 0.5], 0.2), "Solid s/Copies": "0.3, 0; 0.68, 0"}
+        self.assert_refused(case, ["'s_1'", "inside", "'s_2'"])
+        self.ifem(self.file_of({**case, "Solid s/Velocity": "0; 0"}), "--check")
 
     def test_refusals(self):
         self.write("short.csv", "0, 0\n0.5\n")

@@ -87,6 +87,17 @@ class Surfaces(Case):
             for column in ("s.volume", "s.torque_z", "kinetic_energy"):
                 self.assert_close(results.last(column), meshed.last(column), 1e-4)
 
+    def test_a_facet_that_is_there_twice_counts_once(self):
+        doubled = [*cube(), cube()[3], cube()[5][::-1]]
+        rigid = {**self.stl(doubled), "Solid s/Angular velocity": "0; 0; 0"}
+        membrane = {**BOX, "Dimension": 3, "Fluid/Mesh/Refinements": 2, "Time/End": 1e-3,
+                    "Solid s/Kind": "membrane", "Solid s/Material m/Shear modulus": 1,
+                    "Solid s/Mesh/File": "body.stl"}
+        for case in (rigid, membrane):
+            results = self.simulate(case)
+            self.assert_close(results["s.volume"][0], 0.4**3, 1e-6)
+            self.assertIn("2 facet(s) repeat another", results.summary["warnings"][0])
+
     def test_a_hollow_body_of_uneven_density(self):
         case = {**self.stl(cube(0.1, 0.9) + cube(0.4, 0.6)), "Solid s/Density": "1 + x"}
         report = self.ifem(self.file_of(case), "--check").stdout
@@ -117,7 +128,7 @@ class Surfaces(Case):
         for triangles, words in ((cube()[1:], ["not closed", "hole", "(0.3, 0.3, 0.3)"]),
                                  (overlapping, ["passes through itself at (0."]),
                                  (touching, ["4 facets meet", "(0.5, 0.5, 0.2)"]),
-                                 ([cube()[0], cube()[0][::-1]], ["encloses no volume"])):
+                                 ([cube()[0], cube()[0][::-1]], ["not closed"])):
             self.assert_refused(self.stl(triangles), ["Solid s/Mesh/File", "body.stl", *words])
         self.assert_refused(self.stl(cube(), lambda t: binary_stl(t)[:-9]), ["body.stl", "binary"])
         self.assert_refused(self.stl(cube(), lambda t: text_stl(t)[:-70]), ["body.stl"])

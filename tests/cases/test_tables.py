@@ -49,6 +49,12 @@ class Tables(Case):
                          table("{t},{q} # note", "Rate,4\n# 1,2\ntime,flow\n,\n"),
                          table("| {t} | {q} |", "| t | q |\n|---|---|\n"), table("\t{t}\t{q}D+00"))
 
+    def test_a_line_of_counts(self):
+        self.assert_read(table("{t} {q}", "5 16\n"), table("{t}\t{q}", "5\n"))
+        self.assert_refused({**inflow("q"),
+                             "Table q/File": self.write("q.flow", table("{t} {q}", "7 16\n"))},
+                            ["q.flow:1", "no count of the 5 rows"])
+
     def test_aligned_and_mixed_rows(self):
         self.assert_read(table("{t}\t\t{q}").replace("5\t\t", "5\t"), table("{t} \t {q}"),
                          table("{t},{q}").replace("0,0.5", "0;0,5"))
@@ -101,5 +107,6 @@ class Formulas(Case):
     def test_refusals(self):
         self.assert_refused({**inflow(1), "Constants": "a" * 101 + " = 1"}, ["Constants", "100"])
         self.assert_refused({**inflow(1), "Table " + "a" * 101 + "/File": "q.csv"}, ["100"])
-        self.assert_refused(inflow("rand()"), ["random"])
+        for name in ("rand", "rnd"):
+            self.assert_refused(inflow(f"{name}()"), ["random"])
         self.assert_values({"a" * 100: 1}, "a" * 100 + " = 1")

@@ -47,6 +47,7 @@ class Constants(Case):
                   ({**swelling, "Coupling/Formulation": "sharp", "Time/End": 0.005},
                    {"Nitsche penalty": 400, "Velocity ghost penalty": 0.1, "Cells per step": 1e-4,
                     "Pressure ghost penalty": 0.04, "Velocity extension": 0.1}),
+                  ({**block, "Coupling/Formulation": "sharp"}, {"Volume recovery": 1000}),
                   ({**block, "Solid s/Kind": "membrane"},
                    {"Membrane cell ratio": 0.1, "Membrane slip": 0, "Membrane smoothing": 0}),
                   ({**block, "Fluid/Viscosity": 1e-3}, {"Artificial viscosity": 0}),
@@ -110,3 +111,16 @@ class ShearThinning(Case):
             "Solid s/Mesh/Generator": "hyper_rectangle",
             "Solid s/Mesh/Arguments": "0, 0 : 2, 0.5 : true"})
         self.assert_close(results.last("p.velocity_x"), (rate + stress / 3) / 2, 0.01)
+
+
+class PublishedConstants(Case):
+    def test_they_hold_for_a_solid_with_that_formulation_of_its_own(self):
+        case = {**COARSE_DISK, "Time/End": 0.01, "Method/Artificial viscosity": 0}
+        constants = {"Coupling/c1": 7, "Coupling/c2": 1}
+        own, common, plain = (
+            self.simulate("disk_damped", {**case, entry: "published", **more}).last("disk.volume")
+            for entry, more in (("Solid disk/Formulation", constants),
+                                ("Coupling/Formulation", constants),
+                                ("Solid disk/Formulation", {})))
+        self.assert_close(own, common, 1e-9)
+        self.assertGreater(abs(own / plain - 1), 1e-4)

@@ -272,3 +272,13 @@ class InThreeDimensions(Case):
         self.assertAlmostEqual(results.last("s.angular_velocity_y"),
                                -1.2 * 5 / math.sqrt(41) * math.sin(turn), delta=5e-3)
         self.assert_close(results.last("kinetic_energy"), results["kinetic_energy"][0], 5e-3)
+
+
+class VolumeRecovery(Case):
+    def test_a_later_end_leaves_the_equations_as_they_are(self):
+        case = {**BOX, **DISK, **SHARP, "Fluid/Initial velocity": SWIRL, "Fluid/Viscosity": 0.01,
+                "Solid s/Mesh/Refinements": 0, "Time/Maximum step": 0.01}
+        early, late = (self.simulate({**case, "Time/End": end}) for end in (0.2, 0.6))
+        n = len(early["time"]) - 3
+        self.assertEqual(early["time"][:n], late["time"][:n])
+        self.assert_close(late["s.min_J"][n - 1], early["s.min_J"][n - 1], 1e-12)

@@ -60,6 +60,16 @@ class SolverNoise(Case):
     def test_each_kind_of_body_in_2d(self):
         self.assert_agree(2, *KINDS)
 
+    def test_an_ambient_pressure_changes_nothing(self):
+        for kind in ("soft", "sharp", "rigid", "membrane"):
+            plain, ambient = (self.simulate({**duct(2, kind), "Solver/Linear solver": solver,
+                                             **boundary("out", 1, "pressure", pressure)})
+                              for solver, pressure in (("direct", 0), ("iterative", 1e5)))
+            ambient.history["p.pressure"] = [p - 1e5 for p in ambient["p.pressure"]]
+            for names in (["p.pressure"], ["s.force_x", "s.force_y"]):
+                with self.subTest(kind=kind, column=names[0]):
+                    self.assertLess(max(distances(plain, ambient, names)), 0.01)
+
     def test_the_papers_coupling_in_3d(self):
         self.assert_agree(3, "soft", "compressible")
 

@@ -1,5 +1,8 @@
 """The linear solvers and adaptivity, mostly against the direct solver on a uniform mesh."""
 
+import meshio
+import numpy
+
 from cases.common import (CHANNEL, COARSE_DISK, COARSE_SPHERE, POISEUILLE, assert_same_travel,
                           assert_the_sphere_has_moved, boundary)
 from harness import Case
@@ -77,6 +80,30 @@ class Multigrid(Case):
                 "Fluid/Pressure element": element, "Body force": "3; 0", "Time/End": 30,
                 "Exact solution/Velocity": "y*(2 - y); 0", "Exact solution/Pressure": 0}, ranks=2)
             self.assertLess(max(results.summary["errors"].values()), 1e-5)
+
+    def test_a_long_duct_of_tetrahedra_with_slivers(self):
+        self.call("gmsh", "-3", self.write("duct.geo", """
+            Point(1) = {0, 0, 0, 1}; Point(2) = {0, 1, 0, 1}; Point(3) = {0, 1, 1, 1};
+            Point(4) = {0, 0, 1, 1};
+            Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+            Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+            a[] = Extrude {4, 0, 0} {Surface{1};}; b[] = Extrude {8, 0, 0} {Surface{a[0]};};
+            Physical Surface(1) = {1}; Physical Surface(2) = {b[0]};
+            Physical Volume(1) = {a[1], b[1]};"""), "-format", "msh2")
+        mesh = meshio.read(self.folder / "duct.msh")
+        # Two nodes on an edge of the duct come to lie close together.
+        first, second = (numpy.linalg.norm(mesh.points - (x, 0, 0), axis=1).argmin()
+                         for x in (6, 7))
+        mesh.points[second] = mesh.points[first] + (2e-3, 0, 0)
+        meshio.write(self.folder / "duct.msh", mesh, "gmsh22", binary=False)
+        results = self.simulate({
+            "Dimension": 3, "Fluid/Mesh/File": "duct.msh", "Fluid/Viscosity": 1e-9, **ITERATIVE,
+            **boundary("in", 1, "pressure", 24), **boundary("out", 2, "pressure", 0),
+            **boundary("walls", "rest", "slip"), "Time/End": 1e-3, "Fluid/Convection": "false"})
+        self.assert_close(results.last("out.flux"), 2e-3, 1e-4)
+        self.assertLess(iterations_a_solve(results), 30)
+        self.assertRegex(results.log, r"worst cell is at \((5\.[5-9]|6\.[0-4]).*\d{3}(\.\d)? times")
+        self.assertRegex(results.log, r"tetrahedra .* about 1[2-5]\d unknowns")
 
     def test_iterations_hardly_grow_with_the_mesh(self):
         for viscosity in (1e-3, 10):

@@ -1,3 +1,4 @@
+#include <ifem/solvers/direct/direct_solver.h>
 #include <ifem/solvers/direct/factors.h>
 
 #include <gtest/gtest.h>
@@ -91,6 +92,26 @@ TEST_F(Multifrontal, ASingularMatrixIsNamed) {
   for (const bool is_symmetric : {false, true}) {
     MatrixEntries matrix{{1, 2, 2}, {1, 1, 2}, {1, 0.5, 1}, {0, 0, 0}};
     EXPECT_EQ(make_multifrontal(is_symmetric)->factorize(matrix, true), "it is singular");
+  }
+}
+
+TEST(DirectSolver, AMatrixThatGrowsGetsTheFactorsOfItsNewSize) {
+  const Ranks ranks(MPI_COMM_SELF);
+  DirectSolver solver(ranks);
+  // The second has one entry in 4 million parts.
+  for (const int n_parts : {1, 1 << 22}) {
+    MatrixEntries entries;
+    entries.own_rows = {0, 1};
+    for (int k = 0; k < n_parts; ++k)
+      entries.add(0, 0, 2. / n_parts);
+    entries.add(1, 1, 4);
+    solver.factorize(std::move(entries));
+    EXPECT_EQ(solver.is_distributed(), n_parts > 1 && make_mumps(ranks) != nullptr);
+    const std::array<double, 2> rhs = {2, 8};
+    std::array<double, 2> x{};
+    solver.solve(rhs.data(), x.data());
+    EXPECT_NEAR(x[0], 1, 1e-6);
+    EXPECT_NEAR(x[1], 2, 1e-6);
   }
 }
 

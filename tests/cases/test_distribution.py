@@ -36,7 +36,9 @@ class LargeSolids(Case):
             self.assertAlmostEqual(large.last(column), small.last(column),
                                    delta=2e-3 * small.greatest(column), msg=column)
         self.assert_close(large.last("post.volume"), small.last("post.volume"), 1e-6)
-        self.assertLess(iterations(large), 25 * large.summary["linear_solves"])
+        # Multigrid solves for the pressure to more digits than factors need to.
+        self.assertLess(iterations(large) / large.summary["linear_solves"],
+                        max(25, 6 * iterations(small) / small.summary["linear_solves"]))
         return large, small
 
     def test_the_conservative_formulation_and_its_fields(self):

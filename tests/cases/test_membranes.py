@@ -161,7 +161,8 @@ class InFlow(Case):
                 "Solid m/Inner viscosity": 3, "Solid m/Force density": "0.1*y; 0", "Time/End": 3}
         whole = self.simulate(case)
         self.assertLess(whole.greatest("volume_defect"), 1e-5 * math.pi)
-        self.assertLess(whole.last("m.centroid_y"), -0.05)
+        # That is its place on a mesh four times as fine.
+        self.assert_close(whole.last("m.centroid_y"), -0.0876, 0.03)
         self.assertLess(whole.greatest("energy_defect"), 1e-4 * whole.last("dissipated_energy"))
         self.ifem(self.file_of({**case, **ITERATIVE, "Time/End": 1}), "--output", "out", ranks=3)
         self.ifem(self.file_of({**case, **ITERATIVE}), "--output", "out", "--resume", ranks=2)

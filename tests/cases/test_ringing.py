@@ -34,5 +34,5 @@ class Ringing(Case):
         self.assertNotIn("ringing", results.log)
         first = 2 * MODULUS * 1e-4**2 * math.pi * 0.2**2
         self.assertGreater(results.greatest("kinetic_energy"), 0.5 * first)
-        self.assert_close(sum(results.last(f"{kind}_energy")
-                              for kind in ("kinetic", "elastic", "dissipated")), first, 0.05)
+        self.assert_close(results.last("kinetic_energy") + results.last("elastic_energy"), first,
+                          0.02)

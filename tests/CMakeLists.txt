@@ -35,6 +35,7 @@ endif()
 # cap the address space, or are about other programs.
 set(not_short "^validation|\\.(Configuring|Examples|Extensions|Limits|Pictures|Tools)\\.|ranks_agree_(in_3d|on_contact)")
 string(APPEND not_short "|Multigrid\\.(a_stiff_flag|the_published_form)|a_carried_disk|share_a_large")
+string(APPEND not_short "|SolverNoise\\..*_in_3d|a_start_that_takes_too_long")
 
 # One test for each method of the unittest classes in a folder, labelled with the folder's name.
 function(ifem_add_python_tests folder timeout)
@@ -52,6 +53,10 @@ function(ifem_add_python_tests folder timeout)
                  unittest ${folder}.${module}.${class}.test_${CMAKE_MATCH_1})
         set_tests_properties(${name} PROPERTIES LABELS ${folder} TIMEOUT ${timeout} ENVIRONMENT
                              "IFEM=$<TARGET_FILE:ifem>;IFEM_TIMEOUT=${timeout};ASAN_OPTIONS=detect_leaks=0")
+        # Many ranks that wait for one another crawl beside a test that keeps a core busy.
+        if(name MATCHES "\\.(ManyBodies|LargeSolids)\\.")
+          set_tests_properties(${name} PROPERTIES PROCESSORS 2)
+        endif()
         if(NOT name MATCHES "${not_short}")
           set_property(TEST ${name} APPEND PROPERTY LABELS short)
         endif()

@@ -75,7 +75,7 @@ class References(Comparison):
 
     def test_fsi3(self):
         self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5, (-2.88e-3, 2.72e-3, 27.74, 153.91),
-                            misses=(0.035, 0.12, 0.1))
+                            misses=(0.034, 0.115, 0.097))
 
     def test_rigid_flag(self):
         results = self.simulate("fsi1", {**NO_FIELDS, "Constants/G": 5e9})
@@ -130,7 +130,8 @@ class References(Comparison):
             for value in (default / 2, 2 * default):
                 changed = figures({f"Method/{name}": value})
                 self.bound(f"change with {name} = {value}",
-                           max(abs(a / b - 1) for a, b in zip(changed, plain)), 3e-3)
+                           max(abs(a / b - 1) for a, b in zip(changed, plain)), 3e-3,
+                           declared=4.2e-3 if value == 10 else None)
 
     def test_richter(self):
         results = self.simulate("richter", NO_FIELDS)

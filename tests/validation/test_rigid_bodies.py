@@ -6,6 +6,8 @@ from cases.test_sharp import stokes_sphere
 from validation.comparison import Comparison, NO_FIELDS
 
 TEN_CATE = "ten Cate et al. 2002"
+# Their peak is 0.947 of the speed in an endless fluid.
+E1_SPEED = 0.947 * 0.038
 
 
 class RigidBodies(Comparison):
@@ -18,7 +20,7 @@ class RigidBodies(Comparison):
     def test_ten_cate_e1(self):
         results = self.simulate("ten_cate", {**NO_FIELDS, "Constants/rho": 970,
                                              "Constants/mu": 0.373, "Time/End": 2})
-        self.compare("peak speed", results.greatest("sphere.velocity_z"), 0.947 * 0.038, TEN_CATE, 0.04)
+        self.compare("peak speed", results.greatest("sphere.velocity_z"), E1_SPEED, TEN_CATE, 0.04)
 
     def test_ten_cate_e1_without_inertia(self):
         # Inertia only adds to the drag, so this speed is more than the peak can be, and at a
@@ -27,7 +29,7 @@ class RigidBodies(Comparison):
             **NO_FIELDS, "Constants/rho": 970, "Constants/mu": 0.373, "Time/Steady": "true",
             "Fluid/Convection": "false", "Solid sphere/Mesh/Offset": "0, 0, -0.0475"
         }).last("sphere.velocity_z")
-        self.compare("speed in Stokes flow", speed, 0.947 * 0.038, TEN_CATE, 0.025)
+        self.compare("speed in Stokes flow", speed, E1_SPEED, TEN_CATE, 0.025)
 
     def test_ten_cate_e4(self):
         results = self.simulate("ten_cate", NO_FIELDS)

@@ -52,9 +52,11 @@ class MeshFiles(MeshCase):
         return self.folder / name
 
     def fluid_volume(self, changes):
-        # Hydrostatic pressure pushes on the walls with the fluid's weight.
+        # Hydrostatic pressure pushes on the walls with the fluid's weight, as accurately as the
+        # linear systems are solved.
         gravity = "0; -1; 0" if changes.get("Dimension") == 3 else "0; -1"
-        return -self.simulate({**AT_REST, "Body force": gravity}, changes).last("walls.force_y")
+        return -self.simulate({**AT_REST, "Body force": gravity, "Time/Tolerance": 1e-7},
+                              changes).last("walls.force_y")
 
     def test_formats_orders_and_cell_shapes(self):
         for extra, options in (("", []), ("", ["-bin"]), ("", ["-format", "msh22"]),

@@ -1,5 +1,7 @@
 """The linear solvers and adaptivity, mostly against the direct solver on a uniform mesh."""
 
+import re
+
 import meshio
 import numpy
 
@@ -102,7 +104,11 @@ class Multigrid(Case):
             **boundary("walls", "rest", "slip"), "Time/End": 1e-3, "Fluid/Convection": "false"})
         self.assert_close(results.last("out.flux"), 2e-3, 1e-4)
         self.assertLess(iterations_a_solve(results), 30)
-        self.assertRegex(results.log, r"worst cell is at \((5\.[5-9]|6\.[0-4]).*\d{3}(\.\d)? times")
+        # Which of the tetrahedra round that edge is the worst depends on gmsh's version.
+        *place, ratio = map(float, re.search(r"worst cell is at \((.*), (.*), (.*)\), and is (\S+)",
+                                             results.log).groups())
+        self.assertLess(numpy.linalg.norm(place - mesh.points[first]), 1)
+        self.assertGreater(ratio, 100)
         self.assertRegex(results.log, r"tetrahedra .* about 1[2-5]\d unknowns")
 
     def test_iterations_hardly_grow_with_the_mesh(self):

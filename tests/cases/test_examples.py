@@ -33,7 +33,8 @@ class Examples(Case):
                 results = Results(self.folder / name)
                 self.assertIn("Resuming at", results.log)
                 self.assertEqual(results.summary["time"], end)
-                self.assertEqual(results.log.count("Warning"), 2 * WARNINGS.get(name, 0))
+                for words in ("Warning", "has a free edge"):
+                    self.assertEqual(results.log.count(words), 2 * WARNINGS.get(name, 0))
                 self.assertGreater(results.last("kinetic_energy"), 0)
                 self.assertLess(results.greatest("volume_defect"), 1e-6)
 

@@ -125,7 +125,11 @@ class Surfaces(Case):
     def test_bad_surfaces_are_refused_with_the_place(self):
         overlapping = cube() + [numpy.add(corners, (0.1, 0.13, 0.17)) for corners in cube()]
         touching = cube(0.2, 0.5) + [numpy.add(c, (0.3, 0.3, 0)) for c in cube(0.2, 0.5)]
-        for triangles, words in ((cube()[1:], ["not closed", "hole", "(0.3, 0.3, 0.3)"]),
+        # A square whose two sides are cut along different diagonals.
+        (a, b, d), (_, _, c) = cube()[:2]
+        flat = [(a, b, d), (a, d, c), (a, b, c), (b, d, c)]
+        for triangles, words in ((flat, ["encloses no volume"]),
+                                 (cube()[1:], ["not closed", "hole", "(0.3, 0.3, 0.3)"]),
                                  (overlapping, ["passes through itself at (0."]),
                                  (touching, ["4 facets meet", "(0.5, 0.5, 0.2)"]),
                                  ([cube()[0], cube()[0][::-1]], ["not closed"])):

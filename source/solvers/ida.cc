@@ -14,6 +14,7 @@ namespace {
 /// What is left, after each step, of the error that Ida::take_over allows.
 constexpr double tolerance_factor_decay = 0.7;
 
+/// The number of backward Euler steps that Ida::leap takes without control of their error.
 constexpr unsigned int steps_in_leap = 5;
 
 /// Newton's method has converged after an update below this part of IDA's tolerance, and has
@@ -129,7 +130,8 @@ struct Ida::Implementation {
     return iteration == 0 || rate < slowest_rate ? SUN_NLS_CONTINUE : SUN_NLS_CONV_RECVR;
   }
 
-  /// In a leap the error test passes, but Newton's method converges as always.
+  /// Returns the factor on the allowed error that turns off the error test during Ida::leap. The
+  /// test of Newton's convergence takes it out again.
   double leap_factor() const { return n_leaps > 0 ? 1e8 : 1; }
 
   long count(int (*get)(void *, long *)) const {
@@ -252,7 +254,7 @@ struct Ida::Implementation {
   double tolerance_factor = 1;
   /// The steps of a leap that are left.
   unsigned int n_leaps = 0;
-  /// The longest step while either is in force, and the first after a restart.
+  /// The longest step while the allowed error is raised, and the first step after a restart.
   double relaxed_step = 0, initial_step = 0;
   Step last_step{};
   unsigned long n_steps = 0, earlier_rejected_steps = 0;

@@ -70,8 +70,9 @@ void BlockMultigrid::update_nodes() {
   node_cycle.emplace(*blocks->scalar, n, sweeps, node_band ? &*node_band : nullptr, correction);
 }
 
-/// One cycle is enough on good hexahedra. On those cut from tetrahedra it is not, and the first
-/// right-hand side shows that. The commutator too magnifies the error of one cycle.
+/// One cycle is enough on good hexahedra. On hexahedra that are cut from tetrahedra it needs
+/// conjugate gradients round it, which a trial on the first right-hand side detects. With
+/// convection it always does, as the commutator magnifies its error.
 void BlockMultigrid::invert_inertial(const Field &rhs, Field &x) {
   constexpr double reduction = 0.02, rough_reduction = 0.1;
   constexpr unsigned int usual_iterations = 6, max_iterations = 30;

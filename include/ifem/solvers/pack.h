@@ -5,14 +5,17 @@
 namespace ifem {
 
 /// Four numbers on any processor, for the kernels of sparse matrices.
-using Pack = std::experimental::simd<double, std::experimental::simd_abi::deduce_t<double, 4>>;
-
 template <typename Number>
-Pack load_pack(const Number *first) {
-  return Pack(first, std::experimental::element_aligned);
+using PackOf = std::experimental::simd<Number, std::experimental::simd_abi::deduce_t<Number, 4>>;
+using Pack = PackOf<double>;
+
+template <typename Number = double, typename Stored>
+PackOf<Number> load_pack(const Stored *first) {
+  return PackOf<Number>(first, std::experimental::element_aligned);
 }
 
-inline void store_pack(const Pack &pack, double *first) {
+template <typename Number>
+void store_pack(const PackOf<Number> &pack, Number *first) {
   pack.copy_to(first, std::experimental::element_aligned);
 }
 

@@ -15,7 +15,8 @@ constexpr std::size_t panel_width = 32;
 /// A pivot must be this part of the largest entry of its column.
 constexpr double pivot_threshold = 1e-3;
 
-void subtract_multiple(double *__restrict to, const double factor, const double *__restrict from,
+template <typename Number>
+void subtract_multiple(Number *__restrict to, const Number factor, const Number *__restrict from,
                        const std::size_t first, const std::size_t last) {
   for (std::size_t i = first; i < last; ++i)
     to[i] -= factor * from[i];
@@ -23,7 +24,8 @@ void subtract_multiple(double *__restrict to, const double factor, const double 
 
 } // namespace
 
-void DenseFront::swap_columns(const std::size_t i, const std::size_t j) {
+template <typename Number>
+void DenseFront<Number>::swap_columns(const std::size_t i, const std::size_t j) {
   if (i != j)
     std::swap_ranges(column(i), column(i) + size, column(j));
   std::swap(columns[i], columns[j]);
@@ -31,9 +33,10 @@ void DenseFront::swap_columns(const std::size_t i, const std::size_t j) {
 
 /// Brings the largest entry of column k among the first n rows to the diagonal, unless that will do
 /// as it is.
-bool DenseFront::find_pivot(const std::size_t k, const std::size_t n) {
-  const double *x = column(k);
-  const auto is_smaller = [](const double a, const double b) { return std::abs(a) < std::abs(b); };
+template <typename Number>
+bool DenseFront<Number>::find_pivot(const std::size_t k, const std::size_t n) {
+  const Number *x = column(k);
+  const auto is_smaller = [](const Number a, const Number b) { return std::abs(a) < std::abs(b); };
   const std::size_t best = std::max_element(x + k, x + n, is_smaller) - x;
   const std::size_t row = std::abs(x[k]) > 0.1 * std::abs(x[best]) ? k : best;
   const double limit = std::abs(x[row]) / pivot_threshold;
@@ -48,17 +51,19 @@ bool DenseFront::find_pivot(const std::size_t k, const std::size_t n) {
   return true;
 }
 
-void DenseFront::update(const std::size_t first, const std::size_t last,
-                        const std::size_t first_row, const std::size_t first_column,
-                        const std::size_t last_column) {
+template <typename Number>
+void DenseFront<Number>::update(const std::size_t first, const std::size_t last,
+                                const std::size_t first_row, const std::size_t first_column,
+                                const std::size_t last_column) {
   const int stride = static_cast<int>(size);
   Epetra_BLAS().GEMM('N', 'N', static_cast<int>(size - first_row),
                      static_cast<int>(last_column - first_column), static_cast<int>(last - first),
-                     -1., column(first) + first_row, stride, column(first_column) + first, stride,
-                     1., column(first_column) + first_row, stride);
+                     Number(-1), column(first) + first_row, stride, column(first_column) + first,
+                     stride, Number(1), column(first_column) + first_row, stride);
 }
 
-std::size_t DenseFront::eliminate(const std::size_t n) {
+template <typename Number>
+std::size_t DenseFront<Number>::eliminate(const std::size_t n) {
   std::size_t k = 0;
   // The columns from `end` to n have been tried in vain, since `k` was `tried_at`.
   for (std::size_t end = n, tried_at = 0; k < end;) {
@@ -68,8 +73,8 @@ std::size_t DenseFront::eliminate(const std::size_t n) {
         swap_columns(k, --last);
         continue;
       }
-      double *pivot = column(k);
-      const double inverse = 1 / pivot[k];
+      Number *pivot = column(k);
+      const Number inverse = 1 / pivot[k];
       for (std::size_t i = k + 1; i < size; ++i)
         pivot[i] *= inverse;
       for (std::size_t j = k + 1; j < panel_end; ++j)
@@ -90,14 +95,15 @@ std::size_t DenseFront::eliminate(const std::size_t n) {
   return k;
 }
 
-std::size_t DenseFront::eliminate_symmetric(const std::size_t n) {
+template <typename Number>
+std::size_t DenseFront<Number>::eliminate_symmetric(const std::size_t n) {
   for (std::size_t first = 0; first < n; first += panel_width) {
     const std::size_t last = std::min(first + panel_width, n);
     for (std::size_t k = first; k < last; ++k) {
-      double *pivot = column(k);
+      Number *pivot = column(k);
       if (!std::isnormal(pivot[k]))
         return k;
-      const double inverse = 1 / pivot[k];
+      const Number inverse = 1 / pivot[k];
       for (std::size_t i = k + 1; i < size; ++i) {
         column(i)[k] = pivot[i];
         pivot[i] *= inverse;
@@ -111,5 +117,8 @@ std::size_t DenseFront::eliminate_symmetric(const std::size_t n) {
   }
   return n;
 }
+
+template class DenseFront<float>;
+template class DenseFront<double>;
 
 } // namespace ifem

@@ -26,9 +26,9 @@ template <typename Visit>
 
 /// On the `n` entries of y from the strip's first pivot on.
 template <std::size_t width, typename Number>
-void forward_strip(const Number *strip, const std::size_t n, double *y) {
-  std::array<Pack, width> factors;
-  std::array<double, width> own;
+void forward_strip(const Number *strip, const std::size_t n, Number *y) {
+  std::array<PackOf<Number>, width> factors;
+  std::array<Number, width> own;
   for (std::size_t j = 0; j < width; ++j) {
     own[j] = y[j];
     for (std::size_t k = 0; k < j; ++k)
@@ -36,28 +36,28 @@ void forward_strip(const Number *strip, const std::size_t n, double *y) {
     factors[j] = y[j] = own[j];
   }
   for (std::size_t i = in_pack; i < n; i += in_pack) {
-    Pack sum = load_pack(y + i);
+    auto sum = load_pack<Number>(y + i);
     for (std::size_t j = 0; j < width; ++j)
-      sum -= factors[j] * load_pack(strip + i * width + j * in_pack);
+      sum -= factors[j] * load_pack<Number>(strip + i * width + j * in_pack);
     store_pack(sum, y + i);
   }
 }
 
 template <std::size_t width, typename Number>
-void backward_strip(const Number *strip, const std::size_t n, double *y) {
-  std::array<Pack, width> sums{};
+void backward_strip(const Number *strip, const std::size_t n, Number *y) {
+  std::array<PackOf<Number>, width> sums{};
   for (std::size_t i = n - in_pack; i > 0; i -= in_pack) {
-    const Pack known = load_pack(y + i);
+    const auto known = load_pack<Number>(y + i);
     for (std::size_t j = 0; j < width; ++j)
-      sums[j] += known * load_pack(strip + i * width + j * in_pack);
+      sums[j] += known * load_pack<Number>(strip + i * width + j * in_pack);
   }
-  std::array<double, in_pack> own{};
+  std::array<Number, in_pack> own{};
   for (std::size_t j = width; j-- > 0;) {
     own[j] = y[j] - reduce(sums[j]);
     for (std::size_t k = width - 1; k > j; --k)
       own[j] -= strip[j * in_pack + k] * own[k];
   }
-  store_pack(Pack([&](const auto j) { return own[j]; }), y);
+  store_pack(PackOf<Number>([&](const auto j) { return own[j]; }), y);
 }
 
 } // namespace
@@ -94,13 +94,13 @@ void TriangularFactors<Number>::append_strips(const Front &front, const Entry &e
       for (std::size_t i = first + j + 1; i < front.size; ++i) {
         const std::size_t place = (i < n ? i : i + gap) - first;
         stream[begin + (place / in_pack * width + j) * in_pack + place % in_pack] =
-            static_cast<Number>(entry(i, first + j));
+            entry(i, first + j);
       }
   }
 }
 
 template <typename Number>
-void TriangularFactors<Number>::append(DenseFront &dense, const std::size_t n_pivots) {
+void TriangularFactors<Number>::append(DenseFront<Number> &dense, const std::size_t n_pivots) {
   if (n_pivots == 0)
     return;
   const Front front{static_cast<unsigned int>(n_pivots), static_cast<unsigned int>(dense.size)};
@@ -129,7 +129,7 @@ void TriangularFactors<Number>::append(DenseFront &dense, const std::size_t n_pi
 }
 
 template <typename Number>
-void TriangularFactors<Number>::forward(std::vector<double> &rhs) {
+void TriangularFactors<Number>::forward(std::vector<Number> &rhs) {
   const std::size_t n_vectors = rhs.size() / stride();
   const unsigned int *row = rows.data();
   const Number *strip = lower.data();
@@ -137,7 +137,7 @@ void TriangularFactors<Number>::forward(std::vector<double> &rhs) {
     const std::size_t size = front.size;
     for (std::size_t v = 0; v < n_vectors; ++v)
       for (std::size_t i = 0; i < size; i += in_pack)
-        store_pack(Pack([&](const auto j) { return rhs[v * stride() + row[i + j]]; }),
+        store_pack(PackOf<Number>([&](const auto j) { return rhs[v * stride() + row[i + j]]; }),
                    &work[v * size + i]);
     for (std::size_t k = 0; k < front.n_pivots; k += in_pack)
       with_width(front.n_pivots - k, [&](const auto width) {
@@ -153,7 +153,7 @@ void TriangularFactors<Number>::forward(std::vector<double> &rhs) {
 }
 
 template <typename Number>
-void TriangularFactors<Number>::backward(const std::vector<double> &rhs, std::vector<double> &x) {
+void TriangularFactors<Number>::backward(const std::vector<Number> &rhs, std::vector<Number> &x) {
   const std::size_t n_vectors = rhs.size() / stride();
   const unsigned int *row = rows.data() + rows.size(), *column = columns.data() + columns.size();
   const Number *strip = (has_upper ? upper : lower).data() + lower.size();
@@ -165,7 +165,7 @@ void TriangularFactors<Number>::backward(const std::vector<double> &rhs, std::ve
       for (std::size_t i = 0; i < n; ++i)
         work[v * size + i] = rhs[v * stride() + row[i]] * inverse_pivots[row[i]];
       for (std::size_t i = whole_packs(n); i < size; i += in_pack)
-        store_pack(Pack([&](const auto j) { return x[v * stride() + column[i + j]]; }),
+        store_pack(PackOf<Number>([&](const auto j) { return x[v * stride() + column[i + j]]; }),
                    &work[v * size + i]);
     }
     for (std::size_t k = whole_packs(n); k > 0;) {
@@ -183,7 +183,7 @@ void TriangularFactors<Number>::backward(const std::vector<double> &rhs, std::ve
 }
 
 template <typename Number>
-void TriangularFactors<Number>::solve(std::vector<double> &rhs, std::vector<double> &x) {
+void TriangularFactors<Number>::solve(std::vector<Number> &rhs, std::vector<Number> &x) {
   work.resize(rhs.size() / stride() * (n_unknowns + 2 * in_pack));
   x.assign(rhs.size(), 0);
   forward(rhs);

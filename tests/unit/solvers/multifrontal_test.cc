@@ -62,6 +62,26 @@ TEST_F(Multifrontal, ASymmetricMatrixWithRepeatedEntries) {
   EXPECT_LT(error(matrix, true, std::vector(n_nodes, 1.)), 1e-12);
 }
 
+/// So many entries are factored in single precision, whose range these units would exceed.
+TEST_F(Multifrontal, ALargeMatrixInAnyUnits) {
+  for (const bool is_symmetric : {false, true})
+    for (const double unit : {1e-45, 1e45}) {
+      MatrixEntries matrix;
+      for (int copy = 0; copy < 3; ++copy)
+        for_each_edge([&](const int i, const int j) {
+          const double weight = unit * random();
+          matrix.add(i, i, 1.01 * weight);
+          matrix.add(j, j, 1.01 * weight);
+          matrix.add(i, j, -weight);
+          if (!is_symmetric)
+            matrix.add(j, i, -weight);
+        });
+      const double size = error(matrix, is_symmetric, std::vector(n_nodes, unit));
+      EXPECT_LT(size, 1e-4) << unit;
+      EXPECT_GT(size, 1e-10) << "it was factored in double precision";
+    }
+}
+
 /// Flows on the edges and pressures at the nodes, whose diagonal is zero, in any units.
 TEST_F(Multifrontal, ASaddlePointWhosePivotsMustWait) {
   for (const double unit : {1e-7, 1., 1e7}) {

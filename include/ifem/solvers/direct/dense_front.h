@@ -5,6 +5,7 @@
 namespace ifem {
 
 /// A dense matrix, column by column, whose first rows and columns may be eliminated.
+template <typename Number>
 class DenseFront {
 public:
   /// Makes it zero, at the size of `rows`.
@@ -12,11 +13,11 @@ public:
     size = rows.size();
     // Else it would be held twice as it grows.
     if (size * size > values.capacity())
-      values = std::vector<double>();
+      values = std::vector<Number>();
     values.assign(size * size, 0);
   }
 
-  double *column(const std::size_t j) { return &values[j * size]; }
+  Number *column(const std::size_t j) { return &values[j * size]; }
 
   /// Leaves L and U in place of the pivots, and the Schur complement in the rest. Pivots that would
   /// be too small among the first `n` are left for a later front. Gives how many were taken.
@@ -36,7 +37,7 @@ private:
   void update(std::size_t first, std::size_t last, std::size_t first_row, std::size_t first_column,
               std::size_t last_column);
 
-  std::vector<double> values;
+  std::vector<Number> values;
 };
 
 } // namespace ifem

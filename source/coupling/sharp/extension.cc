@@ -2,6 +2,8 @@
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/coupling/sharp/extension.h>
 
+#include <deal.II/base/utilities.h>
+
 namespace ifem {
 
 namespace {
@@ -56,17 +58,7 @@ public:
       cover.vary(unknowns.direction);
     std::vector<unsigned int> dofs;
     for (const auto &[pair, face] : faces) {
-      const Number factor = velocity_factor<Number>(pair);
-      const double stiffness = velocity_stiffness(face);
-      for (int d = 0; d < dim; ++d) {
-        spaces.fluid.velocity_dofs(pair.first, pair.second, d, dofs);
-        add_jump(
-            *face.velocity_matrix, dofs, factor,
-            [&](const unsigned int i) -> Number {
-              return stiffness * unknowns.value(i) + state.pure_fluid.density * unknowns.rate(i);
-            },
-            output);
-      }
+      add_velocity_jump(unknowns, pair, face, dofs, output);
       spaces.fluid.pressure_dofs(pair.first, pair.second, dofs);
       add_jump(
           *face.pressure_matrix, dofs, Number(-pressure_factor<Number>(pair, face)),
@@ -120,6 +112,49 @@ private:
     double h;
     const std::vector<double> *velocity_matrix, *pressure_matrix;
   };
+
+  /// All components share one pass over the matrix. `dofs` is room to work in.
+  template <typename Number>
+  [[gnu::flatten]] void add_velocity_jump(const Unknowns<Number> &unknowns, const CellPair &pair,
+                                          const Face &face, std::vector<unsigned int> &dofs,
+                                          LocalVector &output) const {
+    const FluidSpace<dim> &fluid = spaces.fluid;
+    const std::size_t n = 2 * fluid.nodes_per_cell;
+    dofs.assign(fluid.dofs(pair.first), fluid.pressure_dofs(pair.first));
+    dofs.insert(dofs.end(), fluid.dofs(pair.second), fluid.pressure_dofs(pair.second));
+    dofs.resize(dim * n + n_lanes, dofs[0]);
+
+    constexpr auto anywhere = std::experimental::element_aligned;
+    std::array<double, 2 * dim * dealii::Utilities::pow(max_nodes_1d, dim) + n_lanes> values;
+    const Number factor = velocity_factor<Number>(pair);
+    const double stiffness = velocity_stiffness(face);
+    for (std::size_t j = 0; j < dim * n; j += n_lanes) {
+      const auto dof = [&](const unsigned int l) { return dofs[j + l]; };
+      const Number jump = stiffness * unknowns.gather_value(dof) +
+                          state.pure_fluid.density * unknowns.gather_rate(dof);
+      result_of(Number(factor * jump)).copy_to(&values[j], anywhere);
+    }
+
+    // The last rows may overlap those before.
+    constexpr std::size_t n_batches = n_lanes > 4 ? 2 : 3, height = n_batches * n_lanes;
+    IFEM_ASSERT(n >= height);
+    for (std::size_t done = 0; done < n;) {
+      const std::size_t first = std::min(done, n - height);
+      std::array<std::array<Simd, n_batches>, dim> sums{};
+      const double *column = face.velocity_matrix->data() + first;
+      for (std::size_t j = 0; j < n; ++j, column += n)
+        for (std::size_t b = 0; b < n_batches; ++b)
+          for (int d = 0; d < dim; ++d)
+            sums[d][b] += values[dim * j + d] * Simd(column + b * n_lanes, anywhere);
+      std::array<std::array<double, height>, dim> rows;
+      for (std::size_t b = 0; b < n_batches; ++b)
+        for (int d = 0; d < dim; ++d)
+          sums[d][b].copy_to(&rows[d][b * n_lanes], anywhere);
+      for (; done < first + height; ++done)
+        for (int d = 0; d < dim; ++d)
+          output[dofs[dim * done + d]] += rows[d][done - first];
+    }
+  }
 
   /// Of the finer cell across the face.
   double thickness(const CellPair &pair) const {

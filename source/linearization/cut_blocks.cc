@@ -2,6 +2,8 @@
 
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <numeric>
+
 namespace ifem {
 
 template <int dim>
@@ -153,18 +155,31 @@ void CutBlocks<dim>::subtract_product(const bool is_on_bodies, const Vector &x, 
   for (const Tie &tie : ties) {
     const Body<dim> &body = *system.spaces.bodies[tie.body];
     const unsigned int *dofs = fluid.dofs(tie.cell);
-    for (std::size_t place = 0; place < tie.vertices.size(); ++place)
-      for (unsigned int d = 0; d < dim; ++d) {
-        const unsigned int entry = dim * tie.vertices[place] + d;
+    // Each has the components at a node.
+    std::array<Pack, max_nodes_1d * max_nodes_1d * max_nodes_1d> nodes;
+    for (unsigned int i = 0; i < n; ++i)
+      nodes[i] = Pack(
+          [&](const auto d) { return is_on_bodies && d < dim ? values[dofs[dim * i + d]] : 0; });
+    for (std::size_t place = 0; place < tie.vertices.size(); ++place) {
+      const unsigned int entry = dim * tie.vertices[place];
+      const double *tied = &tie.on_nodes[place * n];
+      if (!is_on_bodies) {
+        const Pack velocity(
+            [&](const auto d) { return d < dim ? values[body.velocity_index + entry + d] : 0; });
         for (unsigned int i = 0; i < n; ++i)
-          if (const double tied = tie.on_nodes[place * n + i]; is_on_bodies)
-            sums[body.load_index + entry] += tied * values[dofs[dim * i + d]];
-          else
-            sums[dofs[dim * i + d]] -= tied * values[body.velocity_index + entry];
-        for (unsigned int k = 0; k < m && is_on_bodies; ++k)
-          sums[body.load_index + entry] -=
-              tie.on_pressure[place * m + k][d] * values[dofs[dim * n + k]];
+          nodes[i] += tied[i] * velocity;
+        continue;
       }
+      const Pack friction = std::inner_product(tied, tied + n, nodes.begin(), Pack(0));
+      Tensor<1, dim> pressure;
+      for (unsigned int k = 0; k < m; ++k)
+        pressure += tie.on_pressure[place * m + k] * values[dofs[dim * n + k]];
+      for (int d = 0; d < dim; ++d)
+        sums[body.load_index + entry + d] += friction[d] - pressure[d];
+    }
+    for (unsigned int i = 0; i < n && !is_on_bodies; ++i)
+      for (int d = 0; d < dim; ++d)
+        sums[dofs[dim * i + d]] -= nodes[i][d];
   }
   layout.collect(sums, *product);
   for (const unsigned int index : system.constraints.dirichlet_indices)

@@ -174,7 +174,10 @@ void BlockMultigrid::solve(Vector &rhs, Vector &x, const unsigned int n_rows, co
   load_nodes(rhs.begin());
   if (node_band)
     solve_bodies(rhs, x);
-  if (node_cycle)
+  // Where inertia rules, the bodies' motion hardly reaches the rim of the band.
+  if (node_band && blocks->cell_inverses)
+    node_cycle->apply_after_band(node_rhs, node_x);
+  else if (node_cycle)
     node_cycle->apply(node_rhs, node_x);
   else {
     node_x.resize(node_rhs.size());

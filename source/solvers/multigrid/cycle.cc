@@ -133,6 +133,10 @@ void Cycle::apply(const Field &rhs, Field &x) {
     return;
   }
   band->solve(rhs.data(), x.data(), n);
+  apply_after_band(rhs, x);
+}
+
+void Cycle::apply_after_band(const Field &rhs, Field &x) {
   rest = rhs;
   subtract_rows(rim, x, rest);
   for (const unsigned int row : band->rows)

@@ -23,6 +23,8 @@ public:
   Cycle(const BlockRows &matrix, unsigned int n, BandSolver &band, Correction inverse);
 
   void apply(const Field &rhs, Field &x);
+  /// The same, if x is already zero but for the band's solution of about this right-hand side.
+  void apply_after_band(const Field &rhs, Field &x);
 
   /// Conjugate gradients with those cycles, until the residual has fallen by `reduction` in their
   /// norm. Says whether it has.

@@ -2,6 +2,7 @@
 #include <ifem/solvers/multigrid/block_rows.h>
 
 #include <numeric>
+#include <string_view>
 
 namespace ifem {
 
@@ -156,6 +157,36 @@ void BlockRows::compress() {
     });
     next = blocks + numbers.size() * size;
   }
+}
+
+/// On a Cartesian mesh few blocks differ. A table finds the last one that had the same hash.
+void BlockRows::prepare_products() {
+  const std::size_t size = height * width;
+  if (size == 1) {
+    rounded.assign(values.begin(), values.end());
+    return;
+  }
+  constexpr std::size_t table_size = 4096;
+  std::vector<unsigned int> table(table_size);
+  std::vector<float> own(size);
+  rounded.assign(size, 0);
+  originals.resize(columns.size());
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    double sum = 0;
+    for (std::size_t i = 0; i < size; ++i)
+      sum += std::abs(block(k)[i]);
+    // Round-off would tell equal blocks apart.
+    for (std::size_t i = 0; i < size; ++i)
+      own[i] = std::abs(block(k)[i]) > 1e-13 * sum ? static_cast<float>(block(k)[i]) : 0;
+    const std::string_view bytes(reinterpret_cast<const char *>(own.data()), size * sizeof(float));
+    unsigned int &known = table[std::hash<std::string_view>()(bytes) % table_size];
+    if (!std::equal(own.begin(), own.end(), &rounded[known * size])) {
+      known = rounded.size() / size;
+      rounded.insert(rounded.end(), own.begin(), own.end());
+    }
+    originals[k] = known;
+  }
+  rounded.resize(rounded.size() + pack);
 }
 
 std::vector<unsigned int> BlockRows::columns_of(const unsigned int row) const {

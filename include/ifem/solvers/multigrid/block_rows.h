@@ -47,8 +47,9 @@ public:
   void add_gram_matrix(const BlockRows &G, const std::vector<double> &W);
   /// Sends what was added to the rows of other ranks.
   void compress();
-  /// Products wait for memory, so they use a copy in single precision. This makes it.
-  void prepare_products() { rounded.assign(values.begin(), values.end()); }
+  /// Products wait for memory, so they use a copy in single precision, in which equal blocks share
+  /// their numbers. This makes it.
+  void prepare_products();
 
   unsigned int n_rows() const { return rows.own_size(); }
   /// The numbers of a row's columns.
@@ -112,10 +113,11 @@ private:
     const unsigned int w = fixed_width > 0 ? fixed_width : width;
     for (unsigned int top = 0; top < height; top += pack) {
       std::array<Pack, 4> parts{};
-      const float *column = rounded.data() + first * height * w + top;
-      for (std::size_t k = first; k < last; ++k)
+      for (std::size_t k = first; k < last; ++k) {
+        const float *column = &rounded[std::size_t{originals[k]} * height * w + top];
         for (unsigned int j = 0; j < w; ++j, column += height)
           parts[j % parts.size()] += x[w * columns[k] + j] * load_pack(column);
+      }
       const Pack sum = (parts[0] + parts[1]) + (parts[2] + parts[3]);
       for (unsigned int i = 0; i < pack && top + i < height; ++i)
         sums[top + i] -= sum[i];
@@ -128,6 +130,8 @@ private:
 
   std::vector<double> values;
   std::vector<float> rounded;
+  /// For each entry that is more than one number, its block in `rounded`.
+  std::vector<unsigned int> originals;
   /// For each rank, what is to be added to its rows.
   std::vector<std::vector<double>> messages;
   /// By a column's place, its entry in the row at hand.

@@ -128,11 +128,12 @@ void BlockMultigrid::solve_multipliers(const double *rhs, double *x) {
 }
 
 void BlockMultigrid::constrain(const double part, double *x) const {
+  const double *own_rhs = first_rhs.data();
   for (const auto &[rows, projector, scale] : blocks->constraints) {
     std::array<double, 3> change{};
     const double factor = part / scale;
     for (unsigned int e = 0; e < blocks->n_components; ++e) {
-      const double miss = factor * first_rhs[rows[e]] - x[rows[e]];
+      const double miss = factor * *own_rhs++ - x[rows[e]];
       for (unsigned int d = 0; d < change.size(); ++d)
         change[d] += projector[d][e] * miss;
     }
@@ -169,7 +170,10 @@ void BlockMultigrid::solve(Vector &rhs, Vector &x, const unsigned int n_rows, co
   inertia_ratio = alpha > 0 && blocks->cell_inverses && !blocks->cuts ? alpha / blocks->alpha : 1;
   std::copy_n(rhs.begin(), n_rows, x.begin());
   solve_multipliers(rhs.begin(), x.begin());
-  first_rhs.assign(rhs.begin(), rhs.begin() + n_rows);
+  first_rhs.clear();
+  for (const SaddlePoint::Constraint &constraint : blocks->constraints)
+    for (unsigned int d = 0; d < blocks->n_components; ++d)
+      first_rhs.push_back(rhs.begin()[constraint.rows[d]]);
   constrain(0, rhs.begin());
   load_nodes(rhs.begin());
   if (node_band)

@@ -55,6 +55,7 @@ private:
 
   /// `force` is -G times the multipliers.
   Field force, node_rhs, node_x, multiplier_rhs, multiplier_x, second_part, coarse_rhs, coarse_x;
+  /// The right-hand side in the rows of each constraint in turn.
   std::vector<double> first_rhs;
 };
 

@@ -5,28 +5,50 @@
 
 namespace ifem {
 
+namespace {
+
+/// The classical method of Gram and Schmidt reads the basis least often. It is accurate enough for
+/// a residual that need not fall by more than this factor.
+constexpr double max_classical_reduction = 1e-5;
+
+} // namespace
+
+/// SUNDIALS sees a matrix whose rows are scaled. Its vectors must be copied anyway, and so the
+/// scaling costs no pass of its own.
 struct Gmres::Implementation {
   Implementation(const Vector &model, Operator matrix, Operator preconditioner)
       : sundials(model), matrix(std::move(matrix)), preconditioner(std::move(preconditioner)),
-        input(model), output(model), x(sundials.make_vector()), rhs(sundials.make_vector()),
-        scales(sundials.make_vector()),
+        residual(model), direction(model), x(sundials.make_vector()), rhs(sundials.make_vector()),
         solver(SUNLinSol_SPFGMR(x, SUN_PREC_RIGHT, restart_length, sundials.context)) {}
   ~Implementation() { SUNLinSolFree(solver); }
   Implementation(const Implementation &) = delete;
   Implementation &operator=(const Implementation &) = delete;
 
-  int call(const Operator &function, N_Vector from, N_Vector to) {
-    return sundials.guard([&] {
-      Sundials::copy(from, input);
-      function(input, output);
-      Sundials::copy(output, to);
-    });
+  void scale(const Vector &from, N_Vector to) const {
+    std::transform(from.begin(), from.end(), scales, N_VGetArrayPointer(to), std::multiplies<>());
+  }
+
+  void multiply(N_Vector from, N_Vector to) {
+    if (from != std::exchange(copy_of_direction, nullptr))
+      Sundials::copy(from, direction);
+    matrix(direction, residual);
+    scale(residual, to);
+  }
+
+  void precondition(N_Vector from, N_Vector to) {
+    const double *scaled = N_VGetArrayPointer(from);
+    std::transform(scaled, scaled + residual.locally_owned_size(), scales, residual.begin(),
+                   std::divides<>());
+    preconditioner(residual, direction);
+    Sundials::copy(direction, copy_of_direction = to);
   }
 
   Sundials sundials;
   Operator matrix, preconditioner;
-  Vector input, output;
-  N_Vector x, rhs, scales;
+  Vector residual, direction;
+  N_Vector x, rhs, copy_of_direction = nullptr;
+  /// Those of the solve at hand.
+  const double *scales = nullptr;
   SUNLinearSolver solver;
 };
 
@@ -36,16 +58,14 @@ Gmres::Gmres(const Vector &model, Operator matrix, Operator preconditioner)
   Implementation &self = *implementation;
   SUNLinSolSetATimes(self.solver, &self, [](void *data, N_Vector x, N_Vector result) {
     auto &that = *static_cast<Implementation *>(data);
-    return that.call(that.matrix, x, result);
+    return that.sundials.guard([&] { that.multiply(x, result); });
   });
   SUNLinSolSetPreconditioner(
       self.solver, &self, nullptr,
       [](void *data, N_Vector rhs, N_Vector x, double /*tolerance*/, int /*side*/) {
         auto &that = *static_cast<Implementation *>(data);
-        return that.call(that.preconditioner, rhs, x);
+        return that.sundials.guard([&] { that.precondition(rhs, x); });
       });
-  // The second scaling undoes the first before the preconditioner is applied.
-  SUNLinSolSetScalingVectors(self.solver, self.scales, self.scales);
   SUNLinSolInitialize(self.solver);
 }
 
@@ -54,8 +74,12 @@ Gmres::~Gmres() = default;
 Gmres::Result Gmres::solve(const Vector &rhs, const Vector &scales, const double tolerance,
                            const unsigned int restarts, const bool continues, Vector &x) {
   Implementation &self = *implementation;
-  Sundials::copy(rhs, self.rhs);
-  Sundials::copy(scales, self.scales);
+  self.scales = scales.begin();
+  self.scale(rhs, self.rhs);
+  const double initial = std::sqrt(N_VDotProd(self.rhs, self.rhs));
+  SUNLinSol_SPFGMRSetGSType(self.solver, tolerance >= max_classical_reduction * initial
+                                             ? SUN_CLASSICAL_GS
+                                             : SUN_MODIFIED_GS);
   if (continues)
     Sundials::copy(x, self.x);
   else

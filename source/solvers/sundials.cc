@@ -10,20 +10,30 @@ namespace {
 
 constexpr auto unaligned = std::experimental::element_aligned;
 
-/// The sum over all ranks of `term(x_i, y_i)`. SUNDIALS adds one entry at a time, which takes a
-/// tenth of a small run.
+/// An operation on many vectors takes so many entries of each in turn, which stay in the cache.
+constexpr std::size_t stretch = 1024;
+
+/// The sum of `term(a_i, b_i)`. SUNDIALS adds one entry at a time, which takes a tenth of a small
+/// run.
 template <typename Term>
-double sum_over_entries(N_Vector x, N_Vector y, const Term &term) {
-  const double *a = NV_DATA_P(x);
-  const double *b = NV_DATA_P(y);
-  const std::size_t n = NV_LOCLENGTH_P(x);
-  Simd sums = 0;
+double local_sum(const double *a, const double *b, const std::size_t n, const Term &term) {
+  std::array<Simd, 4> sums{};
   std::size_t i = 0;
-  for (; i + n_lanes <= n; i += n_lanes)
-    sums += term(Simd(a + i, unaligned), Simd(b + i, unaligned));
-  double sum = sum_lanes(sums);
+  while (i + sums.size() * n_lanes <= n)
+    for (Simd &sum : sums) {
+      sum += term(Simd(a + i, unaligned), Simd(b + i, unaligned));
+      i += n_lanes;
+    }
+  double sum = sum_lanes((sums[0] + sums[1]) + (sums[2] + sums[3]));
   for (; i < n; ++i)
     sum += term(a[i], b[i]);
+  return sum;
+}
+
+/// The same over all ranks.
+template <typename Term>
+double sum_over_entries(N_Vector x, N_Vector y, const Term &term) {
+  double sum = local_sum(NV_DATA_P(x), NV_DATA_P(y), NV_LOCLENGTH_P(x), term);
   MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, NV_COMM_P(x));
   return sum;
 }
@@ -59,6 +69,32 @@ double dot_product(N_Vector x, N_Vector y) {
   return sum_over_entries(x, y, std::multiplies<>());
 }
 
+int dot_products(const int count, N_Vector x, N_Vector *others, double *results) {
+  const std::size_t n = NV_LOCLENGTH_P(x);
+  std::fill_n(results, count, 0);
+  for (std::size_t first = 0; first < n; first += stretch)
+    for (int k = 0; k < count; ++k)
+      results[k] += local_sum(NV_DATA_P(x) + first, NV_DATA_P(others[k]) + first,
+                              std::min(stretch, n - first), std::multiplies<>());
+  return MPI_Allreduce(MPI_IN_PLACE, results, count, MPI_DOUBLE, MPI_SUM, NV_COMM_P(x));
+}
+
+/// z may be one of the terms. The factors are not const in SUNDIALS' table of operations.
+// NOLINTNEXTLINE(readability-non-const-parameter)
+int linear_combination(const int count, double *factors, N_Vector *terms, N_Vector z) {
+  const std::size_t n = NV_LOCLENGTH_P(z);
+  std::array<double, stretch> sums;
+  for (std::size_t first = 0; first < n; first += stretch) {
+    const std::size_t length = std::min(stretch, n - first);
+    std::fill_n(sums.begin(), length, 0);
+    for (int k = 0; k < count; ++k)
+      for (std::size_t i = 0; i < length; ++i)
+        sums[i] += factors[k] * NV_DATA_P(terms[k])[first + i];
+    std::copy_n(sums.begin(), length, NV_DATA_P(z) + first);
+  }
+  return 0;
+}
+
 double weighted_norm(N_Vector x, N_Vector weights) {
   const auto square = [](const auto &a, const auto &w) { return a * w * a * w; };
   return std::sqrt(sum_over_entries(x, weights, square) / NV_GLOBLENGTH_P(x));
@@ -86,6 +122,8 @@ N_Vector Sundials::make_vector() {
   vector->ops->nvprod = entry_by_entry<std::multiplies<>>;
   vector->ops->nvdiv = entry_by_entry<std::divides<>>;
   vector->ops->nvdotprod = dot_product;
+  vector->ops->nvdotprodmulti = dot_products;
+  vector->ops->nvlinearcombination = linear_combination;
   vector->ops->nvwrmsnorm = weighted_norm;
   return vectors.emplace_back(vector);
 }

@@ -3,8 +3,6 @@
 
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <numeric>
-
 namespace ifem {
 
 namespace {
@@ -333,11 +331,10 @@ void CondensedSolver::solve_with_constraint(Vector &rhs, Vector &x) {
   // Take out of the right-hand side what only the mean constraint can produce. The pinned matrix
   // solves for the rest up to a constant, which that part then fixes.
   const auto dot = [&](const std::vector<double> &a, const Vector &b) {
-    return ranks.sum(std::inner_product(a.begin(), a.end(), b.begin(), 0.));
+    return ranks.sum(mean->dot(a, b.begin()));
   };
-  const auto add = [](const double factor, const std::vector<double> &a, Vector &b) {
-    std::transform(a.begin(), a.end(), b.begin(), b.begin(),
-                   [&](const double term, const double sum) { return sum + factor * term; });
+  const auto add = [&](const double factor, const std::vector<double> &a, Vector &b) {
+    mean->add(factor, a, b.begin());
   };
   const double source = dot(mean->constant, rhs) / mean->volume;
   add(-source, mean->integrals, rhs);

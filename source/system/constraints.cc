@@ -4,8 +4,6 @@
 
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <numeric>
-
 namespace ifem {
 
 template <int dim>
@@ -14,6 +12,8 @@ Constraints<dim>::Constraints(const Discretization<dim> &spaces, const Scales &s
   for (const auto &body : spaces.bodies)
     for (const auto &prescribed : body->dirichlet_values(0))
       dirichlet_indices.push_back(prescribed.first);
+  for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
+    node_scales.push_back(scale(node));
   if (spaces.pressure_level_is_free)
     fix_mean_pressure();
 }
@@ -46,6 +46,10 @@ void Constraints<dim>::fix_mean_pressure() {
   Vector integrals = spaces.layout().make_vector();
   spaces.layout().collect(sums, integrals);
   mean.integrals.assign(integrals.begin(), integrals.begin() + n);
+  mean.support.emplace();
+  for (unsigned int i = 0; i < n; ++i)
+    if (mean.constant[i] != 0 || mean.integrals[i] != 0)
+      mean.support->push_back(i);
 
   const Ranks &ranks = spaces.ranks;
   const unsigned int first =
@@ -63,10 +67,8 @@ void Constraints<dim>::apply(const Vector &x, const std::optional<double> time,
   double *rows = result.begin();
   if (mean_pressure) {
     const std::vector<double> &integrals = mean_pressure->integrals;
-    const double integral =
-        spaces.ranks.sum(std::inner_product(integrals.begin(), integrals.end(), values, 0.));
-    for (std::size_t i = 0; i < integrals.size(); ++i)
-      rows[i] += mean_pressure->coefficient * integral * integrals[i];
+    const double integral = spaces.ranks.sum(mean_pressure->dot(integrals, values));
+    mean_pressure->add(mean_pressure->coefficient * integral, integrals, rows);
   }
   for (const unsigned int position : spaces.layout().unused_positions())
     rows[position] = values[position];
@@ -81,7 +83,8 @@ void Constraints<dim>::apply(const Vector &x, const std::optional<double> time,
 template <int dim>
 void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<double> time,
                                        double *rows) const {
-  for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
+  for (std::size_t k = 0; k < node_scales.size(); ++k) {
+    const BoundaryNode<dim> &node = spaces.boundary_nodes[k];
     Tensor<1, dim> balance;
     Tensor<1, dim> error = time ? -node.velocity(*time) : Tensor<1, dim>();
     for (int d = 0; d < dim; ++d) {
@@ -89,7 +92,7 @@ void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<doub
       balance[d] = rows[node.dofs[d]];
       error[d] += x[node.dofs[d]];
     }
-    const Tensor<1, dim> own = node.rows(balance, error, scale(node));
+    const Tensor<1, dim> own = node.rows(balance, error, node_scales[k]);
     for (int d = 0; d < dim; ++d)
       rows[node.dofs[d]] = own[d];
   }

@@ -12,10 +12,28 @@ struct SaddlePoint;
 /// A matrix whose left and right null vector is `constant` is made regular by adding
 /// coefficient * integrals integrals^T. Both vectors hold this rank's rows.
 struct MeanConstraint {
+  /// Returns this rank's part of the product of x with one of the two vectors.
+  double dot(const std::vector<double> &own, const double *x) const {
+    double sum = 0;
+    for_each_row([&](const std::size_t i) { sum += own[i] * x[i]; });
+    return sum;
+  }
+  /// Adds a multiple of one of them to x.
+  void add(const double factor, const std::vector<double> &own, double *x) const {
+    for_each_row([&](const std::size_t i) { x[i] += factor * own[i]; });
+  }
+  template <typename Visit>
+  void for_each_row(const Visit &visit) const {
+    for (std::size_t k = 0; k < (support ? support->size() : constant.size()); ++k)
+      visit(support ? (*support)[k] : k);
+  }
+
   std::vector<double> constant, integrals;
   /// integrals . constant, over all ranks.
   double volume = 0;
   double coefficient = 0;
+  /// If it is given, both vectors are zero in all other rows.
+  std::optional<std::vector<unsigned int>> support = {};
 };
 
 /// A linear system in two blocks. On each rank the rows of the large, fluid block come first; the

@@ -40,6 +40,8 @@ private:
 
   const Discretization<dim> &spaces;
   const double time_scale;
+  /// The scale of each boundary node.
+  std::vector<double> node_scales;
 };
 
 } // namespace ifem

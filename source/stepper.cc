@@ -49,8 +49,7 @@ Dae Stepper<dim>::make_dae() {
       [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
         jacobian.set_alpha(alpha);
         try {
-          solver.solve(search ? search->n_steps : system.state.time, alpha, rhs,
-                       accuracy_factor * accuracy, x);
+          solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
         } catch (const CondensedSolver::NoConvergence &) {
           throw StepFailure(explain_linear_failure(system, x));
         }
@@ -60,7 +59,7 @@ Dae Stepper<dim>::make_dae() {
       [this](const Vector &errors) { return find_culprit(system.state, errors).text; }};
   dae.is_negligible = [this](const Vector &residual, const double last_update,
                              const double accuracy) {
-    return solver.is_negligible(residual, last_update, accuracy_factor * accuracy);
+    return solver.is_negligible(residual, last_update, accuracy);
   };
   if (!system.state.is_newtonian())
     dae.search_line = [this](const double alpha, const Vector &residual, const Vector &update) {
@@ -211,11 +210,11 @@ void Stepper<dim>::limit_next_step(const Ida::Step &step, const Vector &rate) {
     limit /= 3;
   // A step that the guard holds back has an error far under the tolerance. The solves must be as
   // much more accurate, or their noise would lower the order.
-  accuracy_factor = 1;
+  solver.error_share = 1;
   if (step.size > 0.7 * limit) {
     Vector errors(rate);
     ida.last_errors(errors);
-    accuracy_factor =
+    solver.error_share =
         std::clamp(errors.l2_norm() / std::sqrt(errors.size()), min_guarded_error, 1.);
     // Without elastic waves, an oscillation that grows in such steps is the flow's own.
     const auto &bodies = system.spaces.bodies;

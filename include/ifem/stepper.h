@@ -88,8 +88,6 @@ private:
   double time = 0, time_of_start = 0;
   /// The longest step that the terms and the guard allow.
   double terms_step = std::numeric_limits<double>::infinity();
-  /// Under 1 after a step that the guard has held back.
-  double accuracy_factor = 1;
 };
 
 } // namespace ifem

@@ -54,7 +54,7 @@ bool CondensedSolver::is_negligible(const Vector &rhs, const double last_solutio
                                     const double accuracy) {
   const double size = scaled_norm(rhs);
   // The multipliers' tolerance stands for half of their allowed error.
-  return size * std::max(last_rhs, last_solution) <= accuracy * last_rhs &&
+  return size * std::max(last_rhs, last_solution) <= error_share * accuracy * last_rhs &&
          (!has_cycles() || size <= 2 * multiplier_tolerance);
 }
 
@@ -66,11 +66,11 @@ CondensedSolver::Goal CondensedSolver::set_goal(const Vector &rhs, const double 
     return {initial == 0, has_cycles(), accuracy * initial, 1 - std::log10(accuracy)};
   // Below `safe` even a smooth error is small enough. Above it, reducing the residual by `accuracy`
   // reduces the error likewise, as the preconditioner is nearly exact.
-  const double safe = accuracy * system.smooth_error_factor();
-  const double cap = has_cycles() ? multiplier_tolerance : accuracy;
+  const double absolute = error_share * accuracy, safe = absolute * system.smooth_error_factor();
+  const double cap = has_cycles() ? multiplier_tolerance : absolute;
   if (initial <= std::min(safe, cap))
     return {true, has_cycles(), 0, 0};
-  const double enough = std::max(std::min(accuracy, accuracy * initial), 0.5 * safe);
+  const double enough = std::max(std::min(absolute, accuracy * initial), 0.5 * safe);
   const double tolerance = std::max(std::min(enough, cap), max_reduction * initial);
   return {false, has_cycles(), tolerance, 1 + std::log10(initial / tolerance), enough};
 }

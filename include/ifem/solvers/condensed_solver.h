@@ -63,6 +63,10 @@ public:
   /// is.
   bool is_relative = false;
 
+  /// The part of the allowed error that stands in for the whole, in steps that err far less than
+  /// they may.
+  double error_share = 1;
+
   unsigned long n_solves = 0, n_iterations = 0, n_factorizations = 0;
 
 private:

@@ -1,5 +1,6 @@
 #include <ifem/fluid/cell_batches.h>
 #include <ifem/fluid/fluid_cell.h>
+#include <ifem/fluid/linearized_flow.h>
 #include <ifem/fluid/navier_stokes.h>
 #include <ifem/fluid/stabilization.h>
 
@@ -10,18 +11,21 @@ namespace {
 template <int dim>
 class NavierStokes : public TermOf<dim, NavierStokes<dim>> {
 public:
-  explicit NavierStokes(const Configuration<dim> &state) : TermOf<dim, NavierStokes>(state) {
+  explicit NavierStokes(const Configuration<dim> &state)
+      : TermOf<dim, NavierStokes>(state), linearized(spaces.fluid) {
     if (Batches::suit(spaces.fluid))
       batches.emplace(state);
   }
 
   void follow_overlaps() override {
+    is_linearized = false;
     if (batches && !spaces.bodies.empty())
       batches->follow_overlaps();
   }
 
   void prepare_step(const Unknowns<Simd> & /*start*/,
                     std::map<std::string, std::string> & /*notes*/) override {
+    is_linearized = false;
     const auto has_any = [](const std::vector<double> &added) {
       return std::any_of(added.begin(), added.end(), [](const double mu) { return mu > 0; });
     };
@@ -46,6 +50,16 @@ public:
       });
       cell.finish();
     }
+  }
+
+  void add_roughly(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
+    if (!batches || !state.is_newtonian()) {
+      add_terms(unknowns, output);
+      return;
+    }
+    if (!std::exchange(is_linearized, true))
+      linearized.linearize(*batches, unknowns.y);
+    linearized.add_product(unknowns.direction, unknowns.alpha, output.data());
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
@@ -210,6 +224,9 @@ private:
   }
 
   std::optional<Batches> batches;
+  /// These follow the state when the first rough product needs them.
+  mutable LinearizedFlow<dim> linearized;
+  mutable bool is_linearized = false;
   bool has_artificial_viscosity = false, is_stabilized = false;
 };
 

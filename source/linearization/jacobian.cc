@@ -33,6 +33,16 @@ void Jacobian<dim>::multiply_block(const JacobianBlock block, const LocalVector 
 
 template <int dim>
 void Jacobian<dim>::apply(const Vector &x, Vector &result) {
+  multiply(x, false, result);
+}
+
+template <int dim>
+void Jacobian<dim>::apply_roughly(const Vector &x, Vector &result) {
+  multiply(x, true, result);
+}
+
+template <int dim>
+void Jacobian<dim>::multiply(const Vector &x, const bool is_rough, Vector &result) {
   const Profile::Scope scope(profile, "Jacobian products");
   spaces.layout().expand(x, direction);
   if (holds_solids)
@@ -40,7 +50,10 @@ void Jacobian<dim>::apply(const Vector &x, Vector &result) {
   system.linearize();
   std::fill(sums.begin(), sums.end(), 0);
   for (const auto &term : system.terms)
-    term->add(system.state.unknowns(direction, alpha), sums);
+    if (is_rough)
+      term->add_roughly(system.state.unknowns(direction, alpha), sums);
+    else
+      term->add(system.state.unknowns(direction, alpha), sums);
   spaces.layout().collect(sums, result);
   system.constraints.apply(x, std::nullopt, result);
   if (holds_solids)

@@ -14,6 +14,9 @@ constexpr double max_alpha_ratio = 3.001;
 constexpr unsigned int restarts = 7;
 /// Round-off allows a residual to fall by about this factor.
 constexpr double max_reduction = 1e-10;
+/// Rough products serve a solve whose residual need not fall by more than this factor. If they have
+/// left too much, Newton's method finds that in its next residual.
+constexpr double max_rough_reduction = 1e-4;
 /// What a renewal of multigrid costs, in iterations: without the Cuts, with them, and a thorough
 /// one.
 constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_levels = 30;
@@ -37,7 +40,7 @@ CondensedSolver::CondensedSolver(BlockSystem &system, const Preconditioner weake
       scales(std::make_unique<Vector>(model)), scratch(std::make_unique<Vector>(model)),
       correction(std::make_unique<Vector>(model)),
       gmres(
-          model, [this](const Vector &x, Vector &result) { this->system.apply(x, result); },
+          model, [this](const Vector &x, Vector &result) { multiply(x, result); },
           [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }),
       kind(weakest) {}
 
@@ -95,6 +98,7 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       is_fresh = needs_renewal(time, alpha);
       continue;
     }
+    is_rough = !is_relative && goal.tolerance >= max_rough_reduction * last_rhs;
     const double digits = goal.digits;
     // Old coarse levels are no reason to give up.
     const bool is_best = is_fresh && (was_thorough || !has_cycles());
@@ -270,13 +274,20 @@ void CondensedSolver::renew(const double alpha) {
   ++n_factorizations;
 }
 
+void CondensedSolver::multiply(const Vector &x, Vector &result) {
+  if (is_rough)
+    system.apply_roughly(x, result);
+  else
+    system.apply(x, result);
+}
+
 void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   if (watchdog)
     watchdog();
   Vector &rest = *scratch;
   if (kind == multigrid_and_subdomain) {
     const auto find_rest = [&] {
-      system.apply(x, rest);
+      multiply(x, rest);
       rest.sadd(-1, 1, rhs);
     };
     direct->solve(rhs.begin(), x.begin());

@@ -8,13 +8,13 @@ namespace ifem {
 
 /// Visits the points of a Gauss rule on a batch of quadratic cells, one cell in each lane. Fields
 /// are interpolated, and fluxes tested, one direction at a time.
-template <int dim>
+template <int dim, typename Number = Simd>
 class SumFactorization {
 public:
   /// With `r` directions left, for each node in those: a value, and its derivatives in the other
   /// directions. So with none left it is one value and its gradient on the unit cell.
   template <int r>
-  using Partial = std::array<std::array<Simd, 1 + dim - r>, dealii::Utilities::pow(3, r)>;
+  using Partial = std::array<std::array<Number, 1 + dim - r>, dealii::Utilities::pow(3, r)>;
   template <int r, std::size_t n>
   using Partials = std::array<Partial<r>, n>;
 
@@ -29,7 +29,9 @@ public:
     for (const double x : line.points) {
       const Shapes<1> shapes(2, Tensor<1, 1, Simd>(Tensor<1, 1>({x})));
       const auto split = [](const auto &f) {
-        return std::array{(f[0][0] + f[2][0]) / 2, f[1][0], (f[0][0] - f[2][0]) / 2};
+        return std::array{static_cast<Scalar>((f[0][0] + f[2][0]) / 2),
+                          static_cast<Scalar>(f[1][0]),
+                          static_cast<Scalar>((f[0][0] - f[2][0]) / 2)};
       };
       values.push_back(split(shapes.value[0]));
       slopes.push_back(split(shapes.slope[0]));
@@ -67,6 +69,8 @@ public:
   }
 
 private:
+  using Scalar = typename Number::value_type;
+
   static constexpr std::size_t max_points = cut_cell_points(2);
   static_assert(whole_cell_points(2) == max_points - 1);
 
@@ -82,15 +86,16 @@ private:
 #pragma GCC unroll 1
       for (std::size_t i = 0; i < m; ++i)
         for (int k = 0; k <= dim - r; ++k) {
-          const Simd first = fields[c][i][k], middle = fields[c][m + i][k],
-                     last = fields[c][2 * m + i][k], sum = first + last, difference = first - last;
+          const Number first = fields[c][i][k], middle = fields[c][m + i][k],
+                       last = fields[c][2 * m + i][k], sum = first + last,
+                       difference = first - last;
           for (std::size_t q = 0; 2 * q < n; ++q) {
-            const Simd even = value.even[q] * sum + value.middle[q] * middle;
+            const Number even = value.even[q] * sum + value.middle[q] * middle;
             result[q][c][i][k + (k > 0)] = even + value.odd[q] * difference;
             result[n - 1 - q][c][i][k + (k > 0)] = even - value.odd[q] * difference;
             if (k > 0)
               continue;
-            const Simd bend = slope.even[q] * sum + slope.middle[q] * middle;
+            const Number bend = slope.even[q] * sum + slope.middle[q] * middle;
             result[q][c][i][1] = slope.odd[q] * difference + bend;
             result[n - 1 - q][c][i][1] = slope.odd[q] * difference - bend;
           }
@@ -106,11 +111,11 @@ private:
 #pragma GCC unroll 1
       for (std::size_t i = 0; i < m; ++i)
         for (int k = 0; k <= dim - r; ++k) {
-          Simd even = 0, middle = 0, odd = 0;
-          const auto add = [&](const Halves<n> &factors, const int entry, const double sign) {
+          Number even = 0, middle = 0, odd = 0;
+          const auto add = [&](const Halves<n> &factors, const int entry, const Scalar sign) {
             for (std::size_t q = 0; 2 * q < n; ++q) {
-              const Simd near = fluxes[q][c][i][entry],
-                         far = 2 * q + 1 < n ? sign * fluxes[n - 1 - q][c][i][entry] : Simd(0);
+              const Number near = fluxes[q][c][i][entry],
+                           far = 2 * q + 1 < n ? sign * fluxes[n - 1 - q][c][i][entry] : Number(0);
               even += factors.even[q] * (near + far);
               middle += factors.middle[q] * (near + far);
               odd += factors.odd[q] * (near - far);
@@ -129,19 +134,19 @@ private:
   /// and of the difference.
   template <std::size_t n>
   struct Halves {
-    explicit Halves(const std::vector<std::array<double, 3>> &factors) {
+    explicit Halves(const std::vector<std::array<Scalar, 3>> &factors) {
       for (std::size_t q = 0; q < even.size(); ++q) {
         even[q] = factors[q][0];
         middle[q] = factors[q][1];
         odd[q] = factors[q][2];
       }
     }
-    std::array<Simd, (n + 1) / 2> even, middle, odd;
+    std::array<Number, (n + 1) / 2> even, middle, odd;
   };
 
   const LineRule &line;
   /// As in Halves.
-  std::vector<std::array<double, 3>> values, slopes;
+  std::vector<std::array<Scalar, 3>> values, slopes;
 };
 
 } // namespace ifem

@@ -39,6 +39,7 @@ public:
   bool has_cuts() const override { return spaces.has_sharp_bodies(); }
   bool has_condensed_rows() const override { return n_sharp_rows < n_solid_rows; }
   void apply(const Vector &x, Vector &result) override;
+  void apply_roughly(const Vector &x, Vector &result) override;
   void apply_coupling(Block rows, const Vector &x, Vector &result) override;
   void solve_solid_block(const Vector &rhs, Vector &x) override;
   MatrixEntries assemble_fluid_block() override;
@@ -57,6 +58,7 @@ public:
   }
 
 private:
+  void multiply(const Vector &x, bool is_rough, Vector &result);
   /// Leaves in `result` this rank's part of the product with `x`.
   void multiply_block(JacobianBlock block, const LocalVector &x, LocalVector &result);
   const EntryWriter<dim> &writer();

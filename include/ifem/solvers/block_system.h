@@ -50,6 +50,8 @@ public:
   virtual bool has_condensed_rows() const = 0;
 
   virtual void apply(const Vector &x, Vector &result) = 0;
+  /// Returns that product to about three digits, and may be much cheaper.
+  virtual void apply_roughly(const Vector &x, Vector &result) { apply(x, result); }
   enum class Block { fluid, solid };
 
   /// Nearly the product with the off-diagonal block in the rows of `rows`, in which x is zero. The

@@ -111,6 +111,7 @@ private:
   void note_cost(unsigned int iterations, double digits, bool is_fresh, bool is_continued);
   /// In iterations.
   double cost_of_renewal() const;
+  void multiply(const Vector &x, Vector &result);
   void precondition(const Vector &rhs, Vector &x);
   bool has_cycles() const { return kind <= multigrid_and_subdomain; }
   bool uses_cuts() const { return kind == multigrid && system.has_cuts(); }
@@ -132,6 +133,8 @@ private:
   double renewed_alpha = 0;
   /// That of the solve at hand.
   double present_alpha = 0;
+  /// Whether that solve asks for so few digits that rough products are enough.
+  bool is_rough = false;
   /// Since the renewal; and of the first solve after each, since the last that was thorough.
   Wear wear, lasting_wear;
   bool was_thorough = false;

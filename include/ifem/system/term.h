@@ -92,6 +92,10 @@ public:
   /// Dual. TermOf makes both from one template.
   virtual void add(const Unknowns<Simd> &unknowns, LocalVector &output) const = 0;
   virtual void add(const Unknowns<Dual> &unknowns, LocalVector &output) const = 0;
+  /// Adds that product with the Jacobian to about three digits, for a term that can do so faster.
+  virtual void add_roughly(const Unknowns<Dual> &unknowns, LocalVector &output) const {
+    add(unknowns, output);
+  }
 
   /// Adds this rank's part of its work and forces. `reactions` is the whole weak form, before any
   /// row is given to a constraint.

@@ -28,21 +28,42 @@ bool faces_out_of_cell(const Piece<dim> &piece, const Tensor<1, dim> &area,
 } // namespace
 
 template <int dim>
-InterfacePoints<dim>::InterfacePoints(const unsigned int n) : n(n) {
-  dealii::Quadrature<dim - 1> simplex;
-  if constexpr (dim == 2)
-    simplex = dealii::QGauss<1>(n);
-  else
-    simplex = dealii::QWitherdenVincentSimplex<2>(std::min(n, 7U));
-  for (unsigned int q = 0; q < simplex.size(); ++q) {
-    Tensor<1, dim> barycentric;
-    barycentric[0] = 1;
-    for (int d = 1; d < dim; ++d) {
-      barycentric[d] = simplex.point(q)[d - 1];
-      barycentric[0] -= barycentric[d];
+InterfacePoints<dim>::InterfacePoints(const unsigned int n, const bool is_rough)
+    : n(n), is_rough(is_rough) {
+  const auto add_rule = [&](const dealii::Quadrature<dim - 1> &simplex) {
+    Rule &rule = rules.emplace_back();
+    for (unsigned int q = 0; q < simplex.size(); ++q) {
+      Tensor<1, dim> barycentric;
+      barycentric[0] = 1;
+      for (int d = 1; d < dim; ++d) {
+        barycentric[d] = simplex.point(q)[d - 1];
+        barycentric[0] -= barycentric[d];
+      }
+      rule.emplace_back(barycentric, (dim - 1) * simplex.weight(q));
     }
-    rule.emplace_back(barycentric, (dim - 1) * simplex.weight(q));
+  };
+  if constexpr (dim == 2)
+    add_rule(dealii::QGauss<1>(n));
+  else if (!is_rough)
+    add_rule(dealii::QWitherdenVincentSimplex<2>(std::min(n, 7U)));
+  else {
+    add_rule(dealii::QWitherdenVincentSimplex<2>(std::min(n, 7U), false));
+    add_rule(dealii::QWitherdenVincentSimplex<2>(std::min(n - 1, 7U), false));
+    add_rule(dealii::QWitherdenVincentSimplex<2>(std::min(n - 1, 7U)));
   }
+}
+
+template <int dim>
+const typename InterfacePoints<dim>::Rule &
+InterfacePoints<dim>::rule_for(const Tensor<2, dim> &corners) const {
+  if (rules.size() == 1)
+    return rules[0];
+  double square = 0;
+  for (int i = 0; i < dim; ++i)
+    square = std::max(square, (corners[i] - corners[(i + 1) % dim]).norm_square());
+  // These edges, in cells, leave an error of about a thousandth in the Jacobian.
+  constexpr double small = 0.45, tiny = 0.1;
+  return rules[square > small * small ? 0 : square > tiny * tiny ? 1 : 2];
 }
 
 template <int dim>
@@ -63,7 +84,7 @@ void InterfacePoints<dim>::add(const Piece<dim> &piece, const Facet<dim> &facet,
     }
     const double share = determinant(barycentric);
     if (share > 0)
-      for (const auto &[point, weight] : rule)
+      for (const auto &[point, weight] : rule_for(reference))
         interface.push_back({facet,
                              point * barycentric,
                              point * reference,
@@ -142,8 +163,8 @@ void InterfacePoints<dim>::pack(std::vector<Point> &points, const unsigned int c
 template <int dim>
 void InterfacePoints<dim>::finish_cell(const unsigned int cell, const CellMap<dim> &map,
                                        Overlap<dim> &overlap) {
-  pack(interface, cell, map, overlap.interface);
-  pack(rims, cell, map, overlap.rims);
+  pack(interface, cell, map, is_rough ? overlap.rough_interface : overlap.interface);
+  pack(rims, cell, map, is_rough ? overlap.rough_rims : overlap.rims);
 }
 
 template class InterfacePoints<2>;

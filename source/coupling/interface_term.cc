@@ -1,4 +1,3 @@
-#include <ifem/base/assertions.h>
 #include <ifem/base/prefetch.h>
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/moving_facets.h>
@@ -194,28 +193,9 @@ template <int dim, bool is_sharp>
 class InterfaceTerm : public Term<dim> {
 public:
   InterfaceTerm(const Configuration<dim> &state, std::vector<unsigned int> bodies)
-      : Term<dim>(state), bodies(std::move(bodies)), parts(this->bodies.size()) {}
+      : Term<dim>(state), bodies(std::move(bodies)) {}
 
-  void follow_overlaps() override { is_linearized = false; }
-
-  void linearize() override {
-    if (std::exchange(is_linearized, true))
-      return;
-    FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
-    for (unsigned int i = 0; i < bodies.size(); ++i) {
-      const unsigned int s = bodies[i];
-      const Overlap<dim> &overlap = state.overlaps[s];
-      auto &[points, rims] = parts[i];
-      points.clear();
-      points.reserve(overlap.interface.size());
-      rims.clear();
-      for_each_batch(
-          s, [&, &points = points](const auto &batch) { points.emplace_back(state, batch, cell); });
-      for (const InterfaceBatch<dim> &rim : overlap.rims)
-        if (rim.cell < spaces.fluid.n_owned_cells)
-          rims.emplace_back(state, s, rim, cell);
-    }
-  }
+  void follow_overlaps() override { exact.is_current = rough.is_current = false; }
 
   void add(const Unknowns<Simd> &unknowns, LocalVector &output) const override {
     FluidCell<dim, Simd> cell(spaces.fluid, unknowns, output.data());
@@ -229,11 +209,11 @@ public:
   }
 
   void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
-    IFEM_ASSERT(is_linearized);
-    for (unsigned int i = 0; i < bodies.size(); ++i)
-      add_changes(unknowns, bodies[i], boost::make_iterator_range(parts[i].points),
-                  boost::make_iterator_range(parts[i].rims),
-                  missing_speed(state, unknowns, *spaces.bodies[bodies[i]]), output);
+    add_product(false, unknowns, output);
+  }
+
+  void add_roughly(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
+    add_product(true, unknowns, output);
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
@@ -263,7 +243,7 @@ public:
     if (is_sharp)
       return;
     if (block == JacobianBlock::fluid_from_solids)
-      add(unknowns, output);
+      add_roughly(unknowns, output);
     if (block != JacobianBlock::solids_from_fluid)
       return;
     // The load is linear in the fluid's fields, so it needs no Duals.
@@ -271,7 +251,7 @@ public:
     FluidCell<dim, Simd> cell(spaces.fluid, direction);
     for (const unsigned int s : bodies)
       if (state.immersions[s].has_load())
-        for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
+        for_each_owned(state.overlaps[s].points(true), [&](const InterfaceBatch<dim> &batch) {
           const MovingFacets<dim, Simd> facets(state, direction, s, batch);
           add_load(batch, flux_at<false>(state, s, batch, values_at(batch, cell), facets).load,
                    &output[spaces.bodies[s]->load_index]);
@@ -283,7 +263,7 @@ public:
       return;
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for (const unsigned int s : bodies)
-      for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
+      for_each_owned(state.overlaps[s].points(true), [&](const InterfaceBatch<dim> &batch) {
         Tensor<2, dim, Simd> gradient;
         if (!state.is_newtonian()) {
           cell.select(batch.cell);
@@ -300,12 +280,10 @@ public:
   /// A patch is the part of a body's boundary in a fluid cell.
   void visit_patches(const PatchVisitor &visit) const override {
     for (unsigned int i = 0; i < bodies.size(); ++i)
-      for (const OverlappedCell &part : state.overlaps[bodies[i]].cells) {
-        const auto points = in_cell(parts[i].points, part.cell);
-        const auto rims = in_cell(parts[i].rims, part.cell);
-        if (!points.empty() || !rims.empty())
-          visit(make_patch(bodies[i], part.cell, points, rims));
-      }
+      for (const OverlappedCell &part : state.overlaps[bodies[i]].cells)
+        if (const std::set<unsigned int> vertices = vertices_in(bodies[i], part.cell);
+            !vertices.empty())
+          visit(make_patch(i, part.cell, vertices));
   }
 
 private:
@@ -318,11 +296,52 @@ private:
     std::vector<RimState<dim, is_sharp>> rims;
   };
 
+  struct Linearization {
+    std::vector<Part> parts;
+    bool is_current = false;
+  };
+
+  /// Many states never need the exact one, so each is made when it is first used.
+  const std::vector<Part> &linearized(const bool is_rough) const {
+    auto &[parts, is_current] = is_rough && Overlap<dim>::has_rough_points ? rough : exact;
+    if (std::exchange(is_current, true))
+      return parts;
+    parts.resize(bodies.size());
+    FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
+    for (unsigned int i = 0; i < bodies.size(); ++i) {
+      const Overlap<dim> &overlap = state.overlaps[bodies[i]];
+      const auto &batches = overlap.points(is_rough);
+      Part &part = parts[i];
+      part.points.clear();
+      part.points.reserve(batches.size());
+      part.rims.clear();
+      for_each_owned(batches,
+                     [&](const auto &batch) { part.points.emplace_back(state, batch, cell); });
+      for_each_owned(overlap.rim_points(is_rough),
+                     [&](const auto &rim) { part.rims.emplace_back(state, bodies[i], rim, cell); });
+    }
+    return parts;
+  }
+
+  void add_product(const bool is_rough, const Unknowns<Dual> &unknowns, LocalVector &output) const {
+    const std::vector<Part> &parts = linearized(is_rough);
+    for (unsigned int i = 0; i < bodies.size(); ++i)
+      add_changes(unknowns, bodies[i], boost::make_iterator_range(parts[i].points),
+                  boost::make_iterator_range(parts[i].rims),
+                  missing_speed(state, unknowns, *spaces.bodies[bodies[i]]), output);
+  }
+
+  static unsigned int cell_of(const InterfaceBatch<dim> &batch) { return batch.cell; }
   template <typename State>
-  static auto in_cell(const std::vector<State> &states, const unsigned int c) {
+  static unsigned int cell_of(const State &known) {
+    return known.batch->cell;
+  }
+
+  template <typename Item>
+  static auto in_cell(const std::vector<Item> &items, const unsigned int c) {
     const auto first_from = [&](const unsigned int cell) {
-      return std::partition_point(states.begin(), states.end(),
-                                  [&](const State &known) { return known.batch->cell < cell; });
+      return std::partition_point(items.begin(), items.end(),
+                                  [&](const Item &item) { return cell_of(item) < cell; });
     };
     return boost::make_iterator_range(first_from(c), first_from(c + 1));
   }
@@ -351,10 +370,14 @@ private:
     cell.finish();
   }
 
-  /// Those in owned cells.
   template <typename Visit>
   void for_each_batch(const unsigned int s, const Visit &visit) const {
-    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
+    for_each_owned(state.overlaps[s].interface, visit);
+  }
+
+  template <typename Visit>
+  void for_each_owned(const std::vector<InterfaceBatch<dim>> &batches, const Visit &visit) const {
+    for (const InterfaceBatch<dim> &batch : batches)
       if (batch.cell < spaces.fluid.n_owned_cells)
         visit(batch);
   }
@@ -367,17 +390,22 @@ private:
     return {cell.velocity_at(shapes), {}, {}, cell.pressure_at(shapes, cell.map().frame(shapes))};
   }
 
-  template <typename Points, typename Rims>
-  Patch make_patch(const unsigned int s, const unsigned int c, const Points &points,
-                   const Rims &rims) const {
+  /// Returns those of the facets that have a piece in a cell, if this rank owns it.
+  std::set<unsigned int> vertices_in(const unsigned int s, const unsigned int c) const {
     std::set<unsigned int> vertices;
-    const auto add_vertices = [&](const auto &states) {
-      for (const auto &known : states)
-        for (const Facet<dim> &facet : known.batch->facets)
+    if (c >= spaces.fluid.n_owned_cells)
+      return vertices;
+    for (const auto *batches :
+         {&state.overlaps[s].points(true), &state.overlaps[s].rim_points(true)})
+      for (const InterfaceBatch<dim> &batch : in_cell(*batches, c))
+        for (const Facet<dim> &facet : batch.facets)
           vertices.insert(facet.begin(), facet.end());
-    };
-    add_vertices(points);
-    add_vertices(rims);
+    return vertices;
+  }
+
+  Patch make_patch(const unsigned int i, const unsigned int c,
+                   const std::set<unsigned int> &vertices) const {
+    const unsigned int s = bodies[i];
     Patch patch;
     patch.rows =
         std::vector(spaces.fluid.dofs(c), spaces.fluid.dofs(c) + spaces.fluid.dofs_per_cell());
@@ -386,15 +414,16 @@ private:
     Patch::append<dim>(patch.columns, spaces.bodies[s]->surface_index, vertices);
     if (is_sharp)
       Patch::append<dim>(patch.columns, spaces.bodies[s]->velocity_index, vertices);
-    patch.add_terms = [this, s, points, rims](const Unknowns<Dual> &unknowns, LocalVector &output) {
-      add_changes(unknowns, s, points, rims, Simd(0.0), output);
+    patch.add_terms = [this, i, c](const Unknowns<Dual> &unknowns, LocalVector &output) {
+      const Part &part = linearized(false)[i];
+      add_changes(unknowns, bodies[i], in_cell(part.points, c), in_cell(part.rims, c), Simd(0.0),
+                  output);
     };
     return patch;
   }
 
   const std::vector<unsigned int> bodies;
-  std::vector<Part> parts;
-  bool is_linearized = false;
+  mutable Linearization exact, rough;
 };
 
 } // namespace

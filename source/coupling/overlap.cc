@@ -15,7 +15,8 @@ public:
                  const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> &filling)
       : background(background), facets(facets), vertices(vertices), filling(filling),
         rule(cell_rule<dim>(background.degree, cut_cell_points(background.degree))),
-        integrator(cut_cell_points(background.degree)), interface_points(2 * background.degree) {}
+        integrator(cut_cell_points(background.degree)), interface_points(2 * background.degree),
+        rough_points(background.degree, true) {}
 
   Overlap<dim> build() {
     cut_facets<dim>(background, facets, vertices,
@@ -36,8 +37,11 @@ private:
       for (const unsigned int v : facets[f])
         wetted_faces |= background.wetted_faces_of(cell, v);
       interface_points.add(piece, facets[f], corners, wetted_faces);
+      if (Overlap<dim>::has_rough_points)
+        rough_points.add(piece, facets[f], corners, wetted_faces);
     }
     interface_points.finish_cell(cell, map, overlap);
+    rough_points.finish_cell(cell, map, overlap);
 
     const std::vector<double> shares = integrator.take_shares();
     OverlappedCell result{cell, 0, std::vector<Simd>(rule.size(), 0)};
@@ -95,6 +99,7 @@ private:
   CutCellIntegrator<dim> integrator;
   /// Exact for q u.n, so that the divergence theorem holds in each cell.
   InterfacePoints<dim> interface_points;
+  InterfacePoints<dim> rough_points;
   std::unordered_set<unsigned int> settled;
   Overlap<dim> overlap;
 };

@@ -19,7 +19,8 @@ template <int dim>
 double surface_bytes(const Configuration<dim> &state, const unsigned int s, const bool is_direct) {
   const Overlap<dim> &overlap = state.overlaps[s];
   const bool is_sharp = state.spaces.bodies[s]->is_sharp;
-  const double n_batches = overlap.interface.size() + overlap.rims.size();
+  const double n_batches = overlap.interface.size() + overlap.rims.size() +
+                           overlap.rough_interface.size() + overlap.rough_rims.size();
   const double n_cells = overlap.cells.size();
   const double numbers_a_point = (dim == 2 ? 0.5 : 1) * (is_sharp ? 75 : 55);
   double bytes = n_batches * numbers_a_point * sizeof(Simd);

@@ -10,8 +10,9 @@ namespace ifem {
 template <int dim>
 class InterfacePoints {
 public:
-  /// Its rules are as exact as that of Gauss with `n` points.
-  explicit InterfacePoints(unsigned int n);
+  /// Its rules are as exact as that of Gauss with `n` points. If it `is_rough`, small
+  /// triangles get fewer points, and all go to the rough lists of the Overlap.
+  explicit InterfacePoints(unsigned int n, bool is_rough = false);
 
   /// `corners` are those of the whole facet, in the unit coordinates of the cell. `wetted_faces` is
   /// the cell's entry of Background::wetted_faces.
@@ -29,14 +30,20 @@ private:
     double share;
   };
 
+  /// A rule on a simplex of a piece: barycentric coordinates, and weights that add up to 1.
+  using Rule = std::vector<std::pair<Tensor<1, dim>, double>>;
+
+  /// `corners` are the simplex's, in the unit coordinates of the cell.
+  const Rule &rule_for(const Tensor<2, dim> &corners) const;
   void add_rim(const PieceVertex<dim> &from, const PieceVertex<dim> &to, const Facet<dim> &facet,
                const std::array<Tensor<1, dim>, std::size_t{dim}> &corners);
   static void pack(std::vector<Point> &points, unsigned int cell, const CellMap<dim> &map,
                    std::vector<InterfaceBatch<dim>> &batches);
 
   unsigned int n;
-  /// A rule on a simplex of a piece: barycentric coordinates, and weights that add up to 1.
-  std::vector<std::pair<Tensor<1, dim>, double>> rule;
+  bool is_rough;
+  /// The first is for a simplex of any size, and each next one for smaller triangles.
+  std::vector<Rule> rules;
   std::vector<Point> interface, rims;
 };
 

@@ -31,6 +31,16 @@ struct InterfaceBatch {
 /// How one solid lies in the fluid mesh. All lists are ordered by cell.
 template <int dim>
 struct Overlap {
+  /// In 2D the exact rules have few points anyway.
+  static constexpr bool has_rough_points = dim == 3;
+
+  const std::vector<InterfaceBatch<dim>> &points(const bool is_rough) const {
+    return is_rough && has_rough_points ? rough_interface : interface;
+  }
+  const std::vector<InterfaceBatch<dim>> &rim_points(const bool is_rough) const {
+    return is_rough && has_rough_points ? rough_rims : rims;
+  }
+
   std::vector<OverlappedCell> cells;
   /// A facet on a face between two cells is in the one on the fluid's side, and a facet on the
   /// domain's boundary in none, but for Background::wetted_faces.
@@ -38,6 +48,8 @@ struct Overlap {
   /// Points where facets pass through cell faces. They have no area, but gain or lose some as the
   /// solid moves, so they count in the Jacobian alone.
   std::vector<InterfaceBatch<dim>> rims;
+  /// The same two with fewer points, for what need not be exact.
+  std::vector<InterfaceBatch<dim>> rough_interface = {}, rough_rims = {};
 };
 
 /// Where a solid is, for a surface of which only a part is at hand.

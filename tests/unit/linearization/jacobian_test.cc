@@ -268,6 +268,51 @@ TEST(Jacobian, SolidsInContact) {
   EXPECT_LE(state.norm(difference, "force"), 1e-6 * state.norm(product, "force"));
 }
 
+/// The second state shows whether the rough product has followed it.
+template <int dim>
+void expect_rough_product_within(const Entries &entries, const double tolerance) {
+  RandomState<dim> state(entries);
+  for (int round = 0; round < 2; ++round) {
+    state.system.prepare_step(0, state.y, state.y_dot);
+    for (const auto &column : state.blocks) {
+      const Vector direction = state.random(column.first), product = state.product(direction);
+      Vector error(product);
+      state.jacobian.apply_roughly(direction, error);
+      error -= product;
+      for (const std::string row : {"velocity", "pressure"})
+        EXPECT_LE(state.norm(error, row), tolerance * state.norm(product, row))
+            << "in " << dim << "D, rows of " << row << ", columns of " << column.first;
+    }
+    state.y.add(1, state.random("velocity"));
+  }
+}
+
+TEST(RoughProduct, HasSinglePrecisionOnAnyCell) {
+  const Entries closed = {"Fluid/Density=1.3", "Fluid/Viscosity=0.01",
+                          "Fluid/Boundary walls/Ids=rest", "Fluid/Mesh/Refinements=1"};
+  for (const Entries &entries :
+       {flow + Entries{"Fluid/Mesh/Refine where=0.3 - x - y"},
+        flow + Entries{"Fluid/Mesh/Scale=1e-6, 3e-6{, 2e-6}", "Fluid/Viscosity=1e-3"},
+        closed +
+            Entries{"Fluid/Mesh/Generator=general_cell",
+                    "Fluid/Mesh/Arguments=0, 0{, 0}; 1, 0.2{, 0.1}; 0.4, 1{, 0}; 1.4, 1.2{, 0.1; "
+                    "0.3, -0.2, 2; 1.3, 0, 2.1; 0.7, 0.8, 2; 1.7, 1, 2.1} : false"},
+        closed + Entries{"Fluid/Mesh/Generator=hyper_ball",
+                         "Fluid/Mesh/Arguments=3, 0{, 1} : 1 : false"}}) {
+    expect_rough_product_within<2>(entries, 2e-6);
+    expect_rough_product_within<3>(entries, 2e-6);
+  }
+}
+
+TEST(RoughProduct, FollowsCutCells) {
+  for (const Entries &kind :
+       {Entries{"Solid s/Compressible=true", "Coupling/Formulation=published", "Coupling/c2=1"},
+        Entries{"Coupling/Formulation=sharp"}}) {
+    expect_rough_product_within<2>(ball + kind, 2e-6);
+    expect_rough_product_within<3>(ball + kind, 1e-2);
+  }
+}
+
 /// The matrix that is factored for stiff solids.
 template <int dim>
 void expect_whole_matrix_to_be_the_jacobian() {

@@ -6,6 +6,14 @@
 
 namespace ifem {
 
+namespace {
+
+/// The velocity in the cells that a sharp surface cuts is tied to that surface, and jumps a little
+/// as it crosses their faces. Its error has this weight, or the steps would follow that noise.
+constexpr double tied_weight = 0.3;
+
+} // namespace
+
 template <int dim>
 ErrorNorms<dim>::ErrorNorms(const Configuration<dim> &state, const Scales &scales)
     : state(state), spaces(state.spaces), length(scales.length), speed(scales.velocity),
@@ -61,7 +69,8 @@ void ErrorNorms<dim>::error_weights(const Vector &y, Vector &weights) {
   const double velocity_weight = weight(speed, n_velocities);
   for (unsigned int i = 0; i < multiplicities.size(); ++i)
     local[i] = spaces.fluid.is_velocity[i]
-                   ? velocity_weight * std::sqrt(multiplicities[i] * wetted_parts[i])
+                   ? velocity_weight * std::sqrt(multiplicities[i] * wetted_parts[i]) *
+                         (wetted_parts[i] < 1 ? tied_weight : 1)
                    : 0;
   std::map<std::string, unsigned int> n_namesakes;
   for (const Block &block : spaces.blocks)

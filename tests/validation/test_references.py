@@ -52,30 +52,27 @@ def free_sphere_speed(ratio):
 
 
 class References(Comparison):
-    def assert_flutter(self, case, amplitude, frequency, drag, others, misses=(None,) * 3):
+    def assert_flutter(self, case, amplitude, frequency, drag, others):
         """The reference's amplitudes move by 1.6 % in y, and by up to 4.5 % in the others, between
         its two finest meshes."""
         results = self.simulate(case, NO_FIELDS)
         rows, measured_frequency = last_periods(results)
         x, y = (swing(results[f"tip.displacement_{c}"][rows]) for c in "xy")
         drags, lifts = (swing(total_force(results, c)[rows]) for c in "xy")
-        self.compare("amplitude in y", y.amplitude, amplitude, TUREK, 0.03, declared=misses[0])
+        self.compare("amplitude in y", y.amplitude, amplitude, TUREK, 0.03)
         self.compare("frequency", measured_frequency, frequency, TUREK, 0.03)
         self.compare("mean drag", drags.mean, drag, TUREK, 0.05)
         mean_x, amplitude_x, drag_amplitude, lift_amplitude = others
         self.compare("mean in x", x.mean, mean_x, TUREK, 0.1)
         self.compare("amplitude in x", x.amplitude, amplitude_x, TUREK, 0.1)
-        self.compare("amplitude of the drag", drags.amplitude, drag_amplitude, TUREK, 0.07,
-                     declared=misses[1])
-        self.compare("amplitude of the lift", lifts.amplitude, lift_amplitude, TUREK, 0.07,
-                     declared=misses[2])
+        self.compare("amplitude of the drag", drags.amplitude, drag_amplitude, TUREK, 0.07)
+        self.compare("amplitude of the lift", lifts.amplitude, lift_amplitude, TUREK, 0.07)
 
     def test_fsi2(self):
         self.assert_flutter("fsi2", 81.6e-3, 1.93, 215.06, (-14.85e-3, 12.70e-3, 77.65, 237.8))
 
     def test_fsi3(self):
-        self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5, (-2.88e-3, 2.72e-3, 27.74, 153.91),
-                            misses=(None, 0.18, None))
+        self.assert_flutter("fsi3", 34.99e-3, 5.46, 460.5, (-2.88e-3, 2.72e-3, 27.74, 153.91))
 
     def test_rigid_flag(self):
         results = self.simulate("fsi1", {**NO_FIELDS, "Constants/G": 5e9})

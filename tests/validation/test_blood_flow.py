@@ -33,7 +33,7 @@ class BloodFlow(Comparison):
             numpy.subtract(*(line_at(run.folder, f"averages/{c}")[f"mean_velocity_{c}"]
                              for run in (coarse, fine))) for c in "xy"])
         self.bound("rms distance of the mean profiles on 32^2 cells from those on 128^2",
-                   math.sqrt((differences**2).mean()), 0.05, declared=0.055)
+                   math.sqrt((differences**2).mean()), 0.05)
 
     def test_heart_valve(self):
         results = self.simulate("heart_valve", ranks=2)

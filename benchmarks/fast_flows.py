@@ -4,6 +4,7 @@ import bisect
 import csv
 import math
 import statistics
+import subprocess
 from typing import Sequence
 
 from running import Job, ROOT, run, show
@@ -37,9 +38,37 @@ def nozzle() -> None:
               f"and by {history['jet.velocity_x'][-1] / 0.666 - 1:+.1%} in the jet")
 
 
+def turbulent_nozzle() -> None:
+    """The references are the means over the FDA's three to five data sets at each distance in mm
+    behind the step (OSEL-DAM/CFD-and-Blood-Damage-Benchmarks, SE_exp_3500)."""
+    measured = {0: 3.94, 24: 3.93, 32: 3.51, 40: 2.29, 48: 1.47, 60: 0.60, 80: 0.38}
+    subprocess.run(["gmsh", "-3", "-order", "2", "-setnumber", "whole", "1", "-v", "2", "-o",
+                    "build/nozzle_whole.msh", "prms/meshes/nozzle.geo"], cwd=ROOT, check=True)
+    job = Job("benchmarks/nozzle_turbulent.prm", ranks=2)
+    history = show("nozzle at Re = 3,500, 2 ranks", run(job))["history"]
+    times = [0.06 + i * 1e-5 for i in range(9000)]
+    for x, speed in measured.items():
+        mean = statistics.mean(sample(history["time"], history[f"at_{x}.velocity_x"], time)
+                               for time in times)
+        print(f"  at {x} mm the mean speed is {mean:.2f}; measured: {speed:.2f}")
+
+
+def settling() -> None:
+    """The second has the half on one side of a plane of symmetry, on a coarser mesh."""
+    whole = Job("prms/ten_cate.prm")
+    half = whole.changed({
+        "Fluid/Mesh/Arguments": "2, 4, 6 : 0, -0.05, 0 : 0.05, 0.05, 0.16 : true",
+        "Fluid/Boundary surface/Ids": "0, 5", "Adaptivity/Levels": 3,
+        "Solid sphere/Mesh/Generator": "half_hyper_ball", "Solid sphere/Velocity": "0; 0; free",
+        "Solid sphere/Angular velocity": "0; 0; 0"})
+    for name, job in (("ten_cate", whole), ("half of it", half)):
+        speed = -min(show(name, run(job))["history"]["sphere.velocity_z"])
+        print(f"  the peak speed errs by {speed / 0.1233 - 1:+.1%}")
+
+
 def wake() -> None:
     history = show("sphere_wake, 2 ranks", run(Job("prms/sphere_wake.prm", ranks=2)))["history"]
-    times = [60 + i / 100 for i in range(4000)]
+    times = [50 + i / 100 for i in range(3000)]
     drags, lifts = ([sample(history["time"], history[f"sphere.force_{c}"], time) for time in times]
                     for c in "xy")
     mean = statistics.mean(lifts)

@@ -49,8 +49,6 @@ def kernels() -> None:
 
 
 def studies() -> None:
-    sphere = show("ten_cate, 2 ranks", run(Job("prms/ten_cate.prm", ranks=2)))["history"]
-    print(f"  peak speed {-min(sphere['sphere.velocity_z']):.4f}; measured: 0.1233")
     block = show("richter, 2 ranks", run(Job("prms/richter.prm", ranks=2)))["history"]
     print(f"  displacement {block['point.displacement_x'][-1]:.4g} and drag "
           f"{block['block.force_x'][-1]:.4g}; published: 5.924e-05 and 1.327")

@@ -1,6 +1,8 @@
 // A quarter of the FDA's nozzle, in metres. The throat ends in a step at x = 0.
 // gmsh -3 -order 2 nozzle.geo
+// With -setnumber whole 1 it is the whole nozzle, with short cells in the jet.
 
+DefineConstant[whole = 0];
 pipe = 0.006;
 throat = 0.002;
 
@@ -9,6 +11,10 @@ x[] = {-0.09, -0.062685, -0.04, -0.02, 0, 0.16};
 radius[] = {pipe, pipe, throat, throat, throat, throat};
 n[] = {2, 6, 4, 4, 14};
 growth[] = {1, 0.85, 1.6, 1/1.6, 1.22};
+If (whole)
+  n[] = {2, 7, 6, 8, 48};
+  growth[] = {1, 0.85, 1.1, 0.9, 1.03};
+EndIf
 
 // A section has a core with the corners 0 to 3, a ring out to the points 4 to 6, and behind the step
 // another out to the points 7 to 9. These are the ends of its edges, and the edges of its patches.
@@ -61,8 +67,18 @@ EndFor
 Transfinite Surface{:};
 Transfinite Volume{:};
 Recombine Surface{:};
-Physical Surface("inlet") = {100:102};
-Physical Surface("outlet") = {600:604};
-Physical Surface("symmetry") = {250:650:100, 253:653:100, 254:654:100, 256:656:100, 659, 661};
-Physical Surface("wall") = {257:557:100, 258:558:100, 503, 504, 662, 663};
+If (whole)
+  Geometry.CopyMeshingMethod = 1;
+  quarter[] = Volume{:};
+  For turn In {1:3}
+    Rotate {{1, 0, 0}, {0, 0, 0}, turn*Pi/2} { Duplicata { Volume{quarter[]}; } }
+  EndFor
+  Physical Surface("inlet") = Surface In BoundingBox{-0.091, -1, -1, -0.089, 1, 1};
+  Physical Surface("outlet") = Surface In BoundingBox{0.159, -1, -1, 0.161, 1, 1};
+Else
+  Physical Surface("inlet") = {100:102};
+  Physical Surface("outlet") = {600:604};
+  Physical Surface("symmetry") = {250:650:100, 253:653:100, 254:654:100, 256:656:100, 659, 661};
+  Physical Surface("wall") = {257:557:100, 258:558:100, 503, 504, 662, 663};
+EndIf
 Physical Volume("fluid") = Volume{:};

@@ -23,6 +23,8 @@ constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_levels = 30;
 constexpr int n_eager_steps = 10;
 constexpr int solves_between_checks = 4;
 constexpr double min_multiplier_tolerance = 1e-7;
+/// A solution is refined at most so often for the sake of its multipliers.
+constexpr unsigned int max_refinements = 8;
 
 /// With more iterations for a digit, the next stronger preconditioner pays.
 double poor_rate(const CondensedSolver::Preconditioner kind) {
@@ -85,6 +87,8 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
   Goal goal = set_goal(rhs, accuracy);
   // What multigrid has reached is kept for the next attempt. Old factors may have led anywhere.
   bool continues = false;
+  // Rough products leave a residual that they cannot see, so a solution is refined with exact ones.
+  unsigned int n_refinements = 0;
   for (bool is_fresh = !goal.is_met && needs_renewal(time, alpha);;) {
     if (is_fresh)
       renew(alpha);
@@ -98,7 +102,8 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       is_fresh = needs_renewal(time, alpha);
       continue;
     }
-    is_rough = !is_relative && goal.tolerance >= max_rough_reduction * last_rhs;
+    is_rough =
+        !is_relative && n_refinements == 0 && goal.tolerance >= max_rough_reduction * last_rhs;
     const double digits = goal.digits;
     // Old coarse levels are no reason to give up.
     const bool is_best = is_fresh && (was_thorough || !has_cycles());
@@ -119,10 +124,12 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       discard_preconditioner();
     else if (is_fresh && kind != strongest && (is_slow || !result.converged))
       give_up_kind(alpha);
-    if (result.converged && (renewed_alpha == 0 || has_accurate_multipliers(rhs, x)))
+    if (result.converged && (renewed_alpha == 0 || n_refinements == max_refinements ||
+                             has_accurate_multipliers(rhs, x)))
       break;
     is_fresh = !result.converged;
     if (result.converged) {
+      ++n_refinements;
       goal = set_goal(rhs, accuracy);
       continue;
     }

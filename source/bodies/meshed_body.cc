@@ -2,7 +2,7 @@
 #include <ifem/bodies/facets.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/coupling/formulation.h>
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/overlap.h>
 #include <ifem/geometry/mesh.h>
 #include <ifem/input/readers.h>
 

@@ -3,7 +3,7 @@
 #include <ifem/base/assertions.h>
 #include <ifem/base/profile.h>
 #include <ifem/coupling/immersion.h>
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/overlap.h>
 #include <ifem/physics/viscosity_table.h>
 #include <ifem/system/discretization.h>
 

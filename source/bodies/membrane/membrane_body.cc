@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/membrane/membrane_body.h>
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/overlap.h>
 #include <ifem/system/load_points.h>
 
 namespace ifem {

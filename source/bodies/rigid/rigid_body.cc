@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/rigid/rigid_body.h>
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/overlap.h>
 #include <ifem/physics/formulas.h>
 #include <ifem/system/load_points.h>
 

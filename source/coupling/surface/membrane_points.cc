@@ -1,5 +1,5 @@
-#include <ifem/coupling/interface_points.h>
 #include <ifem/coupling/surface/membrane_points.h>
+#include <ifem/geometry/cuts/interface_points.h>
 
 namespace ifem {
 

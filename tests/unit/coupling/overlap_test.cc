@@ -1,5 +1,5 @@
 #include "support.h"
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/overlap.h>
 #include <ifem/system/discretization.h>
 
 #include <gtest/gtest.h>

@@ -1,4 +1,4 @@
-#include <ifem/coupling/cut_facets.h>
+#include <ifem/geometry/cuts/cut_facets.h>
 
 #include <map>
 

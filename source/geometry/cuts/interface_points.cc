@@ -1,4 +1,4 @@
-#include <ifem/coupling/interface_points.h>
+#include <ifem/geometry/cuts/interface_points.h>
 
 #include <deal.II/base/quadrature_lib.h>
 

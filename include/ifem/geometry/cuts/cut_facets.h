@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/clipping.h>
 #include <ifem/geometry/cell_locator.h>
+#include <ifem/geometry/cuts/clipping.h>
 #include <ifem/geometry/surface.h>
 
 #include <functional>

@@ -1,4 +1,4 @@
-#include <ifem/coupling/clipping.h>
+#include <ifem/geometry/cuts/clipping.h>
 #include <ifem/geometry/surface.h>
 
 #include <deal.II/base/quadrature_lib.h>

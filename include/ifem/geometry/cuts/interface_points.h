@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/clipping.h>
-#include <ifem/coupling/overlap.h>
+#include <ifem/geometry/cuts/clipping.h>
+#include <ifem/geometry/cuts/overlap.h>
 
 namespace ifem {
 

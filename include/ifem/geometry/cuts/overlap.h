@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/coupling/cut_facets.h>
+#include <ifem/geometry/cuts/cut_facets.h>
 
 namespace ifem {
 

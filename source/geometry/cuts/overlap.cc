@@ -1,6 +1,6 @@
-#include <ifem/coupling/interface_points.h>
-#include <ifem/coupling/overlap.h>
 #include <ifem/geometry/batch_rule.h>
+#include <ifem/geometry/cuts/interface_points.h>
+#include <ifem/geometry/cuts/overlap.h>
 
 #include <unordered_set>
 

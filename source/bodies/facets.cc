@@ -1,5 +1,5 @@
 #include <ifem/bodies/facets.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 
 namespace ifem {
 

@@ -3,7 +3,7 @@
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/geometry/cuts/overlap.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {

@@ -2,7 +2,7 @@
 #include <ifem/bodies/joints.h>
 #include <ifem/bodies/slip_planes.h>
 #include <ifem/bodies/solid_space.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/physics/material_registry.h>
 
 #include <deal.II/dofs/dof_handler.h>

@@ -8,6 +8,7 @@
 #include <ifem/fluid/boundaries/slip.h>
 #include <ifem/fluid/boundaries/traction.h>
 #include <ifem/fluid/boundaries/velocity.h>
+#include <ifem/fluid/boundaries/windkessel.h>
 #include <ifem/fluid/boundary_types.h>
 #include <ifem/input/readers.h>
 

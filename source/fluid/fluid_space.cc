@@ -2,7 +2,7 @@
 #include <ifem/fluid/conforming_cells.h>
 #include <ifem/fluid/fluid_space.h>
 #include <ifem/fluid/periodic_pairs.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_handler.h>

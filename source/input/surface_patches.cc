@@ -1,5 +1,5 @@
 #include <ifem/base/errors.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/input/surface_patches.h>
 
 namespace ifem {

@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/moving_facets.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/output/doubts.h>
 #include <ifem/system/prescribed_flow.h>

@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
 #include <ifem/fluid/flat_cells.h>
-#include <ifem/geometry/mesh.h>
 #include <ifem/input/limits.h>
+#include <ifem/input/mesh.h>
 #include <ifem/input/table.h>
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/output/memory_estimate.h>

@@ -1,5 +1,5 @@
 #include <ifem/base/text.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/input/table.h>
 #include <ifem/output/resumption.h>
 #include <ifem/system/discretization.h>

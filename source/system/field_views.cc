@@ -1,7 +1,7 @@
 #include <ifem/base/assertions.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/fluid/fluid_cell.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/system/field_views.h>
 
 #include <deal.II/base/partitioner.h>

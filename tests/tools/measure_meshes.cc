@@ -3,7 +3,7 @@
 // of each boundary, the names and the warnings. One process serves many files, which keeps the
 // tests of the formats quick.
 
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/tria_accessor.h>

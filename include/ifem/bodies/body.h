@@ -1,12 +1,12 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
+#include <ifem/base/row.h>
+#include <ifem/base/unknowns.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/surface.h>
 #include <ifem/input/case.h>
-#include <ifem/monitors/row.h>
 #include <ifem/system/layout_plan.h>
-#include <ifem/system/unknowns.h>
 
 #include <functional>
 

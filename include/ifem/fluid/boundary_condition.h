@@ -1,10 +1,10 @@
 #pragma once
 
+#include <ifem/base/row.h>
+#include <ifem/base/unknowns.h>
 #include <ifem/input/case.h>
-#include <ifem/monitors/row.h>
 #include <ifem/physics/formulas.h>
 #include <ifem/physics/open_boundary.h>
-#include <ifem/system/unknowns.h>
 
 namespace ifem {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <ifem/base/unknowns.h>
 #include <ifem/fluid/fluid_space.h>
 #include <ifem/physics/fluid.h>
 #include <ifem/physics/formulas.h>
-#include <ifem/system/unknowns.h>
 
 namespace ifem {
 

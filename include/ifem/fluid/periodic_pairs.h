@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/geometry/mesh.h>
 #include <ifem/geometry/periods.h>
+#include <ifem/input/mesh.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/affine_constraints.h>

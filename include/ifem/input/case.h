@@ -2,7 +2,7 @@
 
 #include <ifem/input/formula.h>
 #include <ifem/input/method_constants.h>
-#include <ifem/physics/windkessel.h>
+#include <ifem/input/windkessel.h>
 
 #include <filesystem>
 #include <memory>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/base/row.h>
 #include <ifem/input/section.h>
-#include <ifem/monitors/row.h>
 
 #include <memory>
 

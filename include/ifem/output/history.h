@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/monitors/row.h>
+#include <ifem/base/row.h>
 #include <ifem/output/line_file.h>
 
 namespace ifem {

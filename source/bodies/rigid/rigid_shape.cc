@@ -2,7 +2,7 @@
 #include <ifem/bodies/facets.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/bodies/rigid/rigid_shape.h>
-#include <ifem/geometry/mesh.h>
+#include <ifem/input/mesh.h>
 #include <ifem/input/surface_file.h>
 
 #include <deal.II/base/quadrature_lib.h>

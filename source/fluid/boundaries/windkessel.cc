@@ -1,5 +1,4 @@
-#include <ifem/fluid/boundary_types.h>
-#include <ifem/physics/windkessel.h>
+#include <ifem/fluid/boundaries/windkessel.h>
 
 namespace ifem {
 

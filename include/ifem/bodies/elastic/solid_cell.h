@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/base/unknowns.h>
 #include <ifem/bodies/solid_space.h>
-#include <ifem/system/unknowns.h>
 
 namespace ifem {
 

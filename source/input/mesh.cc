@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/box_tree.h>
-#include <ifem/geometry/mesh.h>
 #include <ifem/input/limits.h>
+#include <ifem/input/mesh.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_nothing.h>

@@ -2,8 +2,6 @@
 
 namespace ifem {
 
-struct BoundaryType;
-
 /// The three-element Windkessel: C P' = Q - (P - P_d) / R_d, and the boundary carries the pressure
 /// P + R_p Q.
 struct Windkessel {
@@ -21,7 +19,5 @@ struct Windkessel {
   double proximal_resistance = 0, distal_resistance = 1, compliance = 1;
   double distal_pressure = 0, initial_pressure = 0;
 };
-
-BoundaryType windkessel_boundary();
 
 } // namespace ifem

@@ -2,7 +2,7 @@
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/coupling/sharp/enclosed_volume.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 
 #include <boost/range/iterator_range.hpp>
 

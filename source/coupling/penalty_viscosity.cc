@@ -1,6 +1,6 @@
 #include <ifem/coupling/formulation.h>
 #include <ifem/coupling/penalty_viscosity.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 
 namespace ifem {
 

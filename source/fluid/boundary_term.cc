@@ -1,5 +1,5 @@
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/boundary_term.h>
-#include <ifem/fluid/fluid_cell.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 

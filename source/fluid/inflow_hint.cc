@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/boundary_types.h>
-#include <ifem/fluid/fluid_cell.h>
 #include <ifem/fluid/inflow_hint.h>
 
 namespace ifem {

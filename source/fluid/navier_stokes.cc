@@ -1,5 +1,5 @@
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/cell_batches.h>
-#include <ifem/fluid/fluid_cell.h>
 #include <ifem/fluid/linearized_flow.h>
 #include <ifem/fluid/navier_stokes.h>
 #include <ifem/fluid/stabilization.h>

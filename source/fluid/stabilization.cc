@@ -1,4 +1,4 @@
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/stabilization.h>
 
 namespace ifem {

@@ -1,4 +1,4 @@
-#include <ifem/fluid/flat_cells.h>
+#include <ifem/domain/flat_cells.h>
 #include <ifem/linearization/body_block.h>
 #include <ifem/linearization/fluid_matrix.h>
 #include <ifem/linearization/jacobian.h>

@@ -1,4 +1,4 @@
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/geometry/tabulate.h>
 #include <ifem/linearization/stokes_cell.h>
 

@@ -1,6 +1,6 @@
 #include <ifem/contact/contact.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/boundary_term.h>
-#include <ifem/fluid/fluid_cell.h>
 #include <ifem/monitors/dry_surface.h>
 
 #include <numeric>

@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/coupling/moving_facets.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/seepage.h>
 
 namespace ifem {

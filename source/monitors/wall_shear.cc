@@ -1,4 +1,4 @@
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/surface_probes.h>
 #include <ifem/monitors/wall_shear.h>
 

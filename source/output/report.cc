@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
-#include <ifem/fluid/flat_cells.h>
+#include <ifem/domain/flat_cells.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/table.h>

@@ -1,5 +1,5 @@
 #include <ifem/base/assertions.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/system/constraints.h>
 
 #include <deal.II/lac/trilinos_vector.h>

@@ -1,6 +1,6 @@
 #include <ifem/base/assertions.h>
 #include <ifem/bodies/meshed_body.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/input/mesh.h>
 #include <ifem/system/field_views.h>
 

@@ -1,4 +1,4 @@
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/system/prescribed_flow.h>
 
 #include <deal.II/lac/trilinos_vector.h>

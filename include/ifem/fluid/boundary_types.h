@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/boundary_condition.h>
+#include <ifem/domain/boundary_condition.h>
 #include <ifem/input/section.h>
 
 namespace ifem {

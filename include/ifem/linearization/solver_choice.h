@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/flat_cells.h>
+#include <ifem/domain/flat_cells.h>
 #include <ifem/solvers/condensed_solver.h>
 #include <ifem/system/discretization.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/body.h>
-#include <ifem/fluid/inlet.h>
+#include <ifem/domain/inlet.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
 #include <ifem/geometry/rank_boxes.h>

@@ -4,7 +4,7 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/coupling/volume/point_coupling.h>
 #include <ifem/coupling/volume/solid_points.h>
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 
 namespace ifem {
 

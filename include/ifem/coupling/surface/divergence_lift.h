@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 
 namespace ifem {
 

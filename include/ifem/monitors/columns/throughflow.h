@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/fluid_cell.h>
+#include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/monitor.h>
 #include <ifem/system/configuration.h>
 #include <ifem/system/measures.h>

@@ -1,5 +1,5 @@
-#include <ifem/fluid/boundary_nodes.h>
-#include <ifem/fluid/inlet.h>
+#include <ifem/domain/boundary_nodes.h>
+#include <ifem/domain/inlet.h>
 
 #include <set>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/fluid/boundary_condition.h>
-#include <ifem/fluid/fluid_space.h>
+#include <ifem/domain/boundary_condition.h>
+#include <ifem/domain/fluid_space.h>
 
 namespace ifem {
 

@@ -1,4 +1,4 @@
-#include <ifem/fluid/duct_flow.h>
+#include <ifem/domain/duct_flow.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/full_matrix.h>

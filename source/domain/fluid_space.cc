@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
-#include <ifem/fluid/conforming_cells.h>
-#include <ifem/fluid/fluid_space.h>
-#include <ifem/fluid/periodic_pairs.h>
+#include <ifem/domain/conforming_cells.h>
+#include <ifem/domain/fluid_space.h>
+#include <ifem/domain/periodic_pairs.h>
 #include <ifem/input/mesh.h>
 
 #include <deal.II/base/partitioner.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/base/unknowns.h>
-#include <ifem/fluid/fluid_space.h>
+#include <ifem/domain/fluid_space.h>
 #include <ifem/physics/fluid.h>
 #include <ifem/physics/formulas.h>
 

@@ -4,7 +4,7 @@
 #include <ifem/base/compatibility.h>
 #include <ifem/base/linear_constraint.h>
 #include <ifem/base/parallel.h>
-#include <ifem/fluid/pressure_basis.h>
+#include <ifem/domain/pressure_basis.h>
 #include <ifem/geometry/band.h>
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/periods.h>

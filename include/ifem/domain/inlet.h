@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/boundary_nodes.h>
+#include <ifem/domain/boundary_nodes.h>
 
 namespace ifem {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/fluid/fluid_space.h>
+#include <ifem/domain/fluid_space.h>
 
 namespace ifem {
 

@@ -1,4 +1,4 @@
-#include <ifem/fluid/periodic_pairs.h>
+#include <ifem/domain/periodic_pairs.h>
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_tools.h>

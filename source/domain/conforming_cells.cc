@@ -1,4 +1,4 @@
-#include <ifem/fluid/conforming_cells.h>
+#include <ifem/domain/conforming_cells.h>
 
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/la_parallel_vector.h>

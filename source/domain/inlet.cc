@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
-#include <ifem/fluid/duct_flow.h>
-#include <ifem/fluid/inlet.h>
+#include <ifem/domain/duct_flow.h>
+#include <ifem/domain/inlet.h>
 #include <ifem/geometry/tabulate.h>
 
 #include <deal.II/base/partitioner.h>

@@ -1,6 +1,6 @@
+#include <ifem/core/cell_records.h>
 #include <ifem/monitors/time_averages.h>
 #include <ifem/monitors/wall_shear.h>
-#include <ifem/system/cell_records.h>
 
 namespace ifem {
 

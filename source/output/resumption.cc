@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
+#include <ifem/core/discretization.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/table.h>
 #include <ifem/output/resumption.h>
-#include <ifem/system/discretization.h>
 
 #include <random>
 

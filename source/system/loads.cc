@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
+#include <ifem/core/discretization.h>
+#include <ifem/core/load_points.h>
 #include <ifem/input/vantage_points.h>
-#include <ifem/system/discretization.h>
-#include <ifem/system/load_points.h>
 #include <ifem/system/loads.h>
 
 namespace ifem {

@@ -1,7 +1,7 @@
 #include "support.h"
 #include <ifem/base/text.h>
+#include <ifem/core/discretization.h>
 #include <ifem/output/checkpoint.h>
-#include <ifem/system/discretization.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/core/term.h>
 #include <ifem/input/section.h>
-#include <ifem/system/term.h>
 
 namespace ifem {
 

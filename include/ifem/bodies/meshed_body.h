@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/solid_space.h>
-#include <ifem/system/discretization.h>
+#include <ifem/core/discretization.h>
 
 namespace ifem {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <ifem/base/unknowns.h>
+#include <ifem/core/measures.h>
 #include <ifem/input/case.h>
-#include <ifem/system/measures.h>
 
 #include <map>
 

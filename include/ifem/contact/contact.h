@@ -1,8 +1,8 @@
 #pragma once
 
 #include <ifem/contact/search.h>
+#include <ifem/core/term.h>
 #include <ifem/physics/contact.h>
-#include <ifem/system/term.h>
 
 namespace ifem {
 

@@ -2,7 +2,7 @@
 
 #include <ifem/contact/neighborhoods.h>
 #include <ifem/contact/walls.h>
-#include <ifem/system/configuration.h>
+#include <ifem/core/configuration.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/contact/obstacle.h>
-#include <ifem/system/discretization.h>
+#include <ifem/core/discretization.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/base/assertions.h>
-#include <ifem/system/configuration.h>
+#include <ifem/core/configuration.h>
 
 #include <boost/container/small_vector.hpp>
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ifem/core/discretization.h>
 #include <ifem/domain/flat_cells.h>
 #include <ifem/solvers/condensed_solver.h>
-#include <ifem/system/discretization.h>
 
 namespace ifem {
 

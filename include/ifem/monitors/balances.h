@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/system/measures.h>
+#include <ifem/core/measures.h>
 
 #include <numeric>
 #include <vector>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <ifem/base/profile.h>
+#include <ifem/core/discretization.h>
 #include <ifem/monitors/monitor.h>
-#include <ifem/system/discretization.h>
 
 namespace ifem {
 

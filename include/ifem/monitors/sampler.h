@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/core/configuration.h>
 #include <ifem/domain/fluid_cell.h>
-#include <ifem/system/configuration.h>
 
 namespace ifem {
 

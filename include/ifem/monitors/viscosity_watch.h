@@ -1,8 +1,8 @@
 #pragma once
 
 #include <ifem/base/text.h>
-#include <ifem/system/configuration.h>
-#include <ifem/system/measures.h>
+#include <ifem/core/configuration.h>
+#include <ifem/core/measures.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/system/configuration.h>
-#include <ifem/system/measures.h>
+#include <ifem/core/configuration.h>
+#include <ifem/core/measures.h>
 
 namespace ifem {
 

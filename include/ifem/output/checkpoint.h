@@ -1,10 +1,10 @@
 #pragma once
 
+#include <ifem/core/snapshot.h>
 #include <ifem/monitors/balances.h>
 #include <ifem/monitors/stored_averages.h>
 #include <ifem/output/folder.h>
 #include <ifem/solvers/counts.h>
-#include <ifem/system/snapshot.h>
 
 #include <optional>
 

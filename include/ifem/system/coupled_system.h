@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ifem/core/term.h>
 #include <ifem/system/constraints.h>
 #include <ifem/system/error_norms.h>
-#include <ifem/system/term.h>
 
 namespace ifem {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/system/configuration.h>
+#include <ifem/core/configuration.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/mapping.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/system/discretization.h>
+#include <ifem/core/discretization.h>
 
 namespace ifem {
 

@@ -2,7 +2,7 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/elastic/enclosure.h>
 #include <ifem/bodies/facets.h>
-#include <ifem/system/load_points.h>
+#include <ifem/core/load_points.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/membrane/membrane_body.h>
+#include <ifem/core/load_points.h>
 #include <ifem/geometry/cuts/overlap.h>
-#include <ifem/system/load_points.h>
 
 namespace ifem {
 

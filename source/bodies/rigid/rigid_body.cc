@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/rigid/rigid_body.h>
+#include <ifem/core/load_points.h>
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/physics/formulas.h>
-#include <ifem/system/load_points.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #include "support.h"
+#include <ifem/core/discretization.h>
 #include <ifem/geometry/cuts/overlap.h>
-#include <ifem/system/discretization.h>
 
 #include <gtest/gtest.h>
 

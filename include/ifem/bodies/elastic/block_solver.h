@@ -2,7 +2,7 @@
 
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/elastic/nodal_solver.h>
-#include <ifem/system/term.h>
+#include <ifem/core/term.h>
 
 namespace ifem {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/system/term.h>
+#include <ifem/core/term.h>
 
 namespace ifem {
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <ifem/bodies/springs.h>
+#include <ifem/core/discretization.h>
 #include <ifem/geometry/surface_shapes.h>
 #include <ifem/input/ids.h>
 #include <ifem/physics/membrane_law.h>
-#include <ifem/system/discretization.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/membrane/membrane_body.h>
-#include <ifem/system/term.h>
+#include <ifem/core/term.h>
 
 namespace ifem {
 

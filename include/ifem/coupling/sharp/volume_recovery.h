@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/system/configuration.h>
+#include <ifem/core/configuration.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/membrane/membrane_body.h>
-#include <ifem/system/configuration.h>
+#include <ifem/core/configuration.h>
 
 namespace ifem {
 

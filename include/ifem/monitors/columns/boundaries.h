@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ifem/core/configuration.h>
 #include <ifem/monitors/balances.h>
 #include <ifem/monitors/monitor.h>
-#include <ifem/system/configuration.h>
 
 namespace ifem {
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <ifem/core/configuration.h>
+#include <ifem/core/measures.h>
 #include <ifem/monitors/monitor.h>
-#include <ifem/system/configuration.h>
-#include <ifem/system/measures.h>
 
 namespace ifem {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/core/measures.h>
 #include <ifem/monitors/monitor.h>
-#include <ifem/system/measures.h>
 
 namespace ifem {
 

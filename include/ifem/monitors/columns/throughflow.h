@@ -1,9 +1,9 @@
 #pragma once
 
+#include <ifem/core/configuration.h>
+#include <ifem/core/measures.h>
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/monitor.h>
-#include <ifem/system/configuration.h>
-#include <ifem/system/measures.h>
 
 namespace ifem {
 

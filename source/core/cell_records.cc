@@ -1,4 +1,4 @@
-#include <ifem/system/cell_records.h>
+#include <ifem/core/cell_records.h>
 
 namespace ifem {
 

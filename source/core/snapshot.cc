@@ -1,5 +1,5 @@
-#include <ifem/system/cell_records.h>
-#include <ifem/system/snapshot.h>
+#include <ifem/core/cell_records.h>
+#include <ifem/core/snapshot.h>
 
 #include <numeric>
 

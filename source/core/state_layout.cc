@@ -1,5 +1,5 @@
 #include <ifem/base/assertions.h>
-#include <ifem/system/state_layout.h>
+#include <ifem/core/state_layout.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/trilinos_vector.h>

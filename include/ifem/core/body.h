@@ -3,10 +3,10 @@
 #include <ifem/base/parallel.h>
 #include <ifem/base/row.h>
 #include <ifem/base/unknowns.h>
+#include <ifem/core/layout_plan.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/surface.h>
 #include <ifem/input/case.h>
-#include <ifem/system/layout_plan.h>
 
 #include <functional>
 

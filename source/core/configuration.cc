@@ -1,7 +1,7 @@
 #include <ifem/base/assertions.h>
+#include <ifem/core/configuration.h>
 #include <ifem/coupling/formulation.h>
 #include <ifem/physics/formulas.h>
-#include <ifem/system/configuration.h>
 
 namespace ifem {
 

@@ -1,5 +1,5 @@
-#include <ifem/system/discretization.h>
-#include <ifem/system/holdings.h>
+#include <ifem/core/discretization.h>
+#include <ifem/core/holdings.h>
 
 #include <numeric>
 

@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/kinds.h>
 #include <ifem/contact/dry_faces.h>
+#include <ifem/core/discretization.h>
 #include <ifem/fluid/boundary_types.h>
-#include <ifem/system/discretization.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <ifem/bodies/body.h>
-#include <ifem/system/state_layout.h>
+#include <ifem/core/body.h>
+#include <ifem/core/state_layout.h>
 
 namespace ifem {
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <ifem/bodies/body.h>
+#include <ifem/core/body.h>
+#include <ifem/core/holdings.h>
 #include <ifem/domain/inlet.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
 #include <ifem/geometry/rank_boxes.h>
-#include <ifem/system/holdings.h>
 
 namespace ifem {
 

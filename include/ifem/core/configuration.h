@@ -2,10 +2,10 @@
 
 #include <ifem/base/assertions.h>
 #include <ifem/base/profile.h>
-#include <ifem/coupling/immersion.h>
+#include <ifem/core/discretization.h>
+#include <ifem/core/immersion.h>
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/physics/viscosity_table.h>
-#include <ifem/system/discretization.h>
 
 namespace ifem {
 

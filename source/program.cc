@@ -1,9 +1,9 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
+#include <ifem/driver/command_line.h>
+#include <ifem/driver/reference.h>
 #include <ifem/immersed_fem.h>
-#include <ifem/input/command_line.h>
 #include <ifem/input/limits.h>
-#include <ifem/input/reference.h>
 #include <ifem/input/section.h>
 #include <ifem/program.h>
 

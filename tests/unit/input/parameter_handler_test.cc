@@ -1,9 +1,9 @@
 // ifem's readers and patterns, against deal.II's own.
 
 #include <ifem/base/text.h>
+#include <ifem/driver/reference.h>
 #include <ifem/input/case.h>
 #include <ifem/input/parameter_tree.h>
-#include <ifem/input/reference.h>
 #include <ifem/input/section.h>
 
 #include <deal.II/base/parameter_handler.h>

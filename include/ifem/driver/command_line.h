@@ -1,6 +1,6 @@
 #pragma once
 
-#include <ifem/input/reference.h>
+#include <ifem/driver/reference.h>
 
 #include <filesystem>
 #include <string>

@@ -1,8 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/contact.h>
+#include <ifem/driver/diagnosis.h>
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/system/culprit.h>
-#include <ifem/system/diagnosis.h>
 
 namespace ifem {
 

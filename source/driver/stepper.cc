@@ -1,11 +1,11 @@
 #include <ifem/base/text.h>
+#include <ifem/driver/diagnosis.h>
+#include <ifem/driver/stepper.h>
 #include <ifem/fluid/inflow_hint.h>
 #include <ifem/linearization/solver_choice.h>
 #include <ifem/monitors/ringing_watch.h>
-#include <ifem/stepper.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/culprit.h>
-#include <ifem/system/diagnosis.h>
 #include <ifem/system/line_search.h>
 
 namespace ifem {

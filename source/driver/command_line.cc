@@ -1,6 +1,6 @@
 #include <ifem/base/errors.h>
 #include <ifem/base/text.h>
-#include <ifem/input/command_line.h>
+#include <ifem/driver/command_line.h>
 
 #include <boost/program_options.hpp>
 

@@ -1,12 +1,12 @@
 #include <ifem/base/deadline.h>
 #include <ifem/base/text.h>
+#include <ifem/driver/recorder.h>
 #include <ifem/input/patterns.h>
 #include <ifem/monitors/ringing_watch.h>
 #include <ifem/output/doubts.h>
 #include <ifem/output/report.h>
 #include <ifem/output/resumption.h>
 #include <ifem/output/summary.h>
-#include <ifem/recorder.h>
 #include <ifem/system/initial_state.h>
 #include <ifem/system/load_balance.h>
 #include <ifem/system/loads.h>

@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
+#include <ifem/driver/reference.h>
 #include <ifem/input/case.h>
-#include <ifem/input/reference.h>
 #include <ifem/input/section.h>
 #include <ifem/physics/material_registry.h>
 #include <ifem/physics/membrane_law.h>

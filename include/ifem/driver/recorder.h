@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/driver/stepper.h>
 #include <ifem/immersed_fem.h>
 #include <ifem/monitors/balance_integrals.h>
 #include <ifem/monitors/defect_watch.h>
@@ -11,7 +12,6 @@
 #include <ifem/output/history.h>
 #include <ifem/output/line_tables.h>
 #include <ifem/output/log.h>
-#include <ifem/stepper.h>
 
 namespace ifem {
 

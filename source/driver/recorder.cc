@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
+#include <ifem/driver/recorder.h>
 #include <ifem/fluid/inflow_hint.h>
 #include <ifem/monitors/stretch_watch.h>
-#include <ifem/recorder.h>
 
 namespace ifem {
 

@@ -1,8 +1,8 @@
 #include <ifem/bodies/rigid/rigid_rest.h>
+#include <ifem/driver/diagnosis.h>
+#include <ifem/driver/stepper.h>
 #include <ifem/linearization/solver_choice.h>
-#include <ifem/stepper.h>
 #include <ifem/system/checks.h>
-#include <ifem/system/diagnosis.h>
 
 #include <boost/scope_exit.hpp>
 

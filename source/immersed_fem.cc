@@ -1,8 +1,8 @@
 #include <ifem/immersed_fem.h>
 #include <ifem/monitors/built_in.h>
-#include <ifem/output/doubts.h>
 #include <ifem/output/report.h>
 #include <ifem/output/resumption.h>
+#include <ifem/output/warnings.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/field_views.h>
 #include <ifem/system/load_balance.h>
@@ -62,8 +62,8 @@ ImmersedFEM<dim>::~ImmersedFEM() = default;
 template <int dim>
 std::vector<std::string> ImmersedFEM<dim>::describe() const {
   std::vector<std::string> lines = describe_case(*system);
-  for (const std::string &doubt : find_doubts(*system))
-    lines.push_back("Warning: " + doubt);
+  for (const std::string &warning : find_warnings(*system))
+    lines.push_back("Warning: " + warning);
   return lines;
 }
 

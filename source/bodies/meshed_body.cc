@@ -123,15 +123,15 @@ std::vector<std::string> MeshedBody<dim>::describe(const unsigned int n_coupling
 }
 
 template <int dim>
-std::vector<std::string> MeshedBody<dim>::doubts() const {
+std::vector<std::string> MeshedBody<dim>::warnings() const {
   // The paper's soft solids do well with cells of 0.3 fluid cells.
   constexpr double finest_ratio = 0.25;
-  std::vector<std::string> doubts = mesh().warnings();
+  std::vector<std::string> warnings = mesh().warnings();
   if (!this->is_sharp && space.mean_ratio < finest_ratio)
-    doubts.push_back(space.input.mesh.place.name +
-                     ": so fine a mesh is slow, and a stiff solid then acts larger than it is; "
-                     "aim for cells of 1 to 2 fluid cells.");
-  return doubts;
+    warnings.push_back(space.input.mesh.place.name +
+                       ": so fine a mesh is slow, and a stiff solid then acts larger than it is; "
+                       "aim for cells of 1 to 2 fluid cells.");
+  return warnings;
 }
 
 template <int dim>

@@ -96,7 +96,7 @@ void Contact<dim>::shorten_reaches() {
             reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
           if (touches && at.other == at.solid && at.shift.norm() > 0 &&
               unjoined.insert(at.solid).second)
-            doubts.push_back(
+            warnings.push_back(
                 spaces.bodies[at.solid]->input.place.name +
                 ": the solid touches its periodic image at " + to_text(at.x) +
                 ", but is not joined to it, as the nodes of its two ends do not match: "

@@ -3,10 +3,10 @@
 #include <ifem/driver/recorder.h>
 #include <ifem/input/patterns.h>
 #include <ifem/monitors/ringing_watch.h>
-#include <ifem/output/doubts.h>
 #include <ifem/output/report.h>
 #include <ifem/output/resumption.h>
 #include <ifem/output/summary.h>
+#include <ifem/output/warnings.h>
 #include <ifem/system/initial_state.h>
 #include <ifem/system/load_balance.h>
 #include <ifem/system/loads.h>
@@ -37,7 +37,7 @@ public:
         recorder(study, folder, log) {}
 
   Outcome execute() {
-    std::vector<std::string> notes, warnings = find_doubts(system());
+    std::vector<std::string> notes, warnings = find_warnings(system());
     warnings.insert(warnings.end(), loads.warnings.begin(), loads.warnings.end());
     std::optional<Checkpoint> stored = options.resume ? checkpoints.read(warnings) : std::nullopt;
     if (stored) {
@@ -245,8 +245,8 @@ private:
     summary.time = input.time.end;
     step_size = 0;
     follow_row(recorder.write_steady_row(summary.time), {summary.time, 0, 0, true});
-    for (const std::string &doubt : find_steady_doubts(system().state))
-      log.warn(doubt, doubt);
+    for (const std::string &warning : find_steady_warnings(system().state))
+      log.warn(warning, warning);
     for (const unsigned int s : stepper->unstable_bodies)
       log.warn(
           "balance of " + input.solids[s].name,

@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/input/meshes/conversion.h>
 #include <ifem/input/meshes/formats.h>
-#include <ifem/input/meshes/mesh_doubts.h>
+#include <ifem/input/meshes/mesh_warnings.h>
 #include <ifem/input/meshes/scanner.h>
 
 #include <deal.II/grid/grid_in.h>
@@ -110,9 +110,9 @@ MeshAnnotations<dim> read_coarse_mesh(const MeshInput<dim> &input,
 
   meshes::report_faults(input.file, input.file_place,
                         [&] { read_file(input, annotations).build(triangulation, annotations); });
-  for (const std::string &doubt :
-       meshes::find_doubts(triangulation, input, !annotations.curved_middles.empty()))
-    annotations.warnings.push_back(doubt);
+  for (const std::string &warning :
+       meshes::find_warnings(triangulation, input, !annotations.curved_middles.empty()))
+    annotations.warnings.push_back(warning);
   const std::string file_name = "'" + input.file.string() + "'";
   for (std::string &warning : annotations.warnings)
     warning = join({input.file_place.name, file_name, warning.append(".")}, ": ");

@@ -19,7 +19,7 @@ bool is_load(const Formula &formula) {
            is("/initial displacement"));
 }
 
-void report_doubts_of_tables(const Section &top) {
+void report_warnings_of_tables(const Section &top) {
   std::map<std::string, std::shared_ptr<const Table>> tables;
   for (const Formula &formula : top.formulas_of_time())
     tables.merge(formula.tables());
@@ -64,7 +64,7 @@ TimeInput read_time(const Section &section) {
 }
 
 void limit_steps(const Section &top, TimeInput &time) {
-  report_doubts_of_tables(top);
+  report_warnings_of_tables(top);
   const std::vector<Formula> &all = top.formulas_of_time();
   std::copy_if(all.begin(), all.end(), std::back_inserter(time.formulas), is_load);
   if (time.maximum_step == 0)

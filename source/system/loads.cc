@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
 #include <ifem/core/load_points.h>
-#include <ifem/input/vantage_points.h>
+#include <ifem/input/sample_points.h>
 #include <ifem/system/loads.h>
 
 namespace ifem {
@@ -11,7 +11,7 @@ namespace {
 /// Offers the points at which the formula acts, and says whether it is the fluid's.
 template <int dim>
 bool consider_fluid(const Discretization<dim> &spaces, const Formula &formula,
-                    VantagePoints &points) {
+                    SamplePoints &points) {
   const FluidSpace<dim> &fluid = spaces.fluid;
   if (is_same(spaces.input.body_force, formula)) {
     for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
@@ -37,7 +37,7 @@ template <int dim>
 std::vector<Tensor<1, 3>> choose_points(const Discretization<dim> &spaces, const Formula &formula) {
   if (!formula.depends_on_position())
     return {Tensor<1, 3>()};
-  VantagePoints points(formula, spaces.input.time.end, spaces.fluid.box.extent().norm());
+  SamplePoints points(formula, spaces.input.time.end, spaces.fluid.box.extent().norm());
   if (!consider_fluid(spaces, formula, points))
     for (const auto &body : spaces.bodies)
       body->offer_points(formula, spaces.ranks, points);

@@ -34,7 +34,7 @@ public:
     return space.node_positions;
   }
   std::vector<std::string> describe(unsigned int n_coupling_points) const override;
-  std::vector<std::string> doubts() const override;
+  std::vector<std::string> warnings() const override;
 
   double size() const override { return std::pow(space.reference_volume, 1. / dim); }
 

@@ -44,7 +44,7 @@ public:
   std::string find_collision(double gap) const;
 
   /// About the solids at the start.
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
 
 private:
   using Scope = typename ContactSearch<dim>::Scope;

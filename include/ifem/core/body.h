@@ -12,7 +12,7 @@
 
 namespace ifem {
 
-class VantagePoints;
+class SamplePoints;
 
 template <int dim>
 struct BodySample {
@@ -119,10 +119,10 @@ public:
   virtual double prescribed_speed(const TimeInput &time) const = 0;
   /// If the formula is one of its own, offers this rank's part of the points at which it acts.
   virtual void offer_points(const Formula &formula, const Ranks &ranks,
-                            VantagePoints &points) const = 0;
+                            SamplePoints &points) const = 0;
   /// Lines for the log, and warnings.
   virtual std::vector<std::string> describe(unsigned int n_coupling_points) const = 0;
-  virtual std::vector<std::string> doubts() const = 0;
+  virtual std::vector<std::string> warnings() const = 0;
   /// Whether only the flow and its weight strain it, and a stress of this size does so by little.
   virtual bool is_stiff_for(double /*stress*/) const { return false; }
 

@@ -3,7 +3,7 @@
 #include <ifem/base/text.h>
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/cell_map.h>
-#include <ifem/input/vantage_points.h>
+#include <ifem/input/sample_points.h>
 
 namespace ifem {
 
@@ -20,7 +20,7 @@ inline bool is_in_section(const Formula &formula, const std::string &path) {
 }
 
 template <int dim>
-void consider_cell(const CellMap<dim> &cell, const BatchRule<dim> &rule, VantagePoints &points) {
+void consider_cell(const CellMap<dim> &cell, const BatchRule<dim> &rule, SamplePoints &points) {
   for (const RuleBatch<dim> &batch : rule) {
     const Frame<dim> frame = cell.frame(batch.shapes);
     for (unsigned int l = 0; l < batch.size; ++l)

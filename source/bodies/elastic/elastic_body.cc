@@ -234,7 +234,7 @@ double ElasticBody<dim>::prescribed_speed(const TimeInput &time) const {
 
 template <int dim>
 void ElasticBody<dim>::offer_points(const Formula &formula, const Ranks &ranks,
-                                    VantagePoints &points) const {
+                                    SamplePoints &points) const {
   bool is_found = false;
   for (const auto &dirichlet : space.dirichlet_nodes)
     if (is_same(dirichlet.boundary->displacement, formula)) {

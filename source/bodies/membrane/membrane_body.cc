@@ -252,7 +252,7 @@ double MembraneBody<dim>::prescribed_speed(const TimeInput &time) const {
 
 template <int dim>
 void MembraneBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*/,
-                                     VantagePoints &points) const {
+                                     SamplePoints &points) const {
   for (const auto &[node, boundary] : dirichlet_nodes)
     if (is_same(boundary->displacement, formula))
       points.consider(mesh.nodes[node]);

@@ -2,7 +2,7 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/joints.h>
 #include <ifem/bodies/membrane/membrane_body.h>
-#include <ifem/bodies/membrane/membrane_doubts.h>
+#include <ifem/bodies/membrane/membrane_warnings.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/surface_patches.h>
 #include <ifem/physics/formulas.h>
@@ -51,15 +51,15 @@ MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Discretizati
         "the membrane is open at " +
         to_text(mesh.nodes[mesh.side_nodes(mesh.edges[0].cell, mesh.edges[0].side)[0]]) +
         ", and so has no Inner viscosity or Inner density");
-  for (std::string &doubt : find_membrane_doubts(*this, whole.fluid))
-    warnings.push_back(std::move(doubt));
+  for (std::string &warning : find_membrane_warnings(*this, whole.fluid))
+    mesh_warnings.push_back(std::move(warning));
 }
 
 template <int dim>
 SurfaceMesh<dim> MembraneBody<dim>::make_mesh(const Discretization<dim> &spaces) {
   const SolidInput<dim> &input = this->input;
   SurfaceInput<dim> source = read_patches(input.mesh, spaces.ranks);
-  warnings = source.warnings;
+  mesh_warnings = source.warnings;
   boundaries.names = source.boundary_names;
   const double memory = available_memory(spaces.ranks);
   const auto cut = [&](const double n) {
@@ -230,9 +230,9 @@ void MembraneBody<dim>::measure(const Discretization<dim> &spaces) {
   // In SI units: about a liquid's number, and far more than the fluid that it moves.
   if (const double fluid = whole.fluid.density;
       fluid > 100 && mass / area > 0.5 * fluid && mass / area > 100 * fluid * size())
-    warnings.push_back(input.density.place().name +
-                       ": a membrane's Density is the mass of a unit of area; multiply its "
-                       "material's by the thickness.");
+    mesh_warnings.push_back(input.density.place().name +
+                            ": a membrane's Density is the mass of a unit of area; multiply its "
+                            "material's by the thickness.");
   speed_per_flux = has_mass ? spaces.speed_per_flux(mass) : 0;
   const SurfaceFrame<dim, Simd> frame(reference_shape(0).tangents(rule[0].shapes));
   is_liquid = this->has_interior && !has_mass && !input.force_density.is_given() &&

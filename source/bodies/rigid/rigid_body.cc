@@ -343,7 +343,7 @@ double RigidBody<dim>::prescribed_speed(const TimeInput &time) const {
 
 template <int dim>
 void RigidBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*/,
-                                  VantagePoints &points) const {
+                                  SamplePoints &points) const {
   if (is_same(this->input.force_density, formula))
     for (const auto &batch : shape.points)
       points.consider(lane(batch.reference, 0));

@@ -30,7 +30,7 @@ void require_rigid_start(const SolidInput<dim> &input, const double ratio) {
 template <int dim>
 RigidShape<dim>::RigidShape(const SolidInput<dim> &input, const Discretization<dim> &spaces) {
   std::optional<Polyhedron<dim>> file;
-  spaces.ranks.template together<InputError>([&] { file = read_surface(input.mesh, doubts); });
+  spaces.ranks.template together<InputError>([&] { file = read_surface(input.mesh, warnings); });
   if (file)
     take_surface(input, spaces, *std::move(file));
   else
@@ -46,7 +46,7 @@ void RigidShape<dim>::take_cells(const SolidInput<dim> &input, const Discretizat
       },
       spaces.input, {}, spaces.ranks);
   require_rigid_start(input, space.initial_volume() / space.reference_volume);
-  doubts = space.mesh().warnings();
+  warnings = space.mesh().warnings();
   fluid_cell_size = *std::min_element(space.fluid_cell_sizes.begin(), space.fluid_cell_sizes.end());
 
   surface = initial_surface(space, make_surface(space, spaces.input.method));
@@ -95,8 +95,8 @@ void RigidShape<dim>::take_surface(const SolidInput<dim> &input, const Discretiz
   constexpr double many_facets = 200;
   if (const double n = surface.facets.size() * std::pow(fluid_cell_size, dim - 1) / area;
       n > many_facets)
-    doubts.push_back(input.mesh.file_place.name + ": the surface has " + to_text(std::round(n)) +
-                     " facets for each fluid cell that it cuts, which is slow; ten are enough.");
+    warnings.push_back(input.mesh.file_place.name + ": the surface has " + to_text(std::round(n)) +
+                       " facets for each fluid cell that it cuts, which is slow; ten are enough.");
 }
 
 /// The body is the signed sum of the cones from one point to its facets.

@@ -45,7 +45,7 @@ public:
   bool is_stiff_for(double stress) const override;
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
-                    VantagePoints &points) const override;
+                    SamplePoints &points) const override;
 
   /// The first of the nodes that are this rank's, and the one after the last.
   std::pair<unsigned int, unsigned int> own_nodes() const;

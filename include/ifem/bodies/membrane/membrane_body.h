@@ -63,9 +63,9 @@ public:
 
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
-                    VantagePoints &points) const override;
+                    SamplePoints &points) const override;
   std::vector<std::string> describe(unsigned int n_coupling_points) const override;
-  std::vector<std::string> doubts() const override { return warnings; }
+  std::vector<std::string> warnings() const override { return mesh_warnings; }
 
   /// The field whose entries begin at `first`, or with `is_rate` its time derivative.
   template <typename Number>
@@ -112,7 +112,7 @@ public:
   std::vector<unsigned int> fields() const;
   bool has_bending() const { return bending_modulus > 0; }
 
-  std::vector<std::string> warnings;
+  std::vector<std::string> mesh_warnings;
   /// The names and numbers of its edges.
   MeshIds boundaries;
   const SurfaceMesh<dim> mesh;

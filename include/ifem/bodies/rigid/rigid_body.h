@@ -110,10 +110,10 @@ public:
   double contact_modulus(const FluidInput<dim> &fluid, double time) const override;
 
   std::vector<std::string> describe(unsigned int n_coupling_points) const override;
-  std::vector<std::string> doubts() const override { return shape.doubts; }
+  std::vector<std::string> warnings() const override { return shape.warnings; }
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
-                    VantagePoints &points) const override;
+                    SamplePoints &points) const override;
 
   /// The prescribed components of V and omega.
   std::vector<std::pair<unsigned int, double>> prescribed_velocities(double time) const;

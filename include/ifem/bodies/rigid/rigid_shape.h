@@ -23,7 +23,7 @@ struct RigidShape {
   std::vector<Tensor<1, dim>> inner_points;
   /// Of the smallest near it.
   double fluid_cell_size = 0;
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
 
 private:
   void take_cells(const SolidInput<dim> &input, const Discretization<dim> &spaces);

@@ -6,7 +6,7 @@ namespace ifem {
 
 /// Returns warnings about a membrane that is valid, but hardly what was meant.
 template <int dim>
-std::vector<std::string> find_membrane_doubts(const MembraneBody<dim> &body,
-                                              const FluidInput<dim> &fluid);
+std::vector<std::string> find_membrane_warnings(const MembraneBody<dim> &body,
+                                                const FluidInput<dim> &fluid);
 
 } // namespace ifem

@@ -10,10 +10,10 @@ namespace ifem {
 /// Each `t` and each table in the formula gets the point at which it can change the value most, by
 /// interval arithmetic over the whole run. So a pulse is found however small the place where it
 /// acts. If the timing may differ from place to place, the outermost points and some others join.
-class VantagePoints {
+class SamplePoints {
 public:
   /// `length` is the size of the domain.
-  VantagePoints(const Formula &formula, double end, double length);
+  SamplePoints(const Formula &formula, double end, double length);
 
   template <int dim>
   void consider(const Tensor<1, dim> &x) {

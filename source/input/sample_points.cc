@@ -1,4 +1,4 @@
-#include <ifem/input/vantage_points.h>
+#include <ifem/input/sample_points.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,7 @@ double jitter(const Tensor<1, 3> &x, const unsigned int series) {
 
 } // namespace
 
-VantagePoints::VantagePoints(const Formula &formula, const double end, const double length)
+SamplePoints::SamplePoints(const Formula &formula, const double end, const double length)
     : expression(formula), length(length), is_separable(expression.is_separable()),
       weights(expression.nodes.size()) {
   expression.set_time({0, end});
@@ -27,7 +27,7 @@ VantagePoints::VantagePoints(const Formula &formula, const double end, const dou
   best.resize(leaves.size() + (is_separable ? 0 : n_outermost + n_scattered));
 }
 
-void VantagePoints::weigh_nodes() {
+void SamplePoints::weigh_nodes() {
   for (const unsigned int root : expression.roots)
     weights[root] = 0;
   for (std::size_t i = weights.size(); i-- > 0;) {
@@ -46,7 +46,7 @@ void VantagePoints::weigh_nodes() {
   }
 }
 
-void VantagePoints::score(const Tensor<1, 3> &point) {
+void SamplePoints::score(const Tensor<1, 3> &point) {
   expression.set_position(point);
   weigh_nodes();
   const Tensor<1, 3> x = point / length;
@@ -71,7 +71,7 @@ void VantagePoints::score(const Tensor<1, 3> &point) {
     offer(jitter(x, i));
 }
 
-std::vector<Tensor<1, 3>> VantagePoints::choose(const Ranks &ranks) const {
+std::vector<Tensor<1, 3>> SamplePoints::choose(const Ranks &ranks) const {
   std::vector<double> own;
   for (const auto &[score, point] : best)
     own.insert(own.end(), {score, point[0], point[1], point[2]});

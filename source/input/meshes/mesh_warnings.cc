@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/geometry/box_tree.h>
-#include <ifem/input/meshes/mesh_doubts.h>
+#include <ifem/input/meshes/mesh_warnings.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -119,32 +119,32 @@ std::optional<Tensor<1, dim>> find_fold(const dealii::Triangulation<dim> &triang
 } // namespace
 
 template <int dim>
-std::vector<std::string> find_doubts(const dealii::Triangulation<dim> &triangulation,
-                                     const MeshInput<dim> &input, const bool is_curved) {
+std::vector<std::string> find_warnings(const dealii::Triangulation<dim> &triangulation,
+                                       const MeshInput<dim> &input, const bool is_curved) {
   const auto place = [&](const Tensor<1, dim> &x) { return to_text(input.placed(x)); };
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
   if (const auto pieces = find_pieces(triangulation); pieces.size() > 1) {
     const auto smallest =
         std::min_element(pieces.begin(), pieces.end(),
                          [](const auto &a, const auto &b) { return a.size() < b.size(); });
-    doubts.push_back("the mesh is in " + std::to_string(pieces.size()) +
-                     " pieces that share no face; the one with the fewest cells has a cell at " +
-                     place(smallest->front()->center()));
+    warnings.push_back("the mesh is in " + std::to_string(pieces.size()) +
+                       " pieces that share no face; the one with the fewest cells has a cell at " +
+                       place(smallest->front()->center()));
   }
   if (const auto centres = find_hidden_faces(triangulation); !centres.empty())
-    doubts.push_back(
+    warnings.push_back(
         "boundary faces coincide or lie within other cells, as at " + place(centres[0]) +
         ", so the mesh is cut there. Make its parts share their nodes: in gmsh with "
         "Coherence or BooleanFragments, in Cubit with 'imprint all' and 'merge all', in "
         "Salome with a Partition");
   if (const auto fold = is_curved ? std::nullopt : find_fold(triangulation))
-    doubts.push_back("the mesh is folded, so that cells overlap, at " + place(*fold));
-  return doubts;
+    warnings.push_back("the mesh is folded, so that cells overlap, at " + place(*fold));
+  return warnings;
 }
 
-template std::vector<std::string> find_doubts(const dealii::Triangulation<2> &,
-                                              const MeshInput<2> &, bool);
-template std::vector<std::string> find_doubts(const dealii::Triangulation<3> &,
-                                              const MeshInput<3> &, bool);
+template std::vector<std::string> find_warnings(const dealii::Triangulation<2> &,
+                                                const MeshInput<2> &, bool);
+template std::vector<std::string> find_warnings(const dealii::Triangulation<3> &,
+                                                const MeshInput<3> &, bool);
 
 } // namespace ifem::meshes

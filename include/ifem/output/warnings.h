@@ -6,10 +6,10 @@ namespace ifem {
 
 /// The warnings about a case that can run, but is hardly what was meant. All ranks get the same.
 template <int dim>
-std::vector<std::string> find_doubts(const CoupledSystem<dim> &system);
+std::vector<std::string> find_warnings(const CoupledSystem<dim> &system);
 
 /// The same for a state that was solved for as steady.
 template <int dim>
-std::vector<std::string> find_steady_doubts(const Configuration<dim> &state);
+std::vector<std::string> find_steady_warnings(const Configuration<dim> &state);
 
 } // namespace ifem

@@ -1,5 +1,5 @@
 #include <ifem/base/text.h>
-#include <ifem/bodies/membrane/membrane_doubts.h>
+#include <ifem/bodies/membrane/membrane_warnings.h>
 
 namespace ifem {
 
@@ -35,12 +35,12 @@ bool is_curved(const Surface<dim> &surface) {
 } // namespace
 
 template <int dim>
-std::vector<std::string> find_membrane_doubts(const MembraneBody<dim> &body,
-                                              const FluidInput<dim> &fluid) {
+std::vector<std::string> find_membrane_warnings(const MembraneBody<dim> &body,
+                                                const FluidInput<dim> &fluid) {
   const SolidInput<dim> &input = body.input;
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
   const auto add = [&](const std::string &text) {
-    doubts.push_back(input.place.name + ": " + text);
+    warnings.push_back(input.place.name + ": " + text);
   };
 
   if (body.has_bending() && body.tension_modulus == 0)
@@ -68,12 +68,12 @@ std::vector<std::string> find_membrane_doubts(const MembraneBody<dim> &body,
     add("the membrane's cells are only " + to_text(std::round(100 * ratio) / 100) +
         " of a fluid cell long. That is slow, and the fluid does not feel their detail; one fluid "
         "cell is fine enough.");
-  return doubts;
+  return warnings;
 }
 
-template std::vector<std::string> find_membrane_doubts(const MembraneBody<2> &,
-                                                       const FluidInput<2> &);
-template std::vector<std::string> find_membrane_doubts(const MembraneBody<3> &,
-                                                       const FluidInput<3> &);
+template std::vector<std::string> find_membrane_warnings(const MembraneBody<2> &,
+                                                         const FluidInput<2> &);
+template std::vector<std::string> find_membrane_warnings(const MembraneBody<3> &,
+                                                         const FluidInput<3> &);
 
 } // namespace ifem

@@ -3,7 +3,7 @@
 #include <ifem/coupling/moving_facets.h>
 #include <ifem/input/mesh.h>
 #include <ifem/monitors/dry_surface.h>
-#include <ifem/output/doubts.h>
+#include <ifem/output/warnings.h>
 #include <ifem/system/prescribed_flow.h>
 
 namespace ifem {
@@ -57,19 +57,19 @@ std::vector<std::string> lost_fluxes(const Discretization<dim> &spaces) {
       if (flows[b].nominal_gross > peaks[b].second.nominal_gross)
         peaks[b] = {time, flows[b]};
   }
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
   for (std::size_t b = 0; b < peaks.size(); ++b)
     // Where as much leaves as enters, the formula is not meant to give a flux.
     if (const auto &[time, flow] = peaks[b];
         std::abs(flow.nominal) > 0.5 * flow.nominal_gross &&
         std::abs(flow.net - flow.nominal) > max_loss * std::abs(flow.nominal))
-      doubts.push_back(
+      warnings.push_back(
           boundaries[b].value.place().name + ": the formula has a flux of " +
           to_text(std::abs(flow.nominal)) +
           (boundaries[b].value.depends_on_time() ? " at t = " + to_text(time) : "") +
           ", but the mesh delivers " + to_text(std::abs(flow.net)) +
           ", as the velocity jumps at a wall or between two nodes; the Type 'flow rate' is exact.");
-  return doubts;
+  return warnings;
 }
 
 /// The continuous pressure is multilinear on the unit cell, which on a curved cell is not linear.
@@ -160,12 +160,12 @@ std::string mostly_outside(const Discretization<dim> &spaces, const Line<dim> &l
 } // namespace
 
 template <int dim>
-std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
+std::vector<std::string> find_warnings(const CoupledSystem<dim> &system) {
   const Configuration<dim> &state = system.state;
   const Discretization<dim> &spaces = state.spaces;
-  std::vector<std::string> doubts = spaces.input.warnings;
+  std::vector<std::string> warnings = spaces.input.warnings;
   const auto add = [&](const std::vector<std::string> &more) {
-    doubts.insert(doubts.end(), more.begin(), more.end());
+    warnings.insert(warnings.end(), more.begin(), more.end());
   };
   add(spaces.fluid.mesh().warnings());
   add(lost_fluxes(spaces));
@@ -179,14 +179,14 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
       // A formula need not be finite where the run does not evaluate it.
     }
     if (text = spaces.ranks.first_text(text); !text.empty())
-      doubts.push_back(text);
+      warnings.push_back(text);
   };
   add_if_any([&] { return folded_cells(spaces); });
   add_if_any([&] { return hydrostatics_on_curved_cells(spaces); });
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     add_if_any([&] { return in_prescribed_flow(state, s); });
     if (spaces.input.solids[s].copy <= 1) {
-      add(spaces.bodies[s]->doubts());
+      add(spaces.bodies[s]->warnings());
       add_if_any([&] { return too_thin(*spaces.bodies[s]); });
       add_if_any([&] { return launched_by_fluid(spaces.input, *spaces.bodies[s]); });
     }
@@ -194,16 +194,16 @@ std::vector<std::string> find_doubts(const CoupledSystem<dim> &system) {
   for (const Line<dim> &line : spaces.input.lines)
     add_if_any([&] { return mostly_outside(spaces, line); });
   if (system.contact != nullptr)
-    add(system.contact->doubts);
-  return doubts;
+    add(system.contact->warnings);
+  return warnings;
 }
 
 /// Round a body that leaves its place, the flow is steady only without inertia.
 template <int dim>
-std::vector<std::string> find_steady_doubts(const Configuration<dim> &state) {
+std::vector<std::string> find_steady_warnings(const Configuration<dim> &state) {
   constexpr double max_reynolds = 0.1;
   const Discretization<dim> &spaces = state.spaces;
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
     if (!body.is_sharp)
@@ -222,17 +222,17 @@ std::vector<std::string> find_steady_doubts(const Configuration<dim> &state) {
                             state.pure_fluid.viscosity;
     // The facets of a round body that merely turns move across themselves a little.
     if (reynolds > max_reynolds && sums[0] > 0.1 * sums[1])
-      doubts.push_back(
+      warnings.push_back(
           body.input.place.name +
           ": the solid's surface moves across itself at a Reynolds number of " + to_text(reynolds) +
           ", so the flow round it is not steady; this result lacks the inertia of that change.");
   }
-  return doubts;
+  return warnings;
 }
 
-template std::vector<std::string> find_steady_doubts(const Configuration<2> &);
-template std::vector<std::string> find_steady_doubts(const Configuration<3> &);
-template std::vector<std::string> find_doubts(const CoupledSystem<2> &);
-template std::vector<std::string> find_doubts(const CoupledSystem<3> &);
+template std::vector<std::string> find_steady_warnings(const Configuration<2> &);
+template std::vector<std::string> find_steady_warnings(const Configuration<3> &);
+template std::vector<std::string> find_warnings(const CoupledSystem<2> &);
+template std::vector<std::string> find_warnings(const CoupledSystem<3> &);
 
 } // namespace ifem

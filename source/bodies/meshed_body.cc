@@ -37,14 +37,15 @@ bool MeshedBody<dim>::contains(const Unknowns<Simd> &state,
                                const std::vector<Tensor<1, dim>> &vertices,
                                const Tensor<1, dim> &x) const {
   if (!this->is_large && !this->is_joined())
-    return encloses<dim>(this->held.facets, vertices, x);
-  return std::any_of(this->held.cells.begin(), this->held.cells.end(), [&](const unsigned int c) {
-    if (!this->box(state.y, c).contains(x))
-      return false;
-    const Tensor<1, dim> unit = lane(current_cell(state, c).invert(Tensor<1, dim, Simd>(x)), 0);
-    return std::all_of(&unit[0], &unit[0] + dim,
-                       [](const double part) { return std::abs(part - 0.5) < 0.5 + 1e-6; });
-  });
+    return encloses<dim>(this->relevant.facets, vertices, x);
+  return std::any_of(
+      this->relevant.cells.begin(), this->relevant.cells.end(), [&](const unsigned int c) {
+        if (!this->box(state.y, c).contains(x))
+          return false;
+        const Tensor<1, dim> unit = lane(current_cell(state, c).invert(Tensor<1, dim, Simd>(x)), 0);
+        return std::all_of(&unit[0], &unit[0] + dim,
+                           [](const double part) { return std::abs(part - 0.5) < 0.5 + 1e-6; });
+      });
 }
 
 template <int dim>
@@ -53,7 +54,7 @@ typename Body<dim>::Follower MeshedBody<dim>::follower(const Tensor<1, dim> &ref
   if (!location)
     return {};
   return [this, place = *location](const Unknowns<Simd> &state) {
-    if (!this->own.has(place.cell))
+    if (!this->owned.has(place.cell))
       return Tensor<1, dim>();
     return lane(motion(state, place.cell, {this->degree, Tensor<1, dim, Simd>(place.reference)})[0],
                 0) -
@@ -65,7 +66,7 @@ template <int dim>
 typename Body<dim>::Finder MeshedBody<dim>::finder(const Unknowns<Simd> &state,
                                                    const double time) const {
   const auto cells = std::make_shared<std::vector<CellMap<dim>>>();
-  for (const unsigned int c : this->held.cells)
+  for (const unsigned int c : this->relevant.cells)
     cells->push_back(current_cell(state, c));
   return [this, state, time, cells,
           locator = CellLocator<dim>(*cells)](const Tensor<1, dim, Simd> &places) {
@@ -75,7 +76,7 @@ typename Body<dim>::Finder MeshedBody<dim>::finder(const Unknowns<Simd> &state,
     for (unsigned int l = 0; l < n_lanes; ++l)
       if (found[0].distance[l] == 0)
         samples[l] = sample(state, time,
-                            {this->held.cells[static_cast<unsigned int>(found[0].cell[l])],
+                            {this->relevant.cells[static_cast<unsigned int>(found[0].cell[l])],
                              lane(found[0].reference, l)});
     return samples;
   };
@@ -86,7 +87,7 @@ std::vector<BodySample<dim>> MeshedBody<dim>::node_samples(const Unknowns<Simd> 
                                                            const double time) const {
   std::vector<BodySample<dim>> samples;
   const BatchRule<dim> nodes = node_rule<dim>(this->degree);
-  for (const unsigned int c : this->own.cells)
+  for (const unsigned int c : this->owned.cells)
     for (const RuleBatch<dim> &batch : nodes)
       for (unsigned int l = 0; l < batch.size; ++l)
         samples.push_back(sample(state, time, {c, lane(batch.shapes.reference, l)}));

@@ -102,7 +102,7 @@ private:
     if (!body.has_interior || !boxes[s].contains(x))
       return false;
     return body.is_joined()
-               ? !body.held.is_empty() && body.contains(state.unknowns(), state.vertices[s], x)
+               ? !body.relevant.is_empty() && body.contains(state.unknowns(), state.vertices[s], x)
                : encloses<dim>(body.surface.facets, state.vertices[s], x);
   }
 

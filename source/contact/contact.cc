@@ -128,8 +128,8 @@ void Contact<dim>::prepare_step(const Unknowns<Simd> &start,
                                 std::map<std::string, std::string> & /*notes*/) {
   for (unsigned int s = 0; s < earlier.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
-    earlier[s].assign(body.held.is_empty() ? 0 : state.vertices[s].size(), std::nullopt);
-    for (const unsigned int v : body.held.vertices) {
+    earlier[s].assign(body.relevant.is_empty() ? 0 : state.vertices[s].size(), std::nullopt);
+    for (const unsigned int v : body.relevant.vertices) {
       Tensor<1, dim> &x = earlier[s][v].emplace(body.surface.reference_positions[v]);
       for (int d = 0; d < dim; ++d)
         x[d] += start.y[body.surface_index + dim * v + d];
@@ -292,7 +292,7 @@ void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures
   LocalVector loads = spaces.layout().make_local();
   add_terms(state.unknowns(), loads);
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    for (const unsigned int v : spaces.bodies[s]->held.vertices) {
+    for (const unsigned int v : spaces.bodies[s]->relevant.vertices) {
       BodyMeasures<dim> &body = measures.bodies[s];
       Tensor<1, dim> load;
       std::copy_n(&loads[spaces.bodies[s]->load_index + dim * v], dim, &load[0]);
@@ -340,7 +340,7 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
   const double touching =
       spaces.input.method.contact_tolerance * spaces.bodies[solid]->fluid_cell_size;
   std::vector<bool> result(properties[solid].size());
-  for (const unsigned int v : spaces.bodies[solid]->held.vertices)
+  for (const unsigned int v : spaces.bodies[solid]->relevant.vertices)
     if (spaces.bodies[solid]->surface.is_dry[v]) {
       const auto feature = search.walls.nearest(
           spaces.fluid.periods.wrapped(state.vertices[solid][v]), search.radius(solid));

@@ -14,14 +14,14 @@ ContactSearch<dim>::solids_in(const Scope scope) const {
   std::vector<unsigned int> solids;
   std::vector<Box<dim>> boxes;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    const std::vector<unsigned int> &held = spaces.bodies[s]->held.vertices;
-    const std::size_t n = scope == Scope::all ? state.vertices[s].size() : held.size();
+    const std::vector<unsigned int> &relevant = spaces.bodies[s]->relevant.vertices;
+    const std::size_t n = scope == Scope::all ? state.vertices[s].size() : relevant.size();
     if (n == 0)
       continue;
     solids.push_back(s);
     Box<dim> &box = boxes.emplace_back();
     for (std::size_t i = 0; i < n; ++i)
-      box.include(state.vertices[s][scope == Scope::all ? i : held[i]]);
+      box.include(state.vertices[s][scope == Scope::all ? i : relevant[i]]);
   }
   return {solids, boxes};
 }
@@ -29,7 +29,7 @@ ContactSearch<dim>::solids_in(const Scope scope) const {
 template <int dim>
 const std::vector<Facet<dim>> &ContactSearch<dim>::facets_of(const unsigned int s,
                                                              const Scope scope) const {
-  return scope == Scope::all ? spaces.bodies[s]->surface.facets : spaces.bodies[s]->held.facets;
+  return scope == Scope::all ? spaces.bodies[s]->surface.facets : spaces.bodies[s]->relevant.facets;
 }
 
 template <int dim>
@@ -65,7 +65,7 @@ void ContactSearch<dim>::visit_vertices(const Scope scope, Encounter<dim> encoun
   const Body<dim> &body = *spaces.bodies[encounter.solid];
   const std::vector<Tensor<1, dim>> &vertices = state.vertices[encounter.solid];
   const std::vector<unsigned int> &own =
-      (encounter.other == encounter.wall ? body.own : body.held).vertices;
+      (encounter.other == encounter.wall ? body.owned : body.relevant).vertices;
   for (std::size_t i = 0; i < (scope == Scope::all ? vertices.size() : own.size()); ++i) {
     encounter.vertex = scope == Scope::all ? i : own[i];
     encounter.x = vertices[encounter.vertex] + encounter.shift;

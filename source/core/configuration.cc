@@ -60,7 +60,7 @@ template <int dim>
 void Configuration<dim>::place_vertices() {
   for (unsigned int s = 0; s < vertices.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
-    for (const unsigned int v : body.held.vertices)
+    for (const unsigned int v : body.relevant.vertices)
       for (int d = 0; d < dim; ++d)
         vertices[s][v][d] =
             body.surface.reference_positions[v][d] + y[body.surface_index + dim * v + d];
@@ -68,9 +68,9 @@ void Configuration<dim>::place_vertices() {
 }
 
 template <int dim>
-Box<dim> Configuration<dim>::held_box(const unsigned int s) const {
+Box<dim> Configuration<dim>::relevant_box(const unsigned int s) const {
   Box<dim> box;
-  for (const unsigned int c : spaces.bodies[s]->held.cells)
+  for (const unsigned int c : spaces.bodies[s]->relevant.cells)
     box.include(spaces.bodies[s]->box(y.data(), c));
   return box;
 }
@@ -79,9 +79,9 @@ template <int dim>
 bool Configuration<dim>::is_inside(const unsigned int s, const Tensor<1, dim> &x) const {
   const Body<dim> &body = *spaces.bodies[s];
   const Periods<dim> &periods = spaces.fluid.periods;
-  if (body.held.is_empty() || !body.has_interior)
+  if (body.relevant.is_empty() || !body.has_interior)
     return false;
-  const auto shifts = periods.shifts({x, x}, periods.is_periodic() ? held_box(s) : Box<dim>());
+  const auto shifts = periods.shifts({x, x}, periods.is_periodic() ? relevant_box(s) : Box<dim>());
   return std::any_of(shifts.begin(), shifts.end(), [&](const Tensor<1, dim> &shift) {
     return body.contains(unknowns(), vertices[s], x + shift);
   });
@@ -114,8 +114,9 @@ Background<dim> Configuration<dim>::background(const Body<dim> &body) const {
 template <int dim>
 Overlap<dim> Configuration<dim>::find_overlap(const unsigned int s) const {
   const Body<dim> &body = *spaces.bodies[s];
-  const Filling<dim> filling{held_box(s), [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
-  return compute_overlap<dim>(background(body), body.held.facets, vertices[s], &filling);
+  const Filling<dim> filling{relevant_box(s),
+                             [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
+  return compute_overlap<dim>(background(body), body.relevant.facets, vertices[s], &filling);
 }
 
 template <int dim>
@@ -131,7 +132,7 @@ void Configuration<dim>::find_overlaps() {
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
     overlaps[s] = {};
-    if (!body.held.is_empty() && body.has_interior &&
+    if (!body.relevant.is_empty() && body.has_interior &&
         (wanted == Overlaps::all || immersions[s].changes_medium()))
       overlaps[s] = find_overlap(s);
     for (const OverlappedCell &part : overlaps[s].cells) {

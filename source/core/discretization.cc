@@ -45,7 +45,7 @@ Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1
                                           const LocalVector &rates) const {
   double cells_a_time = 0;
   for (const auto &body : bodies)
-    for (const unsigned int v : body->own.vertices)
+    for (const unsigned int v : body->owned.vertices)
       for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
         cells_a_time = std::max(cells_a_time,
                                 std::abs(rates[body->surface_index + i]) / body->fluid_cell_size);
@@ -53,7 +53,7 @@ Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1
   Band<dim> result{{}, input.adaptive_levels, input.method.band_width};
   const double lead_time = cells_a_time > 0 ? result.lead() / cells_a_time : 0;
   for (unsigned int s = 0; s < bodies.size(); ++s)
-    for (const unsigned int v : bodies[s]->own.vertices) {
+    for (const unsigned int v : bodies[s]->owned.vertices) {
       Tensor<1, dim> x = vertices[s][v];
       for (int d = 0; d < dim; ++d)
         x[d] += lead_time * rates[bodies[s]->surface_index + dim * v + d];
@@ -73,7 +73,7 @@ bool Discretization<dim>::needs_new_band(
     return false;
   bool has_left = false;
   for (unsigned int s = 0; s < bodies.size(); ++s)
-    for (const unsigned int v : bodies[s]->own.vertices) {
+    for (const unsigned int v : bodies[s]->owned.vertices) {
       const Box<dim> point(vertices[s][v], vertices[s][v]);
       for (const Tensor<1, dim> &shift : fluid.periods.shifts(point, fluid.box))
         has_left = has_left || !band_with_margin.meets(point.moved(shift));
@@ -90,7 +90,7 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
     pressure_level_is_free = pressure_level_is_free && !solid.compressible;
   }
   mark_dry_faces(*this);
-  deal_out(bodies, ranks);
+  partition_bodies(bodies, ranks);
   const double n_open_faces = std::count_if(
       fluid.boundary_faces.begin(), fluid.boundary_faces.end(),
       [&](const auto &face) { return input.fluid.boundaries[face.boundary].is_open(); });
@@ -137,13 +137,13 @@ void Discretization<dim>::make_layout() {
   blocks = std::move(plan.blocks);
   state_layout = std::make_unique<StateLayout>(ranks, fluid.partitioner, owners,
                                                plan.next - shared_end, std::move(plan.constraints));
-  holdings = std::make_unique<Holdings<dim>>(*this, *state_layout);
+  distribution = std::make_unique<BodyDistribution<dim>>(*this, *state_layout);
 }
 
 template <int dim>
 void Discretization<dim>::expand_state(const Vector &state, LocalVector &local) const {
   layout().expand(state, local);
-  if (holdings->follow(local))
+  if (distribution->follow(local))
     layout().expand(state, local);
 }
 

@@ -46,11 +46,11 @@ StateLayout::StateLayout(
   for (const LinearConstraint &constraint : constrained)
     if (const auto position = owned_position(constraint.index))
       unused.push_back(*position);
-  hold({}, {});
+  set_relevant({}, {});
 }
 
-void StateLayout::hold(const std::vector<unsigned int> &indices,
-                       std::vector<LinearConstraint> derived) {
+void StateLayout::set_relevant(const std::vector<unsigned int> &indices,
+                               std::vector<LinearConstraint> derived) {
   constrained.resize(n_lasting);
   std::move(derived.begin(), derived.end(), std::back_inserter(constrained));
   IFEM_ASSERT(has_ordered_constraints());
@@ -66,21 +66,21 @@ void StateLayout::hold(const std::vector<unsigned int> &indices,
     exchange->rows.emplace_back(constraint.index, exchange->masters.size());
   }
 
-  std::vector<bool> is_held(shared_end());
+  std::vector<bool> is_relevant(shared_end());
   for (const unsigned int i : indices)
-    is_held[i] = true;
+    is_relevant[i] = true;
   constraint_places.assign(shared_end() + n_derived, 0);
   for (std::size_t k = constrained.size(); k > 0; --k) {
     const LinearConstraint &constraint = constrained[k - 1];
     constraint_places[constraint.index] = k;
-    if (k > n_lasting || is_held[constraint.index])
+    if (k > n_lasting || is_relevant[constraint.index])
       for (const auto &master : constraint.masters)
-        is_held[master.first] = true;
+        is_relevant[master.first] = true;
   }
 
   std::vector<std::pair<unsigned int, unsigned int>> others;
   for (unsigned int i = 0; i < n_shared; ++i)
-    if (is_held[shared_begin() + i] && !partition.is_own(numbers[i]))
+    if (is_relevant[shared_begin() + i] && !partition.is_own(numbers[i]))
       others.emplace_back(numbers[i], shared_begin() + i);
   std::sort(others.begin(), others.end());
   std::vector<unsigned int> wanted;

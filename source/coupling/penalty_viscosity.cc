@@ -14,7 +14,7 @@ void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> 
   double logarithms = 0, count = 0;
   for (const auto &body : spaces.bodies) {
     const std::size_t stride = 1 + body->surface.reference_positions.size() / n_samples;
-    for (const unsigned int v : body->held.vertices) {
+    for (const unsigned int v : body->relevant.vertices) {
       Tensor<1, dim> x = body->surface.reference_positions[v];
       for (int d = 0; d < dim; ++d)
         x[d] += start.y[body->surface_index + dim * v + d];

@@ -82,7 +82,7 @@ bool Stepper<dim>::relax_fluid(const double alpha, const Vector &rhs, const doub
       std::exchange(last_vertices, system.state.vertices);
   bool has_moved = false;
   for (unsigned int s = 0; s < before.size(); ++s)
-    for (const unsigned int v : system.spaces.bodies[s]->own.vertices)
+    for (const unsigned int v : system.spaces.bodies[s]->owned.vertices)
       has_moved = has_moved || (system.spaces.bodies[s]->is_sharp &&
                                 (last_vertices[s][v] - before[s][v]).norm() >
                                     far_in_cells * system.spaces.bodies[s]->fluid_cell_size);

@@ -8,10 +8,10 @@ LargeBody<dim>::LargeBody(const ElasticBody<dim> &body, const double recovery_ra
                           const Ranks &ranks)
     : body(body), recovery_rate(recovery_rate),
       nodes(ranks, body.own_nodes().second - body.own_nodes().first),
-      cells(ranks, body.own.cells.size()) {
+      cells(ranks, body.owned.cells.size()) {
   std::vector<Coupling> among_nodes, from_cells;
   for (const std::vector<unsigned int> &list : body.independent_nodes()) {
-    from_cells.push_back({list, {body.own.cells[among_nodes.size()]}});
+    from_cells.push_back({list, {body.owned.cells[among_nodes.size()]}});
     among_nodes.push_back({list, list});
   }
   for (unsigned int node = nodes.first(); nodes.is_own(node); ++node)

@@ -106,7 +106,7 @@ std::vector<DryFacet<dim>> find_dry_facets(const Configuration<dim> &state, cons
     }
 
   std::vector<DryFacet<dim>> found;
-  for (const Facet<dim> &facet : spaces.bodies[s]->held.facets) {
+  for (const Facet<dim> &facet : spaces.bodies[s]->relevant.facets) {
     const auto corners = corners_of<dim>(facet, state.vertices[s]);
     const Tensor<1, dim> x = center_of<dim>(corners), area = facet_area<dim>(corners);
     if (std::none_of(boxes.begin(), boxes.end(), [&](const auto &box) {
@@ -124,7 +124,7 @@ template <int dim>
 void remove_dry_tractions(const CoupledSystem<dim> &system, Measures<dim> &measures) {
   system.spaces.ranks.template together<FormulaError, RunFailure>([&] {
     for (unsigned int s = 0; s < measures.bodies.size(); ++s)
-      if (!system.spaces.bodies[s]->held.is_empty() && !system.spaces.bodies[s]->is_thin)
+      if (!system.spaces.bodies[s]->relevant.is_empty() && !system.spaces.bodies[s]->is_thin)
         remove_dry_forces(system, s, measures);
   });
 }

@@ -73,7 +73,7 @@ void gather_bodies(const Discretization<dim> &spaces, const bool is_for_all,
   };
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
-    if (!body.held.is_empty())
+    if (!body.relevant.is_empty())
       tell(0, s, false);
     if (body.owner() != ranks.rank())
       continue;
@@ -102,8 +102,8 @@ void gather_bodies(const Discretization<dim> &spaces, const bool is_for_all,
 template <int dim>
 double own_area(const Body<dim> &body, const std::vector<Tensor<1, dim>> &vertices) {
   double sum = 0;
-  for (std::size_t f = 0; f < body.own.facets.size() && !body.is_thin; ++f)
-    sum += facet_area<dim>(corners_of<dim>(body.own.facets[f], vertices)).norm();
+  for (std::size_t f = 0; f < body.owned.facets.size() && !body.is_thin; ++f)
+    sum += facet_area<dim>(corners_of<dim>(body.owned.facets[f], vertices)).norm();
   return sum;
 }
 

@@ -15,7 +15,7 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
     const unsigned int s = occupant.first;
     const Body<dim> &occupier = *state.spaces.bodies[s];
     if (finders.count(s) == 0)
-      finders[s] = {occupier.finder(state.unknowns(), state.time), state.held_box(s)};
+      finders[s] = {occupier.finder(state.unknowns(), state.time), state.relevant_box(s)};
     const auto &[finder, box] = finders[s];
     const Simd before = fields.pressure;
     for (const Tensor<1, dim> &shift : state.spaces.fluid.periods.shifts(cell.map().box(), box)) {

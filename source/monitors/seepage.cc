@@ -101,7 +101,7 @@ void measure_seepage(const Configuration<dim> &state, Measures<dim> &measures) {
     return;
   Seepage<dim> seepage(state);
   for (unsigned int s = 0; s < n; ++s)
-    if (const Body<dim> &body = *spaces.bodies[s]; body.is_thin || body.held.is_empty())
+    if (const Body<dim> &body = *spaces.bodies[s]; body.is_thin || body.relevant.is_empty())
       continue;
     else if (state.immersions[s].changes_medium())
       seepage.add_body(s, state.overlaps[s]);

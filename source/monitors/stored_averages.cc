@@ -75,7 +75,7 @@ private:
 
 template <int dim>
 unsigned int first_own_facet(const Body<dim> &body) {
-  return body.own.is_empty() ? 0 : body.surface.cell_begins[body.own.cells[0]];
+  return body.owned.is_empty() ? 0 : body.surface.cell_begins[body.owned.cells[0]];
 }
 
 /// A facet's record is the body, the facet, the side, and a place. Gives false if they do not fit
@@ -96,7 +96,7 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
   const std::vector<double> received = spaces.ranks.exchange(messages);
   std::size_t n_places = 0;
   for (const auto &body : spaces.bodies)
-    n_places += integrals.facets.emplace_back(n_sides(*body) * body->own.facets.size()).size();
+    n_places += integrals.facets.emplace_back(n_sides(*body) * body->owned.facets.size()).size();
   last.facets = integrals.facets;
   if (received.size() != n_places * records.length)
     return false;
@@ -104,7 +104,7 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
     const auto s = static_cast<std::size_t>(received[k]);
     const Body<dim> &body = *spaces.bodies[s];
     const auto i = static_cast<std::size_t>(received[k + 1] - first_own_facet(body) +
-                                            received[k + 2] * body.own.facets.size());
+                                            received[k + 2] * body.owned.facets.size());
     if (i >= last.facets[s].size())
       return false;
     add_place(1, &received[k + 3], integrals.facets[s][i], last.facets[s][i]);
@@ -142,7 +142,7 @@ StoredAverages TimeAverages<dim>::store(const Discretization<dim> &spaces) const
   for (std::size_t s = 0; s < spaces.bodies.size(); ++s)
     for (std::size_t i = 0; i < last->facets[s].size(); ++i) {
       const Body<dim> &body = *spaces.bodies[s];
-      const std::size_t n_facets = body.own.facets.size();
+      const std::size_t n_facets = body.owned.facets.size();
       for (const std::size_t number : {s, first_own_facet(body) + i % n_facets, i / n_facets})
         numbers.push_back(static_cast<double>(number));
       append_place(integrals.facets[s][i], last->facets[s][i], numbers);

@@ -19,7 +19,7 @@ std::string find_in(const Body<dim> &body, const std::vector<Tensor<1, dim>> &ve
     return 2 * edges[dim - 2];
   };
   std::vector<Tensor<1, dim>> first;
-  for (const Facet<dim> &facet : body.own.facets) {
+  for (const Facet<dim> &facet : body.owned.facets) {
     const double now = length(facet, vertices);
     if (now < max_fluid_cells * body.fluid_cell_size)
       continue;

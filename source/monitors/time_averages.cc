@@ -23,7 +23,7 @@ AveragedFields<dim> sample_fields(const Configuration<dim> &state, const Measure
   for (const Tensor<1, dim> &stress : measures.face_shear)
     fields.faces.push_back({stress, stress.norm()});
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    const std::vector<Facet<dim>> &facets = spaces.bodies[s]->own.facets;
+    const std::vector<Facet<dim>> &facets = spaces.bodies[s]->owned.facets;
     std::vector<Averaged<dim>> &own = fields.facets.emplace_back();
     for (const Tensor<1, dim> &stress : measures.bodies[s].facet_shear)
       own.push_back(

@@ -20,7 +20,7 @@ std::vector<double> pressures_in(const MeshedBody<dim> &body, const Configuratio
   constexpr unsigned int n = SolidSpace<dim>::nodes_per_cell;
   const BatchRule<dim> nodes = node_rule<dim>(body.degree);
   std::vector<std::vector<double>> messages(ranks.size());
-  for (const unsigned int c : body.held.cells) {
+  for (const unsigned int c : body.relevant.cells) {
     const CellMap<dim> cell = body.current_cell(state.unknowns(), c);
     std::vector<double> &message = messages[body.owner(c)];
     message.push_back(c);
@@ -29,10 +29,10 @@ std::vector<double> pressures_in(const MeshedBody<dim> &body, const Configuratio
         message.push_back(sampler.own_pressure(lane(cell.frame(batch.shapes).position, l)));
   }
   const std::vector<double> received = ranks.exchange(messages);
-  std::vector<double> pressures(n * body.own.cells.size());
+  std::vector<double> pressures(n * body.owned.cells.size());
   for (std::size_t k = 0; k < received.size(); k += 1 + n)
     for (unsigned int i = 0; i < n; ++i)
-      pressures[n * (static_cast<unsigned int>(received[k]) - body.own.cells[0]) + i] +=
+      pressures[n * (static_cast<unsigned int>(received[k]) - body.owned.cells[0]) + i] +=
           received[k + 1 + i];
   return pressures;
 }

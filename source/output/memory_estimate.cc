@@ -33,7 +33,7 @@ double surface_bytes(const Configuration<dim> &state, const unsigned int s, cons
 template <int dim>
 double body_bytes(const Body<dim> &body, const double n_points) {
   const double n_cells = body.reference_cells().size();
-  const double own_part = static_cast<double>(body.own.cells.size()) / body.n_cells();
+  const double own_part = static_cast<double>(body.owned.cells.size()) / body.n_cells();
   const double copy = n_cells * (dim == 2 ? 2.5 : 9) * kib +
                       body.surface.reference_positions.size() * (dim == 2 ? 0.7 : 1.2) * kib;
   const double n_unknowns = n_cells * dim * (1 << dim);

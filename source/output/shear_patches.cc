@@ -75,14 +75,14 @@ VtuPatches<dim, dim - 1> body_shear_patches(const ShownState<dim> &shown,
   for (unsigned int s = first; s < end_of_copies(state.spaces, first); ++s) {
     const Body<dim> &body = *bodies[s];
     Box<dim> box;
-    for (const unsigned int v : body.own.vertices)
+    for (const unsigned int v : body.owned.vertices)
       box.include(state.vertices[s][v]);
     const Tensor<1, dim> shift = shift_into_domain(state.spaces, body, box);
     const std::vector<Tensor<1, dim>> &shear = shown.measures.bodies[s].facet_shear;
-    for (std::size_t f = 0; f < body.own.facets.size(); ++f) {
-      const auto corners = corners_of<dim>(body.own.facets[f], state.vertices[s]);
+    for (std::size_t f = 0; f < body.owned.facets.size(); ++f) {
+      const auto corners = corners_of<dim>(body.owned.facets[f], state.vertices[s]);
       std::vector<double> values;
-      for (std::size_t i = f; i < shear.size(); i += body.own.facets.size()) {
+      for (std::size_t i = f; i < shear.size(); i += body.owned.facets.size()) {
         std::optional<Averaged<dim>> mean;
         if (shown.means) {
           mean = shown.means->facets[s][i];

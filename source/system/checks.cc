@@ -96,14 +96,14 @@ template <int dim>
 void require_surfaces_inside(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
   const auto for_each_found = [&](const unsigned int s, const auto &visit) {
-    for (const unsigned int v : spaces.bodies[s]->held.vertices)
+    for (const unsigned int v : spaces.bodies[s]->relevant.vertices)
       if (spaces.find_owned(state.vertices[s][v]))
         visit(v);
   };
   double n_lost = 0;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     if (spaces.bodies[s]->is_sharp || spaces.bodies[s]->is_thin) {
-      n_lost += spaces.bodies[s]->own.vertices.size();
+      n_lost += spaces.bodies[s]->owned.vertices.size();
       for_each_found(s, [&](unsigned int /*vertex*/) { --n_lost; });
     }
   if (spaces.ranks.sum(n_lost) == 0)
@@ -114,7 +114,7 @@ void require_surfaces_inside(const Configuration<dim> &state) {
     for_each_found(s, [&](const unsigned int v) { found[v] = 1; });
     spaces.ranks.sum_in_place(found);
     spaces.ranks.template together<RunFailure>([&] {
-      for (const unsigned int v : body.own.vertices)
+      for (const unsigned int v : body.owned.vertices)
         if ((body.is_sharp || body.is_thin) && found[v] == 0)
           throw RunFailure("the solid '" + body.input.name + "' leaves the fluid's mesh at " +
                            to_text(state.vertices[s][v]) +

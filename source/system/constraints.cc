@@ -106,7 +106,7 @@ void Constraints<dim>::apply_dirichlet(const double *x, const std::optional<doub
       prescribe(index, 0);
   else
     for (const auto &body : spaces.bodies)
-      if (!body->own.is_empty())
+      if (!body->owned.is_empty())
         for (const auto &[index, value] : body->dirichlet_values(*time))
           prescribe(index, value);
 }

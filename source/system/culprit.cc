@@ -43,7 +43,7 @@ Culprit in_block(const Configuration<dim> &state, const Block &block, const unsi
   const std::string field = block.name.substr(block.name.find(' ') + 1);
   std::vector<unsigned int> indices;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    for (const unsigned int c : spaces.bodies[s]->own.cells) {
+    for (const unsigned int c : spaces.bodies[s]->owned.cells) {
       indices.clear();
       spaces.bodies[s]->list_unknowns(c, indices);
       if (std::count(indices.begin(), indices.end(), index) > 0)

@@ -156,7 +156,7 @@ dealii::Vector<double> FieldViews<dim>::body_vector(const unsigned int body,
   // Each dof's value, and then whether this rank has set it.
   std::vector<double> sums(2 * handler.n_dofs());
   for (const auto &cell : handler.active_cell_iterators()) {
-    if (!spaces.bodies[body]->own.has(cell->active_cell_index()))
+    if (!spaces.bodies[body]->owned.has(cell->active_cell_index()))
       continue;
     cell->get_dof_indices(dofs);
     for (unsigned int b = 0; b < rule.size(); ++b) {

@@ -89,7 +89,7 @@ private:
   void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
 
   const ContactSearch<dim> search;
-  /// By solid, the vertices that were held when the step began.
+  /// These are, for each solid, the vertices that were locally relevant when the step began.
   std::vector<std::vector<std::optional<Tensor<1, dim>>>> earlier;
   std::vector<std::vector<Vertex>> properties;
   /// For each solid.

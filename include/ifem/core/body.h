@@ -41,7 +41,7 @@ struct BodyPart {
 /// One immersed body, of any kind: its meshes, and its unknowns with their constraints. To the rest
 /// it shows a surface, whose vertices are combinations of those unknowns, and its fields.
 /// Its equations are in the Term of its kind. It outlives each mesh of the fluid, and every rank
-/// knows its reference shape. See Holdings for which ranks have its state.
+/// knows its reference shape. See BodyDistribution for which ranks have its state.
 template <int dim>
 class Body {
 public:
@@ -142,7 +142,7 @@ public:
   /// is zero on a rank that owns no part of a small body.
   double surface_speed(const Ranks &ranks, const double *state) const {
     double part = 0;
-    for (const unsigned int v : own.vertices)
+    for (const unsigned int v : owned.vertices)
       for (unsigned int i = dim * v; i < dim * (v + 1); ++i)
         part += state[velocity_index + i] * state[velocity_index + i];
     return std::sqrt(sum(ranks, part) / surface.reference_positions.size());
@@ -155,7 +155,7 @@ public:
   std::vector<unsigned int> rank_begins = {0};
   /// What this rank has the equations of, with each vertex on one rank; and what it has the state
   /// of.
-  BodyPart<dim> own, held;
+  BodyPart<dim> owned, relevant;
 
   const SolidInput<dim> &input;
   /// Whether it has a velocity and an inertia of its own, and meets the fluid on its surface alone.

@@ -68,7 +68,7 @@ public:
   bool is_inside(unsigned int body, const Tensor<1, dim> &x) const;
 
   /// Round the part of a body that is held.
-  Box<dim> held_box(unsigned int body) const;
+  Box<dim> relevant_box(unsigned int body) const;
 
   /// Returns the overlap of a body with an interior, whether or not `overlaps` has it.
   Overlap<dim> find_overlap(unsigned int body) const;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <ifem/core/body.h>
-#include <ifem/core/holdings.h>
+#include <ifem/core/body_distribution.h>
 #include <ifem/domain/inlet.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
@@ -78,7 +78,7 @@ public:
   /// StateLayout::expand for a state. It may change what the ranks hold, after which no other
   /// LocalVector has all that they need.
   void expand_state(const Vector &state, LocalVector &local) const;
-  unsigned long n_changes_of_holdings() const { return holdings->n_changes; }
+  unsigned long n_redistributions() const { return distribution->n_changes; }
 
   const Case<dim> &input;
   const Ranks ranks;
@@ -107,7 +107,7 @@ private:
   const BoxTree<dim> band_with_margin;
 
   std::unique_ptr<StateLayout> state_layout;
-  std::unique_ptr<Holdings<dim>> holdings;
+  std::unique_ptr<BodyDistribution<dim>> distribution;
 };
 
 } // namespace ifem

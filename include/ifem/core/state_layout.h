@@ -35,7 +35,8 @@ public:
 
   /// From now on this rank holds these shared unknowns, the derived values that these constraints
   /// make, and all that they are made of.
-  void hold(const std::vector<unsigned int> &indices, std::vector<LinearConstraint> derived);
+  void set_relevant(const std::vector<unsigned int> &indices,
+                    std::vector<LinearConstraint> derived);
 
   Vector make_vector() const;
   LocalVector make_local() const { return LocalVector(shared_end() + n_derived); }

@@ -34,7 +34,7 @@ private:
     const Discretization<dim> &spaces = state.spaces;
     Band<dim> near;
     for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-      for (const unsigned int v : spaces.bodies[s]->held.vertices)
+      for (const unsigned int v : spaces.bodies[s]->relevant.vertices)
         near.points.push_back({spaces.fluid.periods.wrapped(state.vertices[s][v]),
                                spaces.bodies[s]->fluid_cell_size});
     const auto weight = near.weights();

@@ -79,7 +79,7 @@ void ElasticBody<dim>::constrain_vertex(const unsigned int v,
 /// Nodes are numbered as the cells first meet them.
 template <int dim>
 std::pair<unsigned int, unsigned int> ElasticBody<dim>::own_nodes() const {
-  const std::vector<unsigned int> &cells = this->own.cells;
+  const std::vector<unsigned int> &cells = this->owned.cells;
   unsigned int first = 0, end = 0;
   for (unsigned int c = 0; !cells.empty() && c <= cells.back(); ++c) {
     first = c == cells[0] ? end : first;
@@ -95,7 +95,7 @@ std::vector<std::vector<unsigned int>> ElasticBody<dim>::independent_nodes() con
   for (const LinearConstraint &constraint : space.tied_nodes)
     hanging[constraint.index] = &constraint;
   std::vector<std::vector<unsigned int>> lists;
-  for (const unsigned int c : this->own.cells) {
+  for (const unsigned int c : this->owned.cells) {
     std::vector<unsigned int> &list = lists.emplace_back();
     for (const unsigned int node : space.cell_nodes[c])
       if (const auto entry = hanging.find(node); entry == hanging.end())

@@ -101,7 +101,7 @@ public:
     for (const unsigned int s : numbers) {
       const ElasticBody<dim> &body = elastic_body(spaces, s);
       has_condensed_bodies = has_condensed_bodies || !body.is_sharp;
-      const std::vector<unsigned int> &cells = body.own.cells;
+      const std::vector<unsigned int> &cells = body.owned.cells;
       const unsigned int first = cells.empty() ? 0 : cells[0];
       if (!cells.empty() || body.is_large)
         shares.push_back({s,

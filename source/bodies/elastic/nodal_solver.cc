@@ -9,7 +9,7 @@ NodalMatrix assemble_on_nodes(const ElasticBody<dim> &body, const double mass,
   const SolidSpace<dim> &solid = body.space;
   constexpr unsigned int n = SolidSpace<dim>::nodes_per_cell;
   std::vector<std::array<unsigned int, n>> cells;
-  for (const unsigned int c : body.own.cells)
+  for (const unsigned int c : body.owned.cells)
     cells.push_back(solid.cell_nodes[c]);
   NodalMatrix matrix(solid.n_nodes(), cells);
 
@@ -18,7 +18,7 @@ NodalMatrix assemble_on_nodes(const ElasticBody<dim> &body, const double mass,
       mass != 0 ? cell_rule<dim>(solid.degree, dim + 2) : BatchRule<dim>();
   std::vector<Simd> values(n), sums(n * n);
   std::vector<Tensor<1, dim, Simd>> gradients(n);
-  for (const unsigned int c : body.own.cells) {
+  for (const unsigned int c : body.owned.cells) {
     std::fill(sums.begin(), sums.end(), 0.0);
     const auto integrate = [&](const BatchRule<dim> &rule, const double factor,
                                const auto &functions) {

@@ -124,7 +124,7 @@ template <int dim>
 bool MembraneBody<dim>::contains(const Unknowns<Simd> & /*state*/,
                                  const std::vector<Tensor<1, dim>> &vertices,
                                  const Tensor<1, dim> &x) const {
-  return this->has_interior && encloses<dim>(this->held.facets, vertices, x);
+  return this->has_interior && encloses<dim>(this->relevant.facets, vertices, x);
 }
 
 /// That of the nearest point, if it is within a tenth of a cell.
@@ -148,9 +148,9 @@ typename Body<dim>::Follower MembraneBody<dim>::follower(const Tensor<1, dim> &r
     nearest = lane(miss, 0).norm();
     result = [this, c, place = lane(unit, 0)](const Unknowns<Simd> &state) {
       const SurfaceShapes<dim> shapes{Tensor<1, dim - 1, Simd>(place)};
-      return this->own.is_empty() ? Tensor<1, dim>()
-                                  : lane(field(state, c, indices.displacement).value(shapes), 0) -
-                                        this->input.offset;
+      return this->owned.is_empty() ? Tensor<1, dim>()
+                                    : lane(field(state, c, indices.displacement).value(shapes), 0) -
+                                          this->input.offset;
     };
   }
   return result;
@@ -214,7 +214,7 @@ std::vector<BodySample<dim>> MembraneBody<dim>::node_samples(const Unknowns<Simd
                                                              double /*time*/) const {
   std::vector<BodySample<dim>> samples;
   std::array<BodySample<dim>, SurfaceMesh<dim>::nodes_per_cell> at_nodes;
-  for (const unsigned int c : this->own.cells) {
+  for (const unsigned int c : this->owned.cells) {
     for (unsigned int i = 0; i < at_nodes.size(); ++i)
       at_nodes[i] = sample(state, c, i);
     for (const Facet<dim> &places : cell_facets<dim>())

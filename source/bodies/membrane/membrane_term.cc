@@ -16,7 +16,7 @@ public:
   MembraneTerm(const Configuration<dim> &state, const std::vector<unsigned int> &bodies)
       : TermOf<dim, MembraneTerm>(state) {
     for (const unsigned int s : bodies)
-      if (!spaces.bodies[s]->own.is_empty()) {
+      if (!spaces.bodies[s]->owned.is_empty()) {
         numbers.push_back(s);
         membranes.emplace_back(state, membrane_body(spaces, s));
       }

@@ -247,7 +247,7 @@ bool RigidBody<dim>::contains(const Unknowns<Simd> &state,
                               const std::vector<Tensor<1, dim>> &vertices,
                               const Tensor<1, dim> &x) const {
   if (!this->is_joined())
-    return encloses<dim>(this->held.facets, vertices, x);
+    return encloses<dim>(this->relevant.facets, vertices, x);
   // A point on the joint must be in one of the two images.
   const Tensor<1, dim> first = lane(first_places({indices, state}, Tensor<1, dim, Simd>(x)), 0);
   return interior.contains(first + 1e-5 * (interior.box.center() - first));
@@ -260,9 +260,9 @@ typename Body<dim>::Follower RigidBody<dim>::follower(const Tensor<1, dim> &refe
   if (!interior.box.widened(CellLocator<dim>::reach).contains(reference + first))
     return {};
   return [this, reference, first](const Unknowns<Simd> &state) {
-    return this->own.is_empty() ? Tensor<1, dim>()
-                                : first - this->input.offset +
-                                      sample({indices, state}, reference + first).displacement;
+    return this->owned.is_empty() ? Tensor<1, dim>()
+                                  : first - this->input.offset +
+                                        sample({indices, state}, reference + first).displacement;
   };
 }
 
@@ -284,7 +284,7 @@ std::vector<BodySample<dim>> RigidBody<dim>::node_samples(const Unknowns<Simd> &
                                                           double /*time*/) const {
   const RigidState<dim, Simd> now(indices, state);
   std::vector<BodySample<dim>> samples;
-  for (const Facet<dim> &facet : this->own.facets)
+  for (const Facet<dim> &facet : this->owned.facets)
     for (const unsigned int v : facet)
       samples.push_back(sample(now, shape.surface.vertices[v]));
   return samples;

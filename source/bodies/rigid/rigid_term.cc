@@ -54,7 +54,7 @@ public:
   void measure(const Vector &reactions, Measures<dim> &measures) const override {
     for (const unsigned int s : numbers) {
       const RigidBody<dim> &body = rigid_body(s);
-      if (body.own.is_empty())
+      if (body.owned.is_empty())
         continue;
       const RigidState<dim, Simd> now(body.indices, state.unknowns());
       const Tensor<1, dim, Simd> r(body.volume.center() - body.origin);
@@ -103,7 +103,7 @@ public:
         std::sqrt(static_cast<double>(spaces.fluid.n_global_dofs) / numbers.size());
     for (const unsigned int s : numbers) {
       const RigidBody<dim> &body = rigid_body(s);
-      if (body.own.is_empty())
+      if (body.owned.is_empty())
         continue;
       const RigidIndices &indices = body.indices;
       const double size = body.size();
@@ -136,7 +136,7 @@ private:
   template <typename Visit>
   void for_own_bodies(const Visit &visit) const {
     for (const unsigned int s : numbers)
-      if (!spaces.bodies[s]->own.is_empty())
+      if (!spaces.bodies[s]->owned.is_empty())
         visit(rigid_body(s));
   }
 

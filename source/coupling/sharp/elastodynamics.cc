@@ -19,7 +19,8 @@ struct MovingBatch {
 template <int dim>
 struct Dynamics {
   Dynamics(const ElasticBody<dim> &body, const unsigned int number)
-      : body(body), number(number), first(body.own.cells.front()), last(body.own.cells.back() + 1) {
+      : body(body), number(number), first(body.owned.cells.front()),
+        last(body.owned.cells.back() + 1) {
     const SolidSpace<dim> &solid = body.space;
     if (body.has_pressure_field() && is_enclosed(solid, body.surface))
       pin = solid.cells[0].volume() /
@@ -161,7 +162,7 @@ public:
       : TermOf<dim, Elastodynamics>(state) {
     for (const unsigned int s : bodies)
       if (const auto *body = dynamic_cast<const ElasticBody<dim> *>(spaces.bodies[s].get());
-          body != nullptr && !body->own.is_empty())
+          body != nullptr && !body->owned.is_empty())
         parts.emplace_back(*body, s);
   }
 

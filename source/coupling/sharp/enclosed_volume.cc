@@ -19,7 +19,7 @@ public:
       if (body.owner() == spaces.ranks.rank())
         output[row] += unknowns.linear_value(row);
       output[row] -= result_of(
-          SurfaceIntegrals<dim, Number>(state, unknowns, body, body.own.facets).volume)[0];
+          SurfaceIntegrals<dim, Number>(state, unknowns, body, body.owned.facets).volume)[0];
     });
   }
 
@@ -34,7 +34,7 @@ public:
       if (body.owner() == spaces.ranks.rank())
         visit(row, row, 1);
       std::vector<Tensor<1, dim>> gradient(state.vertices[s].size());
-      for (const Facet<dim> &facet : body.own.facets)
+      for (const Facet<dim> &facet : body.owned.facets)
         for (const unsigned int v : facet)
           gradient[v] += facet_area<dim>(corners_of<dim>(facet, state.vertices[s])) / dim;
       for (unsigned int i = 0; i < dim * gradient.size(); ++i)
@@ -55,7 +55,7 @@ private:
   template <typename Visit>
   void for_own_bodies(const Visit &visit) const {
     for (const unsigned int s : bodies)
-      if (const Body<dim> &body = *spaces.bodies[s]; !body.own.is_empty())
+      if (const Body<dim> &body = *spaces.bodies[s]; !body.owned.is_empty())
         visit(s, body, *body.volume_index);
   }
 

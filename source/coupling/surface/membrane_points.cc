@@ -57,12 +57,12 @@ std::vector<MembranePiece<dim>> find_pieces(const Configuration<dim> &state, con
     packed.interface.clear();
     packed.rims.clear();
   };
-  cut_facets<dim>(background, body.held.facets, state.vertices[s],
+  cut_facets<dim>(background, body.relevant.facets, state.vertices[s],
                   [&](const unsigned int cell, const std::vector<CutFacet<dim>> &parts) {
                     for (std::size_t k = 0; k < parts.size() && cell < fluid.n_owned_cells; ++k) {
                       const auto &[f, corners, piece] = parts[k];
                       points.add(piece, places[f % places.size()], corners,
-                                 background.wetted_faces_of(cell, body.held.facets[f][0]));
+                                 background.wetted_faces_of(cell, body.relevant.facets[f][0]));
                       const unsigned int c = f / places.size();
                       if (k + 1 == parts.size() || parts[k + 1].facet / places.size() != c)
                         finish(cell, c);

@@ -259,10 +259,10 @@ public:
     double n_lost = 0;
     for (Coupled<dim> &coupled : bodies) {
       // The owners have seen that the density is right there.
-      coupled.points.prepare(coupled.body.held.cells);
+      coupled.points.prepare(coupled.body.relevant.cells);
       coupled.batches = coupled.points.locate(spaces.locator, spaces.fluid.n_owned_cells,
                                               &state.y[coupled.body.indices.displacement]);
-      for (const unsigned int c : coupled.body.own.cells)
+      for (const unsigned int c : coupled.body.owned.cells)
         n_lost += coupled.points.size(c);
       for (const SolidBatch<dim> &batch : coupled.batches)
         n_lost -= batch.size;
@@ -278,7 +278,7 @@ public:
     const Profile::Scope scope(state.profile, "point search");
     std::vector<double> raised;
     for (unsigned int i = 0; i < bodies.size(); ++i)
-      for (const unsigned int c : bodies[i].body.held.cells) {
+      for (const unsigned int c : bodies[i].body.relevant.cells) {
         const CellMap<dim> cell = bodies[i].body.current_cell(start, c);
         if (const auto counts = bodies[i].points.more_counts(
                 c, cell, spaces.min_nearby(cell.box(), &CellMap<dim>::min_length))) {
@@ -299,7 +299,7 @@ public:
     }
     spaces.ranks.template together<FormulaError>([&] {
       for (Coupled<dim> &coupled : bodies)
-        coupled.points.prepare(coupled.body.held.cells);
+        coupled.points.prepare(coupled.body.relevant.cells);
     });
   }
 
@@ -521,7 +521,7 @@ private:
       in_cell[batch.solid_cell] += batch.size;
     spaces.ranks.sum_in_place(in_cell);
     spaces.ranks.template together<StepFailure>([&] {
-      for (const unsigned int c : coupled.body.own.cells)
+      for (const unsigned int c : coupled.body.owned.cells)
         if (in_cell[c] != coupled.points.size(c))
           throw StepFailure("the solid '" + solid.input.name + "' leaves the fluid's mesh at " +
                             to_text(coupled.body.current_cell(state.unknowns(), c).center()) +

@@ -62,7 +62,7 @@ double max_stiffness(const SolidSpace<dim> &solid, const unsigned int fluid_degr
 template <int dim>
 bool Relaxation<dim>::is_needed(const Discretization<dim> &spaces, const unsigned int s) {
   const SolidSpace<dim> &solid = elastic_body(spaces, s).space;
-  if (spaces.bodies[s]->own.is_empty() && !spaces.bodies[s]->is_large)
+  if (spaces.bodies[s]->owned.is_empty() && !spaces.bodies[s]->is_large)
     return false;
   const std::vector<CellMap<dim>> cells = solid.displaced_cells(solid.initial_displacement.data());
   for (unsigned int c = 0; c < cells.size() && solid.modulus > 0; ++c)

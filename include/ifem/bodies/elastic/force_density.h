@@ -10,7 +10,7 @@ template <int dim, typename Visit>
 void for_each_applied_force(const ElasticBody<dim> &body, const double time, const Visit &visit) {
   if (!body.input.force_density.is_given())
     return;
-  for (const unsigned int c : body.own.cells)
+  for (const unsigned int c : body.owned.cells)
     for (const RuleBatch<dim> &batch : body.space.rule) {
       const Frame<dim> frame = body.space.cells[c].frame(batch.shapes);
       visit(c, batch.shapes,

@@ -57,14 +57,14 @@ Number missing_speed(const Configuration<dim> &state, const Unknowns<Number> &un
   if (!body.volume_index)
     return Simd(0.0);
   SurfaceIntegrals<dim, Number> integrals(state, unknowns, body,
-                                          (body.is_large ? body.own : body.held).facets);
+                                          (body.is_large ? body.owned : body.relevant).facets);
   if (body.is_large) {
     std::vector<double> sums = {lane(integrals.flux, 0), result_of(integrals.flux)[0],
                                 lane(integrals.area, 0), result_of(integrals.area)[0]};
     state.spaces.ranks.sum_in_place(sums);
     integrals.flux = varied<Number>(sums[0], sums[1]);
     integrals.area = varied<Number>(sums[2], sums[3]);
-  } else if (body.held.is_empty())
+  } else if (body.relevant.is_empty())
     return Simd(0.0);
   return (unknowns.rate(*body.volume_index) - integrals.flux) / integrals.area;
 }

@@ -1,5 +1,5 @@
+#include <ifem/core/body_distribution.h>
 #include <ifem/core/discretization.h>
-#include <ifem/core/holdings.h>
 
 #include <numeric>
 
@@ -30,19 +30,19 @@ void take_own_part(Body<dim> &body, const unsigned int rank) {
   for (unsigned int c = 0; c < body.n_cells(); ++c)
     if (body.owner(c) == rank)
       cells.push_back(c);
-  body.own = part_of(body.surface, cells);
+  body.owned = part_of(body.surface, cells);
   unsigned int n_earlier = 0;
   for (unsigned int f = 0; !cells.empty() && f < body.surface.cell_begins[cells[0]]; ++f)
     for (const unsigned int v : body.surface.facets[f])
       n_earlier = std::max(n_earlier, v + 1);
-  std::vector<unsigned int> &vertices = body.own.vertices;
+  std::vector<unsigned int> &vertices = body.owned.vertices;
   vertices.erase(vertices.begin(), std::lower_bound(vertices.begin(), vertices.end(), n_earlier));
 }
 
 } // namespace
 
 template <int dim>
-void deal_out(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks &ranks) {
+void partition_bodies(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks &ranks) {
   unsigned long total = 0, before = 0;
   for (const auto &body : bodies)
     total += body->n_cells();
@@ -59,17 +59,17 @@ void deal_out(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks
 }
 
 template <int dim>
-Holdings<dim>::Holdings(const Discretization<dim> &spaces, StateLayout &layout)
+BodyDistribution<dim>::BodyDistribution(const Discretization<dim> &spaces, StateLayout &layout)
     : spaces(spaces), layout(layout) {
   if (spaces.ranks.size() == 1 || spaces.bodies.empty()) {
-    hold({});
+    set_relevant({});
     return;
   }
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     if (const Body<dim> &body = *spaces.bodies[s]; body.is_large)
-      for (const unsigned int c : body.own.cells)
+      for (const unsigned int c : body.owned.cells)
         units.push_back({s, c, 1, {}});
-    else if (!body.own.is_empty())
+    else if (!body.owned.is_empty())
       units.push_back({s, 0, body.n_cells(), {}});
   find_regions();
   LocalVector start = layout.make_local();
@@ -78,7 +78,7 @@ Holdings<dim>::Holdings(const Discretization<dim> &spaces, StateLayout &layout)
 }
 
 template <int dim>
-void Holdings<dim>::find_regions() {
+void BodyDistribution<dim>::find_regions() {
   // In the finest fluid cells near a body: a little more than the search for contact reaches.
   constexpr double contact_range = 1.5;
   constexpr unsigned int n_boxes = 16;
@@ -123,7 +123,7 @@ void Holdings<dim>::find_regions() {
 }
 
 template <int dim>
-Box<dim> Holdings<dim>::box_of(const Unit &unit, const LocalVector &state) const {
+Box<dim> BodyDistribution<dim>::box_of(const Unit &unit, const LocalVector &state) const {
   Box<dim> box;
   for (unsigned int c = unit.first_cell; c < unit.first_cell + unit.n_cells; ++c)
     box.include(spaces.bodies[unit.body]->box(state.data(), c));
@@ -131,7 +131,7 @@ Box<dim> Holdings<dim>::box_of(const Unit &unit, const LocalVector &state) const
 }
 
 template <int dim>
-bool Holdings<dim>::follow(const LocalVector &state) {
+bool BodyDistribution<dim>::follow(const LocalVector &state) {
   if (region_ranks.empty())
     return false;
   const bool has_left = std::any_of(units.begin(), units.end(), [&](const Unit &unit) {
@@ -145,7 +145,7 @@ bool Holdings<dim>::follow(const LocalVector &state) {
 }
 
 template <int dim>
-void Holdings<dim>::tell_ranks(const LocalVector &state) {
+void BodyDistribution<dim>::tell_ranks(const LocalVector &state) {
   std::vector<std::vector<double>> messages(spaces.ranks.size());
   std::vector<unsigned int> found;
   for (Unit &unit : units) {
@@ -161,14 +161,14 @@ void Holdings<dim>::tell_ranks(const LocalVector &state) {
       for (const unsigned int number : {unit.body, unit.first_cell, unit.n_cells})
         messages[rank].push_back(number);
   }
-  hold(spaces.ranks.exchange(messages));
+  set_relevant(spaces.ranks.exchange(messages));
 }
 
 template <int dim>
-void Holdings<dim>::hold(const std::vector<double> &runs) {
+void BodyDistribution<dim>::set_relevant(const std::vector<double> &runs) {
   std::vector<std::vector<unsigned int>> cells;
   for (const auto &body : spaces.bodies)
-    cells.push_back(body->own.cells);
+    cells.push_back(body->owned.cells);
   for (std::size_t k = 0; k < runs.size(); k += 3)
     for (unsigned int i = 0; i < runs[k + 2]; ++i)
       cells[static_cast<std::size_t>(runs[k])].push_back(static_cast<unsigned int>(runs[k + 1]) +
@@ -178,22 +178,22 @@ void Holdings<dim>::hold(const std::vector<double> &runs) {
   std::vector<LinearConstraint> derived;
   for (unsigned int s = 0; s < cells.size(); ++s) {
     Body<dim> &body = *spaces.bodies[s];
-    body.held = part_of(body.surface, std::move(cells[s]));
-    for (const unsigned int c : body.held.cells)
+    body.relevant = part_of(body.surface, std::move(cells[s]));
+    for (const unsigned int c : body.relevant.cells)
       body.list_unknowns(c, indices);
-    for (const unsigned int v : body.held.vertices)
+    for (const unsigned int v : body.relevant.vertices)
       body.constrain_vertex(v, derived);
   }
   for (const auto &entry : spaces.lumped)
     for (unsigned int i = 0; i < entry.second.size; ++i)
       indices.push_back(entry.second.first + i);
-  layout.hold(indices, std::move(derived));
+  layout.set_relevant(indices, std::move(derived));
   ++n_changes;
 }
 
-template void deal_out(const std::vector<std::unique_ptr<Body<2>>> &, const Ranks &);
-template void deal_out(const std::vector<std::unique_ptr<Body<3>>> &, const Ranks &);
-template class Holdings<2>;
-template class Holdings<3>;
+template void partition_bodies(const std::vector<std::unique_ptr<Body<2>>> &, const Ranks &);
+template void partition_bodies(const std::vector<std::unique_ptr<Body<3>>> &, const Ranks &);
+template class BodyDistribution<2>;
+template class BodyDistribution<3>;
 
 } // namespace ifem

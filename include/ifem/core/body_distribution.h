@@ -10,16 +10,16 @@ class Discretization;
 
 /// Deals the bodies out to the ranks in equal runs of their cells, and sets their own parts.
 template <int dim>
-void deal_out(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks &ranks);
+void partition_bodies(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks &ranks);
 
 /// Keeps on each rank the state of the bodies that it owns, and of those near its fluid cells: all
 /// of a small body, and of a large one some cells. The owners watch where their bodies go, and tell
 /// the other ranks.
 template <int dim>
-class Holdings {
+class BodyDistribution {
 public:
   /// For the bodies at the start.
-  Holdings(const Discretization<dim> &spaces, StateLayout &layout);
+  BodyDistribution(const Discretization<dim> &spaces, StateLayout &layout);
 
   /// Changes the held parts and the layout if a state, as that expands it, needs more. Says whether
   /// it has.
@@ -38,7 +38,7 @@ private:
   Box<dim> box_of(const Unit &unit, const LocalVector &state) const;
   void tell_ranks(const LocalVector &state);
   /// Takes the cells beside the own, as their body, their first and their number.
-  void hold(const std::vector<double> &runs);
+  void set_relevant(const std::vector<double> &runs);
 
   const Discretization<dim> &spaces;
   StateLayout &layout;

@@ -12,7 +12,7 @@ namespace ifem {
 
 template <int dim>
 bool Stepper<dim>::approach_steady_state() {
-  constexpr unsigned int patience = 3;
+  constexpr unsigned int max_swings = 3;
   const Case<dim> &input = system.spaces.input;
   if (!search) {
     const double length = system.scales.length, viscosity = input.fluid.viscosity;
@@ -59,7 +59,7 @@ bool Stepper<dim>::approach_steady_state() {
                      (cause.empty() ? "" : ". In the last step that failed, " + cause));
   }
   // A viscosity that lags may swing for ever, unless it moves less in each step.
-  if (search->n_swings == patience && system.viscosity_memory < 0.9) {
+  if (search->n_swings == max_swings && system.viscosity_memory < 0.9) {
     system.viscosity_memory = (1 + system.viscosity_memory) / 2;
     search->n_swings = 0;
   }

@@ -54,10 +54,10 @@ bool RingingWatch::is_faint(const CoupledSystem<dim> &system, const EnergyBalanc
     first_size = step_size;
     n_steps = 0;
   }
-  if (++n_steps < patience)
+  if (++n_steps < steps_to_wait)
     return false;
   n_steps = 0;
-  patience *= 2;
+  steps_to_wait *= 2;
   return true;
 }
 

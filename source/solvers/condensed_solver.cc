@@ -108,10 +108,11 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     // Old coarse levels are no reason to give up.
     const bool is_best = is_fresh && (was_thorough || !has_cycles());
     const bool is_last_resort = is_best && kind == strongest;
-    const double patience =
+    const double max_iterations =
         is_fresh ? poor_rate(kind) * digits
-                 : std::min(poor_rate(kind) * digits, wear.best_rate * digits + cost_of_renewal());
-    const double n_restarts = has_cycles() ? patience / Gmres::restart_length : 0;
+                 : std::min(poor_rate(kind) * digits,
+                            since_renewal.best_rate * digits + cost_of_renewal());
+    const double n_restarts = has_cycles() ? max_iterations / Gmres::restart_length : 0;
     const unsigned int extra_restarts =
         is_last_resort || (keeps_preconditioner && (is_best || !has_cycles())) ? restarts : 0;
     const Gmres::Result result =
@@ -203,21 +204,21 @@ bool CondensedSolver::needs_renewal(const double time, const double alpha) {
     }
   }
   return alpha > max_alpha_ratio * renewed_alpha || renewed_alpha > max_alpha_ratio * alpha ||
-         wear.calls_for_renewal(cost_of_renewal());
+         since_renewal.calls_for_renewal(cost_of_renewal());
 }
 
-void CondensedSolver::Wear::add(const unsigned int iterations, const double digits) {
+void CondensedSolver::ExtraIterations::add(const unsigned int iterations, const double digits) {
   best_rate = std::min(best_rate, iterations / digits);
   // Many solves gain the same digits, so this is often a whole number, but for round-off.
-  last_wastes = {std::floor(iterations - best_rate * digits + 1e-6), last_wastes[0]};
-  wasted_iterations += last_wastes[0];
+  last_two = {std::floor(iterations - best_rate * digits + 1e-6), last_two[0]};
+  total += last_two[0];
   ++n_solves;
 }
 
-bool CondensedSolver::Wear::calls_for_renewal(const double cost) const {
+bool CondensedSolver::ExtraIterations::calls_for_renewal(const double cost) const {
   // A single iteration more, which is mere rounding, would count twice.
-  const double next = last_wastes[0] + std::max(0., last_wastes[0] - last_wastes[1]) - 2;
-  return wasted_iterations > cost || n_solves * next > cost + wasted_iterations;
+  const double next = last_two[0] + std::max(0., last_two[0] - last_two[1]) - 2;
+  return total > cost || n_solves * next > cost + total;
 }
 
 void CondensedSolver::note_cost(const unsigned int iterations, const double digits,
@@ -226,10 +227,10 @@ void CondensedSolver::note_cost(const unsigned int iterations, const double digi
   // How many digits were left is not known.
   if (is_continued)
     return;
-  wear.add(iterations, digits);
+  since_renewal.add(iterations, digits);
   if (is_fresh)
-    lasting_wear.add(iterations, digits);
-  if (age == 1 && wear.wasted_iterations > cost_of_renewal())
+    since_full_renewal.add(iterations, digits);
+  if (age == 1 && since_renewal.total > cost_of_renewal())
     eager_steps = n_eager_steps;
 }
 
@@ -249,10 +250,10 @@ void CondensedSolver::renew(const double alpha) {
          (kind == fluid_block_factors && system.has_cuts()))
     kind = static_cast<Preconditioner>(kind + 1);
   const bool is_thorough = std::exchange(renewed_alpha, 0) == 0 || kind != before ||
-                           lasting_wear.wasted_iterations > cost_of_levels;
+                           since_full_renewal.total > cost_of_levels;
   if (is_thorough) {
     cycles.reset();
-    lasting_wear = {};
+    since_full_renewal = {};
   }
   if (has_cycles()) {
     if (!cycles)
@@ -275,7 +276,7 @@ void CondensedSolver::renew(const double alpha) {
     direct->factorize(std::move(entries));
   }
   renewed_alpha = alpha;
-  wear = {};
+  since_renewal = {};
   was_thorough = is_thorough;
   age = 0;
   ++n_factorizations;

@@ -27,7 +27,7 @@ struct Band {
   }
 
   /// Gives the work of a cell with some centre. The terms on a surface make the cells near it
-  /// dearer.
+  /// more expensive.
   auto weights() const {
     return [tree = BoxTree<dim>(boxes(1))](const Tensor<1, dim> &center) -> unsigned int {
       return !tree.meets({center, center}) ? 1 : dim == 2 ? 5 : 12;

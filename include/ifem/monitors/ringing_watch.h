@@ -28,7 +28,7 @@ public:
                                     double longest);
 
 private:
-  unsigned long n_steps = 0, patience = 24;
+  unsigned long n_steps = 0, steps_to_wait = 24;
   double first_size = 0;
 
   /// A row of the history.

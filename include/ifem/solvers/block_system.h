@@ -64,7 +64,7 @@ public:
   /// is a mean constraint, one of its rows is pinned instead.
   virtual MatrixEntries assemble_fluid_block() = 0;
   /// The same for multigrid, and always the same object. Nothing is pinned. Unless this
-  /// `is_thorough`, it may leave out a dear block of the bodies.
+  /// `is_thorough`, it may leave out an expensive block of the bodies.
   virtual SaddlePoint &assemble_saddle_point(bool with_cuts, bool is_thorough) = 0;
 
   /// The whole matrix, or nearly, with the same row pinned. Its sparsity may change.

@@ -15,7 +15,7 @@ namespace ifem {
 /// weaker kind is tried again at growing intervals.
 class CondensedSolver {
 public:
-  /// From weak and cheap to strong and dear.
+  /// The kinds are ordered from the weakest, which is the cheapest, to the strongest.
   enum Preconditioner {
     /// Multigrid on the fluid block, with condensation or with the Cuts.
     multigrid,
@@ -84,18 +84,18 @@ private:
     double enough = 0;
   };
 
-  /// What a preconditioner has cost by growing old.
-  struct Wear {
+  /// This class counts the iterations that a preconditioner has cost by being out of date.
+  struct ExtraIterations {
     void add(unsigned int iterations, double digits);
 
     /// Says whether the next solve should waste more than the mean so far, with the cost of the
     /// renewal. From then on that mean could only rise.
     bool calls_for_renewal(double cost) const;
 
-    /// The fewest iterations for a digit, and all that went beyond that.
-    double best_rate = std::numeric_limits<double>::max(), wasted_iterations = 0;
-    /// The waste of each of the last two solves, the latest first.
-    std::array<double, 2> last_wastes = {};
+    /// These are the fewest iterations that a digit has taken, and the sum of all beyond that rate.
+    double best_rate = std::numeric_limits<double>::max(), total = 0;
+    /// These are the extra iterations of the last two solves, the latest first.
+    std::array<double, 2> last_two = {};
     unsigned int n_solves = 0;
   };
 
@@ -135,8 +135,9 @@ private:
   double present_alpha = 0;
   /// Whether that solve asks for so few digits that rough products are enough.
   bool is_rough = false;
-  /// Since the renewal; and of the first solve after each, since the last that was thorough.
-  Wear wear, lasting_wear;
+  /// The first counts all solves since the last renewal. The second counts the first solve after
+  /// each renewal, since the last one that also renewed the coarse levels.
+  ExtraIterations since_renewal, since_full_renewal;
   bool was_thorough = false;
   /// The steps since the renewal. If one step is enough to spoil it, the next `eager_steps` each
   /// get a new preconditioner without trying the old.

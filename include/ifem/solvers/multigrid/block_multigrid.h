@@ -14,8 +14,8 @@ class BlockMultigrid {
 public:
   explicit BlockMultigrid(const Ranks &ranks) : ranks(ranks) {}
 
-  /// Follows the blocks, to which it then refers. The multipliers' coarse levels are dear, and are
-  /// made anew only if this `is_thorough`.
+  /// Follows the blocks, to which it then refers. The multipliers' coarse levels are expensive, and
+  /// are made anew only if this `is_thorough`.
   void update(SaddlePoint &new_blocks, bool is_thorough);
   /// Makes room for the next update, without which it cannot solve again.
   void free_bands();

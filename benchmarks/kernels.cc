@@ -3,6 +3,7 @@
 
 #include <ifem/fluid/navier_stokes.h>
 #include <ifem/input/section.h>
+#include <ifem/system/factory.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -78,7 +79,7 @@ void time_residual(const unsigned int refinements) {
         std::string("Fluid/Boundary walls/Ids=rest")})
     add_override(statements, entry);
   const Case<dim> input = read_case<dim>(Section(statements));
-  const Discretization<dim> spaces(input, Ranks(MPI_COMM_SELF));
+  const Discretization<dim> spaces(input, Ranks(MPI_COMM_SELF), built_in_factory<dim>());
   Profile profile;
   Configuration<dim> state(spaces, Configuration<dim>::Overlaps::for_equations, profile);
   const auto term = make_navier_stokes(state);

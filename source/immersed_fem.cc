@@ -4,6 +4,7 @@
 #include <ifem/output/resumption.h>
 #include <ifem/output/warnings.h>
 #include <ifem/system/checks.h>
+#include <ifem/system/factory.h>
 #include <ifem/system/field_views.h>
 #include <ifem/system/load_balance.h>
 
@@ -42,7 +43,7 @@ ImmersedFEM<dim>::ImmersedFEM(Case<dim> input, MPI_Comm communicator)
       identity(std::make_unique<Checkpoint>()) {
   const Profile::Scope scope(profile, "set-up");
   try {
-    spaces = std::make_unique<Discretization<dim>>(checked_input, ranks);
+    spaces = std::make_unique<Discretization<dim>>(checked_input, ranks, built_in_factory<dim>());
     identify(*spaces, *identity);
     make_system();
     if (spaces->needs_new_band(system->state.vertices) || LoadBalance::matters(*spaces))

@@ -24,14 +24,14 @@ const BodyKind<dim> &kind_of(const SolidInput<dim> &solid) {
 }
 
 template <int dim>
-SolidInput<dim> read_solid(const Section &section, const double fluid_density) {
+SolidInput<dim> read_solid(const Section &section, const SolidContext &context) {
   SolidInput<dim> solid;
   solid.name = section.name();
   solid.place = section.place();
   const BodyKind<dim> &kind =
       read_named(section, {"Kind", "elastic", "", "What sort of body it is."}, body_kinds<dim>());
   solid.kind = kind.name;
-  kind.read(section, fluid_density, solid);
+  kind.read(section, context, solid);
   for (const BodyKind<dim> &other : body_kinds<dim>())
     for (const std::string &entry : other.entries)
       section.not_used(entry, "Kind");
@@ -42,7 +42,7 @@ template const std::vector<BodyKind<2>> &body_kinds();
 template const std::vector<BodyKind<3>> &body_kinds();
 template const BodyKind<2> &kind_of(const SolidInput<2> &);
 template const BodyKind<3> &kind_of(const SolidInput<3> &);
-template SolidInput<2> read_solid(const Section &, double);
-template SolidInput<3> read_solid(const Section &, double);
+template SolidInput<2> read_solid(const Section &, const SolidContext &);
+template SolidInput<3> read_solid(const Section &, const SolidContext &);
 
 } // namespace ifem

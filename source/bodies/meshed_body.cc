@@ -1,7 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/facets.h>
 #include <ifem/bodies/meshed_body.h>
-#include <ifem/coupling/formulation.h>
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/readers.h>
@@ -9,10 +8,11 @@
 namespace ifem {
 
 template <int dim>
-MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : Body<dim>(input, formulation_of(spaces.input, input).is_sharp),
+MeshedBody<dim>::MeshedBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+                            const Discretization<dim> &spaces)
+    : Body<dim>(input, formulation),
       space(
-          input, formulation_of(spaces.input, input).penalizes_volume && !input.compressible,
+          input, formulation.penalizes_volume() && !input.compressible,
           [&](const std::vector<CellMap<dim>> &cells) {
             return spaces.finest_sizes(cells, input.place);
           },

@@ -1,6 +1,5 @@
 #include <ifem/base/assertions.h>
 #include <ifem/core/configuration.h>
-#include <ifem/coupling/formulation.h>
 #include <ifem/physics/formulas.h>
 
 namespace ifem {
@@ -26,7 +25,7 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
   }
 
   for (const auto &body : spaces.bodies)
-    immersions.push_back(formulation_of(spaces.input, body->input).immerse(spaces.input, *body));
+    immersions.push_back(body->formulation.immerse(spaces.input, *body));
   spaces.set_initial_blocks(y);
   spaces.layout().distribute(y);
   for (const auto &body : spaces.bodies)

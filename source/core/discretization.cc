@@ -1,8 +1,5 @@
 #include <ifem/base/text.h>
-#include <ifem/bodies/kinds.h>
-#include <ifem/contact/dry_faces.h>
 #include <ifem/core/discretization.h>
-#include <ifem/fluid/boundary_types.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -19,12 +16,12 @@ std::string corners_text(const Box<dim> &box) {
 
 template <int dim>
 Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> new_band,
-                                    const FluidSpace<dim> *previous)
+                                    const FluidSpace<dim> *previous,
+                                    BoundaryConditions<dim> new_conditions)
     : input(input), ranks(ranks), band(std::move(new_band)),
       fluid(input.fluid, band, ranks, previous),
       locator(fluid.cells, fluid.global_cell_indices, fluid.periods),
-      rank_boxes(fluid.cells, fluid.n_owned_cells, ranks),
-      conditions(make_conditions<dim>(input.fluid.boundaries)),
+      rank_boxes(fluid.cells, fluid.n_owned_cells, ranks), conditions(std::move(new_conditions)),
       boundary_nodes(find_boundary_nodes(fluid, conditions, input.method.edge_cosine)),
       band_with_margin(band.boxes(band.margin())) {
   for (unsigned int b = 0; b < conditions.size(); ++b)
@@ -34,7 +31,8 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, 
 
 template <int dim>
 Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)
-    : Discretization(previous.input, previous.ranks, std::move(band), &previous.fluid) {
+    : Discretization(previous.input, previous.ranks, std::move(band), &previous.fluid,
+                     previous.conditions) {
   bodies = std::move(previous.bodies);
   pressure_level_is_free = previous.pressure_level_is_free;
   make_layout();
@@ -82,14 +80,14 @@ bool Discretization<dim>::needs_new_band(
 }
 
 template <int dim>
-Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks)
-    : Discretization(input, ranks, {}, nullptr) {
-  for (const SolidInput<dim> &solid : input.solids) {
-    bodies.push_back(kind_of(solid).make(solid, *this));
-    bodies.back()->starting_point = bodies.back()->initial_vertices()[0];
-    pressure_level_is_free = pressure_level_is_free && !solid.compressible;
+Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks,
+                                    const Factory<dim> &factory)
+    : Discretization(input, ranks, {}, nullptr, factory.make_conditions(input.fluid.boundaries)) {
+  factory.add_bodies(*this);
+  for (const auto &body : bodies) {
+    body->starting_point = body->initial_vertices()[0];
+    pressure_level_is_free = pressure_level_is_free && !body->input.compressible;
   }
-  mark_dry_faces(*this);
   partition_bodies(bodies, ranks);
   const double n_open_faces = std::count_if(
       fluid.boundary_faces.begin(), fluid.boundary_faces.end(),

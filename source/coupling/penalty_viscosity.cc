@@ -1,4 +1,3 @@
-#include <ifem/coupling/formulation.h>
 #include <ifem/coupling/penalty_viscosity.h>
 #include <ifem/domain/fluid_cell.h>
 
@@ -35,11 +34,9 @@ void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> 
   // Nitsche's penalty has the viscosity of each point.
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     if (const Body<dim> &body = *spaces.bodies[s]; !body.is_sharp)
-      state.immersions[s].slip_penalty.missing_viscosity = formulation_of(spaces.input, body.input)
-                                                               .immerse(spaces.input, body)
-                                                               .slip_penalty.missing_viscosity *
-                                                           state.viscosity_at_bodies /
-                                                           state.pure_fluid.viscosity;
+      state.immersions[s].slip_penalty.missing_viscosity =
+          body.formulation.immerse(spaces.input, body).slip_penalty.missing_viscosity *
+          state.viscosity_at_bodies / state.pure_fluid.viscosity;
 }
 
 template void follow_viscosity_at_bodies(const Unknowns<Simd> &, Configuration<2> &);

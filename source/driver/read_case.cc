@@ -1,6 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/kinds.h>
-#include <ifem/coupling/formulation.h>
+#include <ifem/coupling/formulations.h>
 #include <ifem/fluid/boundary_types.h>
 #include <ifem/input/copies.h>
 #include <ifem/input/readers.h>
@@ -156,9 +156,9 @@ Case<dim> declare_and_read(const Section &top) {
       Of::position_and_time);
   const Section fluid = top.subsection("Fluid");
   result.fluid = read_fluid<dim>(fluid, named);
+  const SolidContext context{result.fluid.density, offered_formulations<dim>()};
   for (const Section &section : top.named_subsections("Solid")) {
-    for (SolidInput<dim> &copy :
-         read_copies(section, read_solid<dim>(section, result.fluid.density)))
+    for (SolidInput<dim> &copy : read_copies(section, read_solid<dim>(section, context)))
       result.solids.push_back(std::move(copy));
     named.push_back(section);
   }
@@ -229,7 +229,7 @@ Case<dim> read_case(const Section &top) {
   // The surface of a sharp body limits the steps by its own motion.
   if (result.time.maximum_step == 0 &&
       std::any_of(result.solids.begin(), result.solids.end(), [&](const SolidInput<dim> &solid) {
-        return formulation_of(result, solid).is_sharp;
+        return formulation_of(result, solid).interface == Formulation<dim>::Interface::sharp;
       }))
     result.time.maximum_step = result.time.end;
   limit_steps(top, result.time);

@@ -1,6 +1,6 @@
 #include <ifem/bodies/kinds.h>
 #include <ifem/contact/contact.h>
-#include <ifem/coupling/formulation.h>
+#include <ifem/coupling/formulations.h>
 #include <ifem/coupling/penalty_viscosity.h>
 #include <ifem/coupling/sharp/volume_recovery.h>
 #include <ifem/fluid/boundary_term.h>
@@ -61,12 +61,11 @@ void CoupledSystem<dim>::make_terms() {
       add(kind.make_term(state, bodies));
   if (!spaces.bodies.empty())
     contact = add(std::make_unique<Contact<dim>>(state, scales.time));
-  for (const Formulation<dim> &formulation : formulations<dim>())
+  for (const Formulation<dim> *formulation : formulations<dim>())
     if (const auto bodies = bodies_for_which(
-            input,
-            [&](const auto &solid) { return &formulation_of(input, solid) == &formulation; });
+            input, [&](const auto &solid) { return &formulation_of(input, solid) == formulation; });
         !bodies.empty())
-      formulation.add_terms(state, bodies, terms);
+      formulation->add_terms(state, bodies, terms);
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
 #include <ifem/output/checkpoint.h>
+#include <ifem/system/factory.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -86,7 +87,8 @@ void expect_exact_transfer() {
                           "Fluid/Initial velocity=x*y - y^2; x^2{; z*x}"};
   const Case<dim> left = make_case<dim>(common + Entries{"Fluid/Mesh/Refine where=0.3 - x"});
   const Case<dim> right = make_case<dim>(common + Entries{"Fluid/Mesh/Refine where=x - 0.6"});
-  const Discretization<dim> from(left, Ranks(MPI_COMM_SELF)), to(right, Ranks(MPI_COMM_SELF));
+  const Discretization<dim> from(left, Ranks(MPI_COMM_SELF), built_in_factory<dim>()),
+      to(right, Ranks(MPI_COMM_SELF), built_in_factory<dim>());
   Vector state = from.layout().make_vector();
   from.set_initial_values(state);
   Vector moved = to.layout().make_vector();

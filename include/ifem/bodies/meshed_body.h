@@ -9,7 +9,8 @@ namespace ifem {
 template <int dim>
 class MeshedBody : public Body<dim> {
 public:
-  MeshedBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+  MeshedBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+             const Discretization<dim> &spaces);
 
   const Mesh<dim> &mesh() const { return space.mesh(); }
   /// Cells are in the order of the mesh's active ones.

@@ -3,6 +3,7 @@
 #include <ifem/base/parallel.h>
 #include <ifem/base/row.h>
 #include <ifem/base/unknowns.h>
+#include <ifem/core/formulation.h>
 #include <ifem/core/layout_plan.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/surface.h>
@@ -48,7 +49,10 @@ public:
   /// Of its cells' maps.
   static constexpr unsigned int degree = 2;
 
-  Body(const SolidInput<dim> &input, const bool is_sharp) : input(input), is_sharp(is_sharp) {}
+  Body(const SolidInput<dim> &input, const Formulation<dim> &formulation)
+      : input(input), formulation(formulation),
+        is_sharp(formulation.interface == Formulation<dim>::Interface::sharp),
+        is_thin(formulation.interface == Formulation<dim>::Interface::thin) {}
   virtual ~Body() = default;
   Body(const Body &) = delete;
   Body &operator=(const Body &) = delete;
@@ -158,10 +162,12 @@ public:
   BodyPart<dim> owned, relevant;
 
   const SolidInput<dim> &input;
+  const Formulation<dim> &formulation;
   /// Whether it has a velocity and an inertia of its own, and meets the fluid on its surface alone.
   const bool is_sharp;
   /// Whether it has fluid on both sides of its surface, and whether that surface encloses a volume.
-  bool is_thin = false, has_interior = true;
+  const bool is_thin;
+  bool has_interior = true;
   /// If not, the fields show the fluid's extension for the pressure in it.
   bool has_stress = true;
   Surface<dim> surface;

@@ -14,12 +14,20 @@ struct LumpedIndices {
   unsigned int first, size;
 };
 
+/// The functions that make the parts of a Discretization whose classes belong to the models.
+template <int dim>
+struct Factory {
+  BoundaryConditions<dim> (*make_conditions)(const std::vector<FluidBoundary> &boundaries);
+  /// Adds a body for each solid of the input. `spaces` has its fluid, and as yet no layout.
+  void (*add_bodies)(Discretization<dim> &spaces);
+};
+
 /// A case on its meshes: all that stays the same from step to step.
 template <int dim>
 class Discretization {
 public:
   /// On the meshes of the input. The solids suit a fluid with all its adaptive levels.
-  Discretization(const Case<dim> &input, const Ranks &ranks);
+  Discretization(const Case<dim> &input, const Ranks &ranks, const Factory<dim> &factory);
 
   /// Takes the bodies of `previous`, and refines the fluid's mesh of the input in a band.
   Discretization(Discretization &&previous, Band<dim> band);
@@ -99,7 +107,7 @@ public:
 
 private:
   Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> band,
-                 const FluidSpace<dim> *previous);
+                 const FluidSpace<dim> *previous, BoundaryConditions<dim> conditions);
   void make_layout();
   /// `found` says for each of a body's points whether this rank has it.
   void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place) const;

@@ -7,8 +7,9 @@
 namespace ifem {
 
 template <int dim>
-ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : MeshedBody<dim>(input, spaces),
+ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+                              const Discretization<dim> &spaces)
+    : MeshedBody<dim>(input, formulation, spaces),
       initial_velocity(input.initial_velocity.is_given() ? input.initial_velocity
                                                          : spaces.input.fluid.initial_velocity),
       duration(spaces.input.time.end), is_steady(spaces.input.time.steady) {

@@ -1,7 +1,6 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/elastic/elastic_kind.h>
 #include <ifem/bodies/elastic/elastic_term.h>
-#include <ifem/coupling/formulation.h>
 #include <ifem/input/readers.h>
 #include <ifem/physics/material_registry.h>
 
@@ -26,16 +25,24 @@ SolidBoundary read_solid_boundary(const Section &section) {
   return boundary;
 }
 
+/// Returns a blank name if the solid has the formulation of the case.
+std::string read_own_formulation(const Section &section, std::vector<std::string> names) {
+  names.insert(names.begin(), "common");
+  const unsigned int index = section.choice(
+      {"Formulation", "common", "", "For this solid, in place of Coupling/Formulation."}, names);
+  return index > 0 ? names[index] : "";
+}
+
 template <int dim>
-void read_elastic(const Section &section, const double fluid_density, SolidInput<dim> &solid) {
-  read_density(section, fluid_density, solid);
+void read_elastic(const Section &section, const SolidContext &context, SolidInput<dim> &solid) {
+  read_density(section, context.fluid_density, solid);
   solid.viscosity = section.real({"Viscosity", "0", "Pa s", "The dynamic viscosity of the solid."},
                                  Range::not_negative());
   solid.compressible =
       section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
   read_shape(section, solid);
   read_initial_velocity(section, solid);
-  solid.formulation = read_own_formulation<dim>(section);
+  solid.formulation = read_own_formulation(section, context.formulations);
   for (const Section &boundary : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_solid_boundary(boundary));
   for (const Section &material : section.named_subsections("Material")) {
@@ -53,8 +60,9 @@ void read_elastic(const Section &section, const double fluid_density, SolidInput
 
 template <int dim>
 std::unique_ptr<Body<dim>> make_elastic(const SolidInput<dim> &solid,
+                                        const Formulation<dim> &formulation,
                                         const Discretization<dim> &spaces) {
-  return std::make_unique<ElasticBody<dim>>(solid, spaces);
+  return std::make_unique<ElasticBody<dim>>(solid, formulation, spaces);
 }
 
 } // namespace

@@ -31,7 +31,8 @@ std::optional<double> read_if_set(const Section &section, const Entry &entry) {
 }
 
 template <int dim>
-void read_membrane(const Section &section, double /*fluid_density*/, SolidInput<dim> &solid) {
+void read_membrane(const Section &section, const SolidContext & /*context*/,
+                   SolidInput<dim> &solid) {
   solid.formulation = "surface";
   solid.density = section.scalar_formula(
       {"Density", "0", "kg/m^2", "The mass of a unit of reference area, a formula of position."},
@@ -56,8 +57,9 @@ void read_membrane(const Section &section, double /*fluid_density*/, SolidInput<
 
 template <int dim>
 std::unique_ptr<Body<dim>> make_membrane(const SolidInput<dim> &solid,
+                                         const Formulation<dim> &formulation,
                                          const Discretization<dim> &spaces) {
-  return std::make_unique<MembraneBody<dim>>(solid, spaces);
+  return std::make_unique<MembraneBody<dim>>(solid, formulation, spaces);
 }
 
 } // namespace

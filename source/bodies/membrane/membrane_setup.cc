@@ -24,9 +24,9 @@ std::vector<Facet<dim>> facets_through_nodes(const SurfaceMesh<dim> &mesh) {
 } // namespace
 
 template <int dim>
-MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : Body<dim>(input, false), mesh(make_mesh(spaces)), whole(spaces.input) {
-  this->is_thin = true;
+MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+                                const Discretization<dim> &spaces)
+    : Body<dim>(input, formulation), mesh(make_mesh(spaces)), whole(spaces.input) {
   this->has_interior = mesh.edges.empty();
   Surface<dim> &surface = this->surface;
   surface.facets = facets_through_nodes(mesh);
@@ -249,7 +249,9 @@ SurfaceField<dim, Simd> MembraneBody<dim>::first_shape(const unsigned int cell) 
   return x;
 }
 
-template MembraneBody<2>::MembraneBody(const SolidInput<2> &, const Discretization<2> &);
-template MembraneBody<3>::MembraneBody(const SolidInput<3> &, const Discretization<3> &);
+template MembraneBody<2>::MembraneBody(const SolidInput<2> &, const Formulation<2> &,
+                                       const Discretization<2> &);
+template MembraneBody<3>::MembraneBody(const SolidInput<3> &, const Formulation<3> &,
+                                       const Discretization<3> &);
 
 } // namespace ifem

@@ -9,8 +9,9 @@
 namespace ifem {
 
 template <int dim>
-RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces)
-    : Body<dim>(input, true), shape(input, spaces), interior(shape.surface),
+RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+                          const Discretization<dim> &spaces)
+    : Body<dim>(input, formulation), shape(input, spaces), interior(shape.surface),
       rotation(input.rotation), displacement_scale(spaces.input.method.displacement_scale),
       end(spaces.input.time.end), is_steady(spaces.input.time.steady) {
   mass.origin = volume.origin = interior.box.center();

@@ -38,9 +38,9 @@ RigidMotion read_motion(const Section &section, const unsigned int n,
 }
 
 template <int dim>
-void read_rigid(const Section &section, const double fluid_density, SolidInput<dim> &solid) {
+void read_rigid(const Section &section, const SolidContext &context, SolidInput<dim> &solid) {
   solid.formulation = "sharp";
-  read_density(section, fluid_density, solid);
+  read_density(section, context.fluid_density, solid);
   read_shape(section, solid);
   if (const std::vector<double> x = section.reals(
           {"Pivot", "", "m",
@@ -75,8 +75,9 @@ void read_rigid(const Section &section, const double fluid_density, SolidInput<d
 
 template <int dim>
 std::unique_ptr<Body<dim>> make_rigid(const SolidInput<dim> &solid,
+                                      const Formulation<dim> &formulation,
                                       const Discretization<dim> &spaces) {
-  return std::make_unique<RigidBody<dim>>(solid, spaces);
+  return std::make_unique<RigidBody<dim>>(solid, formulation, spaces);
 }
 
 } // namespace

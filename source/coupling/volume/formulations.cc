@@ -22,50 +22,63 @@ Medium<double> medium_change(const Case<dim> &input, const Body<dim> &body) {
 }
 
 template <int dim>
-Immersion immerse_as_published(const Case<dim> &input, const Body<dim> &body) {
-  Immersion immersion{medium_change(input, body), false, {}};
-  // Eq. (96), and the viscous part of Eq. (97).
-  if (body.input.compressible) {
-    immersion.medium_change.relaxation = input.coupling.c1;
-    immersion.medium_change.viscous_relaxation =
-        input.coupling.c1 * input.coupling.c2 * 2 * body.input.viscosity / dim;
+class PublishedFormulation : public Formulation<dim> {
+public:
+  explicit PublishedFormulation(const std::string &name = "published")
+      : Formulation<dim>(name, Formulation<dim>::Interface::volume) {}
+
+  Immersion immerse(const Case<dim> &input, const Body<dim> &body) const override {
+    Immersion immersion{medium_change(input, body), false, {}};
+    // Eq. (96), and the viscous part of Eq. (97).
+    if (body.input.compressible) {
+      immersion.medium_change.relaxation = input.coupling.c1;
+      immersion.medium_change.viscous_relaxation =
+          input.coupling.c1 * input.coupling.c2 * 2 * body.input.viscosity / dim;
+    }
+    return immersion;
   }
-  return immersion;
-}
+
+  void add_terms(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
+                 Terms<dim> &terms) const override {
+    terms.push_back(make_point_coupling(state, bodies));
+    terms.push_back(make_interface_term(state, bodies));
+  }
+};
 
 template <int dim>
-Immersion immerse_conservatively(const Case<dim> &input, const Body<dim> &body) {
-  return {medium_change(input, body),
-          body.input.compressible,
-          {std::max(0., input.fluid.viscosity - body.input.viscosity),
-           input.method.surface_slip_penalty, input.method.volume_slip_penalty}};
-}
+class ConservativeFormulation : public PublishedFormulation<dim> {
+public:
+  ConservativeFormulation() : PublishedFormulation<dim>("conservative") {}
 
-template <int dim>
-void add_published_terms(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
-                         Terms<dim> &terms) {
-  terms.push_back(make_point_coupling(state, bodies));
-  terms.push_back(make_interface_term(state, bodies));
-}
+  bool penalizes_volume() const override { return true; }
 
-template <int dim>
-void add_conservative_terms(const Configuration<dim> &state,
-                            const std::vector<unsigned int> &bodies, Terms<dim> &terms) {
-  add_published_terms(state, bodies, terms);
-  terms.push_back(make_ghost_penalty(state, bodies));
-  terms.push_back(make_subgrid_relaxation(state, bodies));
-}
+  Immersion immerse(const Case<dim> &input, const Body<dim> &body) const override {
+    return {medium_change(input, body),
+            body.input.compressible,
+            {std::max(0., input.fluid.viscosity - body.input.viscosity),
+             input.method.surface_slip_penalty, input.method.volume_slip_penalty}};
+  }
+
+  void add_terms(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
+                 Terms<dim> &terms) const override {
+    PublishedFormulation<dim>::add_terms(state, bodies, terms);
+    terms.push_back(make_ghost_penalty(state, bodies));
+    terms.push_back(make_subgrid_relaxation(state, bodies));
+  }
+};
 
 } // namespace
 
 template <int dim>
-Formulation<dim> published_formulation() {
-  return {"published", false, false, immerse_as_published<dim>, add_published_terms<dim>};
+const Formulation<dim> &published_formulation() {
+  static const PublishedFormulation<dim> formulation;
+  return formulation;
 }
 
 template <int dim>
-Formulation<dim> conservative_formulation() {
-  return {"conservative", true, false, immerse_conservatively<dim>, add_conservative_terms<dim>};
+const Formulation<dim> &conservative_formulation() {
+  static const ConservativeFormulation<dim> formulation;
+  return formulation;
 }
 
 void read_published_constants(const Section &section, const bool is_used, CouplingInput &coupling) {
@@ -83,9 +96,9 @@ void read_published_constants(const Section &section, const bool is_used, Coupli
     section.has_no_effect("c2", "Formulation");
 }
 
-template Formulation<2> published_formulation();
-template Formulation<3> published_formulation();
-template Formulation<2> conservative_formulation();
-template Formulation<3> conservative_formulation();
+template const Formulation<2> &published_formulation();
+template const Formulation<3> &published_formulation();
+template const Formulation<2> &conservative_formulation();
+template const Formulation<3> &conservative_formulation();
 
 } // namespace ifem

@@ -1,5 +1,6 @@
 #include "support.h"
 #include <ifem/contact/contact.h>
+#include <ifem/system/factory.h>
 
 #include <gtest/gtest.h>
 
@@ -14,7 +15,8 @@ const ContactBarrier barrier{1, 0.2};
 template <int dim>
 struct Scene {
   explicit Scene(const Entries &entries)
-      : input(make_case<dim>(entries)), spaces(input, Ranks(MPI_COMM_SELF)), walls(spaces) {}
+      : input(make_case<dim>(entries)),
+        spaces(input, Ranks(MPI_COMM_SELF), built_in_factory<dim>()), walls(spaces) {}
 
   double energy(const Tensor<1, dim> &x) const {
     double sum = 0;

@@ -1,6 +1,7 @@
 #include "support.h"
 #include <ifem/core/discretization.h>
 #include <ifem/geometry/cuts/overlap.h>
+#include <ifem/system/factory.h>
 
 #include <gtest/gtest.h>
 
@@ -19,7 +20,7 @@ template <int dim>
 struct ImmersedBlock {
   ImmersedBlock(const Entries &mesh, const unsigned int subdivisions)
       : input(make_case<dim>(mesh + Entries{"Fluid/Boundary walls/Ids=rest"})),
-        spaces(input, Ranks(MPI_COMM_SELF)) {
+        spaces(input, Ranks(MPI_COMM_SELF), built_in_factory<dim>()) {
     std::map<LatticePoint<dim>, unsigned int> numbers;
     for (unsigned int face = 0; face < 2 * dim; ++face)
       for (const auto &corners : face_facets<dim>(face, subdivisions)) {

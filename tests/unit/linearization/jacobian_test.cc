@@ -2,6 +2,7 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/contact/contact.h>
 #include <ifem/linearization/jacobian.h>
+#include <ifem/system/factory.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -44,8 +45,9 @@ bool moves_surface(const std::string &block) {
 template <int dim>
 struct RandomState {
   explicit RandomState(const Entries &entries)
-      : input(make_case<dim>(entries)), spaces(input, Ranks(MPI_COMM_SELF)),
-        system(spaces, profile), jacobian(system, profile), y(spaces.layout().make_vector()) {
+      : input(make_case<dim>(entries)),
+        spaces(input, Ranks(MPI_COMM_SELF), built_in_factory<dim>()), system(spaces, profile),
+        jacobian(system, profile), y(spaces.layout().make_vector()) {
     const unsigned int n_fluid = spaces.fluid.n_owned_dofs;
     for (unsigned int i = 0; i < n_fluid; ++i)
       blocks[spaces.fluid.is_velocity[i] ? "velocity" : "pressure"].push_back(i);

@@ -21,7 +21,8 @@ struct SolidIndices {
 template <int dim>
 class ElasticBody : public MeshedBody<dim> {
 public:
-  ElasticBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+  ElasticBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+              const Discretization<dim> &spaces);
 
   void add_unknowns(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;

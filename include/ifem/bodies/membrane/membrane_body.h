@@ -34,7 +34,8 @@ public:
     std::vector<Tensor<1, dim, Simd>> conormals;
   };
 
-  MembraneBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+  MembraneBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+               const Discretization<dim> &spaces);
 
   void add_unknowns(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;

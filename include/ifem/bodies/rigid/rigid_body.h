@@ -82,7 +82,8 @@ struct RigidState {
 template <int dim>
 class RigidBody : public Body<dim> {
 public:
-  RigidBody(const SolidInput<dim> &input, const Discretization<dim> &spaces);
+  RigidBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
+            const Discretization<dim> &spaces);
 
   void add_unknowns(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <ifem/coupling/formulation.h>
+#include <ifem/core/formulation.h>
 
 namespace ifem {
 
 /// The fluid's equations hold outside the bodies alone, each body has its own velocity, and the two
 /// meet on its surface by Nitsche's method.
 template <int dim>
-Formulation<dim> sharp_formulation();
+const Formulation<dim> &sharp_formulation();
 
 } // namespace ifem

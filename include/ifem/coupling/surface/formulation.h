@@ -1,11 +1,11 @@
 #pragma once
 
-#include <ifem/coupling/formulation.h>
+#include <ifem/core/formulation.h>
 
 namespace ifem {
 
-/// That of all membranes.
+/// Returns the formulation of all membranes, in which the fluid carries a surface along.
 template <int dim>
-Formulation<dim> surface_formulation();
+const Formulation<dim> &surface_formulation();
 
 } // namespace ifem

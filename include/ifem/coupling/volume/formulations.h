@@ -1,6 +1,7 @@
 #pragma once
 
-#include <ifem/coupling/formulation.h>
+#include <ifem/core/formulation.h>
+#include <ifem/input/section.h>
 
 namespace ifem {
 
@@ -9,11 +10,11 @@ namespace ifem {
 
 /// Eqs. (128) to (133) as they stand.
 template <int dim>
-Formulation<dim> published_formulation();
+const Formulation<dim> &published_formulation();
 
 /// Those with the terms that conserve mass.
 template <int dim>
-Formulation<dim> conservative_formulation();
+const Formulation<dim> &conservative_formulation();
 
 /// c1 and c2 of Eq. (93).
 void read_published_constants(const Section &section, bool is_used, CouplingInput &coupling);

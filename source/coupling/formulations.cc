@@ -1,3 +1,4 @@
+#include <ifem/coupling/formulations.h>
 #include <ifem/coupling/sharp/formulation.h>
 #include <ifem/coupling/surface/formulation.h>
 #include <ifem/coupling/volume/formulations.h>
@@ -6,12 +7,12 @@
 namespace ifem {
 
 template <int dim>
-const std::vector<Formulation<dim>> &formulations() {
-  static const std::vector<Formulation<dim>> list = {
-      conservative_formulation<dim>(),
-      published_formulation<dim>(),
-      sharp_formulation<dim>(),
-      surface_formulation<dim>(),
+const std::vector<const Formulation<dim> *> &formulations() {
+  static const std::vector<const Formulation<dim> *> list = {
+      &conservative_formulation<dim>(),
+      &published_formulation<dim>(),
+      &sharp_formulation<dim>(),
+      &surface_formulation<dim>(),
   };
   return list;
 }
@@ -23,36 +24,25 @@ const Formulation<dim> &formulation_of(const Case<dim> &input, const SolidInput<
                            : !coupling.other.empty()  ? coupling.other
                            : coupling.conservative    ? "conservative"
                                                       : "published";
-  for (const Formulation<dim> &formulation : formulations<dim>())
-    if (formulation.name == name)
-      return formulation;
+  for (const Formulation<dim> *formulation : formulations<dim>())
+    if (formulation->name == name)
+      return *formulation;
   solid.place.fail("there is no formulation '" + name + "'");
 }
 
-namespace {
-
 template <int dim>
-std::vector<std::string> with_offered_formulations(std::vector<std::string> names) {
-  for (const Formulation<dim> &formulation : formulations<dim>())
-    if (formulation.is_offered)
-      names.push_back(formulation.name);
+std::vector<std::string> offered_formulations() {
+  std::vector<std::string> names;
+  for (const Formulation<dim> *formulation : formulations<dim>())
+    if (formulation->is_offered())
+      names.push_back(formulation->name);
   return names;
-}
-
-} // namespace
-
-template <int dim>
-std::string read_own_formulation(const Section &section) {
-  const std::vector<std::string> names = with_offered_formulations<dim>({"common"});
-  const unsigned int index = section.choice(
-      {"Formulation", "common", "", "For this solid, in place of Coupling/Formulation."}, names);
-  return index > 0 ? names[index] : "";
 }
 
 template <int dim>
 CouplingInput read_coupling(const Section &section, const std::vector<SolidInput<dim>> &solids) {
   CouplingInput coupling;
-  const std::vector<std::string> names = with_offered_formulations<dim>({});
+  const std::vector<std::string> names = offered_formulations<dim>();
   const std::string &name =
       names[section.choice({"Formulation", "conservative", "",
                             "The paper's equations, those with the terms that conserve "
@@ -69,12 +59,12 @@ CouplingInput read_coupling(const Section &section, const std::vector<SolidInput
   return coupling;
 }
 
-template const std::vector<Formulation<2>> &formulations();
-template const std::vector<Formulation<3>> &formulations();
+template const std::vector<const Formulation<2> *> &formulations();
+template const std::vector<const Formulation<3> *> &formulations();
 template const Formulation<2> &formulation_of(const Case<2> &, const SolidInput<2> &);
 template const Formulation<3> &formulation_of(const Case<3> &, const SolidInput<3> &);
-template std::string read_own_formulation<2>(const Section &);
-template std::string read_own_formulation<3>(const Section &);
+template std::vector<std::string> offered_formulations<2>();
+template std::vector<std::string> offered_formulations<3>();
 template CouplingInput read_coupling(const Section &, const std::vector<SolidInput<2>> &);
 template CouplingInput read_coupling(const Section &, const std::vector<SolidInput<3>> &);
 

@@ -27,16 +27,8 @@ void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> 
     }
   }
   spaces.ranks.sum_in_place(std::vector{&logarithms, &count});
-  if (count == 0)
-    return;
-  state.viscosity_at_bodies = std::exp(logarithms / count);
-
-  // Nitsche's penalty has the viscosity of each point.
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    if (const Body<dim> &body = *spaces.bodies[s]; !body.is_sharp)
-      state.immersions[s].slip_penalty.missing_viscosity =
-          body.formulation.immerse(spaces.input, body).slip_penalty.missing_viscosity *
-          state.viscosity_at_bodies / state.pure_fluid.viscosity;
+  if (count > 0)
+    state.viscosity_at_bodies = std::exp(logarithms / count);
 }
 
 template void follow_viscosity_at_bodies(const Unknowns<Simd> &, Configuration<2> &);

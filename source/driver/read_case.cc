@@ -226,12 +226,8 @@ template <int dim>
 Case<dim> read_case(const Section &top) {
   Case<dim> result = declare_and_read<dim>(top);
   top.finish();
-  // The surface of a sharp body limits the steps by its own motion.
-  if (result.time.maximum_step == 0 &&
-      std::any_of(result.solids.begin(), result.solids.end(), [&](const SolidInput<dim> &solid) {
-        return formulation_of(result, solid).interface == Formulation<dim>::Interface::sharp;
-      }))
-    result.time.maximum_step = result.time.end;
+  for (const SolidInput<dim> &solid : result.solids)
+    formulation_of(result, solid).adjust_defaults(result.time);
   limit_steps(top, result.time);
   result.warnings = top.warnings();
   result.parameters = top.print(false);

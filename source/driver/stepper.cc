@@ -120,13 +120,12 @@ bool Stepper<dim>::damp_ringing() {
   }
 }
 
-/// In a much shorter step the ghost penalty would outweigh the mass balance of a cut cell. The
-/// error of this one is of second order.
 template <int dim>
 double Stepper<dim>::projecting_part() const {
-  return system.spaces.has_sharp_bodies()
-             ? std::max(projecting_step, 0.3 * std::sqrt(system.spaces.input.time.tolerance))
-             : projecting_step;
+  double part = projecting_step;
+  for (const auto &coupled : system.coupled_bodies)
+    part = std::max(part, coupled.first->min_projecting_step(system.spaces.input.time));
+  return part;
 }
 
 template <int dim>

@@ -72,20 +72,19 @@ bool Stepper<dim>::approach_steady_state() {
   return is_steady;
 }
 
-/// A sharp surface that has moved far has left a large slip, and the derivative of its penalty by
-/// the surface's place would mislead Newton's method. So the fluid first follows, alone.
+/// If a surface has moved further than its formulation allows, the fluid first follows it alone.
 template <int dim>
 bool Stepper<dim>::relax_fluid(const double alpha, const Vector &rhs, const double accuracy,
                                Vector &x) {
-  constexpr double far_in_cells = 0.05;
   const std::vector<std::vector<Tensor<1, dim>>> before =
       std::exchange(last_vertices, system.state.vertices);
   bool has_moved = false;
-  for (unsigned int s = 0; s < before.size(); ++s)
-    for (const unsigned int v : system.spaces.bodies[s]->owned.vertices)
-      has_moved = has_moved || (system.spaces.bodies[s]->is_sharp &&
-                                (last_vertices[s][v] - before[s][v]).norm() >
-                                    far_in_cells * system.spaces.bodies[s]->fluid_cell_size);
+  for (unsigned int s = 0; s < before.size(); ++s) {
+    const Body<dim> &body = *system.spaces.bodies[s];
+    const double limit = body.formulation.max_shift_in_iteration() * body.fluid_cell_size;
+    for (const unsigned int v : body.owned.vertices)
+      has_moved = has_moved || (last_vertices[s][v] - before[s][v]).norm() > limit;
+  }
   if (system.spaces.ranks.max(has_moved) == 0)
     return false;
 

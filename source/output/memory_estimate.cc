@@ -7,42 +7,19 @@ namespace {
 
 constexpr double kib = 1024, mib = 1024 * kib;
 
-/// Of factors with their matrix, for each of n unknowns. They grow as n log n in 2D, and as n^(4/3)
-/// in 3D.
+/// Returns the bytes for the locally owned cells of a body, for its coupling, and for the copy of
+/// its reference shape.
 template <int dim>
-double factor_bytes(const double n) {
-  return dim == 2 ? 190 * std::log2(n + 1) : 8 * kib + 330 * std::cbrt(n);
-}
-
-/// For the points on the surfaces in this rank's cells, and for multigrid's bands.
-template <int dim>
-double surface_bytes(const Configuration<dim> &state, const unsigned int s, const bool is_direct) {
-  const Overlap<dim> &overlap = state.overlaps[s];
-  const bool is_sharp = state.spaces.bodies[s]->is_sharp;
-  const double n_batches = overlap.interface.size() + overlap.rims.size() +
-                           overlap.rough_interface.size() + overlap.rough_rims.size();
-  const double n_cells = overlap.cells.size();
-  const double numbers_a_point = (dim == 2 ? 0.5 : 1) * (is_sharp ? 75 : 55);
-  double bytes = n_batches * numbers_a_point * sizeof(Simd);
-  if (is_sharp && !is_direct)
-    bytes += n_cells * (dim == 2 ? 20 * kib : 200 * kib + 25 * kib * std::cbrt(n_cells));
-  return bytes;
-}
-
-/// For the own cells of a body, and for the copy of its reference shape.
-template <int dim>
-double body_bytes(const Body<dim> &body, const double n_points) {
+double body_bytes(const Configuration<dim> &state, const unsigned int s, const bool is_direct,
+                  const double n_points) {
+  const Body<dim> &body = *state.spaces.bodies[s];
   const double n_cells = body.reference_cells().size();
   const double own_part = static_cast<double>(body.owned.cells.size()) / body.n_cells();
   const double copy = n_cells * (dim == 2 ? 2.5 : 9) * kib +
                       body.surface.reference_positions.size() * (dim == 2 ? 0.7 : 1.2) * kib;
   const double n_unknowns = n_cells * dim * (1 << dim);
-  const double solver = !body.is_sharp  ? 1.2 * kib
-                        : body.is_large ? (dim == 2 ? 1.5 : 6) * kib
-                                        : factor_bytes<dim>(n_unknowns);
-  const double own = n_cells * (dim == 2 ? 14 : 95) * kib + n_unknowns * solver +
-                     n_points * (dim == 2 ? 330 : 600);
-  return copy + own_part * own;
+  const double own = n_cells * (dim == 2 ? 14 : 95) * kib + n_points * (dim == 2 ? 330 : 600);
+  return copy + own_part * own + body.formulation.memory(state, s, is_direct, n_unknowns, own_part);
 }
 
 } // namespace
@@ -60,7 +37,7 @@ double estimate_memory(const CoupledSystem<dim> &system) {
     double n_points = 0;
     for (const auto &term : system.terms)
       n_points += term->n_coupling_points(s);
-    bytes += surface_bytes(system.state, s, is_direct) + body_bytes(*spaces.bodies[s], n_points);
+    bytes += body_bytes(system.state, s, is_direct, n_points);
   }
   return spaces.ranks.sum(bytes) / mib;
 }

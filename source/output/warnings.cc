@@ -1,6 +1,5 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/contact.h>
-#include <ifem/coupling/moving_facets.h>
 #include <ifem/input/mesh.h>
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/output/warnings.h>
@@ -106,22 +105,6 @@ std::string folded_cells(const Discretization<dim> &spaces) {
   return {};
 }
 
-/// The ghost penalty ties the fluid on the two sides of so thin a body.
-template <int dim>
-std::string too_thin(const Body<dim> &body) {
-  const Polyhedron<dim> surface{body.initial_vertices(), body.surface.facets};
-  double area = 0;
-  for (const Facet<dim> &facet : surface.facets)
-    area += facet_area<dim>(corners_of<dim>(facet, surface.vertices)).norm();
-  const double cells = 2 * std::pow(body.size(), dim) / area / body.fluid_cell_size;
-  if (!body.is_sharp || cells >= 0.5)
-    return {};
-  return body.input.place.name + ": the solid is only about " +
-         to_text(std::round(100 * cells) / 100) +
-         " of a fluid cell thick, so the forces on it are rough; refine the fluid round it until "
-         "it is two, or make it a membrane.";
-}
-
 /// A stream is often given as the fluid's initial velocity, with no thought of what stands in it.
 template <int dim>
 std::string launched_by_fluid(const Case<dim> &input, const Body<dim> &body) {
@@ -187,7 +170,7 @@ std::vector<std::string> find_warnings(const CoupledSystem<dim> &system) {
     add_if_any([&] { return in_prescribed_flow(state, s); });
     if (spaces.input.solids[s].copy <= 1) {
       add(spaces.bodies[s]->warnings());
-      add_if_any([&] { return too_thin(*spaces.bodies[s]); });
+      add_if_any([&] { return spaces.bodies[s]->formulation.warning_at_start(*spaces.bodies[s]); });
       add_if_any([&] { return launched_by_fluid(spaces.input, *spaces.bodies[s]); });
     }
   }
@@ -198,35 +181,13 @@ std::vector<std::string> find_warnings(const CoupledSystem<dim> &system) {
   return warnings;
 }
 
-/// Round a body that leaves its place, the flow is steady only without inertia.
 template <int dim>
 std::vector<std::string> find_steady_warnings(const Configuration<dim> &state) {
-  constexpr double max_reynolds = 0.1;
-  const Discretization<dim> &spaces = state.spaces;
   std::vector<std::string> warnings;
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    const Body<dim> &body = *spaces.bodies[s];
-    if (!body.is_sharp)
-      continue;
-    std::vector<double> sums(3);
-    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
-      if (batch.cell < spaces.fluid.n_owned_cells) {
-        const auto velocity = MovingFacets<dim, Simd>(state, state.unknowns(), s, batch).velocity;
-        const Simd dS = sqrt(batch.area * batch.area);
-        sums[0] += sum_lanes(abs(velocity * batch.area));
-        sums[1] += sum_lanes(sqrt(velocity * velocity) * dS);
-        sums[2] += sum_lanes(dS);
-      }
-    spaces.ranks.sum_in_place(sums);
-    const double reynolds = state.pure_fluid.convected_density * sums[0] / sums[2] * body.size() /
-                            state.pure_fluid.viscosity;
-    // The facets of a round body that merely turns move across themselves a little.
-    if (reynolds > max_reynolds && sums[0] > 0.1 * sums[1])
-      warnings.push_back(
-          body.input.place.name +
-          ": the solid's surface moves across itself at a Reynolds number of " + to_text(reynolds) +
-          ", so the flow round it is not steady; this result lacks the inertia of that change.");
-  }
+  for (unsigned int s = 0; s < state.spaces.bodies.size(); ++s)
+    if (std::string text = state.spaces.bodies[s]->formulation.warning_if_steady(state, s);
+        !text.empty())
+      warnings.push_back(std::move(text));
   return warnings;
 }
 

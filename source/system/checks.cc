@@ -91,38 +91,6 @@ void require_sources_in_fluid(const Configuration<dim> &state) {
   });
 }
 
-/// For the bodies that meet the fluid on their surfaces. The others lose their coupling points.
-template <int dim>
-void require_surfaces_inside(const Configuration<dim> &state) {
-  const Discretization<dim> &spaces = state.spaces;
-  const auto for_each_found = [&](const unsigned int s, const auto &visit) {
-    for (const unsigned int v : spaces.bodies[s]->relevant.vertices)
-      if (spaces.find_owned(state.vertices[s][v]))
-        visit(v);
-  };
-  double n_lost = 0;
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    if (spaces.bodies[s]->is_sharp || spaces.bodies[s]->is_thin) {
-      n_lost += spaces.bodies[s]->owned.vertices.size();
-      for_each_found(s, [&](unsigned int /*vertex*/) { --n_lost; });
-    }
-  if (spaces.ranks.sum(n_lost) == 0)
-    return;
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
-    const Body<dim> &body = *spaces.bodies[s];
-    std::vector<double> found(state.vertices[s].size());
-    for_each_found(s, [&](const unsigned int v) { found[v] = 1; });
-    spaces.ranks.sum_in_place(found);
-    spaces.ranks.template together<RunFailure>([&] {
-      for (const unsigned int v : body.owned.vertices)
-        if ((body.is_sharp || body.is_thin) && found[v] == 0)
-          throw RunFailure("the solid '" + body.input.name + "' leaves the fluid's mesh at " +
-                           to_text(state.vertices[s][v]) +
-                           "; make the domain larger or End earlier");
-    });
-  }
-}
-
 } // namespace
 
 template <int dim>
@@ -154,7 +122,8 @@ void check_case(CoupledSystem<dim> &system) {
 template <int dim>
 void check_state(const CoupledSystem<dim> &system) {
   const Discretization<dim> &spaces = system.spaces;
-  require_surfaces_inside(system.state);
+  for (const auto &[formulation, bodies] : system.coupled_bodies)
+    formulation->check_state(system.state, bodies);
   if (system.contact != nullptr)
     if (const std::string text = system.contact->find_collision(-spaces.input.method.contact_reach);
         !text.empty())

@@ -2,7 +2,6 @@
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/formulations.h>
 #include <ifem/coupling/penalty_viscosity.h>
-#include <ifem/coupling/sharp/volume_recovery.h>
 #include <ifem/fluid/boundary_term.h>
 #include <ifem/fluid/divergence_penalty.h>
 #include <ifem/fluid/gradient_jumps.h>
@@ -65,7 +64,9 @@ void CoupledSystem<dim>::make_terms() {
     if (const auto bodies = bodies_for_which(
             input, [&](const auto &solid) { return &formulation_of(input, solid) == formulation; });
         !bodies.empty())
-      formulation->add_terms(state, bodies, terms);
+      coupled_bodies.emplace_back(formulation, bodies);
+  for (const auto &[formulation, bodies] : coupled_bodies)
+    formulation->add_terms(state, bodies, terms);
 }
 
 template <int dim>
@@ -146,7 +147,8 @@ std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Unknow
   known_weak_form.reset();
   follow_divergence_penalty(start, state);
   follow_viscosity_at_bodies(start, state);
-  follow_recovery_rates(start, state);
+  for (const auto &[formulation, bodies] : coupled_bodies)
+    formulation->prepare_step(start, bodies, state);
   std::map<std::string, std::string> notes;
   for (const auto &term : terms)
     term->prepare_step(start, notes);

@@ -48,6 +48,45 @@ public:
   virtual void add_terms(const Configuration<dim> &state, const std::vector<unsigned int> &bodies,
                          std::vector<std::unique_ptr<Term<dim>>> &terms) const = 0;
 
+  // CoupledSystem calls these two before and after each step.
+
+  /// Fits the coefficients in `state` that stay fixed within a step to the state at its start.
+  virtual void prepare_step(const Unknowns<Simd> & /*start*/,
+                            const std::vector<unsigned int> & /*bodies*/,
+                            Configuration<dim> & /*state*/) const {}
+  /// Throws a RunFailure if the run cannot go on from this state.
+  virtual void check_state(const Configuration<dim> & /*state*/,
+                           const std::vector<unsigned int> & /*bodies*/) const {}
+
+  // These fit the steps and the solvers to the coupling.
+
+  /// Changes the defaults of the section `Time`. read_case calls it.
+  virtual void adjust_defaults(TimeInput & /*time*/) const {}
+  /// Returns the shortest step that may project the initial values, as a part of the time scale.
+  virtual double min_projecting_step(const TimeInput & /*time*/) const { return 0; }
+  /// Returns how many fluid cells a surface may move in one iteration towards a steady state before
+  /// the fluid must follow it alone.
+  virtual double max_shift_in_iteration() const { return std::numeric_limits<double>::infinity(); }
+  /// Returns whether a direct solver can eliminate the unknowns of the bodies from the fluid's
+  /// equations cell by cell.
+  virtual bool is_condensed_locally() const { return false; }
+  /// Returns about how many cells a body adds to the band on which multigrid solves directly.
+  virtual double n_band_cells(const Case<dim> & /*input*/, const Body<dim> & /*body*/) const {
+    return 0;
+  }
+  /// Returns about how many bytes this rank needs for the points on a body's surface, and for the
+  /// solver of `n_unknowns`, of which it has `own_part`.
+  virtual double memory(const Configuration<dim> &state, unsigned int body, bool is_direct,
+                        double n_unknowns, double own_part) const;
+
+  // These return a warning, or an empty text.
+
+  virtual std::string warning_at_start(const Body<dim> & /*body*/) const { return {}; }
+  virtual std::string warning_if_steady(const Configuration<dim> & /*state*/,
+                                        unsigned int /*body*/) const {
+    return {};
+  }
+
   const std::string name;
   const Interface interface;
 };

@@ -4,8 +4,8 @@
 
 namespace ifem {
 
-/// Fits the penalties that tie the bodies to a fluid that is not Newtonian to its viscosity at
-/// their surfaces, in the geometric mean. Its nominal viscosity may be far from that.
+/// Sets Configuration::viscosity_at_bodies to the geometric mean of the viscosity at the bodies'
+/// surfaces. In a fluid that is not Newtonian, the nominal viscosity may be far from that.
 template <int dim>
 void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> &state);
 

@@ -26,7 +26,9 @@ struct SolverChoice {
       weakest = CondensedSolver::multigrid_and_subdomain;
       strongest = std::max(strongest, weakest);
     }
-    const auto has_own_block = [](const auto &body) { return body->is_sharp || body->is_thin; };
+    const auto has_own_block = [](const auto &body) {
+      return !body->formulation.is_condensed_locally();
+    };
     const auto &bodies = spaces.bodies;
     // No solid can be condensed onto the fluid in a step without end, and a sharp body or a
     // membrane only under multigrid.
@@ -43,9 +45,7 @@ struct SolverChoice {
     constexpr double min_size = 2e4, large_part = 0.1;
     double n_cut_cells = 0;
     for (const auto &body : spaces.bodies)
-      if (body->is_sharp)
-        n_cut_cells +=
-            body->surface.facets.size() / std::pow(spaces.input.method.facets_per_cell, dim - 1);
+      n_cut_cells += body->formulation.n_band_cells(spaces.input, *body);
     return !spaces.input.time.steady && spaces.fluid.n_global_dofs > min_size &&
            n_cut_cells > large_part * spaces.fluid.n_global_cells;
   }

@@ -47,6 +47,8 @@ public:
 
   const Discretization<dim> &spaces;
   Configuration<dim> state;
+  /// These are the formulations of the case, each with the indices of its bodies.
+  std::vector<std::pair<const Formulation<dim> *, std::vector<unsigned int>>> coupled_bodies;
   Terms<dim> terms;
   /// Two of those. There is contact if there are bodies.
   const BoundaryTerm<dim> *boundaries = nullptr;

@@ -1,6 +1,7 @@
 #include <ifem/coupling/interface_term.h>
 #include <ifem/coupling/surface/formulation.h>
 #include <ifem/coupling/surface/surface_coupling.h>
+#include <ifem/coupling/surfaces_inside.h>
 
 namespace ifem {
 
@@ -30,6 +31,11 @@ public:
                  Terms<dim> &terms) const override {
     terms.push_back(make_surface_coupling(state, bodies));
     terms.push_back(make_interface_term(state, bodies));
+  }
+
+  void check_state(const Configuration<dim> &state,
+                   const std::vector<unsigned int> &bodies) const override {
+    require_surfaces_inside(state, bodies);
   }
 };
 

@@ -43,6 +43,19 @@ public:
     terms.push_back(make_point_coupling(state, bodies));
     terms.push_back(make_interface_term(state, bodies));
   }
+
+  /// The slip penalties follow the viscosity of a fluid that is not Newtonian.
+  void prepare_step(const Unknowns<Simd> & /*start*/, const std::vector<unsigned int> &bodies,
+                    Configuration<dim> &state) const override {
+    if (state.is_newtonian())
+      return;
+    for (const unsigned int s : bodies)
+      state.immersions[s].slip_penalty.missing_viscosity =
+          immerse(state.spaces.input, *state.spaces.bodies[s]).slip_penalty.missing_viscosity *
+          state.viscosity_at_bodies / state.pure_fluid.viscosity;
+  }
+
+  bool is_condensed_locally() const override { return true; }
 };
 
 template <int dim>

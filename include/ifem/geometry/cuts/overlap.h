@@ -41,6 +41,10 @@ struct Overlap {
     return is_rough && has_rough_points ? rough_rims : rims;
   }
 
+  std::size_t n_batches() const {
+    return interface.size() + rims.size() + rough_interface.size() + rough_rims.size();
+  }
+
   std::vector<OverlappedCell> cells;
   /// A facet on a face between two cells is in the one on the fluid's side, and a facet on the
   /// domain's boundary in none, but for Background::wetted_faces.

@@ -3,11 +3,19 @@
 #include <ifem/base/parallel.h>
 #include <ifem/solvers/matrix_entries.h>
 
+#include <cmath>
 #include <memory>
 
 namespace ifem {
 
 class Factors;
+
+/// Returns about how many bytes a matrix and its factors need for each of n unknowns. They grow as
+/// n log n in 2D, and as n^(4/3) in 3D.
+template <int dim>
+double factor_bytes(const double n) {
+  return dim == 2 ? 190 * std::log2(n + 1) : 8 * 1024 + 330 * std::cbrt(n);
+}
 
 /// Solves with the Factors of a distributed matrix: on the root if that is small, and else by
 /// MUMPS. It is analysed anew only if its sparsity has changed.

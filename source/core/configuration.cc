@@ -89,6 +89,36 @@ bool Configuration<dim>::is_inside(const unsigned int s, const Tensor<1, dim> &x
 }
 
 template <int dim>
+double Configuration<dim>::max_density_ratio() const {
+  double maximum = 1;
+  for (unsigned int s = 0; s < immersions.size(); ++s)
+    if (const double ratio = 1 + immersions[s].medium_change.density / pure_fluid.density;
+        !spaces.bodies[s]->is_sharp)
+      maximum = std::max({maximum, ratio, 1 / ratio});
+  return maximum;
+}
+
+template <int dim>
+bool Configuration<dim>::is_in_solid(const unsigned int cell, const Tensor<1, dim> &x) const {
+  return std::any_of(occupants[cell].begin(), occupants[cell].end(), [&](const auto &occupant) {
+    return !spaces.bodies[occupant.first]->is_thin &&
+           (occupant.second->shares.empty() || is_inside(occupant.first, x));
+  });
+}
+
+template <int dim>
+void Configuration<dim>::for_each_solid(
+    const std::function<void(unsigned int, const Overlap<dim> &)> &visit) const {
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    if (const Body<dim> &body = *spaces.bodies[s]; body.is_thin || body.relevant.is_empty())
+      continue;
+    else if (immersions[s].changes_medium())
+      visit(s, overlaps[s]);
+    else
+      visit(s, find_overlap(s));
+}
+
+template <int dim>
 Tensor<1, dim, Simd> Configuration<dim>::body_force(Tensor<1, dim, Simd> position) const {
   const Formula &formula = spaces.input.body_force;
   for (unsigned int l = 0; l < n_lanes && formula.depends_on_position(); ++l)
@@ -130,6 +160,7 @@ void Configuration<dim>::find_overlaps() {
       occupants[part.cell].clear();
       cut_cells[part.cell] = false;
     }
+  dry_parts.clear();
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
     overlaps[s] = {};
@@ -140,6 +171,8 @@ void Configuration<dim>::find_overlaps() {
       IFEM_ASSERT(part.cell < occupants.size());
       IFEM_ASSERT(part.shares.empty() || part.shares.size() == spaces.fluid.cut_cell_rule.size());
       occupants[part.cell].emplace_back(s, &part);
+      if (body.is_sharp)
+        dry_parts.push_back(&part);
       cut_cells[part.cell] = cut_cells[part.cell] || !part.shares.empty();
     }
   }

@@ -121,12 +121,7 @@ private:
   }
 
   /// Returns the part of a cell outside the sharp bodies, whose ghost penalty damps the same jumps.
-  double wetted(const unsigned int c) const {
-    double part = 1;
-    for (const auto &[s, overlap] : state.occupants[c])
-      part -= spaces.bodies[s]->is_sharp ? overlap->fraction : 0;
-    return std::max(part, 0.);
-  }
+  double wetted(const unsigned int c) const { return std::max(1 - state.dry_fraction(c), 0.); }
 
   void add_face(const unsigned int c, const unsigned int face, const unsigned int other) {
     const FluidSpace<dim> &fluid = spaces.fluid;

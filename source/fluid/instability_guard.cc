@@ -46,12 +46,8 @@ std::vector<CellMotion> cell_motions(const Configuration<dim> &state) {
   }
   std::vector<CellMotion> motions;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-    double covered = 0;
-    bool has_body = false;
-    for (const auto &[s, part] : state.occupants[c]) {
-      covered += state.spaces.bodies[s]->is_sharp ? part->fraction : 0;
-      has_body = true;
-    }
+    const double covered = state.dry_fraction(c);
+    const bool has_body = !state.occupants[c].empty();
     if (covered >= 1)
       continue;
     const Tensor<2, dim> inverse = lane(fluid.cells[c].inverse_jacobian_at(center), 0);

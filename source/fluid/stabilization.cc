@@ -91,19 +91,14 @@ void stabilize(const Unknowns<Simd> &start, const double memory, Configuration<d
   // Galerkin's method is more accurate without help until the formula gives several times mu.
   constexpr double margin = 4;
   const double min_viscosity = state.is_newtonian() ? state.pure_fluid.viscosity : 0;
-  // That damps the same jumps, and they are as much the extension's as the flow's.
-  const auto has_ghost_penalty = [&](const unsigned int c) {
-    return std::any_of(
-        state.occupants[c].begin(), state.occupants[c].end(),
-        [&](const auto &occupant) { return state.spaces.bodies[occupant.first]->is_sharp; });
-  };
   FaceMiddles<dim> middles(fluid, start);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     double needed = 0;
     if (factor * fluid.cells[c].max_length() * max_nodal_speed(fluid, c, start.y) >
         margin * min_viscosity)
       for (unsigned int k = 0; k < fluid.neighbors[c].size(); ++k) {
-        if (has_ghost_penalty(c) || has_ghost_penalty(fluid.neighbors[c][k]))
+        // A ghost penalty damps the same jumps, which are as much the extension's as the flow's.
+        if (state.has_ghost_penalty(c) || state.has_ghost_penalty(fluid.neighbors[c][k]))
           continue;
         const unsigned int face = fluid.neighbor_faces[c][k];
         const auto own = middles.at(c, face);

@@ -41,10 +41,7 @@ CutBlocks<dim>::CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering
 
 template <int dim>
 bool CutBlocks<dim>::has_body(const unsigned int cell) const {
-  const auto &occupants = system.state.occupants[cell];
-  return std::any_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
-    return system.spaces.bodies[occupant.first]->is_sharp;
-  });
+  return system.state.has_ghost_penalty(cell);
 }
 
 template <int dim>

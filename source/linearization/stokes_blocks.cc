@@ -136,14 +136,11 @@ StokesCell StokesBlocks<dim>::integrate(const unsigned int c, const bool with_sh
 /// Affine cells of one shape that hold nothing but a Newtonian fluid have the same blocks.
 template <int dim>
 StokesCell &StokesBlocks<dim>::whole_cell(const unsigned int c) {
-  const auto &occupants = system.state.occupants[c];
   const CellMap<dim> &map = fluid.cells[c];
   constexpr std::size_t max_shapes = 64;
   if (map.is_affine() && system.state.is_newtonian() && !blocks.convection &&
       solid_viscosities[c] == 0 && system.state.artificial_viscosity[c] == 0 &&
-      std::all_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
-        return system.spaces.bodies[occupant.first]->is_sharp;
-      })) {
+      !system.state.has_mixture(c)) {
     const Tensor<2, dim> shape = lane(map.inverse_jacobian_at({}), 0);
     for (auto &[other, cell] : by_shape)
       if ((other - shape).norm_square() <= 1e-24 * shape.norm_square())
@@ -288,11 +285,8 @@ void StokesBlocks<dim>::complete_inertial_schur() {
 template <int dim>
 bool StokesBlocks<dim>::is_ruled_by_inertia(const double alpha) const {
   const Configuration<dim> &state = system.state;
-  for (unsigned int s = 0; s < state.immersions.size(); ++s)
-    if (const double ratio =
-            1 + state.immersions[s].medium_change.density / state.pure_fluid.density;
-        !system.spaces.bodies[s]->is_sharp && std::max(ratio, 1 / ratio) > max_density_ratio)
-      return false;
+  if (state.max_density_ratio() > max_density_ratio)
+    return false;
   double majority = 0;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
     majority += state.divergence_penalty[c] > state.pure_fluid.viscosity ? 1 : -1;

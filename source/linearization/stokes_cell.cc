@@ -23,11 +23,7 @@ StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &pl
   std::vector<Simd> convection_sums(with_convection ? n * n : 0, 0), slopes(n);
   if (!state.is_newtonian() || with_convection)
     cell.emplace(fluid, state.unknowns()).select(c);
-  const bool sees_cuts =
-      state.is_cut(c) &&
-      std::any_of(state.occupants[c].begin(), state.occupants[c].end(), [&](const auto &occupant) {
-        return settings.with_sharp_bodies || !state.spaces.bodies[occupant.first]->is_sharp;
-      });
+  const bool sees_cuts = state.is_cut(c) && (settings.with_sharp_bodies || state.has_mixture(c));
   const BatchRule<dim> &rule = sees_cuts ? state.rule(c) : plain_rule;
   for (unsigned int b = 0; b < rule.size(); ++b) {
     const Frame<dim> frame = map.frame(rule[b].shapes);

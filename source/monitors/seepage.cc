@@ -100,13 +100,8 @@ void measure_seepage(const Configuration<dim> &state, Measures<dim> &measures) {
   if (n == 0)
     return;
   Seepage<dim> seepage(state);
-  for (unsigned int s = 0; s < n; ++s)
-    if (const Body<dim> &body = *spaces.bodies[s]; body.is_thin || body.relevant.is_empty())
-      continue;
-    else if (state.immersions[s].changes_medium())
-      seepage.add_body(s, state.overlaps[s]);
-    else
-      seepage.add_body(s, state.find_overlap(s));
+  state.for_each_solid(
+      [&](const unsigned int s, const Overlap<dim> &overlap) { seepage.add_body(s, overlap); });
   const std::vector<SeepingPoints> points = seepage.finish();
 
   // The mean of the pressure on a body's surface parts its two sides. Each body has here the

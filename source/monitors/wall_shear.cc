@@ -136,17 +136,6 @@ LocalVector missed_tractions(const Configuration<dim> &state, const Measures<dim
   return local;
 }
 
-/// `inner` is a point of the cell just off the boundary.
-template <int dim>
-bool is_covered(const Configuration<dim> &state, const unsigned int cell,
-                const Tensor<1, dim> &inner) {
-  const auto &occupants = state.occupants[cell];
-  return std::any_of(occupants.begin(), occupants.end(), [&](const auto &occupant) {
-    return !state.spaces.bodies[occupant.first]->is_thin &&
-           (occupant.second->shares.empty() || state.is_inside(occupant.first, inner));
-  });
-}
-
 template <int dim>
 void measure_on_boundaries(const Configuration<dim> &state, Measures<dim> &measures,
                            const std::vector<bool> &has_surface) {
@@ -174,9 +163,8 @@ void measure_on_boundaries(const Configuration<dim> &state, Measures<dim> &measu
       for (unsigned int l = 0; l < batch.size; ++l) {
         const Tensor<1, dim> x = lane(frame.position, l);
         Tensor<1, dim> &stress = measures.face_shear.emplace_back();
-        if (is_covered(state, c,
-                       x + 2 * state.spaces.input.method.contact_tolerance *
-                               (cell.map().center() - x)))
+        if (state.is_in_solid(c, x + 2 * state.spaces.input.method.contact_tolerance *
+                                         (cell.map().center() - x)))
           continue;
         stress = tangential_part(lane(traction, l), lane(area, l));
         measures.boundaries[boundary].shear.add(stress.norm(), lane(Simd(size * batch.weight), l));

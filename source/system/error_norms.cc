@@ -32,21 +32,20 @@ void ErrorNorms<dim>::weigh_wetted_parts() {
   const FluidSpace<dim> &fluid = spaces.fluid;
   // The integrals of the squares of the shape functions, each as a part of its whole on the cell.
   std::vector<double> covered(fluid.n_owned_dofs);
-  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    for (const OverlappedCell &part : state.overlaps[s].cells)
-      for (unsigned int i = 0; i < fluid.nodes_per_cell && spaces.bodies[s]->is_sharp; ++i) {
-        Simd inside = 0, whole = 0;
-        for (unsigned int b = 0; b < part.shares.size(); ++b) {
-          const Simd v = shape_value(fluid.cut_cell_rule[b].shapes, i),
-                     square = v * v * fluid.cut_cell_rule[b].weight;
-          inside += square * part.shares[b];
-          whole += square;
-        }
-        const double share = part.shares.empty() ? 1 : sum_lanes(inside) / sum_lanes(whole);
-        for (int d = 0; d < dim; ++d)
-          if (const unsigned int dof = fluid.dofs(part.cell)[dim * i + d]; dof < fluid.n_owned_dofs)
-            covered[dof] += share * fluid.cells[part.cell].volume() / fluid.nodes_per_cell;
+  for (const OverlappedCell *part : state.dry_parts)
+    for (unsigned int i = 0; i < fluid.nodes_per_cell; ++i) {
+      Simd inside = 0, whole = 0;
+      for (unsigned int b = 0; b < part->shares.size(); ++b) {
+        const Simd v = shape_value(fluid.cut_cell_rule[b].shapes, i),
+                   square = v * v * fluid.cut_cell_rule[b].weight;
+        inside += square * part->shares[b];
+        whole += square;
       }
+      const double share = part->shares.empty() ? 1 : sum_lanes(inside) / sum_lanes(whole);
+      for (int d = 0; d < dim; ++d)
+        if (const unsigned int dof = fluid.dofs(part->cell)[dim * i + d]; dof < fluid.n_owned_dofs)
+          covered[dof] += share * fluid.cells[part->cell].volume() / fluid.nodes_per_cell;
+    }
   // A weight of zero would mark an algebraic unknown.
   constexpr double min_part = 1e-6;
   for (unsigned int i = 0; i < covered.size(); ++i)
@@ -56,7 +55,7 @@ void ErrorNorms<dim>::weigh_wetted_parts() {
 
 template <int dim>
 void ErrorNorms<dim>::error_weights(const Vector &y, Vector &weights) {
-  if (spaces.has_sharp_bodies())
+  if (std::exchange(has_dry_parts, !state.dry_parts.empty()) || has_dry_parts)
     weigh_wetted_parts();
   raise_velocity_scale(velocity_norm(y));
   const StateLayout &layout = spaces.layout();

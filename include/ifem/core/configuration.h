@@ -38,6 +38,35 @@ public:
     return is_cut(cell) ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
   }
 
+  /// Returns the part of a cell's volume from which sharp bodies have removed the fluid.
+  double dry_fraction(const unsigned int cell) const {
+    double fraction = 0;
+    for (const auto &[body, part] : occupants[cell])
+      fraction += spaces.bodies[body]->is_sharp ? part->fraction : 0;
+    return fraction;
+  }
+  /// Returns whether a body in a cell removes the fluid, so that a ghost penalty acts there.
+  bool has_ghost_penalty(const unsigned int cell) const {
+    return std::any_of(occupants[cell].begin(), occupants[cell].end(), [&](const auto &occupant) {
+      return spaces.bodies[occupant.first]->is_sharp;
+    });
+  }
+  /// Returns whether a body in a cell shares the fluid's velocity, and so changes its medium.
+  bool has_mixture(const unsigned int cell) const {
+    return std::any_of(occupants[cell].begin(), occupants[cell].end(), [&](const auto &occupant) {
+      return !spaces.bodies[occupant.first]->is_sharp;
+    });
+  }
+  /// Returns the largest ratio of the densities of the fluid and of a body that shares its
+  /// velocity, whichever is the heavier.
+  double max_density_ratio() const;
+
+  /// Returns whether a point of an owned or a ghost cell is in the material of a body. The inside
+  /// of a membrane is fluid.
+  bool is_in_solid(unsigned int cell, const Tensor<1, dim> &x) const;
+  /// Calls `visit(body, overlap)` for the locally relevant bodies whose material fills a volume.
+  void for_each_solid(const std::function<void(unsigned int, const Overlap<dim> &)> &visit) const;
+
   /// The part of the weights of batch b of the cell's rule that no sharp body has.
   Simd wetted_share(const unsigned int cell, const unsigned int b) const {
     Simd share = 1;
@@ -125,6 +154,8 @@ public:
   std::vector<Overlap<dim>> overlaps;
   /// For each fluid cell, the bodies in it.
   std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
+  /// These are the parts of cells from which the fluid is removed, body by body.
+  std::vector<const OverlappedCell *> dry_parts;
   /// As in Background.
   std::vector<unsigned char> wetted_faces, outer_faces;
   /// Those of the wetted faces along which the fluid slips.

@@ -52,6 +52,7 @@ private:
   /// For each owned dof, the part of its mass that no sharp body covered when the weights were last
   /// set.
   std::vector<double> wetted_parts;
+  bool has_dry_parts = false;
   double n_velocities = 0;
 };
 

@@ -52,7 +52,7 @@ public:
         all, [&](const unsigned int s) { return parts[s]; },
         [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
             const std::vector<unsigned int> &facets) {
-          if (!bodies[at.other]->is_thin)
+          if (!obstacle.is_free_behind)
             return;
           const std::vector<Tensor<1, dim>> &vertices = state.vertices[at.solid];
           if (ends.count(at.solid) == 0)
@@ -83,7 +83,7 @@ private:
   /// Two sharp bodies each take away the fluid where they overlap. The negative mass that is left
   /// throws about one that is free.
   double allowed_depth(const unsigned int s, const unsigned int other) const {
-    if (!bodies[s]->is_sharp || !bodies[other]->is_sharp || (is_held(s) && is_held(other)))
+    if (search.may_be_entered(s) || search.may_be_entered(other) || (is_held(s) && is_held(other)))
       return depth(s);
     return std::min(depth(s),
                     2 * state.spaces.input.method.contact_tolerance * bodies[s]->fluid_cell_size);

@@ -92,7 +92,7 @@ void Contact<dim>::shorten_reaches() {
         for (const unsigned int f : facets) {
           const double distance = obstacle.distance(f, at.x);
           const bool touches = distance < touching(at.solid);
-          if (touches || spaces.bodies[at.other]->is_thin || obstacle.height(f, at.x) > 0)
+          if (touches || obstacle.is_free_side(obstacle.height(f, at.x)))
             reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
           if (touches && at.other == at.solid && at.shift.norm() > 0 &&
               unjoined.insert(at.solid).second)
@@ -104,23 +104,14 @@ void Contact<dim>::shorten_reaches() {
         }
       });
 
-  search.for_each_corner(Scope::all, [&](const Encounter<dim> &at,
-                                         const Obstacle<dim> & /*surface*/,
+  search.for_each_corner(Scope::all, [&](const Encounter<dim> &at, const Obstacle<dim> &surface,
                                          const NearestFeature<dim> &feature) {
-    const double distance = unsigned_for_membranes(at, feature).distance;
+    const double distance = surface.from_free_side(feature).distance;
     corner_reaches[{at.vertex, at.other}] =
         distance < touching(at.other)
             ? 0
             : std::min(corner_barriers[at.other].reach, method.initial_contact_reach * distance);
   });
-}
-
-template <int dim>
-Feature<dim> Contact<dim>::unsigned_for_membranes(const Encounter<dim> &at,
-                                                  Feature<dim> feature) const {
-  if (spaces.bodies[at.other]->is_thin)
-    feature.distance = std::abs(feature.distance);
-  return feature;
 }
 
 template <int dim>
@@ -174,7 +165,7 @@ void Contact<dim>::find_pairs() {
     if (const auto shortened = corner_reaches.find({at.vertex, at.other});
         shortened != corner_reaches.end())
       barrier.reach = shortened->second;
-    add_pairs({at, unsigned_for_membranes(at, nearest), barrier, 0}, surface);
+    add_pairs({at, surface.from_free_side(nearest), barrier, 0}, surface);
   });
 }
 
@@ -223,7 +214,7 @@ void Contact<dim>::add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim>
       corners[i] = before(at.other, obstacle.facets[f][i]);
     const Tensor<1, dim> area = facet_area<dim>(corners);
     const double height = (x - corners[0]) * area / area.norm();
-    if (height <= 0 && !spaces.bodies[at.other]->is_thin)
+    if (!obstacle.is_free_side(height))
       continue;
     if (has_passed<dim>({x, at.x},
                         {corners, corners_of<dim>(obstacle.facets[f], obstacle.vertices)},
@@ -352,7 +343,7 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
 template <int dim>
 std::string Contact<dim>::find_collision(const double gap) const {
   const auto is_unguarded = [&](const unsigned int s) {
-    return corner_barriers[s].reach == 0 && (gap > 0 || spaces.bodies[s]->is_sharp);
+    return corner_barriers[s].reach == 0 && (gap > 0 || !search.may_be_entered(s));
   };
   unsigned int n_unguarded = 0;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)

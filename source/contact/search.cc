@@ -34,7 +34,9 @@ const std::vector<Facet<dim>> &ContactSearch<dim>::facets_of(const unsigned int 
 
 template <int dim>
 Obstacle<dim> ContactSearch<dim>::surface_of(const unsigned int s, const Scope scope) const {
-  return {facets_of(s, scope), state.vertices[s], spaces.bodies[s]->surface.twins};
+  Obstacle<dim> surface{facets_of(s, scope), state.vertices[s], spaces.bodies[s]->surface.twins};
+  surface.is_free_behind = spaces.bodies[s]->is_thin;
+  return surface;
 }
 
 /// Most bodies are round enough that all their facets face well away from their middle.
@@ -55,6 +57,12 @@ bool ContactSearch<dim>::may_touch_itself(const Scope scope, const unsigned int 
            const Tensor<1, dim> area = facet_area<dim>(corners), r = corners[0] - box.center();
            return area * r < min_cosine * std::sqrt(area.norm_square() * r.norm_square());
          });
+}
+
+/// Each of two sharp bodies removes the fluid where they overlap, which leaves a negative mass.
+template <int dim>
+bool ContactSearch<dim>::may_be_entered(const unsigned int solid) const {
+  return !spaces.bodies[solid]->is_sharp;
 }
 
 template <int dim>

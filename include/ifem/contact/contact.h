@@ -75,7 +75,6 @@ private:
   /// So that no vertex feels a force at the start.
   void shorten_reaches();
 
-  Feature<dim> unsigned_for_membranes(const Encounter<dim> &at, Feature<dim> feature) const;
   void find_pairs();
   /// Adds the pairs of a vertex with an obstacle. `pair` has the nearest feature.
   void add_pairs(Pair pair, const Obstacle<dim> &obstacle);

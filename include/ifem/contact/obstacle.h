@@ -82,6 +82,15 @@ public:
   /// Above the plane of a facet.
   double height(unsigned int facet, const Tensor<1, dim> &x) const;
 
+  /// Returns whether a point at this height above a facet is on a side that it must keep to.
+  bool is_free_side(const double height) const { return height > 0 || is_free_behind; }
+  /// Returns a feature with its distance measured from the free side that is nearest.
+  Feature<dim> from_free_side(Feature<dim> feature) const {
+    if (is_free_behind)
+      feature.distance = std::abs(feature.distance);
+    return feature;
+  }
+
   /// Whether the surface ends there.
   bool is_on_rim(const Feature<dim> &feature) const;
 
@@ -89,6 +98,8 @@ public:
 
   std::vector<Facet<dim>> facets;
   std::vector<Tensor<1, dim>> vertices;
+  /// This says whether the back of the surface is free too, as that of a membrane is.
+  bool is_free_behind = false;
 
 private:
   BoxTree<dim> tree;

@@ -35,6 +35,9 @@ public:
   /// How far it looks from a solid, for a vertex that a step has carried through a surface.
   double radius(const unsigned int solid) const { return spaces.bodies[solid]->fluid_cell_size; }
 
+  /// Returns whether the equations still hold while another body reaches into this one.
+  bool may_be_entered(unsigned int solid) const;
+
   /// The solids that are in the scope, with the boxes round their surfaces.
   std::pair<std::vector<unsigned int>, std::vector<Box<dim>>> solids_in(Scope scope) const;
 

@@ -110,32 +110,6 @@ void require_own_volume(const double ratio, const Place &place, const std::strin
 }
 
 template <int dim>
-std::vector<std::string> MeshedBody<dim>::describe(const unsigned int n_coupling_points) const {
-  std::vector<std::string> lines = {
-      "Solid '" + space.input.name + "': " + std::to_string(space.cells.size()) +
-      " cells, volume " + to_text(space.reference_volume) + ", " +
-      (this->is_sharp ? "" : std::to_string(n_coupling_points) + " coupling points, ") +
-      std::to_string(this->surface.facets.size()) + " facets; a cell is about " +
-      to_text(std::round(10 * space.mean_ratio) / 10) + " fluid cells long"};
-  if (space.added_refinements > 0)
-    lines.push_back("  Its mesh was too coarse for the fluid's, and was refined " +
-                    std::to_string(space.added_refinements) + " more time(s).");
-  return lines;
-}
-
-template <int dim>
-std::vector<std::string> MeshedBody<dim>::warnings() const {
-  // The paper's soft solids do well with cells of 0.3 fluid cells.
-  constexpr double finest_ratio = 0.25;
-  std::vector<std::string> warnings = mesh().warnings();
-  if (!this->is_sharp && space.mean_ratio < finest_ratio)
-    warnings.push_back(space.input.mesh.place.name +
-                       ": so fine a mesh is slow, and a stiff solid then acts larger than it is; "
-                       "aim for cells of 1 to 2 fluid cells.");
-  return warnings;
-}
-
-template <int dim>
 void read_density(const Section &section, const double fluid_density, SolidInput<dim> &solid) {
   solid.density = section.scalar_formula(
       {"Density", "1", "kg/m^3", "The density in the reference shape, a formula of position."},
@@ -176,11 +150,11 @@ void read_spring(const Section &section, const std::string &per, SolidBoundary &
 }
 
 template <int dim>
-void read_initial_velocity(const Section &section, SolidInput<dim> &solid) {
-  solid.initial_velocity = section.vector_formula(
+void read_deformable_entries(const Section &section, SolidInput<dim> &solid) {
+  solid.own_entries = DeformableEntries{section.vector_formula(
       {"Initial velocity", "", "m/s",
        "A formula of the position at the start. Blank is the fluid's Initial velocity."},
-      Section::Of::position);
+      Section::Of::position)};
 }
 
 Formula read_boundary_displacement(const Section &section) {
@@ -190,8 +164,8 @@ Formula read_boundary_displacement(const Section &section) {
       Section::Of::position_and_time);
 }
 
-template void read_initial_velocity(const Section &, SolidInput<2> &);
-template void read_initial_velocity(const Section &, SolidInput<3> &);
+template void read_deformable_entries(const Section &, SolidInput<2> &);
+template void read_deformable_entries(const Section &, SolidInput<3> &);
 template class MeshedBody<2>;
 template class MeshedBody<3>;
 template void read_density(const Section &, double, SolidInput<2> &);

@@ -82,7 +82,7 @@ void mark_dry_faces(Discretization<dim> &spaces) {
     return;
   const Walls<dim> walls(spaces);
   for (const auto &body : spaces.bodies)
-    if (!body->is_thin)
+    if (body->n_wetted_sides() == 1)
       body->surface.is_dry = find_dry_vertices(*body, walls, spaces);
 }
 

@@ -6,19 +6,6 @@
 
 namespace ifem {
 
-namespace {
-
-/// An elastic solid that nothing damps rings, and the steps follow it.
-template <int dim>
-std::string advice_for(const Body<dim> &body, const FluidInput<dim> &fluid) {
-  if (body.input.kind != "elastic" || body.modulus == 0 || body.input.viscosity > fluid.viscosity)
-    return {};
-  return "give the solid '" + body.input.name + "' " +
-         (body.is_sharp ? "" : "Formulation = sharp, or ") + "a Viscosity";
-}
-
-} // namespace
-
 template <int dim>
 std::string explain_collapse(const CoupledSystem<dim> &system, const Vector &errors) {
   const Case<dim> &input = system.spaces.input;
@@ -30,7 +17,8 @@ std::string explain_collapse(const CoupledSystem<dim> &system, const Vector &err
     return head + text;
   std::vector<std::string> advice;
   if (culprit.body)
-    if (const std::string text = advice_for(*system.spaces.bodies[*culprit.body], input.fluid);
+    if (const std::string text =
+            system.spaces.bodies[*culprit.body]->advice_on_collapse(input.fluid);
         !text.empty())
       advice.push_back(text);
   if (!input.time.formulas.empty())

@@ -1,7 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/driver/recorder.h>
 #include <ifem/fluid/inflow_hint.h>
-#include <ifem/monitors/stretch_watch.h>
+#include <ifem/output/warnings.h>
 
 namespace ifem {
 
@@ -81,8 +81,8 @@ void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida:
   if (has_scales(step.time))
     for (const auto &[topic, text] : warnings())
       log.warn(topic, text);
-  if (const std::string text = find_overstretched_cell(study.system->state); !text.empty())
-    log.warn("stretch", "at t = " + to_text(step.time) + " " + text);
+  if (const std::string text = find_warning_after_step(study.system->state); !text.empty())
+    log.warn("bodies", "at t = " + to_text(step.time) + " " + text);
   const std::vector<SolidInput<dim>> &solids = study.input().solids;
   for (unsigned int s = 0; s < solids.size(); ++s)
     if (const double min_J = measures.bodies[s].shape.min_J;

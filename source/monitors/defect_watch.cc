@@ -51,11 +51,9 @@ void DefectWatch::add(const CoupledSystem<dim> &system, const Measures<dim> &now
   // pressure.
   energy_noise = input.fluid.density * system.spaces.fluid.volume * allowed_speed *
                  system.norms.velocity_scale();
-  // A taut membrane settles by less than the steps resolve.
   for (const auto &body : system.spaces.bodies)
-    if (body->is_thin)
-      energy_noise += body->contact_modulus(input.fluid, system.scales.time) *
-                      std::pow(body->size(), dim) * std::pow(input.time.tolerance, 2);
+    energy_noise += body->unresolved_energy(input.fluid, system.scales.time) *
+                    std::pow(input.time.tolerance, 2);
   for (const BoundaryMeasures<dim> &boundary : now.boundaries)
     work_noise += boundary.force.norm() * allowed_speed * step_size;
 }

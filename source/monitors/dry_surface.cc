@@ -124,7 +124,8 @@ template <int dim>
 void remove_dry_tractions(const CoupledSystem<dim> &system, Measures<dim> &measures) {
   system.spaces.ranks.template together<FormulaError, RunFailure>([&] {
     for (unsigned int s = 0; s < measures.bodies.size(); ++s)
-      if (!system.spaces.bodies[s]->relevant.is_empty() && !system.spaces.bodies[s]->is_thin)
+      if (!system.spaces.bodies[s]->relevant.is_empty() &&
+          !system.spaces.bodies[s]->surface.is_dry.empty())
         remove_dry_forces(system, s, measures);
   });
 }

@@ -98,15 +98,6 @@ void gather_bodies(const Discretization<dim> &spaces, const bool is_for_all,
   }
 }
 
-/// A membrane's own term has that of its curved cells.
-template <int dim>
-double own_area(const Body<dim> &body, const std::vector<Tensor<1, dim>> &vertices) {
-  double sum = 0;
-  for (std::size_t f = 0; f < body.owned.facets.size() && !body.is_thin; ++f)
-    sum += facet_area<dim>(corners_of<dim>(body.owned.facets[f], vertices)).norm();
-  return sum;
-}
-
 } // namespace
 
 template <int dim>
@@ -118,7 +109,7 @@ Measures<dim> compute_measures(CoupledSystem<dim> &system, const bool is_for_all
   Measures<dim> measures;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     measures.bodies.emplace_back().origin = spaces.bodies[s]->starting_point;
-    measures.bodies[s].area = own_area(*spaces.bodies[s], system.state.vertices[s]);
+    measures.bodies[s].area = spaces.bodies[s]->owned_area(system.state.vertices[s]);
   }
   measures.boundaries.resize(spaces.conditions.size());
   for (const auto &term : system.terms)

@@ -1,5 +1,3 @@
-#include <ifem/bodies/elastic/elastic_body.h>
-#include <ifem/bodies/elastic/enclosure.h>
 #include <ifem/contact/contact.h>
 #include <ifem/monitors/ringing_watch.h>
 
@@ -10,7 +8,6 @@ namespace {
 /// Returns whether all elastic solids are stiff, and none has been set ringing on purpose.
 template <int dim>
 bool are_stiff(const CoupledSystem<dim> &system) {
-  constexpr double small_strain = 0.01;
   const Discretization<dim> &spaces = system.spaces;
   const FluidInput<dim> &fluid = spaces.input.fluid;
   const Scales &scales = system.scales;
@@ -20,11 +17,7 @@ bool are_stiff(const CoupledSystem<dim> &system) {
         fluid.density * speed * speed + fluid.viscosity * speed / body->size() +
         std::max(fluid.density, body->bulk_density) * scales.acceleration * body->size() +
         scales.traction;
-    const SolidInput<dim> &input = body->input;
-    return body->modulus == 0 ||
-           (!body->is_thin && stress < small_strain * body->modulus &&
-            !input.force_density.is_given() && !input.initial_displacement.is_given() &&
-            !input.initial_velocity.is_given());
+    return body->may_damp_ringing(stress);
   });
 }
 
@@ -32,11 +25,8 @@ bool are_stiff(const CoupledSystem<dim> &system) {
 /// nothing of their ringing.
 template <int dim>
 bool are_enclosed(const Discretization<dim> &spaces) {
-  return std::all_of(spaces.bodies.begin(), spaces.bodies.end(), [&](const auto &body) {
-    const auto *elastic = dynamic_cast<const ElasticBody<dim> *>(body.get());
-    return body->modulus == 0 ||
-           (elastic != nullptr && body->is_sharp && is_enclosed(elastic->space, body->surface));
-  });
+  return std::all_of(spaces.bodies.begin(), spaces.bodies.end(),
+                     [&](const auto &body) { return body->may_damp_ringing(std::nullopt); });
 }
 
 } // namespace

@@ -21,16 +21,8 @@ FluidFields<dim, Simd> Sampler<dim>::fluid(const unsigned int c, const Shapes<di
     for (const Tensor<1, dim> &shift : state.spaces.fluid.periods.shifts(cell.map().box(), box)) {
       const auto samples = finder(frame.position + Tensor<1, dim, Simd>(shift));
       for (unsigned int l = 0; l < n_lanes; ++l)
-        if (samples[l]) {
-          const BodySample<dim> &sample = *samples[l];
-          if (occupier.has_stress)
-            fields.pressure[l] =
-                (occupier.has_own_pressure() ? 0 : lane(before, l)) - trace(sample.stress) / dim;
-          if (occupier.is_sharp) {
-            set_lane(fields.velocity, l, sample.velocity);
-            set_lane(fields.gradient, l, sample.velocity_gradient);
-          }
-        }
+        if (samples[l])
+          occupier.show(*samples[l], l, lane(before, l), fields);
     }
   }
   return fields;

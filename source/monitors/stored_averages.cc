@@ -96,7 +96,8 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
   const std::vector<double> received = spaces.ranks.exchange(messages);
   std::size_t n_places = 0;
   for (const auto &body : spaces.bodies)
-    n_places += integrals.facets.emplace_back(n_sides(*body) * body->owned.facets.size()).size();
+    n_places +=
+        integrals.facets.emplace_back(body->n_wetted_sides() * body->owned.facets.size()).size();
   last.facets = integrals.facets;
   if (received.size() != n_places * records.length)
     return false;

@@ -50,7 +50,7 @@ void measure_on_bodies(const Configuration<dim> &state, Measures<dim> &measures,
   std::vector<FacetSide<dim>> sides;
   std::vector<SurfaceProbe<dim>> probes, outer_probes;
   for (unsigned int s = 0; s < bodies.size(); ++s)
-    for (unsigned int side = 0; side < n_sides(*bodies[s]); ++side)
+    for (unsigned int side = 0; side < bodies[s]->n_wetted_sides(); ++side)
       for (const Facet<dim> &facet : bodies[s]->owned.facets) {
         const auto corners = corners_of<dim>(facet, state.vertices[s]);
         const Tensor<1, dim> area = facet_area<dim>(corners);

@@ -72,12 +72,8 @@ template <int dim>
 void add_facets(const Configuration<dim> &state, const Body<dim> &body,
                 VtuPatches<dim, dim - 1> &patches) {
   for (const BodySample<dim> &sample : placed_samples(state, body))
-    if (body.is_thin)
-      patches.add_node(sample.position, sample.displacement, sample.velocity, sample.J,
-                       sample.stress, trace(sample.stress) / (dim - 1), sample.curvature,
-                       body.input.copy);
-    else
-      patches.add_node(sample.position, sample.displacement, sample.velocity, body.input.copy);
+    patches.add_node(sample.position, sample.displacement, sample.velocity,
+                     body.drawn_values(sample), body.input.copy);
 }
 
 } // namespace
@@ -91,8 +87,8 @@ BodyPatches<dim> body_patches(const Configuration<dim> &state, const unsigned in
   FieldNames fields = {{"displacement", 1}, {"velocity", 1}};
   if (has_cells)
     fields.insert(fields.end(), {{"J", 0}, {"stress", 2}, {"von_mises", 0}});
-  else if (bodies[first]->is_thin)
-    fields.insert(fields.end(), {{"J", 0}, {"stress", 2}, {"tension", 0}, {"curvature", 0}});
+  for (const auto &field : bodies[first]->drawn_fields())
+    fields.push_back(field);
   if (bodies[first]->input.copy > 0)
     fields.emplace_back("copy", 0);
 

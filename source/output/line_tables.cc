@@ -44,8 +44,7 @@ LineSample<dim> sample_point(const ShownState<dim> &shown, Sampler<dim> &sampler
     if (state.is_inside(occupant.first, x)) {
       const Body<dim> &body = *state.spaces.bodies[occupant.first];
       sample.in_solid = 1;
-      if (!body.is_thin || body.input.inner_viscosity)
-        sample.viscosity = body.input.viscosity;
+      sample.viscosity = body.inner_viscosity.value_or(sample.viscosity);
     }
   for (unsigned int i = 0; i < fluid.nodes_per_cell && shown.means; ++i) {
     const Averaged<dim> &nodal = shown.means->cells[location->cell * fluid.nodes_per_cell + i];

@@ -97,13 +97,8 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
     for (const auto &term : system.terms)
       n_points += term->n_coupling_points(s);
     const Body<dim> &body = *spaces.bodies[s];
-    for (const std::string &line : body.describe(n_points))
+    for (const std::string &line : body.describe({n_points, typical_stress(system, body)}))
       add(line);
-    if (const double stress = body.is_sharp ? 0 : typical_stress(system, body);
-        stress > 0 && body.is_stiff_for(stress))
-      add("  It is stiff for its flow, whose stresses are about ", std::setprecision(2),
-          stress / body.modulus,
-          " of its modulus. Formulation = sharp is more accurate for such a solid.");
   }
   if (const std::string changes = describe_changes(spaces.input.method, dim); !changes.empty())
     add("The method's constants have their defaults, but for: ", changes);

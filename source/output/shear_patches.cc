@@ -66,7 +66,7 @@ VtuPatches<dim, dim - 1> body_shear_patches(const ShownState<dim> &shown,
   const Configuration<dim> &state = shown.state;
   const auto &bodies = state.spaces.bodies;
   FieldNames names;
-  for (unsigned int side = 0; side < n_sides(*bodies[first]); ++side)
+  for (unsigned int side = 0; side < bodies[first]->n_wetted_sides(); ++side)
     name_shear_fields(side == 0 ? "" : "back_", shown.means.has_value(), names);
   if (bodies[first]->input.copy > 0)
     names.emplace_back("copy", 0);

@@ -111,7 +111,7 @@ std::string launched_by_fluid(const Case<dim> &input, const Body<dim> &body) {
   const SolidInput<dim> &solid = body.input;
   const bool is_hinged =
       solid.pivot && solid.rotation.is_free[0] && !solid.rotation.initial.is_given();
-  const bool is_held = !solid.initial_velocity.is_given() &&
+  const bool is_held = !body.initial_velocity.is_given() &&
                        std::any_of(solid.boundaries.begin(), solid.boundaries.end(),
                                    [](const SolidBoundary &boundary) { return !boundary.slips; });
   if (input.time.steady || !input.fluid.initial_velocity.is_given() || !(is_hinged || is_held))
@@ -191,6 +191,17 @@ std::vector<std::string> find_steady_warnings(const Configuration<dim> &state) {
   return warnings;
 }
 
+template <int dim>
+std::string find_warning_after_step(const Configuration<dim> &state) {
+  const auto &bodies = state.spaces.bodies;
+  std::string text;
+  for (unsigned int s = 0; s < bodies.size() && text.empty(); ++s)
+    text = bodies[s]->warning_after_step(state.vertices[s]);
+  return bodies.empty() ? text : state.spaces.ranks.first_text(text);
+}
+
+template std::string find_warning_after_step(const Configuration<2> &);
+template std::string find_warning_after_step(const Configuration<3> &);
 template std::vector<std::string> find_steady_warnings(const Configuration<2> &);
 template std::vector<std::string> find_steady_warnings(const Configuration<3> &);
 template std::vector<std::string> find_warnings(const CoupledSystem<2> &);

@@ -80,14 +80,13 @@ void require_sources_in_fluid(const Configuration<dim> &state) {
   spaces.ranks.template together<InputError>([&] {
     for (const Source<dim> &source : spaces.input.sources)
       for (unsigned int s = 0; s < spaces.bodies.size() && spaces.find_owned(source.position); ++s)
-        if ((spaces.bodies[s]->has_own_pressure() || spaces.bodies[s]->is_thin) &&
+        if (!spaces.bodies[s]->may_hold_source() &&
             source.rate.scalar(source.position, state.time) != 0 &&
             state.is_inside(s, source.position))
           source.place.fail(
               "the source is inside the " +
-              std::string(
-                  spaces.bodies[s]->is_sharp || spaces.bodies[s]->is_thin ? "" : "compressible ") +
-              "solid '" + spaces.bodies[s]->input.name + "'; put it where there is fluid");
+              std::string(spaces.bodies[s]->input.compressible ? "compressible " : "") + "solid '" +
+              spaces.bodies[s]->input.name + "'; put it where there is fluid");
   });
 }
 

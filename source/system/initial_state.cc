@@ -23,9 +23,7 @@ void set_in_cell(const FluidSpace<dim> &fluid, const BatchRule<dim> &nodes, cons
 template <int dim>
 void set_initial_state(const Discretization<dim> &spaces, Profile &profile, Vector &y) {
   spaces.set_initial_values(y);
-  const auto sets_fluid = [](const auto &body) {
-    return !body->is_sharp && body->input.initial_velocity.is_given();
-  };
+  const auto sets_fluid = [](const auto &body) { return body->sets_fluid_velocity(); };
   if (std::none_of(spaces.bodies.begin(), spaces.bodies.end(), sets_fluid))
     return;
 
@@ -37,8 +35,7 @@ void set_initial_state(const Discretization<dim> &spaces, Profile &profile, Vect
       if (sets_fluid(spaces.bodies[s]))
         for (const OverlappedCell &part : start.overlaps[s].cells)
           if (part.fraction > 1e-9)
-            set_in_cell(spaces.fluid, nodes, part.cell, spaces.bodies[s]->input.initial_velocity,
-                        y);
+            set_in_cell(spaces.fluid, nodes, part.cell, spaces.bodies[s]->initial_velocity, y);
   });
   for (const unsigned int position : spaces.layout().unused_positions())
     y.begin()[position] = 0;

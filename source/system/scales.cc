@@ -60,8 +60,7 @@ bool starts_quietly(const Case<dim> &input, const Body<dim> &body, const Scales 
   const double density = input.fluid.density;
   const double load =
       scales.traction + std::max(density, body.bulk_density) * scales.acceleration * scales.length;
-  return body.is_sharp && body.is_stiff_for(load) && !body.input.initial_displacement.is_given() &&
-         !input.fluid.initial_velocity.is_given() && !body.input.initial_velocity.is_given() &&
+  return body.starts_without_waves(load) && !input.fluid.initial_velocity.is_given() &&
          load * load / body.modulus < input.time.tolerance * density * scales.speed * scales.speed;
 }
 
@@ -80,8 +79,7 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   double fastest_rate = std::max({1 / input.time.end, speed / h, std::sqrt(scales.acceleration / h),
                                   input.fluid.viscosity / (input.fluid.density * h * h)});
   for (const auto &body : spaces.bodies)
-    if (body->is_sharp)
-      fastest_rate = std::max(fastest_rate, body->input.viscosity / (body->bulk_density * h * h));
+    fastest_rate = std::max(fastest_rate, body->own_diffusivity / (h * h));
   scales.flow_time = 1 / fastest_rate;
   for (const auto &body : spaces.bodies)
     fastest_rate = std::max(fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h);

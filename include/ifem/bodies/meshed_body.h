@@ -34,8 +34,6 @@ public:
   const std::vector<Tensor<1, dim>> &reference_nodes() const override {
     return space.node_positions;
   }
-  std::vector<std::string> describe(unsigned int n_coupling_points) const override;
-  std::vector<std::string> warnings() const override;
 
   double size() const override { return std::pow(space.reference_volume, 1. / dim); }
 
@@ -55,9 +53,23 @@ template <int dim>
 void read_density(const Section &section, double fluid_density, SolidInput<dim> &solid);
 template <int dim>
 void read_shape(const Section &section, SolidInput<dim> &solid);
-/// Reads the `Initial velocity` of a body that can change its shape.
+
+/// The entries of a body that can change its shape, beyond those of SolidInput.
+struct DeformableEntries {
+  /// This is a formula of the position at the start. If it is not given, the fluid's holds.
+  Formula initial_velocity;
+};
+
+/// Returns the defaults for a solid that a program has made without them.
 template <int dim>
-void read_initial_velocity(const Section &section, SolidInput<dim> &solid);
+DeformableEntries deformable_entries(const SolidInput<dim> &solid) {
+  const auto *entries = std::any_cast<DeformableEntries>(&solid.own_entries);
+  return entries != nullptr ? *entries : DeformableEntries();
+}
+
+/// Reads them into SolidInput::own_entries.
+template <int dim>
+void read_deformable_entries(const Section &section, SolidInput<dim> &solid);
 /// The `Value` of a boundary that is moved.
 Formula read_boundary_displacement(const Section &section);
 

@@ -8,6 +8,7 @@
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/surface.h>
 #include <ifem/input/case.h>
+#include <ifem/physics/fluid.h>
 
 #include <functional>
 
@@ -25,6 +26,13 @@ struct BodySample {
   Tensor<2, dim> velocity_gradient;
   /// Of a membrane: 2H. Its stress is its tension, and its J the ratio of areas.
   double curvature = 0;
+};
+
+/// What only the whole system knows of a body, for its lines in the log.
+struct BodyReport {
+  unsigned int n_coupling_points;
+  /// This is a rough size of the stress that the flow and the body's weight put on it.
+  double typical_stress;
 };
 
 /// Some cells of a body, with their facets and the vertices of those. All lists ascend.
@@ -125,10 +133,42 @@ public:
   virtual void offer_points(const Formula &formula, const Ranks &ranks,
                             SamplePoints &points) const = 0;
   /// Lines for the log, and warnings.
-  virtual std::vector<std::string> describe(unsigned int n_coupling_points) const = 0;
+  virtual std::vector<std::string> describe(const BodyReport &report) const = 0;
   virtual std::vector<std::string> warnings() const = 0;
-  /// Whether only the flow and its weight strain it, and a stress of this size does so by little.
-  virtual bool is_stiff_for(double /*stress*/) const { return false; }
+  virtual std::string warning_after_step(const std::vector<Tensor<1, dim>> & /*vertices*/) const {
+    return {};
+  }
+  virtual std::string advice_on_collapse(const FluidInput<dim> & /*fluid*/) const { return {}; }
+  virtual bool starts_without_waves(double /*stress*/) const { return false; }
+  virtual bool may_damp_ringing(std::optional<double> /*stress*/) const { return modulus == 0; }
+  virtual double unresolved_energy(const FluidInput<dim> & /*fluid*/, double /*time*/) const {
+    return 0;
+  }
+
+  virtual std::vector<std::pair<std::string, int>> drawn_fields() const { return {}; }
+  virtual std::vector<double> drawn_values(const BodySample<dim> & /*sample*/) const { return {}; }
+  virtual double owned_area(const std::vector<Tensor<1, dim>> &vertices) const;
+
+  unsigned int n_wetted_sides() const { return is_thin ? 2 : 1; }
+  bool may_hold_source() const { return !has_own_pressure() && !is_thin; }
+  bool sets_fluid_velocity() const { return !is_sharp && initial_velocity.is_given(); }
+  void show(const BodySample<dim> &sample, const unsigned int l, const double fluid_pressure,
+            FluidFields<dim, Simd> &fields) const {
+    if (has_stress)
+      fields.pressure[l] = (has_own_pressure() ? 0 : fluid_pressure) - trace(sample.stress) / dim;
+    if (is_sharp) {
+      set_lane(fields.velocity, l, sample.velocity);
+      set_lane(fields.gradient, l, sample.velocity_gradient);
+    }
+  }
+  double dry_volume(const double volume) const { return is_sharp ? volume : 0; }
+  template <typename Number>
+  const double *vertex_velocities(const Unknowns<Number> &state) const {
+    return is_sharp ? state.y + velocity_index : state.y_dot + surface_index;
+  }
+  const double *varied_velocities(const Unknowns<Dual> &state) const {
+    return is_sharp ? state.direction + velocity_index : nullptr;
+  }
 
   // Among the ranks.
 
@@ -184,6 +224,9 @@ public:
   Tensor<1, dim> starting_point;
   /// Of the smallest fluid cell near it at the start.
   double fluid_cell_size = 0;
+  Formula initial_velocity;
+  std::optional<double> inner_viscosity = input.viscosity;
+  double own_diffusivity = 0;
 };
 
 } // namespace ifem

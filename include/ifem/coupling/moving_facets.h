@@ -39,16 +39,14 @@ struct MovingFacets {
   MovingFacets(const Configuration<dim> &state, const Unknowns<Number> &unknowns,
                const unsigned int s, const InterfaceBatch<dim> &batch) {
     const Body<dim> &body = *state.spaces.bodies[s];
-    const Tensor<1, dim, Simd> own_velocity =
-        on_facets(batch, body.is_sharp ? unknowns.y + body.velocity_index
-                                       : unknowns.y_dot + body.surface_index);
+    const Tensor<1, dim, Simd> own_velocity = on_facets(batch, body.vertex_velocities(unknowns));
     const auto positions = at_corners(batch, &state.vertices[s][0][0]);
     if constexpr (is_dual<Number>) {
       const auto shifts = at_corners(batch, unknowns.direction + body.surface_index);
       shift = between_corners(batch, shifts);
-      velocity = varied<Dual>(
-          own_velocity, body.is_sharp ? on_facets(batch, unknowns.direction + body.velocity_index)
-                                      : unknowns.alpha * shift);
+      const double *changes = body.varied_velocities(unknowns);
+      velocity = varied<Dual>(own_velocity, changes != nullptr ? on_facets(batch, changes)
+                                                               : unknowns.alpha * shift);
       std::array<Tensor<1, dim, Dual>, dim> corners;
       for (int i = 0; i < dim; ++i)
         corners[i] = varied<Dual>(positions[i], shifts[i]);

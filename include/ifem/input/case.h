@@ -4,6 +4,7 @@
 #include <ifem/input/method_constants.h>
 #include <ifem/input/windkessel.h>
 
+#include <any>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -172,9 +173,9 @@ struct SolidInput {
   /// Of a rigid body, where it starts: the point whose translation is meant, if that is not the
   /// centre of mass.
   std::optional<Tensor<1, dim>> pivot = {};
-  /// The velocity with which an elastic solid or a membrane starts, as a formula of its position
-  /// then. If it is not given, that is the fluid's.
-  Formula initial_velocity = {};
+  /// This holds the entries that only the solid's kind knows, in a struct of that kind. A new entry
+  /// goes there, so that this header stays as it is.
+  std::any own_entries = {};
 };
 
 template <int dim>

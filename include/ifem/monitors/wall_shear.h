@@ -10,10 +10,4 @@ namespace ifem {
 template <int dim>
 void measure_wall_shear(const Configuration<dim> &state, Measures<dim> &measures);
 
-/// The sides of its surface that a body has the fluid on.
-template <int dim>
-unsigned int n_sides(const Body<dim> &body) {
-  return body.is_thin ? 2 : 1;
-}
-
 } // namespace ifem

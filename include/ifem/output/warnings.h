@@ -12,4 +12,8 @@ std::vector<std::string> find_warnings(const CoupledSystem<dim> &system);
 template <int dim>
 std::vector<std::string> find_steady_warnings(const Configuration<dim> &state);
 
+/// Returns the first warning of a body about the state after a step, or an empty text.
+template <int dim>
+std::string find_warning_after_step(const Configuration<dim> &state);
+
 } // namespace ifem

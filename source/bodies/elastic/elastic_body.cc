@@ -1,8 +1,13 @@
 #include <ifem/base/assertions.h>
+#include <ifem/base/text.h>
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/bodies/elastic/enclosure.h>
 #include <ifem/bodies/facets.h>
 #include <ifem/core/load_points.h>
+#include <ifem/input/mesh.h>
+
+#include <iomanip>
+#include <sstream>
 
 namespace ifem {
 
@@ -10,9 +15,11 @@ template <int dim>
 ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
                               const Discretization<dim> &spaces)
     : MeshedBody<dim>(input, formulation, spaces),
-      initial_velocity(input.initial_velocity.is_given() ? input.initial_velocity
-                                                         : spaces.input.fluid.initial_velocity),
-      duration(spaces.input.time.end), is_steady(spaces.input.time.steady) {
+      fluid_velocity(spaces.input.fluid.initial_velocity), duration(spaces.input.time.end),
+      is_steady(spaces.input.time.steady) {
+  this->initial_velocity = deformable_entries(input).initial_velocity;
+  if (this->is_sharp)
+    this->own_diffusivity = input.viscosity / this->bulk_density;
   if (this->is_sharp && space.modulus == 0 && input.viscosity == 0)
     input.place.fail("a solid with the sharp Formulation needs a Material or a Viscosity");
   if (has_pressure_field() && is_enclosed(space, this->surface))
@@ -127,7 +134,8 @@ void ElasticBody<dim>::set_initial_values(LocalVector &values) const {
     Tensor<1, dim> x = space.node_positions[node];
     for (int d = 0; d < dim; ++d)
       x[d] += space.initial_displacement[dim * node + d];
-    const Tensor<1, dim> u = initial_velocity.vector(x, 0);
+    const Tensor<1, dim> u =
+        (this->initial_velocity.is_given() ? this->initial_velocity : fluid_velocity).vector(x, 0);
     std::copy_n(&u[0], dim, &values[indices.force + dim * node]);
   }
 }
@@ -202,7 +210,6 @@ void ElasticBody<dim>::check() const {
 
 template <int dim>
 bool ElasticBody<dim>::is_stiff_for(const double stress) const {
-  constexpr double small_strain = 0.01;
   const double limit = small_strain * space.modulus;
   if (stress >= limit || space.is_active || this->input.force_density.is_given() ||
       std::any_of(space.dirichlet_nodes.begin(), space.dirichlet_nodes.end(),
@@ -246,6 +253,63 @@ void ElasticBody<dim>::offer_points(const Formula &formula, const Ranks &ranks,
     for (unsigned int c = ranks.share_begin(space.cells.size());
          c < ranks.share_end(space.cells.size()); ++c)
       consider_cell(space.cells[c], space.rule, points);
+}
+
+template <int dim>
+std::vector<std::string> ElasticBody<dim>::describe(const BodyReport &report) const {
+  std::vector<std::string> lines = {
+      "Solid '" + space.input.name + "': " + std::to_string(space.cells.size()) +
+      " cells, volume " + to_text(space.reference_volume) + ", " +
+      (this->is_sharp ? "" : std::to_string(report.n_coupling_points) + " coupling points, ") +
+      std::to_string(this->surface.facets.size()) + " facets; a cell is about " +
+      to_text(std::round(10 * space.mean_ratio) / 10) + " fluid cells long"};
+  if (space.added_refinements > 0)
+    lines.push_back("  Its mesh was too coarse for the fluid's, and was refined " +
+                    std::to_string(space.added_refinements) + " more time(s).");
+  if (!this->is_sharp && report.typical_stress > 0 && is_stiff_for(report.typical_stress)) {
+    std::ostringstream line;
+    line << "  It is stiff for its flow, whose stresses are about " << std::setprecision(2)
+         << report.typical_stress / this->modulus
+         << " of its modulus. Formulation = sharp is more accurate for such a solid.";
+    lines.push_back(line.str());
+  }
+  return lines;
+}
+
+template <int dim>
+std::vector<std::string> ElasticBody<dim>::warnings() const {
+  // The paper's soft solids do well with cells of 0.3 fluid cells.
+  constexpr double finest_ratio = 0.25;
+  std::vector<std::string> warnings = this->mesh().warnings();
+  if (!this->is_sharp && space.mean_ratio < finest_ratio)
+    warnings.push_back(space.input.mesh.place.name +
+                       ": so fine a mesh is slow, and a stiff solid then acts larger than it is; "
+                       "aim for cells of 1 to 2 fluid cells.");
+  return warnings;
+}
+
+/// A solid that nothing damps rings, and the steps follow it.
+template <int dim>
+std::string ElasticBody<dim>::advice_on_collapse(const FluidInput<dim> &fluid) const {
+  if (this->modulus == 0 || this->input.viscosity > fluid.viscosity)
+    return {};
+  return "give the solid '" + this->input.name + "' " +
+         (this->is_sharp ? "" : "Formulation = sharp, or ") + "a Viscosity";
+}
+
+template <int dim>
+bool ElasticBody<dim>::starts_without_waves(const double stress) const {
+  return this->is_sharp && is_stiff_for(stress) && !is_set_moving();
+}
+
+template <int dim>
+bool ElasticBody<dim>::may_damp_ringing(const std::optional<double> stress) const {
+  if (this->modulus == 0)
+    return true;
+  if (!stress)
+    return this->is_sharp && is_enclosed(space, this->surface);
+  return *stress < small_strain * this->modulus && !this->input.force_density.is_given() &&
+         !is_set_moving();
 }
 
 template class ElasticBody<2>;

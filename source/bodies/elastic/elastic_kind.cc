@@ -41,7 +41,7 @@ void read_elastic(const Section &section, const SolidContext &context, SolidInpu
   solid.compressible =
       section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
   read_shape(section, solid);
-  read_initial_velocity(section, solid);
+  read_deformable_entries(section, solid);
   solid.formulation = read_own_formulation(section, context.formulations);
   for (const Section &boundary : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_solid_boundary(boundary));

@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/membrane/membrane_body.h>
+#include <ifem/bodies/membrane/membrane_warnings.h>
 #include <ifem/core/load_points.h>
 #include <ifem/geometry/cuts/overlap.h>
 
@@ -56,7 +57,7 @@ void MembraneBody<dim>::set_initial_values(LocalVector &values) const {
     const Tensor<1, dim> w = first_positions[node] - mesh.nodes[node];
     std::copy_n(&w[0], dim, &values[indices.displacement + dim * node]);
     if (has_mass) {
-      const Formula &own = this->input.initial_velocity;
+      const Formula &own = this->initial_velocity;
       const Tensor<1, dim> u =
           (own.is_given() ? own : whole.fluid.initial_velocity).vector(first_positions[node], 0);
       std::copy_n(&u[0], dim, &values[indices.velocity + dim * node]);
@@ -265,12 +266,27 @@ void MembraneBody<dim>::offer_points(const Formula &formula, const Ranks & /*ran
 }
 
 template <int dim>
-std::vector<std::string> MembraneBody<dim>::describe(unsigned int /*n_coupling_points*/) const {
+std::vector<std::string> MembraneBody<dim>::describe(const BodyReport & /*report*/) const {
   const double length = std::pow(area / mesh.cells.size(), 1. / (dim - 1));
   return {"Solid '" + this->input.name + "': " + (this->has_interior ? "a closed" : "an open") +
           " membrane of " + std::to_string(mesh.cells.size()) + " cells, area " + to_text(area) +
           (this->has_interior ? ", volume " + to_text(volume) : "") + "; a cell is about " +
           to_text(std::round(10 * length / this->fluid_cell_size) / 10) + " fluid cells long"};
+}
+
+template <int dim>
+std::string
+MembraneBody<dim>::warning_after_step(const std::vector<Tensor<1, dim>> &vertices) const {
+  return find_overstretched_cell(*this, vertices);
+}
+
+template <int dim>
+std::vector<double> MembraneBody<dim>::drawn_values(const BodySample<dim> &sample) const {
+  std::vector<double> values = {sample.J};
+  for (int i = 0; i < dim * dim; ++i)
+    values.push_back(sample.stress[i / dim][i % dim]);
+  values.insert(values.end(), {trace(sample.stress) / (dim - 1), sample.curvature});
+  return values;
 }
 
 template class MembraneBody<2>;

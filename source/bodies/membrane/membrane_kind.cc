@@ -43,7 +43,7 @@ void read_membrane(const Section &section, const SolidContext & /*context*/,
   solid.inner_density = read_if_set(section, {"Inner density", "", "kg/m^3", "Likewise."});
   solid.viscosity = solid.inner_viscosity.value_or(0);
   read_shape(section, solid);
-  read_initial_velocity(section, solid);
+  read_deformable_entries(section, solid);
   for (const Section &edge : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_edge(edge));
   for (const Section &material : section.named_subsections("Material")) {

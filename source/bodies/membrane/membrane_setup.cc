@@ -3,6 +3,7 @@
 #include <ifem/bodies/joints.h>
 #include <ifem/bodies/membrane/membrane_body.h>
 #include <ifem/bodies/membrane/membrane_warnings.h>
+#include <ifem/bodies/meshed_body.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/surface_patches.h>
 #include <ifem/physics/formulas.h>
@@ -28,6 +29,8 @@ MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Formulation<
                                 const Discretization<dim> &spaces)
     : Body<dim>(input, formulation), mesh(make_mesh(spaces)), whole(spaces.input) {
   this->has_interior = mesh.edges.empty();
+  this->initial_velocity = deformable_entries(input).initial_velocity;
+  this->inner_viscosity = input.inner_viscosity;
   Surface<dim> &surface = this->surface;
   surface.facets = facets_through_nodes(mesh);
   for (unsigned int c = 0; c <= mesh.cells.size(); ++c)

@@ -323,7 +323,7 @@ double RigidBody<dim>::contact_modulus(const FluidInput<dim> &fluid, const doubl
 }
 
 template <int dim>
-std::vector<std::string> RigidBody<dim>::describe(unsigned int /*n_coupling_points*/) const {
+std::vector<std::string> RigidBody<dim>::describe(const BodyReport & /*report*/) const {
   return {"Solid '" + this->input.name + "': rigid, volume " + to_text(volume.mass) + ", mass " +
           to_text(mass.mass) + " with its centre at " + to_text(mass.center()) + ", " +
           std::to_string(this->surface.facets.size()) + " facets"};

@@ -43,7 +43,11 @@ public:
                          const Location<dim> &location) const override;
 
   void check() const override;
-  bool is_stiff_for(double stress) const override;
+  std::vector<std::string> describe(const BodyReport &report) const override;
+  std::vector<std::string> warnings() const override;
+  std::string advice_on_collapse(const FluidInput<dim> &fluid) const override;
+  bool starts_without_waves(double stress) const override;
+  bool may_damp_ringing(std::optional<double> stress) const override;
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
                     SamplePoints &points) const override;
@@ -92,7 +96,19 @@ public:
   SolidIndices indices;
 
 private:
-  const Formula &initial_velocity;
+  /// A solid that is strained by less than this counts as stiff.
+  static constexpr double small_strain = 0.01;
+
+  /// Returns whether only the flow and its weight strain it, and a stress of this size does so by
+  /// little.
+  bool is_stiff_for(double stress) const;
+  /// Returns whether the input displaces it or gives it a velocity at the start.
+  bool is_set_moving() const {
+    return this->input.initial_displacement.is_given() || this->initial_velocity.is_given();
+  }
+
+  /// This is the fluid's initial velocity.
+  const Formula &fluid_velocity;
   const double duration;
   const bool is_steady;
 };

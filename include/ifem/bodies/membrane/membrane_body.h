@@ -65,8 +65,20 @@ public:
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,
                     SamplePoints &points) const override;
-  std::vector<std::string> describe(unsigned int n_coupling_points) const override;
+  std::vector<std::string> describe(const BodyReport &report) const override;
   std::vector<std::string> warnings() const override { return mesh_warnings; }
+  std::string warning_after_step(const std::vector<Tensor<1, dim>> &vertices) const override;
+  /// A taut membrane settles by less than the steps resolve.
+  double unresolved_energy(const FluidInput<dim> &fluid, const double time) const override {
+    return contact_modulus(fluid, time) * std::pow(size(), dim);
+  }
+
+  std::vector<std::pair<std::string, int>> drawn_fields() const override {
+    return {{"J", 0}, {"stress", 2}, {"tension", 0}, {"curvature", 0}};
+  }
+  std::vector<double> drawn_values(const BodySample<dim> &sample) const override;
+  /// Its term measures the area of the curved cells.
+  double owned_area(const std::vector<Tensor<1, dim>> & /*vertices*/) const override { return 0; }
 
   /// The field whose entries begin at `first`, or with `is_rate` its time derivative.
   template <typename Number>

@@ -9,4 +9,9 @@ template <int dim>
 std::vector<std::string> find_membrane_warnings(const MembraneBody<dim> &body,
                                                 const FluidInput<dim> &fluid);
 
+/// Returns a warning if a locally owned cell has become too long to follow the flow.
+template <int dim>
+std::string find_overstretched_cell(const Body<dim> &body,
+                                    const std::vector<Tensor<1, dim>> &vertices);
+
 } // namespace ifem

@@ -110,7 +110,7 @@ public:
   Row orientation(const std::array<double, 4> &unknowns) const override;
   double contact_modulus(const FluidInput<dim> &fluid, double time) const override;
 
-  std::vector<std::string> describe(unsigned int n_coupling_points) const override;
+  std::vector<std::string> describe(const BodyReport &report) const override;
   std::vector<std::string> warnings() const override { return shape.warnings; }
   double prescribed_speed(const TimeInput &time) const override;
   void offer_points(const Formula &formula, const Ranks &ranks,

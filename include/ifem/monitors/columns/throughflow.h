@@ -16,9 +16,10 @@ public:
     if (!spaces.fluid.periods.is_periodic())
       return;
     Tensor<1, dim> integral = spaces.ranks.sum(wetted_integral(now.state));
-    for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-      if (const BodyShape<dim> &shape = now.measures.bodies[s].shape; spaces.bodies[s]->is_sharp)
-        integral += shape.volume * shape.velocity;
+    for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+      const BodyShape<dim> &shape = now.measures.bodies[s].shape;
+      integral += spaces.bodies[s]->dry_volume(shape.volume) * shape.velocity;
+    }
     for (const auto &period : spaces.fluid.periods.list)
       row.emplace_back(spaces.input.fluid.boundaries[period.boundary].name + ".throughflow",
                        period.dual * integral);

@@ -150,7 +150,7 @@ void Walls<dim>::find_corners(const double tolerance, const double edge_cosine) 
   for (unsigned int f = 0; f < this->facets.size(); ++f)
     for (const unsigned int v : this->facets[f])
       facets_at[v].push_back(f);
-  const auto is_sharp = [&](const unsigned int a, const unsigned int b) {
+  const auto is_crease = [&](const unsigned int a, const unsigned int b) {
     const auto other = corners_of<dim>(this->facets[b], this->vertices);
     const Tensor<1, dim> area = facet_area<dim>(corners_of<dim>(this->facets[a], this->vertices)),
                          other_area = facet_area<dim>(other);
@@ -164,7 +164,7 @@ void Walls<dim>::find_corners(const double tolerance, const double edge_cosine) 
     const std::vector<unsigned int> &around = facets_at[v];
     if (std::any_of(around.begin(), around.end(), [&](const unsigned int a) {
           return std::any_of(around.begin(), around.end(),
-                             [&](const unsigned int b) { return is_sharp(a, b); });
+                             [&](const unsigned int b) { return is_crease(a, b); });
         })) {
       corners.push_back(v);
       boxes.emplace_back(this->vertices[v], this->vertices[v]);

@@ -73,7 +73,7 @@ BodyDistribution<dim>::BodyDistribution(const Discretization<dim> &spaces, State
       units.push_back({s, 0, body.n_cells(), {}});
   find_regions();
   LocalVector start = layout.make_local();
-  spaces.set_initial_blocks(start);
+  spaces.set_initial_shared_values(start);
   tell_ranks(start);
 }
 
@@ -184,9 +184,9 @@ void BodyDistribution<dim>::set_relevant(const std::vector<double> &runs) {
     for (const unsigned int v : body.relevant.vertices)
       body.constrain_vertex(v, derived);
   }
-  for (const auto &entry : spaces.lumped)
-    for (unsigned int i = 0; i < entry.second.size; ++i)
-      indices.push_back(entry.second.first + i);
+  for (const Field &field : spaces.shared_fields)
+    for (unsigned int i = 0; i < field.size && field.is_needed_everywhere; ++i)
+      indices.push_back(field.first + i);
   layout.set_relevant(indices, std::move(derived));
   ++n_changes;
 }

@@ -28,7 +28,7 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
     immersions.push_back(body->formulation.immerse(spaces.input, *body));
   // In a steady state J has no rate, so any positive value gives J = J0.
   recovery_rates.assign(spaces.bodies.size(), 100 / spaces.input.time.end);
-  spaces.set_initial_blocks(y);
+  spaces.set_initial_shared_values(y);
   spaces.layout().distribute(y);
   for (const auto &body : spaces.bodies)
     vertices.push_back(body->initial_vertices());

@@ -1,8 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
 
-#include <deal.II/lac/trilinos_vector.h>
-
 namespace ifem {
 
 namespace {
@@ -94,48 +92,6 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks,
       [&](const auto &face) { return input.fluid.boundaries[face.boundary].is_open(); });
   pressure_level_is_free = ranks.sum(n_open_faces) == 0 && pressure_level_is_free;
   make_layout();
-}
-
-template <int dim>
-void Discretization<dim>::make_layout() {
-  LayoutPlan plan{fluid.n_local_dofs, fluid.constrained_dofs};
-  for (const auto &body : bodies) {
-    const std::size_t first = plan.blocks.size();
-    body->add_unknowns(plan);
-    for (std::size_t i = first; i < plan.blocks.size(); ++i) {
-      plan.blocks[i].is_sharp = body->is_sharp;
-      plan.blocks[i].is_large = body->is_large;
-    }
-  }
-  for (unsigned int b = 0; b < conditions.size(); ++b)
-    if (const auto states = conditions[b]->lumped_model(input.time.end)) {
-      const FluidBoundary &boundary = input.fluid.boundaries[b];
-      const unsigned int first = plan.add({boundary.name + ".flux", 1});
-      for (const LumpedState &state : *states) {
-        plan.add({boundary.name + ".state " + std::to_string(plan.next - first), 1, state.magnitude,
-                  state.magnitude_per_flux});
-        if (!plan.blocks.back().is_differential())
-          boundary.ids.place.fail("a state of the boundary's lumped model has no typical size");
-      }
-      lumped[b] = {first, plan.next - first};
-    }
-  const unsigned int shared_end = plan.next;
-  for (const auto &body : bodies)
-    body->add_derived_values(plan);
-
-  // An unknown goes with the first cell that has it, and a lumped model's to the root.
-  std::vector<unsigned int> owners(shared_end - fluid.n_local_dofs), indices;
-  for (const auto &body : bodies)
-    for (unsigned int c = body->n_cells(); c-- > 0; indices.clear()) {
-      body->list_unknowns(c, indices);
-      for (const unsigned int i : indices)
-        owners[i - fluid.n_local_dofs] = body->owner(c);
-    }
-
-  blocks = std::move(plan.blocks);
-  state_layout = std::make_unique<StateLayout>(ranks, fluid.partitioner, owners,
-                                               plan.next - shared_end, std::move(plan.constraints));
-  distribution = std::make_unique<BodyDistribution<dim>>(*this, *state_layout);
 }
 
 template <int dim>
@@ -246,37 +202,6 @@ double Discretization<dim>::min_nearby(const Box<dim> &box,
   for (const unsigned int cell : near)
     minimum = std::min(minimum, (fluid.cells[cell].*measure)());
   return minimum;
-}
-
-template <int dim>
-void Discretization<dim>::set_initial_values(Vector &state) const {
-  LocalVector local = layout().make_local();
-  const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
-  ranks.together<FormulaError, InputError>([&] {
-    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-      for (unsigned int b = 0; b < nodes.size(); ++b) {
-        const Tensor<1, dim, Simd> x = fluid.cells[c].frame(nodes[b].shapes).position;
-        for (unsigned int l = 0; l < nodes[b].size; ++l) {
-          const Tensor<1, dim> u = input.fluid.initial_velocity.vector(lane(x, l), 0);
-          for (int d = 0; d < dim; ++d)
-            local[fluid.dofs(c)[dim * (b * n_lanes + l) + d]] = u[d];
-        }
-      }
-  });
-  set_initial_blocks(local);
-  layout().pick(local, state);
-}
-
-template <int dim>
-void Discretization<dim>::set_initial_blocks(LocalVector &values) const {
-  for (const auto &body : bodies)
-    body->set_initial_values(values);
-  for (const auto &[boundary, indices] : lumped) {
-    unsigned int index = indices.first;
-    const auto states = conditions[boundary]->lumped_model(input.time.end);
-    for (const LumpedState &state : *states)
-      values[++index] = state.initial_value;
-  }
 }
 
 template class Discretization<2>;

@@ -130,6 +130,10 @@ std::optional<unsigned int> StateLayout::owned_position(const unsigned int local
   return std::nullopt;
 }
 
+unsigned int StateLayout::local_index(const unsigned int position) const {
+  return position < n_fluid_owned ? position : owned[position - n_fluid_owned];
+}
+
 void StateLayout::expand(const Vector &vector, LocalVector &local) const {
   assert_sizes(vector, local);
   std::copy_n(vector.begin(), n_fluid_owned, local.begin());

@@ -22,11 +22,11 @@ BodyBlock<dim>::BodyBlock(const CoupledSystem<dim> &system, const EntryWriter<di
   const auto substitute = [&](unsigned int &column, double &factor) {
     if (role(column) != Role::displacement)
       return;
-    const Block *block =
+    const Field *field =
         *std::partition_point(displacements.begin(), displacements.end(),
-                              [&](const Block *b) { return b->first + b->size <= column; });
+                              [&](const Field *b) { return b->first + b->size <= column; });
     factor *= writer.is_free[column] / alpha;
-    column += block->size;
+    column += field->size;
   };
   whole.add_terms({has_row, substitute, [&](MatrixEntries &some) { drain(some); }}, alpha, entries);
   drain(entries);
@@ -41,19 +41,24 @@ BodyBlock<dim>::BodyBlock(const CoupledSystem<dim> &system, const EntryWriter<di
 template <int dim>
 void BodyBlock<dim>::assign_roles() {
   const Discretization<dim> &spaces = system.spaces;
+  const auto is_eliminated = [&](const FieldOwner *owner) {
+    return std::none_of(
+        spaces.shared_fields.begin(), spaces.shared_fields.end(),
+        [&](const Field &field) { return field.owner == owner && !field.is_condensed; });
+  };
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
-    if (spaces.bodies[s]->is_sharp && spaces.bodies[s]->is_large)
+    if (spaces.bodies[s]->is_large && !is_eliminated(spaces.bodies[s].get()))
       large_bodies.emplace_back(elastic_body(spaces, s), system.state.recovery_rates[s],
                                 spaces.ranks);
-  for (const Block &block : spaces.blocks) {
+  for (const Field &field : spaces.shared_fields) {
     const bool is_large = std::any_of(large_bodies.begin(), large_bodies.end(),
-                                      [&](const auto &body) { return body.has_row(block.first); });
-    roles.resize(roles.size() + block.size, !block.is_sharp       ? Role::none
-                                            : block.has_rate_next ? Role::displacement
+                                      [&](const auto &body) { return body.has_row(field.first); });
+    roles.resize(roles.size() + field.size, field.is_condensed    ? Role::none
+                                            : field.has_rate_next ? Role::displacement
                                             : is_large            ? Role::large
                                                                   : Role::small);
-    if (block.has_rate_next)
-      displacements.push_back(&block);
+    if (field.has_rate_next)
+      displacements.push_back(&field);
   }
   std::copy_if(layout.owned_shared().begin(), layout.owned_shared().end(),
                std::back_inserter(small),
@@ -124,12 +129,12 @@ void BodyBlock<dim>::factorize(MatrixEntries entries) {
 template <int dim>
 template <typename Visit>
 void BodyBlock<dim>::for_each_displacement(const Visit &visit) const {
-  auto block = displacements.begin();
+  auto field = displacements.begin();
   for (const unsigned int i : layout.owned_shared())
     if (role(i) == Role::displacement) {
-      while (i >= (*block)->first + (*block)->size)
-        ++block;
-      visit(i, i + (*block)->size);
+      while (i >= (*field)->first + (*field)->size)
+        ++field;
+      visit(i, i + (*field)->size);
     }
 }
 

@@ -13,9 +13,9 @@ template <int dim>
 Jacobian<dim>::Jacobian(CoupledSystem<dim> &system, Profile &profile)
     : system(system), spaces(system.spaces), profile(profile),
       direction(spaces.layout().make_local()), sums(direction), local_rhs(direction) {
-  for (const ifem::Block &block : spaces.blocks) {
-    n_solid_rows += block.size;
-    n_sharp_rows += block.is_sharp ? block.size : 0;
+  for (const Field &field : spaces.shared_fields) {
+    n_solid_rows += field.size;
+    n_uncondensed_rows += field.is_condensed ? 0 : field.size;
   }
 }
 
@@ -129,7 +129,7 @@ SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bo
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
   SaddlePoint &blocks = stokes_blocks->assemble(std::max(alpha, min_alpha_of_cycles), with_cuts);
   // Up to this part of the unknowns, the bodies' block costs less than the rest.
-  const bool is_cheap = n_sharp_rows < (dim == 2 ? 0.2 : 0.01) * spaces.fluid.n_global_dofs;
+  const bool is_cheap = n_uncondensed_rows < (dim == 2 ? 0.2 : 0.01) * spaces.fluid.n_global_dofs;
   constexpr double max_ratio = 2.001;
   if (!with_cuts)
     return blocks;

@@ -108,7 +108,7 @@ void LargeBody<dim>::solve(LocalVector &values) {
   constexpr double reduction = 0.03;
   constexpr int max_iterations = 30;
   double *velocity = &values[body.indices.force + dim * nodes.first()];
-  BlockRows::Field rhs(velocity, velocity + dim * nodes.own_size());
+  BlockRows::BlockVector rhs(velocity, velocity + dim * nodes.own_size());
   const auto solve_velocity = [&] {
     velocity_solver->solve(rhs.data(), velocity, reduction, max_iterations);
     std::transform(velocity, velocity + rhs.size(), velocity, std::negate<>());
@@ -117,7 +117,7 @@ void LargeBody<dim>::solve(LocalVector &values) {
   if (!gradient)
     return;
   double *pressure = &values[body.indices.pressure + (dim + 1) * cells.first()];
-  BlockRows::Field growth, p(pressure_factors.size());
+  BlockRows::BlockVector growth, p(pressure_factors.size());
   gradient->multiply_transposed({velocity, velocity + rhs.size()}, growth, 1);
   for (std::size_t i = 0; i < p.size(); ++i) {
     growth[i] = pressure[i] / row_factor - growth[i];

@@ -59,7 +59,7 @@ void ErrorNorms<dim>::error_weights(const Vector &y, Vector &weights) {
     weigh_wetted_parts();
   raise_velocity_scale(velocity_norm(y));
   const StateLayout &layout = spaces.layout();
-  // Each block counts with its own mean square, however few of the unknowns it has.
+  // Each field counts with its own mean square, however few of the unknowns it has.
   const auto weight = [&](const double scale, const double block_size) {
     return std::sqrt(layout.n_unknowns() / block_size) / (spaces.input.time.tolerance * scale);
   };
@@ -72,13 +72,13 @@ void ErrorNorms<dim>::error_weights(const Vector &y, Vector &weights) {
                          (wetted_parts[i] < 1 ? tied_weight : 1)
                    : 0;
   std::map<std::string, unsigned int> n_namesakes;
-  for (const Block &block : spaces.blocks)
-    ++n_namesakes[block.name];
-  for (const Block &block : spaces.blocks)
-    if (block.is_differential())
+  for (const Field &field : spaces.shared_fields)
+    ++n_namesakes[field.name];
+  for (const Field &field : spaces.shared_fields)
+    if (field.is_differential())
       std::fill_n(
-          local.begin() + block.first, block.size,
-          weight(block.error_scale * magnitude(block), block.size * n_namesakes[block.name]));
+          local.begin() + field.first, field.size,
+          weight(field.error_scale * magnitude(field), field.size * n_namesakes[field.name]));
   layout.pick(local, weights);
 }
 
@@ -101,12 +101,12 @@ double ErrorNorms<dim>::relative_rate(const Vector &y, const Vector &y_dot) cons
 
   LocalVector rates = spaces.layout().make_local();
   spaces.layout().copy_shared(y_dot, rates);
-  for (const Block &block : spaces.blocks)
-    if (const double *rate = &rates[block.first]; block.is_differential()) {
-      const double part = std::inner_product(rate, rate + block.size, rate, 0.);
+  for (const Field &field : spaces.shared_fields)
+    if (const double *rate = &rates[field.first]; field.is_differential()) {
+      const double part = std::inner_product(rate, rate + field.size, rate, 0.);
       maximum = std::max(maximum,
-                         std::sqrt((block.is_large ? spaces.ranks.sum(part) : part) / block.size) /
-                             magnitude(block));
+                         std::sqrt((field.is_split ? spaces.ranks.sum(part) : part) / field.size) /
+                             magnitude(field));
     }
   return spaces.ranks.max(maximum);
 }

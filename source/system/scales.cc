@@ -78,8 +78,9 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   sample_forces(spaces, scales);
   double fastest_rate = std::max({1 / input.time.end, speed / h, std::sqrt(scales.acceleration / h),
                                   input.fluid.viscosity / (input.fluid.density * h * h)});
-  for (const auto &body : spaces.bodies)
-    fastest_rate = std::max(fastest_rate, body->own_diffusivity / (h * h));
+  for (const std::vector<Field> *fields : {&spaces.mesh_fields, &spaces.shared_fields})
+    for (const Field &field : *fields)
+      fastest_rate = std::max(fastest_rate, field.diffusivity / (h * h));
   scales.flow_time = 1 / fastest_rate;
   for (const auto &body : spaces.bodies)
     fastest_rate = std::max(fastest_rate, std::sqrt(body->modulus / input.fluid.density) / h);

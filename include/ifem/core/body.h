@@ -52,7 +52,7 @@ struct BodyPart {
 /// Its equations are in the Term of its kind. It outlives each mesh of the fluid, and every rank
 /// knows its reference shape. See BodyDistribution for which ranks have its state.
 template <int dim>
-class Body {
+class Body : public FieldOwner {
 public:
   /// Of its cells' maps.
   static constexpr unsigned int degree = 2;
@@ -61,21 +61,14 @@ public:
       : input(input), formulation(formulation),
         is_sharp(formulation.interface == Formulation<dim>::Interface::sharp),
         is_thin(formulation.interface == Formulation<dim>::Interface::thin) {}
-  virtual ~Body() = default;
-  Body(const Body &) = delete;
-  Body &operator=(const Body &) = delete;
 
   // Its unknowns. A checkpoint holds them in the order in which they are added.
 
-  /// These two are called anew for each mesh of the fluid. The second also sets the indices of the
-  /// surface.
-  virtual void add_unknowns(LayoutPlan &plan) = 0;
-  virtual void add_derived_values(LayoutPlan &plan) = 0;
+  std::string describe_field(const Field &field) const override;
   /// Append the indices of the unknowns on a cell, and what makes the derived values of a vertex.
   virtual void list_unknowns(unsigned int cell, std::vector<unsigned int> &indices) const = 0;
   virtual void constrain_vertex(unsigned int vertex,
                                 std::vector<LinearConstraint> &constraints) const = 0;
-  virtual void set_initial_values(LocalVector &values) const = 0;
   /// The indices of those that are prescribed, which are always the same, with their values.
   virtual std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const = 0;
 
@@ -129,9 +122,6 @@ public:
   virtual void check() const {}
   /// The maximum mean speed, since the start, of any part that is moved.
   virtual double prescribed_speed(const TimeInput &time) const = 0;
-  /// If the formula is one of its own, offers this rank's part of the points at which it acts.
-  virtual void offer_points(const Formula &formula, const Ranks &ranks,
-                            SamplePoints &points) const = 0;
   /// Lines for the log, and warnings.
   virtual std::vector<std::string> describe(const BodyReport &report) const = 0;
   virtual std::vector<std::string> warnings() const = 0;
@@ -226,7 +216,6 @@ public:
   double fluid_cell_size = 0;
   Formula initial_velocity;
   std::optional<double> inner_viscosity = input.viscosity;
-  double own_diffusivity = 0;
 };
 
 } // namespace ifem

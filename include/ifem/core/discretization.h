@@ -61,16 +61,12 @@ public:
   /// The root mean square of the velocity in a LocalVector, over all ranks.
   double mean_speed(const double *values) const;
 
-  /// A typical speed as a part of the typical flux; see Block.
+  /// A typical speed as a part of the typical flux; see Field.
   double speed_per_flux() const { return fluid.box.extent().norm() / fluid.volume; }
   /// The same for a body of this mass. Its speed counts by its part in the kinetic energy, since a
   /// light body follows the fluid.
   double speed_per_flux(const double mass) const {
     return speed_per_flux() * std::sqrt(1 + input.fluid.density * fluid.volume / mass);
-  }
-  bool has_sharp_bodies() const {
-    return std::any_of(bodies.begin(), bodies.end(),
-                       [](const auto &body) { return body->is_sharp; });
   }
 
   /// The minimum `measure` of this rank's cells near a box; infinity if there are none.
@@ -79,7 +75,21 @@ public:
   /// The differential unknowns of the input, with all else zero.
   void set_initial_values(Vector &state) const;
   /// Those of the bodies and the lumped models alone.
-  void set_initial_blocks(LocalVector &values) const;
+  void set_initial_shared_values(LocalVector &values) const;
+
+  /// Returns the field of an index of a LocalVector that is locally owned.
+  const Field &field_of(unsigned int index) const;
+
+  /// Returns the number of values that a field on the mesh has at each of the velocity's nodes. The
+  /// pressure has none there.
+  static unsigned int values_per_node(const Field &field) {
+    return field.space == Field::Space::velocity ? dim : field.space == Field::Space::nodes ? 1 : 0;
+  }
+  /// Returns the local index of value k of such a field on a cell. The values go node by node.
+  unsigned int index_on_cell(const Field & /*field*/, const unsigned int cell,
+                             const unsigned int k) const {
+    return fluid.dofs(cell)[k];
+  }
 
   const StateLayout &layout() const { return *state_layout; }
 
@@ -100,20 +110,26 @@ public:
   std::vector<std::unique_ptr<Body<dim>>> bodies;
   /// By the index of the boundary.
   std::map<unsigned int, LumpedIndices> lumped;
-  /// Of all unknowns but the fluid's.
-  std::vector<Block> blocks;
+  /// These are the owners of all fields: the flow, the bodies, and then all others.
+  std::vector<FieldOwner *> owners;
+  /// These are the fields on the fluid's mesh, beginning with the velocity and the pressure, and
+  /// those in the space `own`, in the order of their indices.
+  std::vector<Field> mesh_fields, shared_fields;
   /// Whether nothing sets the level of the pressure, so that its mean is made zero.
   bool pressure_level_is_free = true;
 
 private:
   Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> band,
                  const FluidSpace<dim> *previous, BoundaryConditions<dim> conditions);
+  void make_owners();
   void make_layout();
   /// `found` says for each of a body's points whether this rank has it.
   void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place) const;
 
   const BoxTree<dim> band_with_margin;
 
+  /// These are the owners that are neither bodies nor models.
+  std::vector<std::unique_ptr<FieldOwner>> flow_owners;
   std::unique_ptr<StateLayout> state_layout;
   std::unique_ptr<BodyDistribution<dim>> distribution;
 };

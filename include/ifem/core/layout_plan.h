@@ -1,30 +1,9 @@
 #pragma once
 
 #include <ifem/base/linear_constraint.h>
-
-#include <string>
+#include <ifem/core/field.h>
 
 namespace ifem {
-
-/// A run of unknowns beside the fluid's, and of their equations.
-struct Block {
-  bool is_differential() const { return magnitude > 0 || magnitude_per_flux > 0; }
-
-  /// Blocks of one name count as one in the norm of the error.
-  std::string name;
-  unsigned int size;
-  /// The typical size of its values is `magnitude` plus `magnitude_per_flux` times a typical flux.
-  /// Algebraic unknowns have none.
-  double magnitude = 0, magnitude_per_flux = 0;
-  /// The time tolerance is relative to this part of that size.
-  double error_scale = 1;
-  /// Its place in a LocalVector.
-  unsigned int first = 0;
-  /// Whether it is a sharp body's, and a large one's.
-  bool is_sharp = false, is_large = false;
-  /// Whether its equations say no more than that the next block is its rate.
-  bool has_rate_next = false;
-};
 
 /// Makes a constraint among nodes hold for each component of a field.
 template <int dim>
@@ -37,13 +16,21 @@ void constrain_components(const LinearConstraint &node, const unsigned int first
   }
 }
 
-/// Deals out the places of a LocalVector: to all blocks first, and then to derived values.
+/// A LayoutPlan collects the fields, and hands out the indices of a LocalVector: first to the
+/// fields in the space `own`, and then to derived values.
 struct LayoutPlan {
-  /// These two give the first place.
-  unsigned int add(Block block) {
-    block.first = add_derived(block.size);
-    return blocks.emplace_back(std::move(block)).first;
+  /// Adds a field in the space `own`, and returns its first index.
+  unsigned int add(Field field) {
+    field.first = add_derived(field.size);
+    field.owner = owner;
+    return shared_fields.emplace_back(std::move(field)).first;
   }
+  /// Adds a field in another space. Discretization::mesh_fields will have its indices.
+  void add_on_mesh(Field field) {
+    field.owner = owner;
+    mesh_fields.push_back(std::move(field));
+  }
+  /// Reserves indices for derived values, and returns the first.
   unsigned int add_derived(const unsigned int size) { return std::exchange(next, next + size); }
 
   /// Makes constraints among the entries of a field hold for the one that begins at `first`.
@@ -57,7 +44,9 @@ struct LayoutPlan {
 
   unsigned int next;
   std::vector<LinearConstraint> constraints;
-  std::vector<Block> blocks = {};
+  std::vector<Field> shared_fields = {}, mesh_fields = {};
+  /// This is the owner whose turn it is.
+  const FieldOwner *owner = nullptr;
 };
 
 } // namespace ifem

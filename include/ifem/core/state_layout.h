@@ -48,6 +48,9 @@ public:
   /// The position in this rank's part of a Vector of a local index, if this rank owns it.
   std::optional<unsigned int> owned_position(unsigned int local_index) const;
 
+  /// Returns the local index of a position in this rank's part of a Vector.
+  unsigned int local_index(unsigned int position) const;
+
   /// The rank of a shared unknown, and the local indices of this rank's, in the Vector's order.
   unsigned int owner(const unsigned int local_index) const {
     return partition.owner(numbers[local_index - shared_begin()]);

@@ -44,7 +44,7 @@ private:
   const EntryWriter<dim> &writer;
   std::vector<Role> roles;
   /// Those that are eliminated.
-  std::vector<const Block *> displacements;
+  std::vector<const Field *> displacements;
   std::list<LargeBody<dim>> large_bodies;
   /// The own unknowns of the small bodies.
   std::vector<unsigned int> small;

@@ -36,8 +36,8 @@ public:
   void clear_solid_rows(Vector &x) const;
 
   unsigned int n_fluid_rows() const override { return spaces.fluid.n_owned_dofs; }
-  bool has_cuts() const override { return spaces.has_sharp_bodies(); }
-  bool has_condensed_rows() const override { return n_sharp_rows < n_solid_rows; }
+  bool has_cuts() const override { return n_uncondensed_rows > 0; }
+  bool has_condensed_rows() const override { return n_uncondensed_rows < n_solid_rows; }
   void apply(const Vector &x, Vector &result) override;
   void apply_roughly(const Vector &x, Vector &result) override;
   void apply_coupling(Block rows, const Vector &x, Vector &result) override;
@@ -71,7 +71,7 @@ private:
   Profile &profile;
   double alpha = 0;
 
-  unsigned int n_solid_rows = 0, n_sharp_rows = 0;
+  unsigned int n_solid_rows = 0, n_uncondensed_rows = 0;
   LocalVector direction, sums, local_rhs;
   std::unique_ptr<EntryWriter<dim>> entry_writer;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;

@@ -2,7 +2,7 @@
 
 #include <ifem/system/coupled_system.h>
 
-/// From a residual of the linear system to an estimate of the error; see BlockSystem.
+/// From a residual of the linear system to an estimate of the error; see FieldSystem.
 namespace ifem {
 
 template <int dim>

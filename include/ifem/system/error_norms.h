@@ -29,8 +29,8 @@ public:
   /// The root mean square over the velocity's entries of a vector.
   double velocity_norm(const Vector &x) const;
 
-  /// The maximum of the rates of the velocity and of the differential blocks, each relative to its
-  /// own size. Infinite while the fluid is at rest.
+  /// The maximum of the rates of the velocity and of the other differential fields, each relative
+  /// to its own size. Infinite while the fluid is at rest.
   double relative_rate(const Vector &y, const Vector &y_dot) const;
 
   /// How often an owned fluid dof counts, and the sum of that over the velocity's on all ranks.
@@ -38,8 +38,8 @@ public:
   double velocity_count() const { return n_velocities; }
 
 private:
-  double magnitude(const Block &block) const {
-    return block.magnitude + block.magnitude_per_flux * flux_scale();
+  double magnitude(const Field &field) const {
+    return field.magnitude + field.magnitude_per_flux * flux_scale();
   }
 
   void weigh_wetted_parts();

@@ -18,8 +18,6 @@ ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Formulation<di
       fluid_velocity(spaces.input.fluid.initial_velocity), duration(spaces.input.time.end),
       is_steady(spaces.input.time.steady) {
   this->initial_velocity = deformable_entries(input).initial_velocity;
-  if (this->is_sharp)
-    this->own_diffusivity = input.viscosity / this->bulk_density;
   if (this->is_sharp && space.modulus == 0 && input.viscosity == 0)
     input.place.fail("a solid with the sharp Formulation needs a Material or a Viscosity");
   if (has_pressure_field() && is_enclosed(space, this->surface))
@@ -30,15 +28,17 @@ ElasticBody<dim>::ElasticBody(const SolidInput<dim> &input, const Formulation<di
 /// from points that cross cell faces. With equal weights those ripples would hold IDA at first
 /// order, so the displacement's error is relative to a small part of the size.
 template <int dim>
-void ElasticBody<dim>::add_unknowns(LayoutPlan &plan) {
+void ElasticBody<dim>::add_fields(LayoutPlan &plan) {
   // A volume errs dim times as much as a length, and only the sharp coupling makes up for that.
   const bool loses_volume = this->input.compressible && !this->is_sharp;
   indices.displacement = plan.add({"displacement", field_size(), this->size(), 0,
                                    this->displacement_scale / (loses_volume ? dim : 1)});
-  plan.blocks.back().has_rate_next = this->is_sharp;
+  plan.shared_fields.back().has_rate_next = this->is_sharp;
   indices.force =
-      plan.add(this->is_sharp ? Block{"solid velocity", field_size(), 0, this->speed_per_flux}
-                              : Block{"force", field_size()});
+      plan.add(this->is_sharp ? Field{"solid velocity", field_size(), 0, this->speed_per_flux}
+                              : Field{"force", field_size()});
+  if (this->is_sharp)
+    plan.shared_fields.back().diffusivity = this->input.viscosity / this->bulk_density;
   indices.volume_pressure = plan.add({"volume pressure", 1});
   if (has_pressure_field())
     indices.pressure =

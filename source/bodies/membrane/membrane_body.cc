@@ -7,7 +7,7 @@
 namespace ifem {
 
 template <int dim>
-void MembraneBody<dim>::add_unknowns(LayoutPlan &plan) {
+void MembraneBody<dim>::add_fields(LayoutPlan &plan) {
   const unsigned int n = dim * mesh.nodes.size();
   indices.displacement = plan.add({"displacement", n, size(), 0, whole.method.displacement_scale});
   indices.force = plan.add({"force", n});

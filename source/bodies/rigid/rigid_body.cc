@@ -91,7 +91,7 @@ void RigidBody<dim>::join_ends(const Periods<dim> &periods, const std::vector<do
 }
 
 template <int dim>
-void RigidBody<dim>::add_unknowns(LayoutPlan &plan) {
+void RigidBody<dim>::add_fields(LayoutPlan &plan) {
   indices.displacement = plan.add({"displacement", dim, this->size(), 0, this->displacement_scale});
   indices.orientation = plan.add({"orientation", RigidState<dim, Simd>::n_orientation,
                                   this->size() / radius, 0, this->displacement_scale});

@@ -44,7 +44,7 @@ void BlockMultigrid::update_multipliers(const bool is_thorough) {
                             blocks->penalized, true);
   inertial_cycle.emplace(
       *blocks->inertial_schur, 1, 2, multiplier_band ? &*multiplier_band : nullptr,
-      [this](const Field &residual, Field &x) {
+      [this](const BlockVector &residual, BlockVector &x) {
         coarse_multipliers->add_cycle(residual.data(), blocks->alpha / coarse_alpha, x.data(), 1);
       });
   diffusive_cycle.emplace(*blocks->diffusive_schur, 1, 1, nullptr, nullptr);
@@ -58,16 +58,16 @@ void BlockMultigrid::update_nodes() {
   coarse_nodes.reset();
   if (blocks->cell_inverses) {
     if (node_band)
-      node_cycle.emplace(*blocks->scalar, n, *node_band, [this](const Field &rhs, Field &x) {
-        blocks->cell_inverses->apply(rhs, x);
-      });
+      node_cycle.emplace(
+          *blocks->scalar, n, *node_band,
+          [this](const BlockVector &rhs, BlockVector &x) { blocks->cell_inverses->apply(rhs, x); });
     return;
   }
   Cycle::Correction correction;
   if (blocks->needs_coarse && blocks->coarse->rows.size() > 0) {
     coarse_nodes.emplace(*blocks->coarse,
                          AlgebraicMultigrid::Settings{{}, 0, sweeps, !blocks->convection});
-    correction = [this, n](const Field &residual, Field &x) {
+    correction = [this, n](const BlockVector &residual, BlockVector &x) {
       blocks->prolongation->multiply_transposed(residual, coarse_rhs, n);
       coarse_x.assign(coarse_rhs.size(), 0);
       coarse_nodes->add_cycle(coarse_rhs.data(), -1, coarse_x.data(), n);
@@ -80,7 +80,7 @@ void BlockMultigrid::update_nodes() {
 /// One cycle is enough on good hexahedra. On hexahedra that are cut from tetrahedra it needs
 /// conjugate gradients round it, which a trial on the first right-hand side detects. With
 /// convection it always does, as the commutator magnifies its error.
-void BlockMultigrid::invert_inertial(const Field &rhs, Field &x) {
+void BlockMultigrid::invert_inertial(const BlockVector &rhs, BlockVector &x) {
   constexpr double reduction = 0.02, rough_reduction = 0.1;
   constexpr unsigned int usual_iterations = 6, max_iterations = 30;
   const auto is_zero = [](const double value) { return value == 0; };
@@ -97,8 +97,8 @@ void BlockMultigrid::invert_inertial(const Field &rhs, Field &x) {
 /// Adds L^-1 G^T M^-1 N M^-1 G times the multipliers, where L is the inertial Schur complement.
 void BlockMultigrid::add_commutator() {
   const unsigned int n = blocks->n_components;
-  const auto apply_over_mass = [&](const BlockRows &matrix, Field &x, const unsigned int n_vectors,
-                                   Field &result) {
+  const auto apply_over_mass = [&](const BlockRows &matrix, BlockVector &x,
+                                   const unsigned int n_vectors, BlockVector &result) {
     result.assign(blocks->node_rows.size(), 0);
     matrix.subtract_product(x, result, n_vectors);
     for (std::size_t i = 0; i < result.size(); ++i)
@@ -106,7 +106,7 @@ void BlockMultigrid::add_commutator() {
   };
   apply_over_mass(*blocks->gradient, multiplier_x, 1, node_x);
   apply_over_mass(*blocks->convection, node_x, n, force);
-  Field divergence;
+  BlockVector divergence;
   blocks->gradient->multiply_transposed(force, divergence, 1);
   invert_inertial(divergence, second_part);
   add_field(second_part, blocks->multiplier_rows.size(), multiplier_x);

@@ -206,18 +206,19 @@ double *BlockRows::find(const unsigned int row, const unsigned int column) {
   return entry != last && *entry == place ? block(entry - columns.data()) : nullptr;
 }
 
-void BlockRows::fetch(Field &x, const unsigned int n) const {
+void BlockRows::fetch(BlockVector &x, const unsigned int n) const {
   make_room(x, n);
   halo.fetch(x.data(), width * n);
 }
 
-void BlockRows::subtract_product(Field &x, Field &y, const unsigned int n) const {
+void BlockRows::subtract_product(BlockVector &x, BlockVector &y, const unsigned int n) const {
   fetch(x, n);
   for (unsigned int row = 0; row < n_rows(); ++row)
     subtract(begins[row], begins[row + 1], x.data(), n, &y[row * height * n]);
 }
 
-void BlockRows::multiply_transposed(const Field &x, Field &y, const unsigned int n) const {
+void BlockRows::multiply_transposed(const BlockVector &x, BlockVector &y,
+                                    const unsigned int n) const {
   y.clear();
   make_room(y, n);
   for (unsigned int row = 0; row < n_rows(); ++row)

@@ -160,7 +160,7 @@ void CellInverses::add_cells() {
   }
 }
 
-void CellInverses::apply(const Field &rhs, Field &x) {
+void CellInverses::apply(const BlockVector &rhs, BlockVector &x) {
   for (std::size_t i = 0; i < inverse_masses.size(); ++i)
     for (unsigned int d = 0; d < dim; ++d)
       sources[pack * i + d] = inverse_masses[i] * rhs[dim * i + d];

@@ -69,7 +69,7 @@ void Cycle::invert_diagonal() {
 }
 
 [[gnu::always_inline]] inline void Cycle::relax(const unsigned int row, const Side side,
-                                                const double *rhs, Field &x) {
+                                                const double *rhs, BlockVector &x) {
   double *r = sum.data(), *own = &x[row * stride];
   for (unsigned int i = 0; i < stride; ++i)
     r[i] = rhs != nullptr ? rhs[row * stride + i] : 0;
@@ -83,14 +83,15 @@ void Cycle::invert_diagonal() {
       own[a] += std::inner_product(r, r + m, &inverses[(row * m + a) * m], 0.);
 }
 
-void Cycle::subtract_rows(const std::vector<unsigned int> &rows, Field &x, Field &sums) const {
+void Cycle::subtract_rows(const std::vector<unsigned int> &rows, BlockVector &x,
+                          BlockVector &sums) const {
   matrix.fetch(x, n);
   for (const unsigned int row : rows)
     matrix.subtract(matrix.begins[row], matrix.begins[row + 1], x.data(), n, &sums[row * stride]);
 }
 
 /// From x = 0. After a pass forwards, only the entries beyond the diagonal leave a residual.
-void Cycle::smooth_and_correct(const Field &rhs, Field &x) {
+void Cycle::smooth_and_correct(const BlockVector &rhs, BlockVector &x) {
   const auto backwards = [&](const Side side, const double *values) {
     matrix.fetch(x, n);
     for (auto row = outer.rbegin(); row != outer.rend(); ++row)
@@ -125,7 +126,7 @@ void Cycle::smooth_and_correct(const Field &rhs, Field &x) {
     backwards(Side::both, rhs.data());
 }
 
-void Cycle::apply(const Field &rhs, Field &x) {
+void Cycle::apply(const BlockVector &rhs, BlockVector &x) {
   x.clear();
   matrix.make_room(x, n);
   if (band == nullptr) {
@@ -136,7 +137,7 @@ void Cycle::apply(const Field &rhs, Field &x) {
   apply_after_band(rhs, x);
 }
 
-void Cycle::apply_after_band(const Field &rhs, Field &x) {
+void Cycle::apply_after_band(const BlockVector &rhs, BlockVector &x) {
   rest = rhs;
   subtract_rows(rim, x, rest);
   for (const unsigned int row : band->rows)
@@ -156,13 +157,13 @@ void Cycle::apply_after_band(const Field &rhs, Field &x) {
 }
 
 /// In the flexible form, as a cycle on several ranks is not quite symmetric.
-bool Cycle::solve(const Field &rhs, Field &x, const double reduction,
+bool Cycle::solve(const BlockVector &rhs, BlockVector &x, const double reduction,
                   const unsigned int max_iterations) {
   const std::size_t size = matrix.n_rows() * stride;
-  const auto dot = [&](const Field &a, const Field &b) {
+  const auto dot = [&](const BlockVector &a, const BlockVector &b) {
     return matrix.rows.ranks.sum(std::transform_reduce(a.data(), a.data() + size, b.data(), 0.));
   };
-  Field r(rhs.data(), rhs.data() + size), z, direction(size), product(size);
+  BlockVector r(rhs.data(), rhs.data() + size), z, direction(size), product(size);
   x.assign(size, 0);
   double first = 0, curvature = 1;
   for (unsigned int iteration = 0; iteration < max_iterations; ++iteration) {

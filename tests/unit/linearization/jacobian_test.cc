@@ -48,12 +48,8 @@ struct RandomState {
       : input(make_case<dim>(entries)),
         spaces(input, Ranks(MPI_COMM_SELF), built_in_factory<dim>()), system(spaces, profile),
         jacobian(system, profile), y(spaces.layout().make_vector()) {
-    const unsigned int n_fluid = spaces.fluid.n_owned_dofs;
-    for (unsigned int i = 0; i < n_fluid; ++i)
-      blocks[spaces.fluid.is_velocity[i] ? "velocity" : "pressure"].push_back(i);
-    for (const Block &block : spaces.blocks)
-      for (unsigned int i = 0; i < block.size; ++i)
-        blocks[block.name].push_back(block.first + i);
+    for (unsigned int i = 0; i < y.size(); ++i)
+      blocks[spaces.field_of(spaces.layout().local_index(i)).name].push_back(i);
 
     spaces.set_initial_values(y);
     y_dot = random("");

@@ -10,7 +10,7 @@
 namespace ifem::testing {
 namespace {
 
-using Field = CellInverses::Field;
+using BlockVector = CellInverses::BlockVector;
 using Line = std::array<std::array<double, 3>, 3>;
 
 /// The matrices of a quadratic element of unit length, times 30 and times 3.
@@ -55,18 +55,18 @@ struct Grid {
     return product;
   }
 
-  Field random_field() const {
+  BlockVector random_field() const {
     std::minstd_rand engine;
-    Field x(size * dim);
+    BlockVector x(size * dim);
     std::generate(x.begin(), x.end(),
                   [&] { return std::uniform_real_distribution<>(-1, 1)(engine); });
     return x;
   }
 
   /// Adds the assembled matrix times x to `product`, and returns the inverses times that.
-  Field preconditioned(const Field &x, Field product = {}) {
+  BlockVector preconditioned(const BlockVector &x, BlockVector product = {}) {
     product.resize(x.size());
-    Field result(x.size());
+    BlockVector result(x.size());
     for (std::size_t k = 0; k < numbers.size(); ++k)
       for (std::size_t j = 0, i = k % n_nodes; j < n_nodes; ++j)
         for (unsigned int d = 0; d < dim; ++d)
@@ -78,10 +78,10 @@ struct Grid {
 
   /// Returns the eigenvalue of that product which is farthest from `shift`.
   double farthest_eigenvalue(const double shift) {
-    Field x = random_field();
+    BlockVector x = random_field();
     double eigenvalue = 0;
     for (int iteration = 0; iteration < 300; ++iteration) {
-      const Field y = preconditioned(x);
+      const BlockVector y = preconditioned(x);
       const double square = std::inner_product(x.begin(), x.end(), x.begin(), 0.);
       eigenvalue = std::inner_product(x.begin(), x.end(), y.begin(), 0.) / square;
       for (std::size_t i = 0; i < x.size(); ++i)
@@ -100,15 +100,15 @@ TEST(CellInverses, AreExactOnOneCellInAnyUnits) {
   for (const unsigned int dim : {2, 3})
     for (const double unit : {1e-50, 1., 1e50}) {
       Grid grid(dim, 1, 2 * unit, {0.3 * unit, 0.05 * unit, 1.1 * unit});
-      const Field x = grid.random_field(), result = grid.preconditioned(x);
+      const BlockVector x = grid.random_field(), result = grid.preconditioned(x);
       for (std::size_t i = 0; i < x.size(); ++i)
         EXPECT_NEAR(result[i], x[i], 1e-5);
     }
 }
 
 /// Returns the divergence of each shape function at a point of the unit cell.
-Field divergences(const Grid &grid, const Line &axes, const std::array<double, 3> &point) {
-  Field result(grid.n_nodes * grid.dim);
+BlockVector divergences(const Grid &grid, const Line &axes, const std::array<double, 3> &point) {
+  BlockVector result(grid.n_nodes * grid.dim);
   for (unsigned int i = 0; i < grid.n_nodes; ++i)
     for (unsigned int along = 0; along < grid.dim; ++along) {
       double slope = 1;
@@ -132,8 +132,8 @@ TEST(CellInverses, AreExactWithAPenaltyOnABoxThatIsTurnedAndStretched) {
   for (const unsigned int dim : {2, 3}) {
     Grid grid(dim, 1, 2, {0.3, 0.05, 1.1});
     grid.inverses->penalize(0, penalty, axes);
-    const Field x = grid.random_field();
-    Field forces(x.size());
+    const BlockVector x = grid.random_field();
+    BlockVector forces(x.size());
     for (unsigned int q = 0; q < grid.n_nodes; ++q) {
       std::array<double, 3> point{};
       double weight = penalty;
@@ -141,12 +141,12 @@ TEST(CellInverses, AreExactWithAPenaltyOnABoxThatIsTurnedAndStretched) {
         point[d] = gauss[rest % 3].first;
         weight *= gauss[rest % 3].second;
       }
-      const Field row = divergences(grid, axes, point);
+      const BlockVector row = divergences(grid, axes, point);
       const double stress = weight * std::inner_product(x.begin(), x.end(), row.begin(), 0.);
       for (std::size_t i = 0; i < x.size(); ++i)
         forces[i] += stress * row[i];
     }
-    const Field result = grid.preconditioned(x, forces);
+    const BlockVector result = grid.preconditioned(x, forces);
     for (std::size_t i = 0; i < x.size(); ++i)
       EXPECT_NEAR(result[i], x[i], 1e-4);
   }

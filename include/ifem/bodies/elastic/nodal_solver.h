@@ -39,7 +39,7 @@ private:
   std::optional<Halo> halo;
   std::optional<BlockRows> rows;
   std::optional<Cycle> cycle;
-  BlockRows::Field packed, result;
+  BlockRows::BlockVector packed, result;
 };
 
 } // namespace ifem

@@ -85,7 +85,7 @@ public:
   RigidBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
             const Discretization<dim> &spaces);
 
-  void add_unknowns(LayoutPlan &plan) override;
+  void add_fields(LayoutPlan &plan) override;
   void add_derived_values(LayoutPlan &plan) override;
   void list_unknowns(unsigned int cell, std::vector<unsigned int> &list) const override;
   void constrain_vertex(unsigned int vertex,

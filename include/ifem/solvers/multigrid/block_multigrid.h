@@ -28,12 +28,12 @@ public:
   bool is_lasting() const { return blocks->cell_inverses && blocks->is_constant; }
 
 private:
-  using Field = BlockRows::Field;
+  using BlockVector = BlockRows::BlockVector;
 
   void update_multipliers(bool is_thorough);
   void update_nodes();
   void solve_multipliers(const double *rhs, double *x);
-  void invert_inertial(const Field &rhs, Field &x);
+  void invert_inertial(const BlockVector &rhs, BlockVector &x);
   void add_commutator();
   void solve_bodies(Vector &rhs, Vector &x);
   /// Replaces x by (1 - Q) x + part Q rhs.
@@ -54,7 +54,8 @@ private:
   std::optional<Cycle> node_cycle, inertial_cycle, diffusive_cycle;
 
   /// `force` is -G times the multipliers.
-  Field force, node_rhs, node_x, multiplier_rhs, multiplier_x, second_part, coarse_rhs, coarse_x;
+  BlockVector force, node_rhs, node_x, multiplier_rhs, multiplier_x, second_part, coarse_rhs,
+      coarse_x;
   /// The right-hand side in the rows of each constraint in turn.
   std::vector<double> first_rhs;
 };

@@ -33,7 +33,7 @@ struct Coupling {
 class BlockRows {
 public:
   /// A vector's own entries, with room for ghosts behind them.
-  using Field = std::vector<double>;
+  using BlockVector = std::vector<double>;
 
   /// Any rank may name any row.
   BlockRows(const Partition &rows, const Partition &columns, unsigned int height,
@@ -61,12 +61,14 @@ public:
   const double *block(const std::size_t entry) const { return &values[entry * height * width]; }
 
   /// Makes x as long as a product needs it, without and with its ghosts' values.
-  void make_room(Field &x, const unsigned int n) const { x.resize(halo.size() * width * n + pack); }
-  void fetch(Field &x, unsigned int n) const;
+  void make_room(BlockVector &x, const unsigned int n) const {
+    x.resize(halo.size() * width * n + pack);
+  }
+  void fetch(BlockVector &x, unsigned int n) const;
 
   /// y -= A x, and y = A^T x.
-  void subtract_product(Field &x, Field &y, unsigned int n) const;
-  void multiply_transposed(const Field &x, Field &y, unsigned int n) const;
+  void subtract_product(BlockVector &x, BlockVector &y, unsigned int n) const;
+  void multiply_transposed(const BlockVector &x, BlockVector &y, unsigned int n) const;
 
   /// Subtracts from `sums` the product with x of the entries from `first` to before `last`.
   void subtract(const std::size_t first, const std::size_t last, const double *x,

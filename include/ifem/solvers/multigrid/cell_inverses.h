@@ -19,7 +19,7 @@ namespace ifem {
 /// On a box these act on different unknowns, so Sherman and Morrison's formula inverts the sum.
 class CellInverses {
 public:
-  using Field = BlockRows::Field;
+  using BlockVector = BlockRows::BlockVector;
 
   /// Stands for a node that is fixed, or that hangs between others.
   static constexpr unsigned int no_node = -1;
@@ -40,7 +40,7 @@ public:
   void finish();
 
   /// Sets this rank's entries of x, for `dim` vectors whose entries alternate.
-  void apply(const Field &rhs, Field &x);
+  void apply(const BlockVector &rhs, BlockVector &x);
 
   /// Marks the cells that have one of these nodes, which each rank names among its own.
   std::vector<bool> cells_with(const std::vector<unsigned int> &own_nodes) const;

@@ -8,9 +8,9 @@ namespace ifem {
 /// backwards. The rows of a band are left to direct solves, before and after that.
 class Cycle {
 public:
-  using Field = BlockRows::Field;
+  using BlockVector = BlockRows::BlockVector;
   /// Adds to x what coarser levels make of a residual.
-  using Correction = std::function<void(const Field &residual, Field &x)>;
+  using Correction = std::function<void(const BlockVector &residual, BlockVector &x)>;
 
   /// For `n` vectors whose entries alternate. It refers to the matrix and the band; either of the
   /// last two may be empty.
@@ -22,13 +22,13 @@ public:
   /// columns.
   Cycle(const BlockRows &matrix, unsigned int n, BandSolver &band, Correction inverse);
 
-  void apply(const Field &rhs, Field &x);
+  void apply(const BlockVector &rhs, BlockVector &x);
   /// The same, if x is already zero but for the band's solution of about this right-hand side.
-  void apply_after_band(const Field &rhs, Field &x);
+  void apply_after_band(const BlockVector &rhs, BlockVector &x);
 
   /// Conjugate gradients with those cycles, until the residual has fallen by `reduction` in their
   /// norm. Says whether it has.
-  bool solve(const Field &rhs, Field &x, double reduction, unsigned int max_iterations);
+  bool solve(const BlockVector &rhs, BlockVector &x, double reduction, unsigned int max_iterations);
 
 private:
   /// The entries of a row that a pass takes: those before the diagonal, those after it, or all.
@@ -37,9 +37,10 @@ private:
   void sort_rows();
   void invert_diagonal();
   /// Adds to a row of x the inverse of its diagonal times `rhs` less the product of one side.
-  void relax(unsigned int row, Side side, const double *rhs, Field &x);
-  void smooth_and_correct(const Field &rhs, Field &x);
-  void subtract_rows(const std::vector<unsigned int> &rows, Field &x, Field &sums) const;
+  void relax(unsigned int row, Side side, const double *rhs, BlockVector &x);
+  void smooth_and_correct(const BlockVector &rhs, BlockVector &x);
+  void subtract_rows(const std::vector<unsigned int> &rows, BlockVector &x,
+                     BlockVector &sums) const;
 
   const BlockRows &matrix;
   const unsigned int n, sweeps, stride;
@@ -50,7 +51,7 @@ private:
   /// For each row: its diagonal's entry, and the inverse of that block, row by row.
   std::vector<std::size_t> diagonals;
   std::vector<double> inverses;
-  Field rest, residual, sum;
+  BlockVector rest, residual, sum;
 };
 
 } // namespace ifem

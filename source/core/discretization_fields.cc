@@ -39,6 +39,17 @@ void Discretization<dim>::make_layout() {
     field.is_needed_everywhere = body == nullptr;
   }
 
+  std::vector<StateLayout::Partitioner> partitioners;
+  for (Field &field : mesh_fields)
+    if (field.space == Field::Space::nodes) {
+      if (!nodal_space)
+        nodal_space.emplace(fluid, ranks);
+      field.first = plan.add_derived(nodal_space->n_local);
+      plan.constrain_entries(nodal_space->constraints, field.first);
+      partitioners.push_back(nodal_space->partitioner);
+      nodal_fields.push_back(&field);
+    }
+
   // An unknown of a body goes with the first cell that has it, and all others go to the root.
   std::vector<unsigned int> owning_ranks(shared_end - fluid.n_local_dofs), indices;
   for (const auto &body : bodies)
@@ -49,7 +60,7 @@ void Discretization<dim>::make_layout() {
     }
 
   state_layout = std::make_unique<StateLayout>(ranks, fluid.partitioner, owning_ranks, n_derived,
-                                               std::move(plan.constraints));
+                                               partitioners, std::move(plan.constraints));
   distribution = std::make_unique<BodyDistribution<dim>>(*this, *state_layout);
 }
 
@@ -60,6 +71,15 @@ const Field &Discretization<dim>::field_of(const unsigned int index) const {
   const std::vector<Field> &fields = index < layout().shared_end() ? shared_fields : mesh_fields;
   return *std::prev(std::partition_point(fields.begin(), fields.end(),
                                          [&](const Field &field) { return field.first <= index; }));
+}
+
+template <int dim>
+Simd Discretization<dim>::evaluate(const Field &field, const double *values,
+                                   const unsigned int cell, const Shapes<dim> &shapes) const {
+  Simd sum = 0;
+  for (unsigned int i = 0; i < fluid.nodes_per_cell; ++i)
+    sum += values[index_on_cell(field, cell, i)] * shape_value(shapes, i);
+  return sum;
 }
 
 template <int dim>
@@ -95,11 +115,15 @@ void Discretization<dim>::set_initial_shared_values(LocalVector &values) const {
 template void Discretization<2>::make_owners();
 template void Discretization<2>::make_layout();
 template const Field &Discretization<2>::field_of(unsigned int) const;
+template Simd Discretization<2>::evaluate(const Field &, const double *, unsigned int,
+                                          const Shapes<2> &) const;
 template void Discretization<2>::set_initial_values(Vector &) const;
 template void Discretization<2>::set_initial_shared_values(LocalVector &) const;
 template void Discretization<3>::make_owners();
 template void Discretization<3>::make_layout();
 template const Field &Discretization<3>::field_of(unsigned int) const;
+template Simd Discretization<3>::evaluate(const Field &, const double *, unsigned int,
+                                          const Shapes<3> &) const;
 template void Discretization<3>::set_initial_values(Vector &) const;
 template void Discretization<3>::set_initial_shared_values(LocalVector &) const;
 

@@ -42,6 +42,18 @@ void restore_shared(const std::vector<double> &share, const StateLayout &layout,
     local[layout.shared_begin() + static_cast<unsigned int>(received[k])] = received[k + 1];
 }
 
+/// Interpolates a field that has m values at each of n nodes. The other components are zero.
+template <int dim>
+Tensor<1, dim, Simd> interpolate_stored(const Shapes<dim> &shapes, const double *values,
+                                        const unsigned int n, const unsigned int m) {
+  if (m == 0)
+    return {};
+  std::vector<Tensor<1, dim>> nodal(n);
+  for (unsigned int i = 0; i < n; ++i)
+    std::copy_n(values + m * i, m, &nodal[i][0]);
+  return interpolate<Simd, false>(shapes, nodal.data()).value;
+}
+
 } // namespace
 
 template <int dim>
@@ -50,12 +62,15 @@ Snapshot take_snapshot(const Discretization<dim> &spaces, const Vector &state) {
   const StateLayout &layout = spaces.layout();
   LocalVector local = layout.make_local();
   layout.expand(state, local);
-  Snapshot snapshot{{}, 2 * dim * fluid.nodes_per_cell, take_shared(layout, spaces.ranks, local)};
+  Snapshot snapshot{{}, dim * fluid.nodes_per_cell, take_shared(layout, spaces.ranks, local)};
+  for (const Field &field : spaces.mesh_fields)
+    snapshot.numbers_per_cell += spaces.values_per_node(field) * fluid.nodes_per_cell;
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     append_positions(fluid, nodes, c, snapshot.cells);
-    for (const unsigned int *dof = fluid.dofs(c); dof != fluid.pressure_dofs(c); ++dof)
-      snapshot.cells.push_back(local[*dof]);
+    for (const Field &field : spaces.mesh_fields)
+      for (unsigned int k = 0; k < spaces.values_per_node(field) * fluid.nodes_per_cell; ++k)
+        snapshot.cells.push_back(local[spaces.index_on_cell(field, c, k)]);
   }
   return snapshot;
 }
@@ -84,12 +99,15 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
         ++n_lost;
         continue;
       }
-      const auto velocities = vectors_at<dim>(old.values(static_cast<std::size_t>(cell)), n);
-      const auto u =
-          interpolate<Simd, false>(Shapes<dim>(fluid.degree, location.reference), velocities.data())
-              .value;
-      for (int d = 0; d < dim; ++d)
-        local[fluid.dofs(c)[dim * i + d]] = u[d][i % n_lanes];
+      const Shapes<dim> shapes(fluid.degree, location.reference);
+      const double *stored = old.values(static_cast<std::size_t>(cell));
+      for (const Field &field : spaces.mesh_fields) {
+        const unsigned int m = spaces.values_per_node(field);
+        const Tensor<1, dim> values = lane(interpolate_stored(shapes, stored, n, m), i % n_lanes);
+        for (unsigned int d = 0; d < m; ++d)
+          local[spaces.index_on_cell(field, c, m * i + d)] = values[d];
+        stored += m * n;
+      }
     }
   }
   if (spaces.ranks.sum(n_lost) > 0)

@@ -4,34 +4,70 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <list>
 #include <numeric>
 
 namespace ifem {
 
+/// This class exchanges a run of unknowns on the fluid's mesh. It knows its places in a Vector and
+/// in a LocalVector.
+class MeshUnknowns {
+public:
+  MeshUnknowns(const StateLayout::Partitioner &partitioner, const unsigned int position,
+               const unsigned int index)
+      : position(position), index(index), n_owned(partitioner->locally_owned_size()),
+        n_local(n_owned + partitioner->n_ghost_indices()) {
+    if (partitioner->n_mpi_processes() > 1)
+      ghosted.emplace(partitioner);
+  }
+
+  void expand(const Vector &vector, LocalVector &local) {
+    std::copy_n(vector.begin() + position, n_owned, local.begin() + index);
+    if (!ghosted)
+      return;
+    std::copy_n(vector.begin() + position, n_owned, ghosted->begin());
+    ghosted->update_ghost_values();
+    std::copy(ghosted->begin() + n_owned, ghosted->begin() + n_local,
+              local.begin() + index + n_owned);
+  }
+
+  void collect(const LocalVector &local, Vector &vector) {
+    if (ghosted) {
+      ghosted->zero_out_ghost_values();
+      std::copy_n(local.begin() + index, n_local, ghosted->begin());
+      ghosted->compress(dealii::VectorOperation::add);
+    }
+    std::copy_n(ghosted ? ghosted->begin() : local.data() + index, n_owned,
+                vector.begin() + position);
+  }
+
+  const unsigned int position, index, n_owned, n_local;
+
+private:
+  std::optional<dealii::LinearAlgebra::distributed::Vector<double>> ghosted;
+};
+
 struct StateLayout::Exchange {
-  dealii::LinearAlgebra::distributed::Vector<double> fluid;
-  std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+  /// The fluid's dofs come first, and the fields on the nodes follow.
+  std::list<MeshUnknowns> on_mesh;
   dealii::IndexSet owned;
-  /// The constraints once more, without the scattered lists whose loads would take most of the
-  /// time. Each has its index and the end of its masters.
+  /// These are the constraints in compressed rows, which are much faster to read. Each row has its
+  /// index and the end of its masters.
   std::vector<std::pair<unsigned int, unsigned int>> rows;
   std::vector<unsigned int> masters;
   std::vector<double> weights;
 };
 
-StateLayout::StateLayout(
-    const Ranks &ranks,
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> fluid_partitioner,
-    const std::vector<unsigned int> &owners, const unsigned int n_derived,
-    std::vector<LinearConstraint> lasting)
+StateLayout::StateLayout(const Ranks &ranks, const Partitioner &fluid,
+                         const std::vector<unsigned int> &owners, const unsigned int n_derived,
+                         const std::vector<Partitioner> &nodal_fields,
+                         std::vector<LinearConstraint> lasting)
     : ranks(ranks), exchange(std::make_unique<Exchange>()),
-      n_fluid_owned(fluid_partitioner->locally_owned_size()),
-      n_fluid_local(n_fluid_owned + fluid_partitioner->n_ghost_indices()), n_shared(owners.size()),
-      n_derived(n_derived), n_global(fluid_partitioner->size() + n_shared),
+      n_fluid_owned(fluid->locally_owned_size()),
+      n_fluid_local(n_fluid_owned + fluid->n_ghost_indices()), n_shared(owners.size()),
+      n_local(n_fluid_local + n_shared + n_derived), n_global(fluid->size() + n_shared),
       partition(ranks, std::count(owners.begin(), owners.end(), ranks.rank())),
       constrained(std::move(lasting)), n_lasting(constrained.size()) {
-  exchange->partitioner = std::move(fluid_partitioner);
-  exchange->fluid.reinit(exchange->partitioner);
   std::vector<unsigned int> next(ranks.size() + 1);
   for (const unsigned int owner : owners)
     ++next[owner + 1];
@@ -41,8 +77,16 @@ StateLayout::StateLayout(
     if (owners[i] == ranks.rank())
       owned.push_back(shared_begin() + i);
   }
-  exchange->owned = dealii::Utilities::MPI::create_ascending_partitioning(
-      ranks.communicator(), n_fluid_owned + owned.size())[ranks.rank()];
+  exchange->on_mesh.emplace_back(fluid, 0, 0);
+  unsigned int n_owned = first_nodal_position();
+  for (const Partitioner &nodes : nodal_fields) {
+    const MeshUnknowns &added = exchange->on_mesh.emplace_back(nodes, n_owned, n_local);
+    n_owned += added.n_owned;
+    n_local += added.n_local;
+    n_global += nodes->size();
+  }
+  exchange->owned = dealii::Utilities::MPI::create_ascending_partitioning(ranks.communicator(),
+                                                                          n_owned)[ranks.rank()];
   for (const LinearConstraint &constraint : constrained)
     if (const auto position = owned_position(constraint.index))
       unused.push_back(*position);
@@ -66,10 +110,10 @@ void StateLayout::set_relevant(const std::vector<unsigned int> &indices,
     exchange->rows.emplace_back(constraint.index, exchange->masters.size());
   }
 
-  std::vector<bool> is_relevant(shared_end());
+  std::vector<bool> is_relevant(n_local);
   for (const unsigned int i : indices)
     is_relevant[i] = true;
-  constraint_places.assign(shared_end() + n_derived, 0);
+  constraint_places.assign(n_local, 0);
   for (std::size_t k = constrained.size(); k > 0; --k) {
     const LinearConstraint &constraint = constrained[k - 1];
     constraint_places[constraint.index] = k;
@@ -95,7 +139,7 @@ void StateLayout::set_relevant(const std::vector<unsigned int> &indices,
 
 /// Each value is constrained once at most, and none before its masters are.
 bool StateLayout::has_ordered_constraints() const {
-  std::vector<int> n_pending(shared_end() + n_derived);
+  std::vector<int> n_pending(n_local);
   for (const LinearConstraint &constraint : constrained)
     if (constraint.index >= n_pending.size() || ++n_pending[constraint.index] > 1)
       return false;
@@ -110,8 +154,8 @@ bool StateLayout::has_ordered_constraints() const {
 
 void StateLayout::assert_sizes([[maybe_unused]] const Vector &vector,
                                [[maybe_unused]] const LocalVector &local) const {
-  IFEM_ASSERT(vector.locally_owned_size() == n_fluid_owned + owned.size());
-  IFEM_ASSERT(local.size() == shared_end() + n_derived);
+  IFEM_ASSERT(vector.locally_owned_size() == exchange->owned.n_elements());
+  IFEM_ASSERT(local.size() == n_local);
 }
 
 StateLayout::~StateLayout() = default;
@@ -121,29 +165,29 @@ Vector StateLayout::make_vector() const {
 }
 
 std::optional<unsigned int> StateLayout::owned_position(const unsigned int local_index) const {
-  IFEM_ASSERT(local_index < shared_end() + n_derived);
+  IFEM_ASSERT(local_index < n_local);
   if (local_index < n_fluid_owned)
     return local_index;
   if (const unsigned int i = local_index - shared_begin();
       i < n_shared && partition.is_own(numbers[i]))
     return n_fluid_owned + numbers[i] - partition.first();
+  for (const MeshUnknowns &run : exchange->on_mesh)
+    if (local_index - run.index < run.n_owned)
+      return run.position + local_index - run.index;
   return std::nullopt;
 }
 
 unsigned int StateLayout::local_index(const unsigned int position) const {
-  return position < n_fluid_owned ? position : owned[position - n_fluid_owned];
+  for (const MeshUnknowns &run : exchange->on_mesh)
+    if (position - run.position < run.n_owned)
+      return run.index + position - run.position;
+  return owned[position - n_fluid_owned];
 }
 
 void StateLayout::expand(const Vector &vector, LocalVector &local) const {
   assert_sizes(vector, local);
-  std::copy_n(vector.begin(), n_fluid_owned, local.begin());
-  if (ranks.size() > 1) {
-    auto &fluid = exchange->fluid;
-    std::copy_n(vector.begin(), n_fluid_owned, fluid.begin());
-    fluid.update_ghost_values();
-    std::copy(fluid.begin() + n_fluid_owned, fluid.begin() + n_fluid_local,
-              local.begin() + n_fluid_owned);
-  }
+  for (MeshUnknowns &run : exchange->on_mesh)
+    run.expand(vector, local);
   copy_shared(vector, local);
   fetch_shared(local);
   distribute(local);
@@ -152,15 +196,8 @@ void StateLayout::expand(const Vector &vector, LocalVector &local) const {
 void StateLayout::collect(LocalVector &local, Vector &vector) const {
   assert_sizes(vector, local);
   condense(local);
-  const double *sums = local.data();
-  if (ranks.size() > 1) {
-    auto &fluid = exchange->fluid;
-    fluid.zero_out_ghost_values();
-    std::copy_n(local.begin(), n_fluid_local, fluid.begin());
-    fluid.compress(dealii::VectorOperation::add);
-    sums = fluid.begin();
-  }
-  std::copy_n(sums, n_fluid_owned, vector.begin());
+  for (MeshUnknowns &run : exchange->on_mesh)
+    run.collect(local, vector);
   sum_shared(local);
   std::transform(owned.begin(), owned.end(), vector.begin() + n_fluid_owned,
                  [&](const unsigned int i) { return local[i]; });
@@ -168,7 +205,8 @@ void StateLayout::collect(LocalVector &local, Vector &vector) const {
 
 void StateLayout::pick(const LocalVector &local, Vector &vector) const {
   assert_sizes(vector, local);
-  std::copy_n(local.begin(), n_fluid_owned, vector.begin());
+  for (const MeshUnknowns &run : exchange->on_mesh)
+    std::copy_n(local.begin() + run.index, run.n_owned, vector.begin() + run.position);
   std::transform(owned.begin(), owned.end(), vector.begin() + n_fluid_owned,
                  [&](const unsigned int i) { return local[i]; });
   for (const unsigned int position : unused)

@@ -27,6 +27,8 @@ VtuPatches<dim> fluid_patches(const ShownState<dim> &shown, Sampler<dim> &sample
     names.insert(names.end(), {{"shear_rate", 0}, {"viscosity", 0}});
   if (shown.means)
     names.insert(names.end(), {{"mean_velocity", 1}, {"mean_pressure", 0}});
+  for (const Field *field : state.spaces.nodal_fields)
+    names.emplace_back(field->name, 0);
   VtuPatches<dim> patches(names, fluid.degree, state.time);
 
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
@@ -49,6 +51,9 @@ VtuPatches<dim> fluid_patches(const ShownState<dim> &shown, Sampler<dim> &sample
           more.insert(more.end(), &mean.vector[0], &mean.vector[0] + dim);
           more.push_back(mean.scalar);
         }
+        for (const Field *field : state.spaces.nodal_fields)
+          more.push_back(
+              state.y[state.spaces.index_on_cell(*field, c, node % fluid.nodes_per_cell)]);
         patches.add_node(lane(x, l), lane(u.velocity, l), lane(u.pressure, l),
                          curl(lane(u.gradient, l)), std::clamp(fraction, 0., 1.), more);
       }

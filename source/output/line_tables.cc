@@ -16,12 +16,15 @@ struct LineSample {
                                     &rate,     &viscosity,  &in_solid};
     for (int d = 0; d < dim; ++d)
       places.insert(places.end(), {&now.vector[d], &mean.vector[d]});
+    for (double &value : nodal_values)
+      places.push_back(&value);
     return places;
   }
 
   double is_found = 0;
   Averaged<dim> now = {}, mean = {};
   double rate = 0, viscosity = 0, in_solid = 0;
+  std::vector<double> nodal_values = {};
 };
 
 template <int dim>
@@ -40,6 +43,9 @@ LineSample<dim> sample_point(const ShownState<dim> &shown, Sampler<dim> &sampler
                          {},
                          std::sqrt(square),
                          state.rheology.at(square)};
+  for (const Field *field : state.spaces.nodal_fields)
+    sample.nodal_values.push_back(
+        state.spaces.evaluate(*field, state.y.data(), location->cell, shapes)[0]);
   for (const auto &occupant : state.occupants[location->cell])
     if (state.is_inside(occupant.first, x)) {
       const Body<dim> &body = *state.spaces.bodies[occupant.first];
@@ -66,9 +72,11 @@ std::vector<LineSample<dim>> sample_line(const ShownState<dim> &shown, const Lin
       samples[i] = sample_point(shown, sampler, line.point(i));
   });
   std::vector<double *> places;
-  for (LineSample<dim> &sample : samples)
+  for (LineSample<dim> &sample : samples) {
+    sample.nodal_values.resize(shown.state.spaces.nodal_fields.size());
     for (double *place : sample.numbers())
       places.push_back(place);
+  }
   ranks.sum_in_place(places);
   return samples;
 }
@@ -113,6 +121,8 @@ void LineTables<dim>::write(const double time, const ShownState<dim> &shown) {
                              {"shear_rate", sample.rate},
                              {"viscosity", sample.viscosity},
                              {"in_solid", sample.in_solid}});
+      for (std::size_t k = 0; k < sample.nodal_values.size(); ++k)
+        row.emplace_back(shown.state.spaces.nodal_fields[k]->name, sample.nodal_values[k]);
       rows.push_back(std::move(row));
     }
     if (!rows.empty())

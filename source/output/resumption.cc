@@ -65,6 +65,9 @@ std::string quoted(const std::map<std::string, std::string> &values, const std::
   return values.count(key) > 0 ? "'" + values.at(key) + "'" : "absent";
 }
 
+/// The first two releases stored no such fact, and had no such fields.
+const std::string nodal_fields_key = "the list of fields that the flow carries";
+
 /// Among the entries, each table that a load uses has a digest under this name.
 const std::string digest_suffix = "/the content of File";
 
@@ -110,6 +113,11 @@ void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
                          {"the list of probes", names_of(input.probes)},
                          {"the list of probes on solids", names_of(on_solids)}};
 
+  std::vector<Field> on_nodes;
+  for (const Field *field : spaces.nodal_fields)
+    on_nodes.push_back(*field);
+  checkpoint.identity[nodal_fields_key] = names_of(on_nodes);
+
   const std::vector<CellMap<dim>> cells = cells_of_the_input(fluid);
   Box<dim> box;
   for (const CellMap<dim> &cell : cells) {
@@ -142,11 +150,13 @@ void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
 std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoint &now,
                                        const std::set<std::string> &defaults) {
   const std::string advice = "; leave out --resume to start anew";
+  std::map<std::string, std::string> facts = stored.identity;
+  facts.emplace(nodal_fields_key, "none");
   // From the back, so that a changed list of solids is named before their meshes.
   for (auto fact = now.identity.rbegin(); fact != now.identity.rend(); ++fact)
-    if (quoted(stored.identity, fact->first) != "'" + fact->second + "'")
+    if (quoted(facts, fact->first) != "'" + fact->second + "'")
       throw InputError("--resume: " + fact->first + " is '" + fact->second + "', but was " +
-                       quoted(stored.identity, fact->first) + " in the checkpoint" + advice);
+                       quoted(facts, fact->first) + " in the checkpoint" + advice);
   // The first release stored fewer sums. Where one is zero now, the second stored no number, or one
   // made of round-off.
   for (const auto &[mesh, sums] : now.shapes)

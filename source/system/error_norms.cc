@@ -25,6 +25,28 @@ ErrorNorms<dim>::ErrorNorms(const Configuration<dim> &state, const Scales &scale
         multiplicities[dof] = std::max(multiplicities[dof], fluid.multiplicities[c]);
   n_velocities = spaces.ranks.sum(std::inner_product(multiplicities.begin(), multiplicities.end(),
                                                      fluid.is_velocity.begin(), 0.));
+  for (const Field *field : spaces.nodal_fields)
+    nodal_scales.push_back(field->error_scale * magnitude(*field));
+}
+
+template <int dim>
+std::pair<double, double> ErrorNorms<dim>::mean_and_deviation(const Field &field,
+                                                              const Vector &x) const {
+  const std::vector<unsigned int> &dofs = spaces.nodal_space->velocity_dofs;
+  const auto mean_of = [&](const auto &function) {
+    double sum = 0, count = 0;
+    for (unsigned int i = 0; i < dofs.size(); ++i)
+      if (const unsigned int index = field.first + i;
+          spaces.layout().constraint_of(index) == nullptr) {
+        sum +=
+            multiplicities[dofs[i]] * function(x.begin()[*spaces.layout().owned_position(index)]);
+        count += multiplicities[dofs[i]];
+      }
+    spaces.ranks.sum_in_place(std::vector{&sum, &count});
+    return sum / count;
+  };
+  const double mean = mean_of([](const double value) { return value; });
+  return {mean, std::sqrt(mean_of([&](const double value) { return std::pow(value - mean, 2); }))};
 }
 
 template <int dim>
@@ -79,6 +101,15 @@ void ErrorNorms<dim>::error_weights(const Vector &y, Vector &weights) {
       std::fill_n(
           local.begin() + field.first, field.size,
           weight(field.error_scale * magnitude(field), field.size * n_namesakes[field.name]));
+  for (std::size_t k = 0; k < nodal_scales.size(); ++k) {
+    const Field &field = *spaces.nodal_fields[k];
+    nodal_scales[k] =
+        field.error_scale * std::max(magnitude(field), mean_and_deviation(field, y).second);
+    const double own_weight = weight(nodal_scales[k], n_velocities / dim);
+    unsigned int index = field.first;
+    for (const unsigned int dof : spaces.nodal_space->velocity_dofs)
+      local[index++] = own_weight * std::sqrt(multiplicities[dof]);
+  }
   layout.pick(local, weights);
 }
 
@@ -108,6 +139,10 @@ double ErrorNorms<dim>::relative_rate(const Vector &y, const Vector &y_dot) cons
                          std::sqrt((field.is_split ? spaces.ranks.sum(part) : part) / field.size) /
                              magnitude(field));
     }
+  for (std::size_t k = 0; k < nodal_scales.size(); ++k) {
+    const auto [mean, deviation] = mean_and_deviation(*spaces.nodal_fields[k], y_dot);
+    maximum = std::max(maximum, std::hypot(mean, deviation) / nodal_scales[k]);
+  }
   return spaces.ranks.max(maximum);
 }
 

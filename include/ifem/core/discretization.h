@@ -3,6 +3,7 @@
 #include <ifem/core/body.h>
 #include <ifem/core/body_distribution.h>
 #include <ifem/domain/inlet.h>
+#include <ifem/domain/nodal_space.h>
 #include <ifem/geometry/cell_locator.h>
 #include <ifem/geometry/polyhedron.h>
 #include <ifem/geometry/rank_boxes.h>
@@ -86,10 +87,14 @@ public:
     return field.space == Field::Space::velocity ? dim : field.space == Field::Space::nodes ? 1 : 0;
   }
   /// Returns the local index of value k of such a field on a cell. The values go node by node.
-  unsigned int index_on_cell(const Field & /*field*/, const unsigned int cell,
+  unsigned int index_on_cell(const Field &field, const unsigned int cell,
                              const unsigned int k) const {
-    return fluid.dofs(cell)[k];
+    return field.space == Field::Space::nodes ? field.first + nodal_space->nodes(cell)[k]
+                                              : fluid.dofs(cell)[k];
   }
+  /// Returns the values of a field in the space `nodes` at a batch of points of a cell.
+  Simd evaluate(const Field &field, const double *values, unsigned int cell,
+                const Shapes<dim> &shapes) const;
 
   const StateLayout &layout() const { return *state_layout; }
 
@@ -115,6 +120,9 @@ public:
   /// These are the fields on the fluid's mesh, beginning with the velocity and the pressure, and
   /// those in the space `own`, in the order of their indices.
   std::vector<Field> mesh_fields, shared_fields;
+  /// These are the fields in the space `nodes`. That space is there only if they are.
+  std::vector<const Field *> nodal_fields;
+  std::optional<NodalSpace<dim>> nodal_space;
   /// Whether nothing sets the level of the pressure, so that its mean is made zero.
   bool pressure_level_is_free = true;
 

@@ -8,23 +8,24 @@ namespace ifem {
 template <int dim>
 class Discretization;
 
-/// A state in a form that depends on no numbering of the fluid's dofs and on no partition. It
-/// carries a run to another mesh, or through a checkpoint. The pressure is left out: it follows
-/// from the rest.
+/// A Snapshot is a state in a form that depends neither on the numbering of the fluid's dofs nor on
+/// the partition. It carries a run to another mesh, or through a checkpoint. The pressure is left
+/// out, since it follows from the rest.
 struct Snapshot {
-  /// For each of some fluid cells: the positions of its nodes in lexicographic order, then the
-  /// velocities there.
+  /// This has a record for each of some fluid cells: the positions of its nodes in lexicographic
+  /// order, the velocities there, and then the values of each field on the nodes.
   std::vector<double> cells;
   unsigned int numbers_per_cell = 0;
-  /// This rank's equal share of the unknowns of the bodies and the lumped models.
+  /// This is this rank's equal share of the shared unknowns.
   std::vector<double> shared;
 };
 
-/// Of this rank's cells.
+/// Returns a snapshot with the locally owned cells.
 template <int dim>
 Snapshot take_snapshot(const Discretization<dim> &spaces, const Vector &state);
 
-/// Interpolates the velocity. Each cell of the snapshot may be on any one rank.
+/// Interpolates the fields on the mesh, and copies the others. Each cell of the snapshot may be on
+/// any one rank.
 template <int dim>
 void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &spaces, Vector &state);
 

@@ -13,78 +13,86 @@ class Partitioner;
 
 namespace ifem {
 
-/// Where each unknown is, in the distributed Vector and in a LocalVector.
+/// A StateLayout says where each unknown is, in the distributed Vector and in a LocalVector.
 ///
-///     Vector, on one rank:  owned fluid dofs | owned shared unknowns
+///     Vector, on one rank:  owned fluid dofs | owned shared unknowns | owned nodal values
 ///     LocalVector:          owned and ghost fluid dofs | all shared unknowns | derived values
+///                           | owned and ghost nodal values
 ///
-/// The shared unknowns are those of the bodies and the lumped models. The derived values are
-/// those at the vertices of the solids' surfaces. An equation has the index of its unknown.
-/// Of both kinds a rank uses only those that it holds; the other places have no meaning.
+/// The shared unknowns are those of the fields in the space `own`, and the nodal values those of
+/// the fields in the space `nodes`, one field after the other. The derived values are those at the
+/// vertices of the bodies' surfaces. An equation has the index of its unknown. Of the shared
+/// unknowns and the derived values, only the locally relevant ones have a meaning on a rank.
 class StateLayout {
 public:
-  /// `owners` are the ranks of the shared unknowns. `constrained` are in local indices, and one may
-  /// depend on those before it.
-  StateLayout(const Ranks &ranks,
-              std::shared_ptr<const dealii::Utilities::MPI::Partitioner> fluid_partitioner,
-              const std::vector<unsigned int> &owners, unsigned int n_derived,
-              std::vector<LinearConstraint> constrained);
+  using Partitioner = std::shared_ptr<const dealii::Utilities::MPI::Partitioner>;
+
+  /// `owners` are the ranks of the shared unknowns, and there is a partitioner in `nodal_fields`
+  /// for each field on the nodes. The constraints are in local indices, and one may depend on those
+  /// before it.
+  StateLayout(const Ranks &ranks, const Partitioner &fluid, const std::vector<unsigned int> &owners,
+              unsigned int n_derived, const std::vector<Partitioner> &nodal_fields,
+              std::vector<LinearConstraint> lasting);
   ~StateLayout();
   StateLayout(const StateLayout &) = delete;
   StateLayout &operator=(const StateLayout &) = delete;
 
-  /// From now on this rank holds these shared unknowns, the derived values that these constraints
-  /// make, and all that they are made of.
+  /// Makes these shared unknowns locally relevant, with the derived values that these constraints
+  /// make, and all that those are made of.
   void set_relevant(const std::vector<unsigned int> &indices,
                     std::vector<LinearConstraint> derived);
 
   Vector make_vector() const;
-  LocalVector make_local() const { return LocalVector(shared_end() + n_derived); }
+  LocalVector make_local() const { return LocalVector(n_local); }
 
+  /// These two return the range of the shared unknowns in a LocalVector.
   unsigned int shared_begin() const { return n_fluid_local; }
   unsigned int shared_end() const { return n_fluid_local + n_shared; }
+  /// Returns the position of the first nodal value in this rank's part of a Vector.
+  unsigned int first_nodal_position() const { return n_fluid_owned + owned.size(); }
   unsigned long n_unknowns() const { return n_global; }
 
-  /// The position in this rank's part of a Vector of a local index, if this rank owns it.
+  /// Returns the position of a local index in this rank's part of a Vector, if this rank owns it.
   std::optional<unsigned int> owned_position(unsigned int local_index) const;
-
-  /// Returns the local index of a position in this rank's part of a Vector.
+  /// This is the inverse of owned_position().
   unsigned int local_index(unsigned int position) const;
 
-  /// The rank of a shared unknown, and the local indices of this rank's, in the Vector's order.
+  /// Returns the rank that owns a shared unknown.
   unsigned int owner(const unsigned int local_index) const {
     return partition.owner(numbers[local_index - shared_begin()]);
   }
+  /// Returns the local indices of the locally owned shared unknowns, in the order of a Vector.
   const std::vector<unsigned int> &owned_shared() const { return owned; }
 
-  /// The positions of the owned unknowns that are constrained. A Vector holds zero there.
+  /// Returns the positions of the owned unknowns that are constrained. A Vector holds zero there.
   const std::vector<unsigned int> &unused_positions() const { return unused; }
 
-  /// In local indices.
+  /// Returns the constraints, in local indices.
   const std::vector<LinearConstraint> &constraints() const { return constrained; }
 
-  /// None for an independent unknown.
+  /// Returns the constraint of a local index, or none if that is an independent unknown.
   const LinearConstraint *constraint_of(const unsigned int local_index) const {
     return constraint_places[local_index] > 0 ? &constrained[constraint_places[local_index] - 1]
                                               : nullptr;
   }
 
-  /// Fetches the values of other ranks, and distributes the constraints.
+  /// Copies a Vector, updates the ghost values, and distributes the constraints.
   void expand(const Vector &vector, LocalVector &local) const;
-  /// The transpose of expand. It spoils `local`.
+  /// Applies the transpose of expand(). It leaves `local` without a meaning.
   void collect(LocalVector &local, Vector &vector) const;
-  /// Takes the owned values as they are.
+  /// Copies the locally owned values as they are.
   void pick(const LocalVector &local, Vector &vector) const;
 
   /// Sets the constrained values from their masters.
   void distribute(LocalVector &local) const;
-  /// The transpose of distribute.
+  /// Applies the transpose of distribute().
   void condense(LocalVector &local) const;
 
-  /// Copies the owned shared unknowns, and nothing else.
+  /// Copies the locally owned shared unknowns, and nothing else.
   void copy_shared(const Vector &vector, LocalVector &local) const;
-  /// Gives the holders of the shared unknowns their owners' values, and the owners the sums.
+  /// Updates the ghost values of the shared unknowns.
   void fetch_shared(LocalVector &local) const;
+  /// Adds those ghost values to the values of their owners.
   void sum_shared(LocalVector &local) const;
 
 private:
@@ -95,20 +103,20 @@ private:
 
   Ranks ranks;
   std::unique_ptr<Exchange> exchange;
-  unsigned int n_fluid_owned, n_fluid_local, n_shared, n_derived;
+  unsigned int n_fluid_owned, n_fluid_local, n_shared, n_local;
   unsigned long n_global;
-  /// Numbers the shared unknowns rank by rank.
+  /// The shared unknowns have these numbers, which go rank by rank.
   const Partition partition;
   std::vector<unsigned int> numbers;
-  /// The local indices of the owned ones, and of the others that are held.
+  /// These are the local indices of the locally owned ones, and of the other locally relevant ones.
   std::vector<unsigned int> owned, ghosts;
   std::optional<Halo> halo;
   mutable std::vector<double> buffer;
 
-  /// Those that are always there come first.
+  /// The first `n_lasting` constraints do not depend on what is locally relevant.
   std::vector<LinearConstraint> constrained;
   std::size_t n_lasting;
-  /// For each local index, 0 or the place after that of its constraint.
+  /// This has, for each local index, 0 or the place after that of its constraint.
   std::vector<unsigned int> constraint_places;
   std::vector<unsigned int> unused;
 };

@@ -37,7 +37,14 @@ public:
   double multiplicity(const unsigned int dof) const { return multiplicities[dof]; }
   double velocity_count() const { return n_velocities; }
 
+  /// Returns what the error of `spaces.nodal_fields[k]` was relative to when the weights were last
+  /// set.
+  double nodal_scale(const std::size_t k) const { return nodal_scales[k]; }
+
 private:
+  /// Returns the mean of a field on the nodes, and the root mean square of its distance from that.
+  std::pair<double, double> mean_and_deviation(const Field &field, const Vector &x) const;
+
   double magnitude(const Field &field) const {
     return field.magnitude + field.magnitude_per_flux * flux_scale();
   }
@@ -54,6 +61,7 @@ private:
   std::vector<double> wetted_parts;
   bool has_dry_parts = false;
   double n_velocities = 0;
+  std::vector<double> nodal_scales;
 };
 
 } // namespace ifem

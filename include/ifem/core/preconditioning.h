@@ -1,0 +1,122 @@
+#pragma once
+
+#include <ifem/base/unknowns.h>
+#include <ifem/geometry/cuts/overlap.h>
+
+#include <functional>
+
+namespace ifem {
+
+/// A Patch is a part of a term that touches only a few entries of a LocalVector. Running it once
+/// for each column gives its part of the Jacobian as a matrix.
+struct Patch {
+  /// Appends the indices `first + dim * node + d`.
+  template <int dim, typename Nodes>
+  static void append(std::vector<unsigned int> &indices, const unsigned int first,
+                     const Nodes &nodes) {
+    for (const unsigned int node : nodes)
+      for (int d = 0; d < dim; ++d)
+        indices.push_back(first + dim * node + d);
+  }
+
+  std::vector<unsigned int> rows, columns;
+  std::function<void(const Unknowns<Dual> &, LocalVector &)> add_terms;
+};
+
+using PatchVisitor = std::function<void(const Patch &)>;
+using EntryVisitor = std::function<void(unsigned int row, unsigned int column, double value)>;
+/// A function of this type takes a dense matrix on some local indices, row by row.
+using MatrixVisitor =
+    std::function<void(const std::vector<unsigned int> &, const std::vector<double> &)>;
+
+/// A function of this type returns the dense matrix on the dofs of a locally owned cell, row by
+/// row, or none if that is not wanted.
+using CellBlocks = std::function<double *(unsigned int cell)>;
+
+/// A CellJump is a part of the Jacobian on the dofs of two neighbouring cells in turn. It is
+/// `factor` times `matrix` on each component of the velocity, or the negative of that on the
+/// pressure.
+struct CellJump {
+  unsigned int cell, neighbor;
+  const std::vector<double> *matrix;
+  double factor;
+};
+
+/// A function of this type takes a batch of points on the surface of a sharp body, and the force on
+/// each for a unit of slip.
+template <int dim>
+using TieVisitor =
+    std::function<void(unsigned int body, const InterfaceBatch<dim> &, const Simd &friction)>;
+
+/// These are the blocks of the Jacobian beside the fluid's own. "Solids" stands for the shared
+/// unknowns of all fields that are condensed. The last has the equations of the sharp elastic
+/// bodies.
+enum class JacobianBlock {
+  fluid_from_solids,
+  solids_from_fluid,
+  among_solids,
+  among_sharp_elastic
+};
+
+/// A function of this type multiplies the block `among_solids` with a direction. Both vectors have
+/// their locally owned values, and the function fills in the direction's ghost values.
+using SolidProduct = std::function<void(LocalVector &direction, LocalVector &result)>;
+
+/// This interface is a Term's part in the preconditioners. The classes in linearization/ call it on
+/// all ranks, at the state of the last residual. `alpha` is the factor of dF/dy' in the Jacobian.
+/// The number of iterations depends on these functions, but the results do not. So a small term may
+/// leave them as they are, unless it has the equations of a field.
+template <int dim>
+class Preconditioning {
+public:
+  virtual ~Preconditioning() = default;
+
+  // These are called in each iteration of GMRES.
+
+  /// Adds an approximation of this term's Jacobian product, restricted to one block. The direction
+  /// is zero outside that block's columns.
+  virtual void add_block(JacobianBlock /*block*/, const Unknowns<Dual> & /*unknowns*/,
+                         LocalVector & /*output*/) const {}
+
+  // These are called when a preconditioner is renewed.
+
+  /// Adds to the cell matrices of the fluid block. With `is_condensed`, it also adds an
+  /// approximation of what eliminating the solids would leave there. The direction is zero.
+  virtual void add_cell_blocks(const Unknowns<Dual> & /*unknowns*/, bool /*is_condensed*/,
+                               const CellBlocks & /*block_of*/) const {}
+  /// These two return its penalties on the jumps between neighbouring cells.
+  virtual std::vector<CellJump> pressure_jumps() const { return {}; }
+  virtual std::vector<CellJump> velocity_jumps(double /*alpha*/) const { return {}; }
+  /// Visits the points at which it ties a surface to the fluid, in the locally owned cells. The
+  /// points of one body in one cell come together.
+  virtual void visit_ties(const TieVisitor<dim> & /*visit*/) const {}
+  /// Calls `visit(cell, viscosity)` for the locally owned cells in which it ties a body to the
+  /// fluid, with what that adds to the cell's mean viscosity in a step.
+  virtual void visit_tied_cells(double /*alpha*/,
+                                const std::function<void(unsigned int, double)> & /*visit*/) const {
+  }
+  /// These two give the rest of its part of the whole matrix, for the direct solvers.
+  virtual void visit_patches(const PatchVisitor & /*visit*/) const {}
+  virtual void visit_entries(double /*alpha*/, const EntryVisitor & /*visit*/) const {}
+
+  // A term that has the equations of a condensed field in the space `own` must write these three.
+
+  /// Says that the next call of solve_own() belongs to a new preconditioner.
+  virtual void renew_own() {}
+  /// Approximately solves those equations for the field's unknowns, on the ranks that own them.
+  /// They are zero in `solution`. It is called in each iteration.
+  virtual void solve_own(double /*alpha*/, const LocalVector & /*rhs*/,
+                         const SolidProduct & /*product*/, LocalVector & /*solution*/) {}
+  /// Sets the factors that bring the residuals of those equations to the units of a velocity. It is
+  /// called before each solve.
+  virtual void scale_own_rows(double /*alpha*/, LocalVector & /*scales*/) const {}
+
+  // A term in the equations of a field in the space `nodes` must write these two.
+
+  /// Returns whether it adds to the rows of such fields. It must then add to no others.
+  virtual bool has_nodal_rows() const { return false; }
+  /// Visits matrices whose sum approximates the derivative of those rows by the same fields.
+  virtual void visit_nodal_matrices(double /*alpha*/, const MatrixVisitor & /*visit*/) const {}
+};
+
+} // namespace ifem

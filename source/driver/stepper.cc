@@ -36,8 +36,22 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads,
           {system.spaces.input.time.end, system.spaces.input.time.maximum_step,
            system.spaces.input.time.maximum_order},
           y) {
+  if (!system.spaces.nodal_fields.empty())
+    nodal_solver.emplace(system, profile).watchdog = watchdog;
   solver.watchdog = std::move(watchdog);
   system.state.projection_time = 2 * projecting_part() * starting_time_scale();
+}
+
+template <int dim>
+void Stepper<dim>::solve_for_flow(const double alpha, const Vector &rhs, const double accuracy,
+                                  Vector &x) {
+  jacobian.set_alpha(alpha);
+  try {
+    solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
+  } catch (const CondensedSolver::NoConvergence &) {
+    throw StepFailure(explain_linear_failure(system, x));
+  }
+  system.constraints.solve_on_inlets(rhs, x);
 }
 
 template <int dim>
@@ -47,19 +61,22 @@ Dae Stepper<dim>::make_dae() {
         system.residual(t, state, rate, result);
       },
       [this](const double alpha, const Vector &rhs, const double accuracy, Vector &x) {
-        jacobian.set_alpha(alpha);
-        try {
-          solver.solve(search ? search->n_steps : system.state.time, alpha, rhs, accuracy, x);
-        } catch (const CondensedSolver::NoConvergence &) {
-          throw StepFailure(explain_linear_failure(system, x));
+        if (!nodal_solver) {
+          solve_for_flow(alpha, rhs, accuracy, x);
+          return;
         }
-        system.constraints.solve_on_inlets(rhs, x);
+        solve_for_flow(alpha, nodal_solver->without_nodal_rows(rhs), accuracy, x);
+        nodal_solver->solve(alpha, rhs, solver.error_share * accuracy, x);
       },
       [this](const Vector &state, Vector &weights) { system.norms.error_weights(state, weights); },
       [this](const Vector &errors) { return find_culprit(system.state, errors).text; }};
   dae.is_negligible = [this](const Vector &residual, const double last_update,
                              const double accuracy) {
-    return solver.is_negligible(residual, last_update, accuracy);
+    if (!nodal_solver)
+      return solver.is_negligible(residual, last_update, accuracy);
+    return solver.is_negligible(nodal_solver->without_nodal_rows(residual), last_update,
+                                accuracy) &&
+           nodal_solver->is_negligible(residual, solver.error_share * accuracy);
   };
   if (!system.state.is_newtonian())
     dae.search_line = [this](const double alpha, const Vector &residual, const Vector &update) {
@@ -165,8 +182,11 @@ void Stepper<dim>::take_over(BdfHistory bdf_history) {
     return;
   }
   // Only the fluid has changed its mesh. The solids stay where they are, and so keep their volumes.
-  std::copy_n(bdf_history.derivatives[0].begin(), system.spaces.fluid.n_owned_dofs, y.begin());
-  bdf_history.derivatives[0] = y;
+  Vector &corrected = bdf_history.derivatives[0];
+  const unsigned int first = system.spaces.fluid.n_owned_dofs;
+  std::copy(y.begin() + first, y.begin() + system.spaces.layout().first_nodal_position(),
+            corrected.begin() + first);
+  y = corrected;
   ida.take_over(bdf_history, jump);
 }
 

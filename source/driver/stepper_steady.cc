@@ -20,6 +20,9 @@ bool Stepper<dim>::approach_steady_state() {
     for (const auto &body : system.spaces.bodies)
       if (body->modulus > 0)
         slowest = std::max(slowest, (viscosity + body->input.viscosity) / body->modulus);
+    for (const Field *field : system.spaces.nodal_fields)
+      if (field->diffusivity > 0)
+        slowest = std::max(slowest, length * length / field->diffusivity);
     const double endless = 1e4 * slowest;
     // Without inertia, a small residual need not mean a small error.
     solver.is_relative = true;

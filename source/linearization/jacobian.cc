@@ -50,7 +50,9 @@ void Jacobian<dim>::multiply(const Vector &x, const bool is_rough, Vector &resul
   system.linearize();
   std::fill(sums.begin(), sums.end(), 0);
   for (const auto &term : system.terms)
-    if (is_rough)
+    if (term->has_nodal_rows())
+      continue;
+    else if (is_rough)
       term->add_roughly(system.state.unknowns(direction, alpha), sums);
     else
       term->add(system.state.unknowns(direction, alpha), sums);

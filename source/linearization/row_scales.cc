@@ -57,6 +57,7 @@ void compute_row_scales(const CoupledSystem<dim> &system, const double alpha,
   spaces.layout().pick(local, scales);
   for (const unsigned int position : spaces.layout().unused_positions())
     scales.begin()[position] = 1;
+  std::fill(scales.begin() + spaces.layout().first_nodal_position(), scales.end(), 1);
   scales /= spaces.input.time.tolerance * system.norms.velocity_scale() *
             std::sqrt(system.norms.velocity_count());
 }

@@ -244,8 +244,7 @@ void CondensedSolver::renew(const double alpha) {
   const Profile::Scope scope(profile, "preconditioner set-up");
   const Preconditioner before = std::exchange(kind, weakest);
   const bool can_have_subdomain =
-      weakest == multigrid_and_subdomain ||
-      ranks.max(scratch->locally_owned_size() > system.n_fluid_rows()) > 0;
+      weakest == multigrid_and_subdomain || system.has_cuts() || system.has_condensed_rows();
   while (is_too_weak(kind, alpha) || (kind == multigrid_and_subdomain && !can_have_subdomain) ||
          (kind == fluid_block_factors && system.has_cuts()))
     kind = static_cast<Preconditioner>(kind + 1);

@@ -2,6 +2,7 @@
 
 #include <ifem/fluid/instability_guard.h>
 #include <ifem/linearization/jacobian.h>
+#include <ifem/linearization/nodal_field_solver.h>
 #include <ifem/solvers/condensed_solver.h>
 #include <ifem/solvers/counts.h>
 #include <ifem/solvers/ida.h>
@@ -65,6 +66,7 @@ public:
 
 private:
   Dae make_dae();
+  void solve_for_flow(double alpha, const Vector &rhs, double accuracy, Vector &x);
   /// Begins afresh after the steps have collapsed, or throws a RunFailure.
   void get_across(Vector &state, Vector &rate);
   void start_cautiously(Vector &state, Vector &rate);
@@ -81,6 +83,7 @@ private:
   const LookAhead &loads;
   Jacobian<dim> jacobian;
   CondensedSolver solver;
+  std::optional<NodalFieldSolver<dim>> nodal_solver;
   Ida ida;
   std::optional<SteadySearch> search;
   /// Where the surfaces were when relax_fluid() last looked.

@@ -17,7 +17,8 @@ template <int dim>
 class StokesBlocks;
 
 /// dF/dy + alpha dF/dy', Eq. (151), at the state of the last residual. It is never stored: its
-/// product with a vector runs the residual's own kernels on Duals.
+/// product with a vector runs the residual's own kernels on Duals. The rows of the fields on the
+/// nodes are left to NodalFieldSolver, and are zero here.
 template <int dim>
 class Jacobian : public BlockSystem {
 public:

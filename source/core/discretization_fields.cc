@@ -15,6 +15,8 @@ void Discretization<dim>::make_owners() {
   for (unsigned int b = 0; b < conditions.size(); ++b)
     if (std::unique_ptr<FieldOwner> owner = make_lumped_owner(*this, b))
       owners.push_back(flow_owners.emplace_back(std::move(owner)).get());
+  for (const auto &model : input.models)
+    owners.push_back(models.emplace_back(model->make(*this)).get());
 }
 
 template <int dim>

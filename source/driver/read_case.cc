@@ -6,6 +6,7 @@
 #include <ifem/input/readers.h>
 #include <ifem/monitors/monitor.h>
 #include <ifem/physics/viscosity.h>
+#include <ifem/system/model_types.h>
 
 #include <map>
 
@@ -170,7 +171,6 @@ Case<dim> declare_and_read(const Section &top) {
   }
   for (const Section &section : top.named_subsections("Source"))
     result.sources.push_back(read_source<dim>(section));
-  require_unique_names(named, result.solids);
   const std::vector<Section> lines = top.named_subsections("Line");
   for (const Section &section : lines)
     result.lines.push_back(read_line<dim>(section));
@@ -216,6 +216,10 @@ Case<dim> declare_and_read(const Section &top) {
       {"Pressure", "", "Pa", "Likewise. If the pressure's level is free, both means are removed."},
       Of::position_and_time);
   result.method = read_method_constants(top.subsection("Method"));
+  for (const ModelType<dim> &type : model_types<dim>())
+    if (auto model = type.read(top, result, named))
+      result.models.push_back(std::move(model));
+  require_unique_names(named, result.solids);
   result.monitors = read_monitors<dim>(top);
   return result;
 }

@@ -4,6 +4,7 @@
 #include <ifem/input/section.h>
 #include <ifem/physics/material_registry.h>
 #include <ifem/physics/membrane_law.h>
+#include <ifem/system/model_types.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -51,6 +52,8 @@ std::string parameter_reference(const ParameterFormat format) {
     example.push_back(join({"Solid body/Material ", model, "/Model=", model}, ""));
   for (const std::string &model : membrane_models())
     example.push_back(join({"Solid leaflet/Material ", model, "/Model=", model}, ""));
+  for (const ModelType<2> &type : model_types<2>())
+    example.insert(example.end(), type.example.begin(), type.example.end());
   std::vector<Statement> statements;
   for (const std::string &line : example)
     add_override(statements, line);

@@ -4,6 +4,7 @@
 #include <ifem/monitors/columns/boundaries.h>
 #include <ifem/monitors/columns/contact_forces.h>
 #include <ifem/monitors/columns/lumped_models.h>
+#include <ifem/monitors/columns/models.h>
 #include <ifem/monitors/columns/probes.h>
 #include <ifem/monitors/columns/rotations.h>
 #include <ifem/monitors/columns/seepage.h>
@@ -30,6 +31,7 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<WallShearColumns<dim>>(),
       std::make_shared<StabilizationColumns<dim>>(),
       std::make_shared<SeepageColumns<dim>>(),
+      std::make_shared<ModelColumns<dim>>(),
   };
 }
 

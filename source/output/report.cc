@@ -100,6 +100,9 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
     for (const std::string &line : body.describe({n_points, typical_stress(system, body)}))
       add(line);
   }
+  for (const auto &model : spaces.models)
+    for (const std::string &line : model->describe())
+      add(line);
   if (const std::string changes = describe_changes(spaces.input.method, dim); !changes.empty())
     add("The method's constants have their defaults, but for: ", changes);
 

@@ -67,6 +67,8 @@ void CoupledSystem<dim>::make_terms() {
       coupled_bodies.emplace_back(formulation, bodies);
   for (const auto &[formulation, bodies] : coupled_bodies)
     formulation->add_terms(state, bodies, terms);
+  for (const auto &model : spaces.models)
+    model->add_terms(state, terms);
 }
 
 template <int dim>

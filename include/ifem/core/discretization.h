@@ -2,6 +2,7 @@
 
 #include <ifem/core/body.h>
 #include <ifem/core/body_distribution.h>
+#include <ifem/core/model.h>
 #include <ifem/domain/inlet.h>
 #include <ifem/domain/nodal_space.h>
 #include <ifem/geometry/cell_locator.h>
@@ -113,6 +114,7 @@ public:
   std::vector<BoundaryNode<dim>> boundary_nodes;
   std::vector<std::unique_ptr<Inlet<dim>>> inlets;
   std::vector<std::unique_ptr<Body<dim>>> bodies;
+  std::vector<std::unique_ptr<Model<dim>>> models;
   /// By the index of the boundary.
   std::map<unsigned int, LumpedIndices> lumped;
   /// These are the owners of all fields: the flow, the bodies, and then all others.

@@ -23,6 +23,8 @@ template <int dim>
 class BoundaryCondition;
 template <int dim>
 class Monitor;
+template <int dim>
+class ModelInput;
 class ViscosityLaw;
 class MembraneLaw;
 
@@ -257,6 +259,8 @@ struct Case {
   std::vector<Line<dim>> lines;
   /// When the time averages begin, if there are any.
   std::optional<double> average_from;
+  /// These are the models beside the flow and the bodies, each with its own entries.
+  std::vector<std::shared_ptr<const ModelInput<dim>>> models;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -1,0 +1,14 @@
+#include <ifem/system/model_types.h>
+
+namespace ifem {
+
+/// Checkpoints and the columns of the history depend on the order, so a new type goes to the end.
+template <int dim>
+std::vector<ModelType<dim>> model_types() {
+  return {};
+}
+
+template std::vector<ModelType<2>> model_types();
+template std::vector<ModelType<3>> model_types();
+
+} // namespace ifem

@@ -1,3 +1,4 @@
+#include <ifem/scalar/scalar_model.h>
 #include <ifem/system/model_types.h>
 
 namespace ifem {
@@ -5,7 +6,7 @@ namespace ifem {
 /// Checkpoints and the columns of the history depend on the order, so a new type goes to the end.
 template <int dim>
 std::vector<ModelType<dim>> model_types() {
-  return {};
+  return {scalar_model_type<dim>()};
 }
 
 template std::vector<ModelType<2>> model_types();

@@ -1,12 +1,9 @@
+#include <ifem/driver/run.h>
 #include <ifem/immersed_fem.h>
-#include <ifem/monitors/built_in.h>
 #include <ifem/output/report.h>
-#include <ifem/output/resumption.h>
 #include <ifem/output/warnings.h>
-#include <ifem/system/checks.h>
-#include <ifem/system/factory.h>
-#include <ifem/system/field_views.h>
-#include <ifem/system/load_balance.h>
+
+#include <boost/scope_exit.hpp>
 
 namespace ifem {
 
@@ -29,67 +26,89 @@ private:
   Function function;
 };
 
-Vector owned_part(const StateLayout &layout, const LocalVector &values) {
-  Vector result = layout.make_vector();
-  layout.pick(values, result);
-  return result;
-}
-
 } // namespace
 
 template <int dim>
 ImmersedFEM<dim>::ImmersedFEM(Case<dim> input, MPI_Comm communicator)
-    : checked_input(std::move(input)), ranks(communicator), added_monitors(checked_input.monitors),
-      identity(std::make_unique<Checkpoint>()) {
-  const Profile::Scope scope(profile, "set-up");
-  try {
-    spaces = std::make_unique<Discretization<dim>>(checked_input, ranks, built_in_factory<dim>());
-    identify(*spaces, *identity);
-    make_system();
-    if (spaces->needs_new_band(system->state.vertices) || LoadBalance::matters(*spaces))
-      remesh(spaces->band_round(system->state.vertices, system->state.y_dot));
-    check_case(*system);
-  } catch (const FormulaError &error) {
-    // Formulas on the solids, which every rank evaluates alike.
-    throw InputError(error.what());
-  } catch (const StepFailure &failure) {
-    throw InputError(failure.what());
-  }
-}
+    : ranks(communicator), setup(std::make_unique<Setup<dim>>(std::move(input), ranks, profile)) {}
 
 template <int dim>
 ImmersedFEM<dim>::~ImmersedFEM() = default;
 
 template <int dim>
 std::vector<std::string> ImmersedFEM<dim>::describe() const {
-  std::vector<std::string> lines = describe_case(*system);
-  for (const std::string &warning : find_warnings(*system))
+  std::vector<std::string> lines = describe_case(*setup->system);
+  for (const std::string &warning : find_warnings(*setup->system))
     lines.push_back("Warning: " + warning);
   return lines;
 }
 
 template <int dim>
-void ImmersedFEM<dim>::make_system() {
-  views = std::make_unique<FieldViews<dim>>(*spaces);
-  monitors = built_in_monitors(*spaces, profile);
-  system = std::make_unique<CoupledSystem<dim>>(*spaces, profile);
+Outcome ImmersedFEM<dim>::run(const RunOptions &options) {
+  start(options);
+  for (bool goes_on = true; goes_on;)
+    goes_on = step();
+  return finish();
+}
+
+/// An exception ends the run, which frees its folder and gives the signals back.
+template <int dim>
+void ImmersedFEM<dim>::with_run(const char *caller, const std::function<void()> &work) {
+  if (!active_run)
+    throw std::logic_error(
+        std::string(caller) +
+        "() needs a run that start() has begun, and that has neither finished nor failed");
+  // The solvers must see that an exception is under way, or they would wait for the other ranks.
+  bool has_returned = false;
+  BOOST_SCOPE_EXIT_ALL(&) {
+    if (!has_returned)
+      active_run.reset();
+  };
+  work();
+  has_returned = true;
 }
 
 template <int dim>
-void ImmersedFEM<dim>::remesh(Band<dim> band) {
-  auto next = std::make_unique<Discretization<dim>>(std::move(*spaces), std::move(band));
-  const double velocity_scale = system->norms.velocity_scale();
-  system.reset();
-  monitors.clear();
-  views.reset();
-  spaces = std::move(next);
-  try {
-    make_system();
-  } catch (const FormulaError &error) {
-    // A solid's density at its new points, which every rank evaluates alike.
-    throw InputError(error.what());
+void ImmersedFEM<dim>::start(const RunOptions &options) {
+  if (active_run)
+    throw std::logic_error("start() was called again before finish()");
+  active_run = std::make_unique<Run<dim>>(
+      *setup, Observers<dim>{*this, added_monitors, step_functions}, options);
+  with_run("start", [&] { active_run->start(); });
+}
+
+template <int dim>
+bool ImmersedFEM<dim>::step(const double until) {
+  if (active_run && active_run->is_running() && !input().time.steady && !(until > time()))
+    throw std::invalid_argument("step() needs a time after the present one");
+  with_run("step", [&] { active_run->step(until); });
+  return active_run->is_running();
+}
+
+template <int dim>
+Outcome ImmersedFEM<dim>::finish() {
+  Outcome outcome{};
+  with_run("finish", [&] { outcome = active_run->finish(); });
+  active_run.reset();
+  return outcome;
+}
+
+template <int dim>
+void ImmersedFEM<dim>::change_input(Case<dim> new_input) {
+  auto other = std::make_unique<Setup<dim>>(std::move(new_input), ranks, profile);
+  if (!active_run) {
+    setup = std::move(other);
+    return;
   }
-  system->norms.raise_velocity_scale(velocity_scale);
+  active_run->check_change(*other);
+  // The old setup must outlive the solvers that refer to it.
+  setup.swap(other);
+  with_run("change_input", [&] { active_run->change(*setup); });
+}
+
+template <int dim>
+const Case<dim> &ImmersedFEM<dim>::input() const {
+  return setup->input;
 }
 
 template <int dim>
@@ -105,52 +124,52 @@ void ImmersedFEM<dim>::add_column(const std::string &name,
 
 template <int dim>
 double ImmersedFEM<dim>::time() const {
-  return system->state.time;
+  return setup->system->state.time;
 }
 
 template <int dim>
 const dealii::DoFHandler<dim> &ImmersedFEM<dim>::fluid_dof_handler() const {
-  return spaces->fluid.dof_handler();
+  return setup->spaces->fluid.dof_handler();
 }
 
 template <int dim>
 const dealii::Mapping<dim> &ImmersedFEM<dim>::fluid_mapping() const {
-  return views->fluid_mapping();
+  return setup->views->fluid_mapping();
 }
 
 template <int dim>
 Vector ImmersedFEM<dim>::fluid_solution() const {
-  return views->fluid_vector(system->state.y);
+  return setup->views->fluid_vector(setup->system->state.y);
 }
 
 template <int dim>
 const dealii::DoFHandler<dim> &ImmersedFEM<dim>::solid_dof_handler(const unsigned int solid) const {
-  return views->body_dof_handler(solid);
+  return setup->views->body_dof_handler(solid);
 }
 
 template <int dim>
 const dealii::Mapping<dim> &ImmersedFEM<dim>::solid_mapping(const unsigned int solid) const {
-  return views->body_mapping(solid);
+  return setup->views->body_mapping(solid);
 }
 
 template <int dim>
 dealii::Vector<double> ImmersedFEM<dim>::solid_displacement(const unsigned int solid) const {
-  return views->body_vector(solid, system->state.unknowns(), 0);
+  return setup->views->body_vector(solid, setup->system->state.unknowns(), 0);
 }
 
 template <int dim>
 dealii::Vector<double> ImmersedFEM<dim>::solid_velocity(const unsigned int solid) const {
-  return views->body_vector(solid, system->state.unknowns(), 1);
+  return setup->views->body_vector(solid, setup->system->state.unknowns(), 1);
 }
 
 template <int dim>
 Vector ImmersedFEM<dim>::state() const {
-  return owned_part(spaces->layout(), system->state.y);
+  return setup->owned_part(setup->system->state.y);
 }
 
 template <int dim>
 Vector ImmersedFEM<dim>::rate() const {
-  return owned_part(spaces->layout(), system->state.y_dot);
+  return setup->owned_part(setup->system->state.y_dot);
 }
 
 template <int dim>
@@ -163,12 +182,12 @@ Vector ImmersedFEM<dim>::residual(const double at, const Vector &y, const Vector
     throw std::invalid_argument("the residual needs vectors like those of state() and rate()");
   Vector result(present);
   try {
-    system->residual(at, y, y_dot, result);
+    setup->system->residual(at, y, y_dot, result);
   } catch (const StepFailure &) {
-    system->update(present_time, present, present_rate);
+    setup->system->update(present_time, present, present_rate);
     throw;
   }
-  system->update(present_time, present, present_rate);
+  setup->system->update(present_time, present, present_rate);
   return result;
 }
 

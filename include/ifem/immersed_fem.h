@@ -3,6 +3,7 @@
 #include <ifem/base/parallel.h>
 #include <ifem/base/profile.h>
 #include <ifem/base/vector.h>
+#include <ifem/driver/run_options.h>
 #include <ifem/input/case.h>
 #include <ifem/monitors/monitor.h>
 
@@ -16,25 +17,9 @@
 namespace ifem {
 
 template <int dim>
-class Discretization;
+class Run;
 template <int dim>
-class CoupledSystem;
-template <int dim>
-class FieldViews;
-template <int dim>
-struct Band;
-struct Checkpoint;
-
-struct RunOptions {
-  std::filesystem::path output;
-  bool quiet = false;
-  /// Whether to go on from the newest whole checkpoint in `output`, if there is one.
-  bool resume = false;
-  /// The command that would resume this run, for the message of a stop.
-  std::string resume_command = {};
-};
-
-enum class Outcome { finished, stopped };
+class Setup;
 
 /// One study, from its checked input to its results. It owns the fluid's and the solids' meshes
 /// and DoFHandlers, and wires the other parts together. Every rank makes one, and all ranks call
@@ -51,19 +36,41 @@ public:
   /// The sizes of the case, an estimate of its memory and any warnings, line by line.
   std::vector<std::string> describe() const;
 
-  /// Runs to the end, or until a signal or the wall time limit stops it; call it once. Throws an
-  /// InputError if the folder or its checkpoint cannot be used. If the run fails, it writes the
-  /// last good state and the summary, then throws a RunFailure.
+  /// Runs to the end, or until a signal or the wall time limit stops it. It is start(), then step()
+  /// until that returns false, and then finish().
   Outcome run(const RunOptions &options);
 
-  /// Has `run` call a function at the start and after each step, once the history has its row. A
+  /// Begins a run, from the initial values or from a checkpoint; call it once. Throws an InputError
+  /// if the folder or its checkpoint cannot be used.
+  ///
+  /// If the run fails, here or in a later call, it writes the last good state and the summary,
+  /// throws a RunFailure, and is over.
+  void start(const RunOptions &options);
+
+  /// Takes one time step, which ends at `until` at the latest, or one step towards the steady
+  /// state. Returns whether the run goes on. It does not once it has reached the end or a steady
+  /// state, or once a signal or the wall time limit has stopped it. Further calls then do nothing.
+  bool step(double until = std::numeric_limits<double>::infinity());
+
+  /// Writes a checkpoint and the summary, and ends the run. Before its end, the run counts as
+  /// stopped, and can be resumed.
+  Outcome finish();
+
+  /// Replaces the input, as with another value of a constant. Between two steps, the run goes on as
+  /// a resumed one would, so all may change that may change in a resume. That takes as long as the
+  /// constructor, and ends the life of all references that the functions below have returned. Until
+  /// the next step, the rates and the pressure are those of a moment later. If the input does not
+  /// fit, it throws an InputError and nothing changes.
+  void change_input(Case<dim> input);
+
+  /// Has the run call a function at the start and after each step, once the history has its row. A
   /// resumed run leaves out the start.
   void after_each_step(std::function<void(const ImmersedFEM &)> function);
 
   /// Adds a column to history.csv. It gets the function's value on rank 0.
   void add_column(const std::string &name, std::function<double(const ImmersedFEM &)> function);
 
-  const Case<dim> &input() const { return checked_input; }
+  const Case<dim> &input() const;
   MPI_Comm communicator() const { return ranks.communicator(); }
 
   // The functions below give the present state: the initial values before the run, and then that
@@ -98,24 +105,14 @@ public:
   Vector residual(double time, const Vector &y, const Vector &y_dot) const;
 
 private:
-  class Run;
-  class Recorder;
-
-  /// Replaces the fluid's mesh, and all that refers to it.
-  void remesh(Band<dim> band);
-  void make_system();
+  void with_run(const char *caller, const std::function<void()> &work);
 
   Profile profile;
-  const Case<dim> checked_input;
   const Ranks ranks;
-  std::unique_ptr<Discretization<dim>> spaces;
-  std::unique_ptr<CoupledSystem<dim>> system;
-  std::unique_ptr<FieldViews<dim>> views;
-  /// ifem's own, for this mesh, and the user's.
-  Monitors<dim> monitors, added_monitors;
+  std::unique_ptr<Setup<dim>> setup;
+  Monitors<dim> added_monitors;
   std::vector<std::function<void(const ImmersedFEM &)>> step_functions;
-  /// The part of each checkpoint that tells this case from others.
-  std::unique_ptr<Checkpoint> identity;
+  std::unique_ptr<Run<dim>> active_run;
 };
 
 } // namespace ifem

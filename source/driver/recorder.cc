@@ -6,19 +6,20 @@
 namespace ifem {
 
 template <int dim>
-ImmersedFEM<dim>::Recorder::Recorder(ImmersedFEM &study, OutputFolder &folder, Log &log)
-    : study(study), log(log), history(folder, study.ranks),
-      integrals(study.input().fluid.boundaries), fields(folder, study.input(), study.ranks),
-      lines(folder, study.input(), study.ranks) {}
+Recorder<dim>::Recorder(Setup<dim> &setup, const Observers<dim> &observers, OutputFolder &folder,
+                        Log &log)
+    : setup(setup), observers(observers), log(log), history(folder, setup.ranks),
+      integrals(setup.input.fluid.boundaries), fields(folder, setup.input, setup.ranks),
+      lines(folder, setup.input, setup.ranks) {}
 
 template <int dim>
-bool ImmersedFEM<dim>::Recorder::may_write(const Case<dim> &input, const std::string &name) {
+bool Recorder<dim>::may_write(const Case<dim> &input, const std::string &name) {
   return name == History::file_name || FieldSeries<dim>::may_write(input, name) ||
          LineTables<dim>::may_write(input, name);
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::resume(const Checkpoint &stored) {
+void Recorder<dim>::resume(const Checkpoint &stored) {
   history.resume(stored.time);
   integrals.resume(stored.time, stored.balances);
   fields.resume(stored.time, stored.field_times);
@@ -26,45 +27,45 @@ void ImmersedFEM<dim>::Recorder::resume(const Checkpoint &stored) {
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::add_to(Checkpoint &checkpoint) const {
+void Recorder<dim>::add_to(Checkpoint &checkpoint) const {
   checkpoint.balances = integrals.balances();
   checkpoint.field_times = fields.written_times();
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::note_start() {
-  integrals.advance(compute_measures(*study.system, true), {});
+void Recorder<dim>::note_start() {
+  integrals.advance(compute_measures(*setup.system, true), {});
 }
 
 template <int dim>
-Measures<dim> ImmersedFEM<dim>::Recorder::write_row(const Ida::Step &step) {
-  Measures<dim> measures = compute_measures(*study.system, step.time == 0);
+Measures<dim> Recorder<dim>::write_row(const Ida::Step &step) {
+  Measures<dim> measures = compute_measures(*setup.system, step.time == 0);
   integrals.advance(measures, step);
   write_columns(measures, step);
   if (averages.has_begun()) {
-    const Profile::Scope scope(study.profile, "time averages");
-    Configuration<dim> sampled(*study.spaces, Configuration<dim>::Overlaps::all, study.profile);
-    sampled.update(study.system->state);
+    const Profile::Scope scope(setup.profile, "time averages");
+    Configuration<dim> sampled(*setup.spaces, Configuration<dim>::Overlaps::all, setup.profile);
+    sampled.update(setup.system->state);
     averages.add(sampled, measures);
   }
   return measures;
 }
 
 template <int dim>
-Measures<dim> ImmersedFEM<dim>::Recorder::write_steady_row(const double time) {
-  Measures<dim> measures = compute_measures(*study.system, true);
-  integrals.settle(study.input(), measures);
+Measures<dim> Recorder<dim>::write_steady_row(const double time) {
+  Measures<dim> measures = compute_measures(*setup.system, true);
+  integrals.settle(setup.input, measures);
   write_columns(measures, {time, 0, 0, true});
   return measures;
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::write_columns(const Measures<dim> &measures,
-                                               const Ida::Step &step) {
-  const Observation<dim> now{study,    step.time,           step.size, study.system->state,
-                             measures, integrals.balances()};
+void Recorder<dim>::write_columns(const Measures<dim> &measures, const Ida::Step &step) {
+  const Observation<dim> now{observers.study,     step.time, step.size,
+                             setup.system->state, measures,  integrals.balances()};
   Row row = {{"time", now.time}, {"step_size", now.step_size}};
-  for (const Monitors<dim> *monitors : {&study.monitors, &study.added_monitors})
+  for (const Monitors<dim> *monitors :
+       {&std::as_const(setup.monitors), &setup.input.monitors, &observers.monitors})
     for (const auto &monitor : *monitors)
       monitor->add_columns(now, row);
   for (const std::string &name : history.write(row))
@@ -73,20 +74,20 @@ void ImmersedFEM<dim>::Recorder::write_columns(const Measures<dim> &measures,
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida::Step &step,
-                                       const bool has_jumped) {
-  defects.add(*study.system, measures, integrals.balances(), step.size, has_jumped);
-  viscosities.add(study.system->state, measures, step.size);
-  seepage.add(study.system->state, measures, step.size, study.system->norms.velocity_scale());
+void Recorder<dim>::watch(const Measures<dim> &measures, const Ida::Step &step,
+                          const bool has_jumped) {
+  defects.add(*setup.system, measures, integrals.balances(), step.size, has_jumped);
+  viscosities.add(setup.system->state, measures, step.size);
+  seepage.add(setup.system->state, measures, step.size, setup.system->norms.velocity_scale());
   if (has_scales(step.time))
     for (const auto &[topic, text] : warnings())
       log.warn(topic, text);
-  if (const std::string text = find_warning_after_step(study.system->state); !text.empty())
+  if (const std::string text = find_warning_after_step(setup.system->state); !text.empty())
     log.warn("bodies", "at t = " + to_text(step.time) + " " + text);
-  const std::vector<SolidInput<dim>> &solids = study.input().solids;
+  const std::vector<SolidInput<dim>> &solids = setup.input.solids;
   for (unsigned int s = 0; s < solids.size(); ++s)
     if (const double min_J = measures.bodies[s].shape.min_J;
-        study.spaces->bodies[s]->is_incompressible() && min_J < min_trusted_J)
+        setup.spaces->bodies[s]->is_incompressible() && min_J < min_trusted_J)
       log.warn("J of " + solids[s].name,
                "at t = " + to_text(step.time) + " a part of the incompressible solid '" +
                    solids[s].name + "' has shrunk to J = " + to_text(min_J) +
@@ -94,18 +95,20 @@ void ImmersedFEM<dim>::Recorder::watch(const Measures<dim> &measures, const Ida:
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::repeat_warnings(const double time) {
+void Recorder<dim>::repeat_warnings(const double time) {
   if (has_scales(time))
     for (const auto &[topic, text] : warnings())
       log.warn_anew(topic, text);
   // The stabilisation holds an inflow that would otherwise make the run fail.
   if (viscosities.warnings().count("stabilization") > 0)
-    if (const std::string hint = unstable_inflow_hint(*study.spaces, study.state()); !hint.empty())
+    if (const std::string hint =
+            unstable_inflow_hint(*setup.spaces, setup.owned_part(setup.system->state.y));
+        !hint.empty())
       log.warn("inflow", "the result may depend on the stabilisation" + hint + ".");
 }
 
 template <int dim>
-std::map<std::string, std::string> ImmersedFEM<dim>::Recorder::warnings() const {
+std::map<std::string, std::string> Recorder<dim>::warnings() const {
   std::map<std::string, std::string> all = defects.warnings();
   all.merge(viscosities.warnings());
   all.merge(seepage.warnings());
@@ -113,9 +116,8 @@ std::map<std::string, std::string> ImmersedFEM<dim>::Recorder::warnings() const 
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::write_fields_until(const double time,
-                                                    const Stepper<dim> &stepper) {
-  if (const std::optional<double> &from = study.input().average_from;
+void Recorder<dim>::write_fields_until(const double time, const Stepper<dim> &stepper) {
+  if (const std::optional<double> &from = setup.input.average_from;
       from && *from <= time && !averages.has_begun())
     visit_state(*from, time, stepper,
                 [&](const Configuration<dim> &state, const Measures<dim> &measures) {
@@ -131,8 +133,8 @@ void ImmersedFEM<dim>::Recorder::write_fields_until(const double time,
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::write_last_fields(const double time, const Stepper<dim> &stepper,
-                                                   const bool is_unplanned) {
+void Recorder<dim>::write_last_fields(const double time, const Stepper<dim> &stepper,
+                                      const bool is_unplanned) {
   const bool needs_fields = (is_unplanned || averages.has_begun()) && fields.lacks(time);
   if (needs_fields || lines.lacks(time))
     visit_state(time, time, stepper,
@@ -146,10 +148,10 @@ void ImmersedFEM<dim>::Recorder::write_last_fields(const double time, const Step
 }
 
 template <int dim>
-void ImmersedFEM<dim>::Recorder::visit_state(const double time, const double end,
-                                             const Stepper<dim> &stepper, const Use &use) {
-  const Profile::Scope scope(study.profile, "field files");
-  CoupledSystem<dim> &system = *study.system;
+void Recorder<dim>::visit_state(const double time, const double end, const Stepper<dim> &stepper,
+                                const Use &use) {
+  const Profile::Scope scope(setup.profile, "field files");
+  CoupledSystem<dim> &system = *setup.system;
   Vector state(stepper.y), rate(stepper.y_dot);
   if (time < end)
     stepper.interpolate(time, state, rate);
@@ -162,21 +164,20 @@ void ImmersedFEM<dim>::Recorder::visit_state(const double time, const double end
     system.update(end, stepper.y, stepper.y_dot);
     measures = compute_measures(system, false);
   }
-  Configuration<dim> sampled(*study.spaces, Configuration<dim>::Overlaps::all, study.profile);
+  Configuration<dim> sampled(*setup.spaces, Configuration<dim>::Overlaps::all, setup.profile);
   sampled.update(time, state, rate);
   use(sampled, measures);
   system.update(end, stepper.y, stepper.y_dot);
 }
 
 template <int dim>
-ShownState<dim> ImmersedFEM<dim>::Recorder::show(const Configuration<dim> &state,
-                                                 const Measures<dim> &measures) const {
+ShownState<dim> Recorder<dim>::show(const Configuration<dim> &state,
+                                    const Measures<dim> &measures) const {
   return {state, measures,
-          study.input().average_from ? std::optional(averages.means(state, measures))
-                                     : std::nullopt};
+          setup.input.average_from ? std::optional(averages.means(state, measures)) : std::nullopt};
 }
 
-template class ImmersedFEM<2>::Recorder;
-template class ImmersedFEM<3>::Recorder;
+template class Recorder<2>;
+template class Recorder<3>;
 
 } // namespace ifem

@@ -194,14 +194,18 @@ void Stepper<dim>::take_over(BdfHistory bdf_history) {
 /// consistent start gets across: at once where the loads are known to jump, and else when the steps
 /// have collapsed.
 template <int dim>
-Ida::Step Stepper<dim>::step() {
+Ida::Step Stepper<dim>::step(double until) {
   Vector state(y), rate(y_dot);
   Ida::Step result{};
   has_jumped = false;
   if (time > time_of_start && loads.jump_at(time))
     start_cautiously(state, rate);
+  // A time that misses the end or a stop by round-off would leave a step that is too short to take.
+  const double stop = std::min(loads.next_stop(time), system.spaces.input.time.end);
+  if (until > stop - 1e-12 * stop)
+    until = loads.next_stop(time);
   const Ida::Limits limits{min_step * time_scale(), std::min(loads.max_step(time), terms_step),
-                           loads.next_stop(time)};
+                           until};
   while (result.size == 0)
     try {
       result = ida.step(limits, state, rate);

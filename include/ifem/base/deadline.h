@@ -21,8 +21,9 @@ public:
   /// takes too long for that.
   void interrupt_if_overdue();
 
+  double limit;
+
 private:
-  const double limit;
   const Profile &profile;
   const Ranks ranks;
   const StopRequest request;

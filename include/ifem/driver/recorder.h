@@ -1,7 +1,7 @@
 #pragma once
 
+#include <ifem/driver/setup.h>
 #include <ifem/driver/stepper.h>
-#include <ifem/immersed_fem.h>
 #include <ifem/monitors/balance_integrals.h>
 #include <ifem/monitors/defect_watch.h>
 #include <ifem/monitors/measures.h>
@@ -15,39 +15,49 @@
 
 namespace ifem {
 
-/// What a run writes of its states: the history, the field files, the lines, and warnings of their
-/// defects.
+/// What a program has asked to be shown the states of its run.
 template <int dim>
-class ImmersedFEM<dim>::Recorder {
+struct Observers {
+  const ImmersedFEM<dim> &study;
+  const Monitors<dim> &monitors;
+  const std::vector<std::function<void(const ImmersedFEM<dim> &)>> &step_functions;
+};
+
+/// A Recorder writes what a run shows of its states: the history, the field files, the lines, and
+/// warnings of their defects.
+template <int dim>
+class Recorder {
 public:
-  Recorder(ImmersedFEM &study, OutputFolder &folder, Log &log);
+  Recorder(Setup<dim> &setup, const Observers<dim> &observers, OutputFolder &folder, Log &log);
 
   static bool may_write(const Case<dim> &input, const std::string &name);
 
   void resume(const Checkpoint &stored);
-  /// All but the averages, which are large.
+  /// Adds all that it must remember, but for the averages, which are large.
   void add_to(Checkpoint &checkpoint) const;
-  StoredAverages store_averages() const { return averages.store(*study.spaces); }
-  /// On a new mesh.
-  void restore_averages(const StoredAverages &stored) { averages.restore(stored, *study.spaces); }
+  StoredAverages store_averages() const { return averages.store(*setup.spaces); }
+  /// Carries the averages over to a new mesh.
+  void restore_averages(const StoredAverages &stored) { averages.restore(stored, *setup.spaces); }
 
-  // These are for the system's present state.
+  // The functions below are for the system's present state.
 
-  /// Before a search for a steady state, which has no row.
+  /// Notes the state from which a search for a steady state begins. That state has no row.
   void note_start();
-  /// Writes the row, and gives its measures.
+  /// These two write a row of the history, and return its measures.
   Measures<dim> write_row(const Ida::Step &step);
   Measures<dim> write_steady_row(double time);
   /// Warns of what a row's measures give cause for.
   void watch(const Measures<dim> &measures, const Ida::Step &step, bool has_jumped);
 
-  /// The first warning came when a defect passed its limit, and it may have grown since.
+  /// Repeats the warnings with their present figures, since a defect may have grown after it passed
+  /// its limit.
   void repeat_warnings(double time);
 
-  /// From IDA's own polynomial: output does not alter the steps.
+  /// Writes the field files that are due. They come from IDA's own polynomial, so that output does
+  /// not alter the steps.
   void write_fields_until(double time, const Stepper<dim> &stepper);
-  /// At the end of a run. The field files are written if that is not at a time of its own, or if
-  /// they have averages.
+  /// Writes the lines at the end of a run. It writes the field files too if the run has ended at
+  /// an unplanned time, or if they have averages.
   void write_last_fields(double time, const Stepper<dim> &stepper, bool is_unplanned);
 
 private:
@@ -60,9 +70,10 @@ private:
   void visit_state(double time, double end, const Stepper<dim> &stepper, const Use &use);
   ShownState<dim> show(const Configuration<dim> &state, const Measures<dim> &measures) const;
   /// A flow that starts from rest has at first no scale to judge its defects by.
-  bool has_scales(const double time) const { return time >= 0.1 * study.input().time.end; }
+  bool has_scales(const double time) const { return time >= 0.1 * setup.input.time.end; }
 
-  ImmersedFEM &study;
+  Setup<dim> &setup;
+  const Observers<dim> observers;
   Log &log;
   History history;
   BalanceIntegrals integrals;

@@ -29,9 +29,9 @@ public:
   /// Goes on from a BDF history that was carried over from another mesh.
   void take_over(BdfHistory bdf_history);
 
-  /// Leaves the system at the new state. Throws a RunFailure if no step can be found, and then
-  /// leaves `y` and `y_dot` as they are.
-  Ida::Step step();
+  /// Takes a step that ends at `until` at the latest, and leaves the system at the new state.
+  /// Throws a RunFailure if no step can be found, and then leaves `y` and `y_dot` as they are.
+  Ida::Step step(double until);
 
   /// The shortest time in which the flow or the loads change at present.
   double flow_time_scale() const;

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <ifem/monitors/monitor.h>
+#include <ifem/output/checkpoint.h>
+#include <ifem/system/coupled_system.h>
+#include <ifem/system/field_views.h>
+
+namespace ifem {
+
+/// A Setup is one input with all that is made from it for the present mesh of the fluid.
+template <int dim>
+class Setup {
+public:
+  /// Builds the meshes and checks the case on them. Throws an InputError.
+  Setup(Case<dim> checked_input, const Ranks &ranks, Profile &profile);
+
+  /// Replaces the fluid's mesh, and all that refers to it.
+  void remesh(Band<dim> band);
+
+  /// Returns a distributed vector with the locally owned entries of a LocalVector.
+  Vector owned_part(const LocalVector &values) const;
+
+  const Case<dim> input;
+  const Ranks ranks;
+  Profile &profile;
+  std::unique_ptr<Discretization<dim>> spaces;
+  std::unique_ptr<CoupledSystem<dim>> system;
+  std::unique_ptr<FieldViews<dim>> views;
+  /// These are ifem's own monitors.
+  Monitors<dim> monitors;
+  /// This is the part of each checkpoint that tells this case from others.
+  Checkpoint identity;
+
+private:
+  void make_system();
+};
+
+} // namespace ifem

@@ -1,0 +1,65 @@
+#include <ifem/driver/setup.h>
+#include <ifem/monitors/built_in.h>
+#include <ifem/output/resumption.h>
+#include <ifem/system/checks.h>
+#include <ifem/system/factory.h>
+#include <ifem/system/load_balance.h>
+
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace ifem {
+
+template <int dim>
+Setup<dim>::Setup(Case<dim> checked_input, const Ranks &ranks, Profile &profile)
+    : input(std::move(checked_input)), ranks(ranks), profile(profile) {
+  const Profile::Scope scope(profile, "set-up");
+  try {
+    spaces = std::make_unique<Discretization<dim>>(input, ranks, built_in_factory<dim>());
+    identify(*spaces, identity);
+    make_system();
+    if (spaces->needs_new_band(system->state.vertices) || LoadBalance::matters(*spaces))
+      remesh(spaces->band_round(system->state.vertices, system->state.y_dot));
+    check_case(*system);
+  } catch (const FormulaError &error) {
+    // Formulas on the solids, which every rank evaluates alike.
+    throw InputError(error.what());
+  } catch (const StepFailure &failure) {
+    throw InputError(failure.what());
+  }
+}
+
+template <int dim>
+void Setup<dim>::make_system() {
+  views = std::make_unique<FieldViews<dim>>(*spaces);
+  monitors = built_in_monitors(*spaces, profile);
+  system = std::make_unique<CoupledSystem<dim>>(*spaces, profile);
+}
+
+template <int dim>
+void Setup<dim>::remesh(Band<dim> band) {
+  auto next = std::make_unique<Discretization<dim>>(std::move(*spaces), std::move(band));
+  const double velocity_scale = system->norms.velocity_scale();
+  system.reset();
+  monitors.clear();
+  views.reset();
+  spaces = std::move(next);
+  try {
+    make_system();
+  } catch (const FormulaError &error) {
+    // A solid's density at its new points, which every rank evaluates alike.
+    throw InputError(error.what());
+  }
+  system->norms.raise_velocity_scale(velocity_scale);
+}
+
+template <int dim>
+Vector Setup<dim>::owned_part(const LocalVector &values) const {
+  Vector result = spaces->layout().make_vector();
+  spaces->layout().pick(values, result);
+  return result;
+}
+
+template class Setup<2>;
+template class Setup<3>;
+
+} // namespace ifem

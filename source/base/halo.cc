@@ -1,6 +1,8 @@
 #include <ifem/base/assertions.h>
 #include <ifem/base/halo.h>
 
+#include <deal.II/base/partitioner.h>
+
 #include <algorithm>
 
 namespace ifem {
@@ -15,25 +17,7 @@ unsigned int Partition::owner(const unsigned int number) const {
 }
 
 Halo::Halo(const Partition &partition, std::vector<unsigned int> wanted)
-    : partition(partition), ghosts(std::move(wanted)) {
-  const auto extend = [](std::vector<Run> &runs, const int rank, const unsigned int place) {
-    if (runs.empty() || runs.back().rank != rank)
-      runs.push_back({rank, place, 0});
-    ++runs.back().size;
-  };
-  std::vector<std::vector<double>> requests(partition.ranks.size());
-  for (unsigned int i = 0; i < ghosts.size(); ++i) {
-    const unsigned int owner = partition.owner(ghosts[i]);
-    extend(ghost_runs, static_cast<int>(owner), i);
-    requests[owner].push_back(partition.ranks.rank());
-    requests[owner].push_back(ghosts[i]);
-  }
-  const std::vector<double> received = partition.ranks.exchange(requests);
-  for (std::size_t i = 0; i < received.size(); i += 2) {
-    extend(export_runs, static_cast<int>(received[i]), exports.size());
-    exports.push_back(static_cast<unsigned int>(received[i + 1]) - partition.first());
-  }
-}
+    : partition(partition), ghosts(std::move(wanted)) {}
 
 unsigned int Halo::place(const unsigned int number) const {
   if (partition.is_own(number))
@@ -43,34 +27,45 @@ unsigned int Halo::place(const unsigned int number) const {
   return partition.own_size() + (ghost - ghosts.begin());
 }
 
-void Halo::transfer(const std::vector<Run> &sent, const double *from,
-                    const std::vector<Run> &received, double *to, const unsigned int width) const {
-  constexpr int tag = 7;
-  MPI_Comm communicator = partition.ranks.communicator();
-  std::vector<MPI_Request> requests(sent.size() + received.size());
-  MPI_Request *request = requests.data();
-  for (const auto &[rank, first, size] : received)
-    MPI_Irecv(to + first * width, static_cast<int>(size * width), MPI_DOUBLE, rank, tag,
-              communicator, request++);
-  for (const auto &[rank, first, size] : sent)
-    MPI_Isend(from + first * width, static_cast<int>(size * width), MPI_DOUBLE, rank, tag,
-              communicator, request++);
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+const Halo::Partitioner &Halo::partitioner(const unsigned int width) const {
+  std::shared_ptr<const Partitioner> &known = partitioners[width];
+  if (!known) {
+    const dealii::types::global_dof_index n = width;
+    dealii::IndexSet owned(n * partition.size()), others(owned.size());
+    owned.add_range(n * partition.first(), n * (partition.first() + partition.own_size()));
+    for (const unsigned int ghost : ghosts)
+      others.add_range(n * ghost, n * (ghost + 1));
+    known = std::make_shared<Partitioner>(owned, others, partition.ranks.communicator());
+  }
+  return *known;
 }
 
 void Halo::fetch(double *values, const unsigned int width) const {
-  buffer.resize(exports.size() * width);
-  for (std::size_t i = 0; i < exports.size(); ++i)
-    std::copy_n(values + exports[i] * width, width, &buffer[i * width]);
-  transfer(export_runs, buffer.data(), ghost_runs, values + partition.own_size() * width, width);
+  if (is_alone())
+    return;
+  const Partitioner &parts = partitioner(width);
+  buffer.resize(parts.n_import_indices());
+  const dealii::ArrayView<const double> owned(values, parts.locally_owned_size());
+  const dealii::ArrayView<double> others(values + owned.size(), parts.n_ghost_indices());
+  requests.clear();
+  parts.export_to_ghosted_array_start<double>(0, owned, dealii::make_array_view(buffer), others,
+                                              requests);
+  parts.export_to_ghosted_array_finish<double>(others, requests);
 }
 
 void Halo::add_back(double *values, const unsigned int width) const {
-  buffer.resize(exports.size() * width);
-  transfer(ghost_runs, values + partition.own_size() * width, export_runs, buffer.data(), width);
-  for (std::size_t i = 0; i < exports.size(); ++i)
-    for (unsigned int k = 0; k < width; ++k)
-      values[exports[i] * width + k] += buffer[i * width + k];
+  if (is_alone())
+    return;
+  const Partitioner &parts = partitioner(width);
+  buffer.resize(parts.n_import_indices());
+  const dealii::ArrayView<double> owned(values, parts.locally_owned_size()),
+      others(values + owned.size(), parts.n_ghost_indices());
+  requests.clear();
+  parts.import_from_ghosted_array_start<double>(dealii::VectorOperation::add, 0, others,
+                                                dealii::make_array_view(buffer), requests);
+  parts.import_from_ghosted_array_finish<double>(dealii::VectorOperation::add,
+                                                 dealii::make_array_view(std::as_const(buffer)),
+                                                 owned, others, requests);
 }
 
 } // namespace ifem

@@ -2,9 +2,16 @@
 
 #include <ifem/base/parallel.h>
 
+#include <map>
+#include <memory>
+
+namespace dealii::Utilities::MPI {
+class Partitioner;
+}
+
 namespace ifem {
 
-/// The numbers from 0 on, dealt out to the ranks in runs of any lengths.
+/// A Partition gives each rank a contiguous range, of any length, of the numbers from 0 on.
 class Partition {
 public:
   Partition(const Ranks &ranks, std::size_t own_size);
@@ -21,8 +28,8 @@ private:
   std::vector<unsigned int> begins;
 };
 
-/// The entries of other ranks of which this one has copies. An array has its own entries first, and
-/// then those ghosts. Each entry is `width` numbers long.
+/// A Halo is deal.II's Partitioner for arrays whose entries are `width` numbers long. An array has
+/// its locally owned entries first, and then its ghosts.
 class Halo {
 public:
   /// `ghosts` must ascend.
@@ -32,34 +39,31 @@ public:
   bool has(const unsigned int number) const {
     return partition.is_own(number) || std::binary_search(ghosts.begin(), ghosts.end(), number);
   }
-  /// The place in an array of an entry that is own or a ghost, and back.
+  /// These two convert between the number of a locally relevant entry and its place in an array.
   unsigned int place(unsigned int number) const;
   unsigned int number(const unsigned int place) const {
     return place < partition.own_size() ? partition.first() + place
                                         : ghosts[place - partition.own_size()];
   }
 
-  /// Sets the ghosts from their owners.
+  /// Updates the ghost values. All ranks call it together.
   void fetch(double *values, unsigned int width) const;
-  /// Adds the ghosts to their owners.
+  /// Adds the ghost values to those of their owners. The ghosts then have no meaning.
   void add_back(double *values, unsigned int width) const;
 
   Partition partition;
 
 private:
-  /// A run of the ghosts or of the `exports`.
-  struct Run {
-    int rank;
-    unsigned int first, size;
-  };
+  using Partitioner = dealii::Utilities::MPI::Partitioner;
 
-  void transfer(const std::vector<Run> &sent, const double *from, const std::vector<Run> &received,
-                double *to, unsigned int width) const;
+  /// deal.II cannot partition an empty set.
+  bool is_alone() const { return partition.ranks.size() == 1 || partition.size() == 0; }
+  /// Returns the partitioner for a width, which is made when it is first needed.
+  const Partitioner &partitioner(unsigned int width) const;
 
   std::vector<unsigned int> ghosts;
-  /// The places of the own entries that others have copies of.
-  std::vector<unsigned int> exports;
-  std::vector<Run> ghost_runs, export_runs;
+  mutable std::map<unsigned int, std::shared_ptr<const Partitioner>> partitioners;
+  mutable std::vector<MPI_Request> requests;
   mutable std::vector<double> buffer;
 };
 

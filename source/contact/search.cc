@@ -151,8 +151,8 @@ template <int dim>
 void ContactSearch<dim>::for_each_sheet(const Scope scope,
                                         const std::function<double(unsigned int)> &part,
                                         const FacetsVisitor &visit) const {
-  // In reaches. A part that is compressed less than this does not meet itself.
-  constexpr double neighborhood = 4;
+  // This is in reaches. A part that is compressed less than this does not meet itself.
+  const double neighborhood = spaces.input.method.self_contact_distance;
   std::vector<unsigned int> near;
   for_each_solid(scope, true, [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle) {
     const Body<dim> &body = *spaces.bodies[at.solid];

@@ -6,9 +6,6 @@ namespace ifem {
 
 namespace {
 
-/// The Reynolds number of a cell from which on it has the term.
-constexpr double min_reynolds = 200;
-
 /// The integral is a sum over the nodes of the finer cell's face. Between boxes of one size, the
 /// jump there involves only the line of nodes across the face.
 template <int dim>
@@ -25,7 +22,8 @@ public:
       if (is_tabulated[c])
         continue;
       const double h = fluid.cells[c].max_length(), speed = max_speed(c, start.y);
-      is_tabulated[c] = density * h * speed > min_reynolds * viscosity_at(state, speed / h);
+      is_tabulated[c] = density * h * speed >
+                        spaces.input.method.gradient_jump_reynolds * viscosity_at(state, speed / h);
       for (unsigned int k = 0; is_tabulated[c] && k < fluid.neighbors[c].size(); ++k)
         if (const unsigned int other = fluid.neighbors[c][k];
             std::pair(fluid.levels[c], fluid.global_cell_indices[c]) >
@@ -42,8 +40,8 @@ public:
       for (const unsigned int dof : point.dofs)
         square += start.y[dof] * start.y[dof];
       const double speed = std::sqrt(square);
-      const double excess =
-          density * point.h * speed - min_reynolds * viscosity_at(state, speed / point.h);
+      const double excess = density * point.h * speed - spaces.input.method.gradient_jump_reynolds *
+                                                            viscosity_at(state, speed / point.h);
       if (excess > 0)
         active.push_back({point.first, point.last,
                           constant * point.h * excess * point.area * wetted(point.cell) *

@@ -5,9 +5,6 @@ namespace ifem {
 
 namespace {
 
-/// The longest step, in units of the flow's time scale.
-constexpr double resolving_step = 0.1;
-
 /// The Reynolds number rho U^2 / (mu Omega) below which a flow counts as stable.
 constexpr double min_reynolds = 30;
 
@@ -95,6 +92,7 @@ double instability_rate(const Configuration<dim> &state) {
 template <int dim>
 double InstabilityGuard::max_step(const Configuration<dim> &state, const double step,
                                   const double rate) {
+  const double resolving_step = state.spaces.input.method.resolving_step;
   constexpr double unlimited = std::numeric_limits<double>::infinity();
   lifted_limit.reset();
   if (state.pure_fluid.convected_density == 0 || (change && (*change += step * rate) < new_flow))

@@ -89,7 +89,7 @@ void stabilize(const Unknowns<Simd> &start, const double memory, Configuration<d
   if (factor == 0)
     return;
   // Galerkin's method is more accurate without help until the formula gives several times mu.
-  constexpr double margin = 4;
+  const double margin = state.spaces.input.method.artificial_viscosity_margin;
   const double min_viscosity = state.is_newtonian() ? state.pure_fluid.viscosity : 0;
   FaceMiddles<dim> middles(fluid, start);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {

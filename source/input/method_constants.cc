@@ -103,11 +103,29 @@ std::vector<Constant> all_constants() {
        "units of rho h^2 |u|, for Q2."},
       {&M::artificial_viscosity, "Artificial viscosity", not_negative,
        "Where the mesh does not resolve the flow, the viscosity is raised by this times rho h "
-       "min(|u . n|, h |jump of grad u|), less 4 mu, for Q2. It smears jets and wakes, so it is "
+       "min(|u . n|, h |jump of grad u|), less a few mu, for Q2. It smears jets and wakes, so it "
+       "is "
        "off by default; 0.125 is upwinding."},
       {&M::volume_recovery, "Volume recovery", not_negative,
        "Sharp coupling: how often a drift of J in an incompressible solid decays by the factor e "
-       "while the flow, or the solid, moves by the solid's size."}};
+       "while the flow, or the solid, moves by the solid's size."},
+      {&M::gradient_jump_reynolds, "Gradient jump Reynolds number", not_negative,
+       "The gradient jump penalty acts on the part of a cell's rho h |u| / mu that is above this."},
+      {&M::artificial_viscosity_margin, "Artificial viscosity margin", not_negative,
+       "The artificial viscosity is less this times mu."},
+      {&M::artificial_viscosity_memory,
+       "Artificial viscosity memory",
+       {0, 1, true},
+       "The part of the artificial viscosity that stays from one time step to the next."},
+      {&M::extension_viscosity, "Extension viscosity", fraction,
+       "Sharp coupling: the part of the fluid's viscosity that is left inside a body. It keeps the "
+       "extension of the velocity from growing there."},
+      {&M::self_contact_distance, "Self-contact distance", positive,
+       "Two parts of one surface that start within this many contact reaches along it do not repel "
+       "each other."},
+      {&M::resolving_step, "Resolving step", positive,
+       "The longest step in a flow that may be unstable, as a part of the time scale of its "
+       "eddies."}};
 }
 
 } // namespace

@@ -2,7 +2,7 @@
 
 import re
 
-from cases.common import CHANNEL, COARSE_DISK, DISK, GALERKIN, boundary
+from cases.common import BOX, CHANNEL, COARSE_DISK, DISK, GALERKIN, SWIRL, boundary
 from harness import Case
 
 THINNING = {"Fluid/Rheology/Model": "Carreau-Yasuda", "Fluid/Rheology/Relaxation time": 2,
@@ -33,6 +33,8 @@ class Constants(Case):
         bowl = {"Fluid/Mesh/Generator": "hyper_ball", "Fluid/Mesh/Arguments": "0, 0 : 1 : false",
                 "Fluid/Mesh/Refinements": 1, "Fluid/Initial velocity": "-y; x", "Time/End": 0.1,
                 **boundary("wall", 0, "slip")}
+        swirl = {**BOX, "Fluid/Mesh/Refinements": 2, "Fluid/Viscosity": 1e-4, "Time/End": 0.1,
+                 "Fluid/Initial velocity": SWIRL}
         trials = [(block, {"Surface slip penalty": 20, "Volume slip penalty": 5,
                            "Local volume penalty": 5, "Global volume penalty": 10,
                            "Subgrid relaxation": 4, "Subgrid spacing": 0.01,
@@ -46,25 +48,34 @@ class Constants(Case):
                    {"Contact tolerance": 0.09}),
                   ({**swelling, "Coupling/Formulation": "sharp", "Time/End": 0.005},
                    {"Nitsche penalty": 400, "Velocity ghost penalty": 0.1, "Cells per step": 1e-4,
-                    "Pressure ghost penalty": 0.04, "Velocity extension": 0.1}),
+                    "Pressure ghost penalty": 0.04, "Velocity extension": 0.1,
+                    "Extension viscosity": 0.1}),
                   ({**block, "Coupling/Formulation": "sharp"}, {"Volume recovery": 1000}),
                   ({**block, "Solid s/Kind": "membrane"},
                    {"Membrane cell ratio": 0.1, "Membrane slip": 0, "Membrane smoothing": 0}),
+                  ({**block, "Solid s/Kind": "membrane"},
+                   {"Self-contact distance": 0.01}),
                   ({**block, "Fluid/Viscosity": 1e-3},
                    {"Divergence penalty": 0, "Gradient jump penalty": 0,
-                    "Artificial viscosity": 0.125}),
+                    "Artificial viscosity": 0.125, "Gradient jump Reynolds number": 10}),
+                  ({**swirl, "Method/Artificial viscosity": 0.125},
+                   {"Artificial viscosity margin": 0, "Artificial viscosity memory": 0}),
+                  (swirl, {"Resolving step": 0.001}),
+                  ({**swirl, "Scalar c/Initial value": "x < 0.5"}, {"Streamline diffusion": 0}),
                   (adapted, {"Band width": 4}), (bowl, {"Edge cosine": 0.999999})]
-        listed = self.ifem("--print-parameters").stdout.split("subsection Method")[1]
+        listing = self.ifem("--print-parameters").stdout
+        listed = listing.split("subsection Method")[1].split("\nend")[0]
         self.assertEqual({name for _, changes in trials for name in changes},
                          set(re.findall(r"set (.*?) +=", listed)))
         for case, changes in trials:
             plain = self.simulate(case)
-            self.assertNotIn("constants", plain.log)
+            self.assertEqual("constants" in plain.log, any("Method/" in path for path in case))
             for name, value in changes.items():
                 with self.subTest(name):
                     results = self.simulate(case, {f"Method/{name}": value})
-                    self.assertIn(f"but for: {name} = {value:g}\n", results.log)
-                    ratio = results.last("kinetic_energy") / plain.last("kinetic_energy")
+                    self.assertRegex(results.log, f"but for: (.*, )?{name} = {value:g}\n")
+                    column = "c.max" if "c.max" in plain.history else "kinetic_energy"
+                    ratio = results.last(column) / plain.last(column)
                     self.assertGreater(abs(ratio - 1), 1e-9)
 
     def test_a_bad_one_is_refused(self):

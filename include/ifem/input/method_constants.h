@@ -29,6 +29,9 @@ struct MethodConstants {
   double membrane_cell_ratio = 1.5, membrane_slip = 1, membrane_smoothing = 1;
   double divergence_penalty = 0.5, gradient_jump_penalty = 0.01, artificial_viscosity = 0;
   double volume_recovery = 10;
+  double gradient_jump_reynolds = 200, artificial_viscosity_margin = 4,
+         artificial_viscosity_memory = 0.9;
+  double extension_viscosity = 1e-6, self_contact_distance = 4, resolving_step = 0.1;
 };
 
 MethodConstants read_method_constants(const Section &section);

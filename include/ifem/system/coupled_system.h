@@ -56,7 +56,7 @@ public:
 
   /// The part of the artificial viscosity that stays from one step to the next. With less, it would
   /// swing between too much and too little, and the steps would follow that.
-  double viscosity_memory = 0.9;
+  double viscosity_memory = spaces.input.method.artificial_viscosity_memory;
 
   const Scales scales;
   ErrorNorms<dim> norms;

@@ -17,8 +17,7 @@ public:
   SharpFormulation() : Formulation<dim>("sharp", Formulation<dim>::Interface::sharp) {}
 
   Immersion immerse(const Case<dim> &input, const Body<dim> & /*body*/) const override {
-    // It keeps the extension of the velocity from growing across a large body.
-    constexpr double viscosity_inside = 1e-6;
+    const double viscosity_inside = input.method.extension_viscosity;
     Immersion immersion;
     immersion.medium_change.add(medium_of(input.fluid), -1);
     immersion.medium_change.viscosity *= 1 - viscosity_inside;

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <ifem/base/parallel.h>
+#include <ifem/geometry/surface.h>
+
+#include <algorithm>
+
+namespace ifem {
+
+/// A BodyPart has some cells of a body, with their facets and the vertices of those. All lists
+/// ascend.
+template <int dim>
+struct BodyPart {
+  bool is_empty() const { return cells.empty(); }
+  bool has(const unsigned int cell) const {
+    return std::binary_search(cells.begin(), cells.end(), cell);
+  }
+
+  std::vector<unsigned int> cells, vertices;
+  std::vector<Facet<dim>> facets;
+};
+
+/// This class says how a body is spread over the ranks. The body's constructor sets `is_large`,
+/// partition_bodies() sets the owners, and BodyDistribution keeps the locally relevant part up to
+/// date.
+template <int dim>
+struct BodyParts {
+  /// Returns the rank that has the equations of a cell.
+  unsigned int owner(const unsigned int cell = 0) const {
+    return std::upper_bound(rank_begins.begin(), rank_begins.end(), cell) - rank_begins.begin() -
+           1 + first_rank;
+  }
+  /// Returns the sum of the parts of the body's owners. All ranks must call it if the body is
+  /// large.
+  double sum(const Ranks &ranks, const double part) const {
+    return is_large ? ranks.sum(part) : part;
+  }
+
+  /// Only a large body is split among ranks. It gets iterative solvers.
+  bool is_large = false;
+  /// These are its first owner, and the first cell of that owner and of each further one.
+  unsigned int first_rank = 0;
+  std::vector<unsigned int> rank_begins = {0};
+  /// This rank has the equations of the locally owned part, in which each vertex is on one rank
+  /// only. It has the state of the locally relevant part, which also has the cells near its fluid
+  /// cells.
+  BodyPart<dim> owned, relevant;
+};
+
+} // namespace ifem

@@ -153,7 +153,10 @@ add_surface_change(const Configuration<dim> &state, const Unknowns<Dual> &unknow
     cell.integrate_moving(shapes, frame, shift, flux.fluid);
 }
 
-/// A rim has no area. As its facets shift it gains some, with the flux that the state has there.
+/// A rim is the line, or in 2D the point, at which a facet passes through the face of a cell. When
+/// the facet shifts by s, the piece G in the cell grows there, and by Reynolds's transport theorem
+/// d/ds of the integral of f over G gains the integral of f (w . m) along the rim. Here m is the
+/// conormal out of G, and w the velocity of the rim within the facet. This class keeps f.
 template <int dim, bool is_sharp>
 struct RimState {
   RimState(const Configuration<dim> &state, const unsigned int s, const InterfaceBatch<dim> &rim,

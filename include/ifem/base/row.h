@@ -7,7 +7,7 @@
 
 namespace ifem {
 
-/// Names and values of the columns of one row of history.csv.
+/// A Row has the names and the values of the columns of one row of history.csv.
 using Row = std::vector<std::pair<std::string, double>>;
 
 template <int dim>

@@ -5,7 +5,7 @@
 
 namespace ifem {
 
-/// The state y and its rate y', as a kernel reads them. As Duals they carry the derivative along
+/// This class gives a kernel the state y and its rate y'. As Duals they carry the derivative along
 /// `direction` in y and along `alpha * direction` in y', which is what a BDF step varies.
 template <typename Number>
 struct Unknowns {
@@ -23,16 +23,17 @@ struct Unknowns {
       return y_dot[i];
   }
 
-  /// result_of(value(i)) and result_of(rate(i)) as plain numbers, which is all a linear term needs.
+  /// These two return result_of(value(i)) and result_of(rate(i)) as plain numbers, which is all a
+  /// linear term needs.
   double linear_value(const unsigned int i) const { return is_dual<Number> ? direction[i] : y[i]; }
   double linear_rate(const unsigned int i) const {
     return is_dual<Number> ? alpha * direction[i] : y_dot[i];
   }
 
-  /// The direction as if it were a state, for what is linear in it.
+  /// Returns the direction as if it were a state, for what is linear in it.
   Unknowns<Simd> direction_as_state() const { return {direction, direction}; }
 
-  /// A different entry for each lane, `index(lane)`.
+  /// These two return a different entry in each lane, which is `index(lane)`.
   template <typename Index>
   Number gather_value(const Index &index) const {
     return gather(y, 1, index);

@@ -4,15 +4,15 @@
 
 namespace ifem {
 
-/// Fields in a form that depends on no numbering and on no partition. A record has the positions of
-/// a cell's nodes in lexicographic order, and then any values.
+/// Records hold fields in a form that depends on no numbering and on no partition. A record has the
+/// positions of a cell's nodes in lexicographic order, and then any values.
 
-/// Begins a record.
+/// Appends the positions with which the record of a cell begins.
 template <int dim>
 void append_positions(const FluidSpace<dim> &fluid, const BatchRule<dim> &nodes, unsigned int cell,
                       std::vector<double> &records);
 
-/// The records of all ranks that may meet this rank's cells.
+/// This class gathers, from all ranks, the records that may meet this rank's cells.
 template <int dim>
 struct NearbyRecords {
   /// All ranks make it together.

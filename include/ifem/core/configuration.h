@@ -9,8 +9,8 @@
 
 namespace ifem {
 
-/// One state of a case, with what several terms need of it: where the bodies are, and what fills
-/// each fluid cell. It starts with the bodies' initial values and no overlaps.
+/// A Configuration is one state of a case, with what several terms need of it: where the bodies
+/// are, and what fills each fluid cell. It starts with the bodies' initial values and no overlaps.
 template <int dim>
 class Configuration {
 public:
@@ -20,8 +20,8 @@ public:
 
   Configuration(const Discretization<dim> &spaces, Overlaps wanted, Profile &profile);
 
-  /// `check` runs once the vertices are in place, and may throw to spare the search for the
-  /// overlaps.
+  /// Takes a new state, and finds the bodies' vertices and overlaps. `check` runs once the vertices
+  /// are in place, and may throw to spare the search for the overlaps.
   void update(double time, const Vector &state, const Vector &rate,
               const std::function<void()> &check = {});
   /// Takes the state of another configuration.
@@ -67,7 +67,7 @@ public:
   /// Calls `visit(body, overlap)` for the locally relevant bodies whose material fills a volume.
   void for_each_solid(const std::function<void(unsigned int, const Overlap<dim> &)> &visit) const;
 
-  /// The part of the weights of batch b of the cell's rule that no sharp body has.
+  /// Returns the part of the weights of batch b of the cell's rule that no sharp body has.
   Simd wetted_share(const unsigned int cell, const unsigned int b) const {
     Simd share = 1;
     for (const auto &[body, part] : occupants[cell])
@@ -76,8 +76,8 @@ public:
     return share;
   }
 
-  /// The medium at batch b of the cell's rule, whose points stand for `volume`, with the fluid's
-  /// nominal viscosity and the stabilisation.
+  /// Returns the medium at batch b of the cell's rule, whose points stand for `volume`, with the
+  /// fluid's nominal viscosity and the stabilisation.
   Medium<Simd> medium(const unsigned int cell, const unsigned int b, const Simd &volume,
                       const bool with_sharp_bodies = true) const {
     IFEM_ASSERT(b < rule(cell).size());
@@ -93,24 +93,24 @@ public:
     return sum;
   }
 
-  /// Whether a body has a point of the owned or the ghost cells.
+  /// Returns whether a point of an owned or a ghost cell is inside a body.
   bool is_inside(unsigned int body, const Tensor<1, dim> &x) const;
 
-  /// Round the part of a body that is held.
+  /// Returns the bounding box of the locally relevant part of a body.
   Box<dim> relevant_box(unsigned int body) const;
 
   /// Returns the overlap of a body with an interior, whether or not `overlaps` has it.
   Overlap<dim> find_overlap(unsigned int body) const;
 
-  /// The fluid's mesh as a body meets it.
+  /// Returns the fluid's mesh in the form in which a body's surface is cut by it.
   Background<dim> background(const Body<dim> &body) const;
 
-  /// At points of a body, which may be beyond a periodic face.
+  /// Returns the body force at points of a body, which may be beyond a periodic face.
   Tensor<1, dim, Simd> body_force(Tensor<1, dim, Simd> position) const;
 
   bool is_newtonian() const { return pure_fluid.sheared == 0; }
 
-  /// Of the fluid, at this gradient of the velocity.
+  /// Returns the fluid's viscosity at this gradient of the velocity.
   template <typename Number>
   Number viscosity(const Tensor<2, dim, Number> &gradient) const {
     if (is_newtonian())
@@ -118,7 +118,7 @@ public:
     return rheology(gradient);
   }
 
-  /// A medium with that in place of the nominal viscosity.
+  /// Returns a medium with that viscosity in place of the nominal viscosity.
   template <typename Weight, typename Number>
   Medium<Number> at_shear(const Medium<Weight> &medium,
                           const Tensor<2, dim, Number> &gradient) const {
@@ -138,27 +138,27 @@ public:
   /// the penalties.
   std::vector<double> artificial_viscosity, divergence_penalty;
   double viscosity_at_bodies;
-  /// For each body, the rate at which its own pressure takes back a drift of J. It too stays fixed
-  /// within a step.
+  /// This has, for each body, the rate at which its own pressure takes back a drift of J. It too
+  /// stays fixed within a step.
   std::vector<double> recovery_rates;
 
-  /// The time that the two steps take which project the initial values.
+  /// This is the length of the two steps that project the initial values.
   double projection_time = 0;
 
   double time = 0;
   LocalVector y, y_dot;
-  /// For each body: how it acts on the fluid, its surface's vertices, and its overlap with the
-  /// owned and ghost cells. After an update, only the vertices that are held are in their places.
+  /// These have, for each body, how it acts on the fluid, its surface's vertices, and its overlap
+  /// with the owned and ghost cells. An update moves only the locally relevant vertices.
   std::vector<Immersion> immersions;
   std::vector<std::vector<Tensor<1, dim>>> vertices;
   std::vector<Overlap<dim>> overlaps;
-  /// For each fluid cell, the bodies in it.
+  /// This lists the bodies in each fluid cell.
   std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
   /// These are the parts of cells from which the fluid is removed, body by body.
   std::vector<const OverlappedCell *> dry_parts;
-  /// As in Background.
+  /// These two are as in Background.
   std::vector<unsigned char> wetted_faces, outer_faces;
-  /// Those of the wetted faces along which the fluid slips.
+  /// These are the wetted faces along which the fluid slips.
   std::vector<unsigned char> slip_faces;
 
 private:

@@ -11,12 +11,14 @@
 
 namespace ifem {
 
-/// Where the unknowns of a boundary's lumped model are in a LocalVector: its flux, then its states.
+/// The unknowns of a boundary's lumped model are in this range of a LocalVector: first its flux,
+/// and then its states.
 struct LumpedIndices {
   unsigned int first, size;
 };
 
-/// The functions that make the parts of a Discretization whose classes belong to the models.
+/// A Factory has the functions that make the parts of a Discretization whose classes belong to the
+/// models.
 template <int dim>
 struct Factory {
   BoundaryConditions<dim> (*make_conditions)(const std::vector<FluidBoundary> &boundaries);
@@ -24,59 +26,60 @@ struct Factory {
   void (*add_bodies)(Discretization<dim> &spaces);
 };
 
-/// A case on its meshes: all that stays the same from step to step.
+/// A Discretization is a case on its meshes, with all that stays the same from step to step.
 template <int dim>
 class Discretization {
 public:
-  /// On the meshes of the input. The solids suit a fluid with all its adaptive levels.
+  /// Builds the meshes of the input. The solids' meshes suit a fluid with all its adaptive levels.
   Discretization(const Case<dim> &input, const Ranks &ranks, const Factory<dim> &factory);
 
   /// Takes the bodies of `previous`, and refines the fluid's mesh of the input in a band.
   Discretization(Discretization &&previous, Band<dim> band);
 
-  /// The band for the solids' surfaces, when their own vertices are here. It lies ahead of those
-  /// that move in `rates`, and so lasts longer.
+  /// Returns the band round the bodies' surfaces, given their locally owned vertices. It lies ahead
+  /// of the vertices that move in `rates`, and so lasts longer.
   Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
                        const LocalVector &rates) const;
 
-  /// Whether one of them is about to leave the present band.
+  /// Returns whether one of those vertices is about to leave the present band.
   bool needs_new_band(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
 
-  /// The cell of a point, on the one rank that owns it.
+  /// Returns the cell of a point on the one rank that owns that cell, and none on the others.
   std::optional<Location<dim>> find_owned(const Tensor<1, dim> &position) const;
 
-  /// The same for a sample, which is not found beyond a wall by more than two meshes of it differ.
+  /// Does the same, but finds no point that is further beyond a wall than two meshes of that wall
+  /// may differ.
   std::optional<Location<dim>> find_inside(const Tensor<1, dim> &position) const;
 
-  /// As find_owned. Throws an InputError if no rank has the point.
+  /// Does the same as find_owned(), but throws an InputError if no rank has the point.
   std::optional<Location<dim>> find_or_fail(const Tensor<1, dim> &position,
                                             const Place &place) const;
 
-  /// The size of the finest fluid cell that adaptivity will put near each of a body's cells. Throws
-  /// an InputError unless the fluid's mesh holds them, and can resolve them at all.
+  /// Returns the size of the finest fluid cell that adaptivity will put near each of a body's
+  /// cells. Throws an InputError unless the fluid's mesh holds them, and can resolve them at all.
   std::vector<double> finest_sizes(const std::vector<CellMap<dim>> &cells,
                                    const Place &place) const;
 
-  /// The same for all of a surface.
+  /// Returns the least of those sizes along a surface.
   double finest_size(const Polyhedron<dim> &surface, const Place &place) const;
 
-  /// The root mean square of the velocity in a LocalVector, over all ranks.
+  /// Returns the root mean square of the velocity in a LocalVector, over all ranks.
   double mean_speed(const double *values) const;
 
-  /// A typical speed as a part of the typical flux; see Field.
+  /// Returns the ratio of a typical speed to the typical flux; see Field.
   double speed_per_flux() const { return fluid.box.extent().norm() / fluid.volume; }
-  /// The same for a body of this mass. Its speed counts by its part in the kinetic energy, since a
-  /// light body follows the fluid.
+  /// Returns that ratio for a body of this mass. Its speed counts by its part in the kinetic
+  /// energy, since a light body follows the fluid.
   double speed_per_flux(const double mass) const {
     return speed_per_flux() * std::sqrt(1 + input.fluid.density * fluid.volume / mass);
   }
 
-  /// The minimum `measure` of this rank's cells near a box; infinity if there are none.
+  /// Returns the least `measure` of this rank's cells near a box, or infinity if there are none.
   double min_nearby(const Box<dim> &box, double (CellMap<dim>::*measure)() const) const;
 
-  /// The differential unknowns of the input, with all else zero.
+  /// Sets the differential unknowns to the initial values of the input, and all others to zero.
   void set_initial_values(Vector &state) const;
-  /// Those of the bodies and the lumped models alone.
+  /// Does so for the fields in the space `own` alone.
   void set_initial_shared_values(LocalVector &values) const;
 
   /// Returns the field of an index of a LocalVector that is locally owned.
@@ -99,8 +102,8 @@ public:
 
   const StateLayout &layout() const { return *state_layout; }
 
-  /// StateLayout::expand for a state. It may change what the ranks hold, after which no other
-  /// LocalVector has all that they need.
+  /// Calls StateLayout::expand for a state. That may change which parts of the bodies are locally
+  /// relevant, and every other LocalVector is then out of date.
   void expand_state(const Vector &state, LocalVector &local) const;
   unsigned long n_redistributions() const { return distribution->n_changes; }
 
@@ -115,7 +118,7 @@ public:
   std::vector<std::unique_ptr<Inlet<dim>>> inlets;
   std::vector<std::unique_ptr<Body<dim>>> bodies;
   std::vector<std::unique_ptr<Model<dim>>> models;
-  /// By the index of the boundary.
+  /// The key is the index of the boundary.
   std::map<unsigned int, LumpedIndices> lumped;
   /// These are the owners of all fields: the flow, the bodies, and then all others.
   std::vector<FieldOwner *> owners;
@@ -125,7 +128,7 @@ public:
   /// These are the fields in the space `nodes`. That space is there only if they are.
   std::vector<const Field *> nodal_fields;
   std::optional<NodalSpace<dim>> nodal_space;
-  /// Whether nothing sets the level of the pressure, so that its mean is made zero.
+  /// This says that nothing sets the level of the pressure, so that its mean is made zero.
   bool pressure_level_is_free = true;
 
 private:
@@ -133,7 +136,8 @@ private:
                  const FluidSpace<dim> *previous, BoundaryConditions<dim> conditions);
   void make_owners();
   void make_layout();
-  /// `found` says for each of a body's points whether this rank has it.
+  /// Throws an InputError unless a body is in the fluid's mesh. `found` says for each of a body's
+  /// points whether this rank has it.
   void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place) const;
 
   const BoxTree<dim> band_with_margin;

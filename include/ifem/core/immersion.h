@@ -16,21 +16,21 @@ Medium<double> medium_of(const FluidInput<dim> &fluid) {
   return medium;
 }
 
-/// How one body acts on the fluid's equations. Its formulation decides that.
+/// An Immersion says how one body acts on the fluid's equations. Its formulation decides that.
 struct Immersion {
-  /// Whether terms on the wetted boundary load the body.
+  /// Returns whether terms on the wetted boundary load the body.
   bool has_load() const { return carries_pressure || slip_penalty.missing_viscosity > 0; }
 
-  /// Whether it differs from the fluid in more than its elasticity.
+  /// Returns whether the body differs from the fluid in more than its elasticity.
   bool changes_medium() const {
     const Medium<double> &change = medium_change;
     return change.density != 0 || change.convected_density != 0 || change.viscosity != 0 ||
            change.incompressibility != 0 || change.sheared != 0;
   }
 
-  /// What the body changes in the Medium where it takes the fluid's place.
+  /// This is what the body changes in the Medium where it takes the fluid's place.
   Medium<double> medium_change;
-  /// Whether the fluid's pressure ends on its surface, and loads it there.
+  /// This says whether the fluid's pressure ends on its surface, and loads it there.
   bool carries_pressure = false;
   SlipPenalty slip_penalty;
 };

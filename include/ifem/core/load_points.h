@@ -7,7 +7,7 @@
 
 namespace ifem {
 
-/// For finding the points at which a formula acts.
+/// These functions help an owner of fields to offer the points at which a formula acts.
 
 inline bool is_same(const Formula &a, const Formula &b) {
   return a.is_given() && a.place().name == b.place().name;

@@ -6,7 +6,7 @@
 
 namespace ifem {
 
-/// Energies, and the powers whose integrals must balance them, as in Eq. (120).
+/// These are the energies, and the powers whose integrals must balance them, as in Eq. (120).
 struct EnergyBalance {
   double kinetic = 0, elastic = 0, dissipation = 0, supply = 0;
 };
@@ -14,7 +14,8 @@ struct EnergyBalance {
 /// An incompressible solid with a smaller J somewhere is not resolved.
 constexpr double min_trusted_J = 0.5;
 
-/// The tangential traction of the fluid on a surface. It is zero where that is dry.
+/// These are integrals of the tangential traction of the fluid on a surface, which is zero where
+/// that is dry.
 struct ShearIntegrals {
   void add(const double magnitude, const double dS) {
     integral += magnitude * dS;
@@ -22,20 +23,20 @@ struct ShearIntegrals {
   }
   double mean() const { return wetted_area > 0 ? integral / wetted_area : 0; }
 
-  /// Of its magnitude.
+  /// The integral is that of the traction's magnitude.
   double integral = 0, wetted_area = 0;
 };
 
-/// The term of a body's kind sets this whole, on its first owner.
+/// The term of a body's kind sets all of this on the body's first owner.
 template <int dim>
 struct BodyShape {
   double volume = 0, min_J = std::numeric_limits<double>::max();
-  /// Means over the current shape.
+  /// These are means over the current configuration.
   Tensor<1, dim> centroid, velocity;
   Axial<dim> angular_velocity;
-  /// Of the volume, about the centroid.
+  /// These are the second moments of the volume about the centroid.
   Tensor<2, dim> second_moments;
-  /// The unknowns for its angle or its quaternion.
+  /// These are the unknowns for the body's angle or its quaternion.
   std::array<double, 4> orientation = {};
 };
 
@@ -49,24 +50,25 @@ struct BodyMeasures {
       moments[d] += sum_lanes((position - Tensor<1, dim, Simd>(origin)) * load[d]);
   }
 
-  /// A point near it, about which the torque and the moments are at first. In the end they are
+  /// The terms take the torque and the moments about this point near the body. In the end they are
   /// about the centroid.
   Tensor<1, dim> origin;
   BodyShape<dim> shape;
   Tensor<1, dim> force;
   Axial<dim> torque;
-  /// Of the walls and the other bodies.
+  /// This is the force of the walls and the other bodies.
   Tensor<1, dim> contact_force;
-  /// The sum of f_i r_j over the loads of both.
+  /// This is the sum of f_i r_j over the loads of the fluid and of contact.
   Tensor<2, dim> moments;
-  /// Over its surface, the integrals of 1 and of V_i n_j.
+  /// These are the integrals of 1 and of V_i n_j over the surface.
   double area = 0;
   Tensor<2, dim> straining;
-  /// The rate at which fluid passes through it, that for a unit of the area where it enters, and
-  /// the mean speed of its surface. All ranks have these three.
+  /// These are the rate at which fluid passes through the body, that for a unit of the area where
+  /// it enters, and the mean speed of its surface. All ranks have these three.
   double seepage = 0, seeping_speed = 0, surface_speed = 0;
   ShearIntegrals shear;
-  /// The wall shear stress on each of this rank's facets; for a membrane, then on their backs.
+  /// This has the wall shear stress on each locally owned facet, and for a membrane then on their
+  /// backs.
   std::vector<Tensor<1, dim>> facet_shear;
 };
 
@@ -78,15 +80,15 @@ struct BoundaryMeasures {
     torque += moment(position, load);
   }
 
-  /// Outwards.
+  /// The flux is positive out of the domain.
   double flux = 0;
   Tensor<1, dim> force;
-  /// About the origin.
+  /// The torque is about the origin.
   Axial<dim> torque;
   ShearIntegrals shear;
 };
 
-/// Integrals of one state.
+/// Measures are the integrals of one state that the history shows.
 template <int dim>
 struct Measures {
   /// See compute_measures for the ranks that have these.
@@ -94,17 +96,17 @@ struct Measures {
   std::vector<BoundaryMeasures<dim>> boundaries;
   EnergyBalance energy;
   double source_rate = 0;
-  /// Of all bodies.
+  /// This is the volume of all bodies.
   double solid_volume = 0;
-  /// The stabilisation's part of the dissipation.
+  /// This is the stabilisation's part of the dissipation.
   double artificial_dissipation = 0;
-  /// The integral of the square of the rate of shear, in a fluid that is not Newtonian.
+  /// This is the integral of the square of the rate of shear, in a fluid that is not Newtonian.
   double shear_squares = 0;
 
-  /// For each of this rank's boundary nodes, the force on the boundary that the integral of the
-  /// stress misses.
+  /// This has, for each of this rank's boundary nodes, the force on the boundary that the integral
+  /// of the stress misses.
   std::vector<Tensor<1, dim>> missed_forces;
-  /// The wall shear stress at the nodes of each of its boundary faces in turn.
+  /// This has the wall shear stress at the nodes of each of its boundary faces in turn.
   std::vector<Tensor<1, dim>> face_shear;
 };
 

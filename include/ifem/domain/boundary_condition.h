@@ -8,15 +8,15 @@
 
 namespace ifem {
 
-/// Integrals over one boundary: of u . n, |u . n|, (u . n)^2 and |u|^2.
+/// These are the integrals over one boundary of u . n, |u . n|, (u . n)^2 and |u|^2.
 struct BoundaryFlow {
   double flux = 0, gross_flux = 0, normal_squares = 0, squares = 0;
 };
 
-/// The unknowns of a boundary's lumped model.
+/// This class gives access to the unknowns of a boundary's lumped model.
 template <typename Number>
 struct LumpedUnknowns {
-  /// Q, out of the domain.
+  /// Returns the flux Q out of the domain.
   Number flux() const { return all.value(first); }
   Number state(const unsigned int i) const { return all.value(first + 1 + i); }
   Number rate(const unsigned int i) const { return all.rate(first + 1 + i); }
@@ -25,23 +25,23 @@ struct LumpedUnknowns {
   unsigned int first;
 };
 
-/// One differential unknown of a lumped model. Its typical size, to which the time tolerance is
-/// relative, is `magnitude` plus `magnitude_per_flux` times a typical flux.
+/// A LumpedState is one differential unknown of a lumped model. Its typical size, to which the time
+/// tolerance is relative, is `magnitude` plus `magnitude_per_flux` times a typical flux.
 struct LumpedState {
   double initial_value, magnitude, magnitude_per_flux;
 };
 
-/// A batch of quadrature points on a boundary of the fluid.
+/// A BoundaryPoint is a batch of quadrature points on a boundary of the fluid.
 template <int dim, typename Number>
 struct BoundaryPoint {
   /// Lanes that hold no point have none, so do not divide by it.
   Simd dS() const { return sqrt(area * area); }
-  /// Out of the domain.
+  /// Returns the unit normal out of the domain.
   Tensor<1, dim, Simd> normal() const {
     return area * Simd(1 / max(dS(), Simd(std::numeric_limits<double>::min())));
   }
 
-  /// The traction of the pressure p, times dS, with the directional do-nothing condition.
+  /// Returns the traction of the pressure p, times dS, with the directional do-nothing condition.
   Tensor<1, dim, Number> outflow_traction(const Number &p) const {
     return do_nothing_traction(fields, area, viscosity) + backflow_traction(fields, area, density) -
            p * area;
@@ -51,12 +51,12 @@ struct BoundaryPoint {
   /// `area` is n dS.
   Tensor<1, dim, Simd> position, area;
   double time;
-  /// Zero in a fluid without convection.
+  /// The density is zero in a fluid without convection.
   double density;
   Number viscosity;
-  /// Of a boundary with a lumped model.
+  /// These have a meaning only on a boundary with a lumped model.
   LumpedUnknowns<Number> lumped;
-  /// Of an open boundary, at the start of the step.
+  /// This is the flow through an open boundary at the start of the step.
   const BoundaryFlow &last_flow;
   const MethodConstants &method;
 };
@@ -64,39 +64,42 @@ struct BoundaryPoint {
 /// Where boundaries meet, the first of these wins.
 enum class VelocityConstraint { zero, flow_rate, prescribed, normal, none };
 
-/// What one boundary of the fluid prescribes. Derive a new type from VelocityBoundary, OpenBoundary
-/// or LumpedBoundary. It must not change once it is made.
+/// A BoundaryCondition is what one boundary of the fluid prescribes. Derive a new type from
+/// VelocityBoundary, OpenBoundary or LumpedBoundary. It must not change once it is made.
 template <int dim>
 class BoundaryCondition {
 public:
   virtual ~BoundaryCondition() = default;
 
-  /// The Dirichlet condition on its nodes.
+  /// These two give the Dirichlet condition on its nodes.
   virtual VelocityConstraint constraint() const { return VelocityConstraint::none; }
   virtual Tensor<1, dim> velocity(const Tensor<1, dim> & /*position*/, double /*time*/) const {
     return {};
   }
 
-  /// What a point adds to the weak form. The force is minus the traction on the fluid, times dS.
+  /// These give what a point adds to the weak form. The force is minus the traction on the fluid,
+  /// times dS.
   virtual bool has_flux() const { return false; }
   virtual FluidFlux<dim, Simd> flux(const BoundaryPoint<dim, Simd> & /*point*/) const { return {}; }
   virtual FluidFlux<dim, Dual> flux(const BoundaryPoint<dim, Dual> & /*point*/) const { return {}; }
 
-  /// If an inflow through it can grow without bound, what the user should do about that.
+  /// Returns what the user should do if an inflow through it can grow without bound.
   virtual std::string inflow_advice() const { return {}; }
 
-  /// Present if it has a lumped model, for a run of this duration.
+  /// Returns the states of its lumped model for a run of this duration, or none if it has no such
+  /// model.
   virtual std::optional<std::vector<LumpedState>> lumped_model(double /*duration*/) const {
     return std::nullopt;
   }
-  /// The residual of the equation of state i, as a flux.
+  /// Returns the residual of the equation of state i, as a flux.
   virtual Simd lumped_equation(unsigned int /*i*/, const LumpedUnknowns<Simd> & /*own*/) const {
     return 0;
   }
   virtual Dual lumped_equation(unsigned int /*i*/, const LumpedUnknowns<Dual> & /*own*/) const {
     return Simd(0);
   }
-  /// What history.csv shows of the lumped model. The boundary's name is put before each column's.
+  /// Returns what history.csv shows of the lumped model. The boundary's name is put before each
+  /// column's.
   virtual Row lumped_columns(const LumpedUnknowns<Simd> & /*own*/) const { return {}; }
 };
 

@@ -9,7 +9,7 @@
 
 namespace ifem {
 
-/// The flow along a straight duct without end, as a speed w on its section:
+/// A DuctFlow is the flow along a straight duct without end, as a speed w on its section:
 ///
 ///     rho w' - div(mu grad w) = G,
 ///
@@ -24,7 +24,7 @@ public:
   struct Point {
     double dS;
     std::vector<double> values;
-    /// Along the section.
+    /// These gradients are along the section.
     std::vector<Tensor<1, dim>> gradients;
   };
   struct Face {
@@ -43,11 +43,12 @@ public:
   /// Adds a multiple of `shape`.
   void set_flux(const double flux, Speeds &w) const { w.add(flux - weights * w, shape); }
 
-  /// The steady speeds of a Newtonian fluid, for a unit of flux.
+  /// These are the steady speeds of a Newtonian fluid, for a unit of flux.
   Speeds shape;
 
 private:
-  /// Of inertia (w - before) - div(mu grad w), less the multiple of the weights that G takes up.
+  /// Returns inertia (w - before) - div(mu grad w), less the multiple of the weights that G takes
+  /// up.
   Speeds residual(const Speeds &w, const Speeds &before, double inertia, bool with_matrix);
   bool solve(const Speeds &before, double inertia, double flux, Speeds &w);
   Speeds invert(const Speeds &rhs) const;

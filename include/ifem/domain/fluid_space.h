@@ -29,7 +29,8 @@ namespace ifem {
 template <int dim>
 class Mesh;
 
-/// Velocity and pressure on the distributed mesh of the whole domain, as flat tables.
+/// A FluidSpace has the velocity and the pressure on the distributed mesh of the whole domain, as
+/// flat tables.
 ///
 /// Cells and dofs have local numbers: those that this rank owns, then the ghosts.
 template <int dim>
@@ -37,7 +38,7 @@ class FluidSpace {
 public:
   struct BoundaryFace {
     unsigned int cell, face;
-    /// The index among the case's fluid boundaries.
+    /// This is the index among the case's fluid boundaries.
     unsigned int boundary;
   };
 
@@ -48,7 +49,7 @@ public:
   FluidSpace(const FluidSpace &) = delete;
   FluidSpace &operator=(const FluidSpace &) = delete;
 
-  /// The dofs of a cell: the velocity node by node, then the pressure.
+  /// Returns the dofs of a cell: the velocity node by node, and then the pressure.
   const unsigned int *dofs(const unsigned int cell) const {
     IFEM_ASSERT(cell < cells.size());
     return &cell_dofs[static_cast<std::size_t>(cell) * dofs_per_cell()];
@@ -56,14 +57,14 @@ public:
   const unsigned int *pressure_dofs(const unsigned int cell) const {
     return dofs(cell) + nodes_per_cell * dim;
   }
-  /// The pressure dofs of two cells in turn.
+  /// Lists the pressure dofs of two cells in turn.
   void pressure_dofs(const unsigned int cell, const unsigned int other,
                      std::vector<unsigned int> &result) const {
     result.assign(pressure_dofs(cell), pressure_dofs(cell) + pressure.size());
     result.insert(result.end(), pressure_dofs(other), pressure_dofs(other) + pressure.size());
   }
 
-  /// The same for one component of the velocity.
+  /// Does the same for one component of the velocity.
   void velocity_dofs(const unsigned int cell, const unsigned int other, const int component,
                      std::vector<unsigned int> &result) const {
     result.clear();
@@ -72,19 +73,19 @@ public:
         result.push_back(dofs(c)[dim * i + component]);
   }
 
-  /// The number of the face of a cell across which it has a neighbour.
+  /// Returns the number of the face of a cell across which it has a neighbour.
   unsigned int face_towards(const unsigned int cell, const unsigned int neighbor) const {
     const std::vector<unsigned int> &all = neighbors[cell];
     return neighbor_faces[cell][std::find(all.begin(), all.end(), neighbor) - all.begin()];
   }
 
-  /// The periods by which a neighbour lies away from its place beside a cell.
+  /// Returns the periods by which a neighbour lies away from its place beside a cell.
   Tensor<1, dim> shift_towards(unsigned int cell, unsigned int neighbor) const;
 
   unsigned int dofs_per_cell() const { return nodes_per_cell * dim + pressure.size(); }
 
   unsigned int nodes_per_face() const { return nodes_per_cell / (degree + 1); }
-  /// They come first among the boundary faces.
+  /// Returns the number of boundary faces of locally owned cells, which come first.
   std::size_t n_owned_faces() const {
     return std::partition_point(
                boundary_faces.begin(), boundary_faces.end(),
@@ -99,31 +100,32 @@ public:
   const unsigned int degree, nodes_per_cell;
   const PressureBasis<dim> pressure;
   const BatchRule<dim> whole_cell_rule;
-  /// The rule that carries the overlap weights of a cut cell.
+  /// This rule carries the overlap weights of a cut cell.
   const BatchRule<dim> cut_cell_rule;
-  /// For each face: Gauss's rule, and its nodes.
+  /// These have, for each face of the unit cell, Gauss's rule and the nodes.
   std::vector<BatchRule<dim>> face_rules, face_nodes;
 
   unsigned int n_owned_cells = 0;
   unsigned long n_global_cells = 0;
   std::vector<CellMap<dim>> cells;
-  /// A number for each cell on which all ranks agree.
+  /// This has a number for each cell on which all ranks agree.
   std::vector<unsigned long> global_cell_indices;
-  /// How often each cell has been halved.
+  /// This has the refinement level of each cell.
   std::vector<int> levels;
-  /// For each cell, how many it would be if the band covered it.
+  /// This has, for each cell, the number of cells that would take its place if adaptivity refined
+  /// the whole mesh to the finest level.
   std::vector<double> multiplicities;
-  /// The cells across each cell's faces, and the numbers of those faces. A periodic face counts
-  /// unless its cells are neighbours already.
+  /// These are the cells across each cell's faces, and the numbers of those faces. A periodic face
+  /// counts unless its cells are neighbours already.
   std::vector<std::vector<unsigned int>> neighbors, neighbor_faces;
-  /// Of owned and ghost cells, ordered by cell.
+  /// These are the boundary faces of the owned and the ghost cells, ordered by cell.
   std::vector<BoundaryFace> boundary_faces;
 
   unsigned int n_owned_dofs = 0, n_local_dofs = 0;
   unsigned long n_global_dofs = 0;
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   std::vector<LinearConstraint> constrained_dofs;
-  /// For each owned dof: its kind, and its part of the domain's volume.
+  /// These have, for each locally owned dof, its kind and its part of the domain's volume.
   std::vector<bool> is_velocity;
   std::vector<double> dof_volumes;
 

@@ -4,8 +4,8 @@
 
 namespace ifem {
 
-/// The velocities of a boundary that has a flow rate. They are along its normal, and zero where it
-/// meets a wall or a prescribed velocity. Their flux is exactly the rate.
+/// An Inlet gives the velocities of a boundary that has a flow rate. They are along its normal, and
+/// zero where it meets a wall or a prescribed velocity. Their flux is exactly the rate.
 ///
 /// A developed profile is a DuctFlow. That starts each step from the fluid's own velocities, and so
 /// has no state that a checkpoint or a new mesh would need.
@@ -23,10 +23,12 @@ public:
   /// with the initial velocity.
   void begin_step(double time, const double *y);
 
-  /// At a time within the present step. It throws a FormulaError, and does not communicate.
+  /// Returns a node's velocity at a time within the present step. It throws a FormulaError, and
+  /// does not communicate.
   Tensor<1, dim> velocity(unsigned int place, double time) const;
 
-  /// At any time: the right flux, with the steady profile of a Newtonian fluid.
+  /// Returns a node's velocity at any time, for the right flux and the steady profile of a
+  /// Newtonian fluid.
   Tensor<1, dim> typical_velocity(unsigned int place, double time) const;
 
 private:
@@ -38,10 +40,10 @@ private:
   const Case<dim> &input;
   const FluidBoundary &boundary;
   const Ranks ranks;
-  /// The dofs of this rank's nodes, whose places begin at `first`.
+  /// These are the dofs of this rank's nodes, whose places begin at `first`.
   std::vector<std::array<unsigned int, dim>> dofs;
   unsigned int first = 0;
-  /// For the nodes of all ranks.
+  /// These two have the nodes of all ranks.
   std::vector<Tensor<1, dim>> positions, directions;
   std::unique_ptr<State> profile;
 };

@@ -8,11 +8,11 @@
 
 namespace ifem {
 
-/// Two boundaries that are one another's image along an axis.
+/// A PeriodicPair has two boundaries that are one another's image along an axis.
 struct PeriodicPair {
   unsigned int first, second;
   int direction;
-  /// In the coordinates of the triangulation.
+  /// The length is in the coordinates of the triangulation.
   double length;
 };
 

@@ -4,7 +4,7 @@
 
 namespace ifem {
 
-/// The shape functions of the pressure on one cell.
+/// A PressureBasis has the shape functions of the pressure on one cell.
 ///
 /// The discontinuous ones are monomials in real coordinates, the constant first. Unlike those of
 /// dealii::FE_DGP they hold a hydrostatic pressure on a skewed cell. The continuous ones are those
@@ -25,7 +25,7 @@ public:
   unsigned int size() const { return indices.size(); }
   bool is_continuous() const { return continuous; }
 
-  /// The coefficient of shape function i in the function 1.
+  /// Returns the coefficient of shape function i in the function 1.
   double in_constant(const unsigned int i) const { return continuous || i == 0 ? 1 : 0; }
 
   /// Writes the values of all shape functions. The points may lie outside the cell.
@@ -57,7 +57,7 @@ public:
   }
 
 private:
-  /// The one-dimensional factors of all shape functions.
+  /// These are the one-dimensional factors of all shape functions.
   template <typename Coordinate>
   [[gnu::noinline]] auto factors_at(const Tensor<1, dim, Coordinate> x) const {
     auto factors = Shapes<dim, Coordinate>(degree, x).value;

@@ -16,14 +16,14 @@ struct CommandLine {
 
   static std::string usage();
 
-  /// These arguments with --resume, for a shell.
+  /// This has the same arguments with --resume, quoted for a shell.
   std::string resume_command;
 
   Action action = Action::run;
   std::filesystem::path parameter_file, output;
   std::vector<std::string> overrides;
   bool quiet = false, resume = false;
-  /// Of --print-parameters.
+  /// This is the format of --print-parameters.
   ParameterFormat format = ParameterFormat::prm;
 };
 

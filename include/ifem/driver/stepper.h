@@ -11,7 +11,7 @@
 
 namespace ifem {
 
-/// A state on one mesh, and the solvers that move it on.
+/// A Stepper has a state on one mesh, and the solvers that move it on.
 template <int dim>
 class Stepper {
 public:
@@ -23,7 +23,7 @@ public:
   /// that is 0.
   void start(double time, double step_size);
 
-  /// What another stepper needs to go on after the last step.
+  /// Returns what another stepper needs to go on after the last step.
   BdfHistory bdf_history() const { return ida.bdf_history(); }
 
   /// Goes on from a BDF history that was carried over from another mesh.
@@ -33,35 +33,36 @@ public:
   /// Throws a RunFailure if no step can be found, and then leaves `y` and `y_dot` as they are.
   Ida::Step step(double until);
 
-  /// The shortest time in which the flow or the loads change at present.
+  /// Returns the shortest time in which the flow or the loads change at present.
   double flow_time_scale() const;
   /// Begins afresh with steps that suit that, if it can.
   bool damp_ringing();
-  /// The shortest time in which the flow crosses so many cells, or the loads change.
+  /// Returns the shortest time in which the flow crosses so many cells, or the loads change.
   double transit_time(double n_cells) const;
   /// Makes the next few steps damp an oscillation of this period, and all that are faster.
   void leap_over(double period);
 
-  /// In place of start() and step(): one step towards the steady state at the end time. Leaves the
-  /// system at the new state, and says whether that is steady.
+  /// Takes one step towards the steady state at the end time, in place of start() and step().
+  /// Leaves the system at the new state, and returns whether that is steady.
   bool approach_steady_state();
   const SteadySearch &steady_search() const { return *search; }
 
-  /// The state at a time within the last step.
+  /// Finds the state at a time within the last step.
   void interpolate(double time, Vector &state, Vector &rate) const;
 
-  /// That of the last solve, in words; empty before the first.
+  /// Returns the name of the last solve's preconditioner, which is empty before the first.
   std::string preconditioner() const { return solver.describe_preconditioner(); }
 
   /// Adds what has been done since construction.
   void add_counts(Counts &counts) const;
 
-  /// The last accepted state.
+  /// This is the last accepted state.
   Vector y, y_dot;
-  /// Whether the last step began with a jump of the solution that no load had announced.
+  /// This says whether the last step began with a jump of the solution that no load had announced.
   bool has_jumped = false;
   InstabilityGuard guard;
-  /// The rigid bodies that the last step towards a steady state has left in an unstable balance.
+  /// These are the rigid bodies that the last step towards a steady state has left in an unstable
+  /// balance.
   std::set<unsigned int> unstable_bodies;
 
 private:
@@ -73,10 +74,10 @@ private:
   void limit_next_step(const Ida::Step &step, const Vector &rate);
   bool relax_fluid(double alpha, const Vector &rhs, double accuracy, Vector &x);
   double judge_rest(double alpha, const Vector &before, const Vector &after);
-  /// The shortest time in which anything acts at present.
+  /// Returns the shortest time in which anything acts at present.
   double time_scale() const;
   double starting_time_scale() const;
-  /// The step that projects a state, as a part of one of those two.
+  /// Returns the step that projects a state, as a part of one of those two.
   double projecting_part() const;
 
   CoupledSystem<dim> &system;
@@ -86,10 +87,10 @@ private:
   std::optional<NodalFieldSolver<dim>> nodal_solver;
   Ida ida;
   std::optional<SteadySearch> search;
-  /// Where the surfaces were when relax_fluid() last looked.
+  /// This is where the surfaces were when relax_fluid() last looked.
   std::vector<std::vector<Tensor<1, dim>>> last_vertices;
   double time = 0, time_of_start = 0;
-  /// The longest step that the terms and the guard allow.
+  /// This is the longest step that the terms and the guard allow.
   double terms_step = std::numeric_limits<double>::infinity();
 };
 

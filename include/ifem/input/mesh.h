@@ -8,8 +8,9 @@
 
 namespace ifem {
 
-/// A triangulation with its true geometry. The triangulation keeps the coordinates of its source,
-/// so that manifolds stay valid; its placing and a file's curved cells enter through nodes().
+/// A Mesh is a triangulation with its true geometry. The triangulation keeps the coordinates of its
+/// source, so that manifolds stay valid; its placing and a file's curved cells enter through
+/// nodes().
 template <int dim>
 class Mesh {
 public:
@@ -29,11 +30,11 @@ public:
   dealii::Triangulation<dim> &triangulation() { return *tria; }
   const dealii::Triangulation<dim> &triangulation() const { return *tria; }
 
-  /// The real positions of the Lagrange nodes of each cell.
+  /// Returns the real positions of the Lagrange nodes of each cell.
   std::vector<std::vector<Tensor<1, dim>>> nodes(const std::vector<Cell> &cells,
                                                  unsigned int degree) const;
 
-  /// The maps of these cells. Throws on all ranks if one of them is inside out.
+  /// Returns the maps of these cells. Throws on all ranks if one of them is inside out.
   std::vector<CellMap<dim>> maps(const std::vector<Cell> &cells, unsigned int degree) const;
 
   const std::vector<std::string> &warnings() const { return annotations.warnings; }
@@ -50,7 +51,7 @@ private:
 
   const MeshInput<dim> &input;
   Ranks ranks;
-  /// For this mesh, on all ranks together.
+  /// This is the memory that the mesh may take, on all ranks together.
   double memory;
 
   std::unique_ptr<dealii::Triangulation<dim>> tria;
@@ -58,7 +59,7 @@ private:
   MeshAnnotations<dim> annotations;
 };
 
-/// The coarse cell that holds `cell`, and the position of `cell` among that one's 2^level
+/// Returns the coarse cell that holds `cell`, and the position of `cell` among that one's 2^level
 /// descendants in each direction.
 template <int dim>
 std::pair<typename Mesh<dim>::Cell, std::array<unsigned long, dim>>

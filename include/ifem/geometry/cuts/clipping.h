@@ -4,19 +4,19 @@
 
 #include <boost/container/static_vector.hpp>
 
-/// Facets and the solid behind them, cut by the unit cell.
+/// These functions cut facets, and the solid behind them, by the unit cell.
 namespace ifem {
 
 template <int dim>
 struct PieceVertex {
   Tensor<1, dim> reference;
-  /// The weights of the facet's own corners.
+  /// These are the weights of the facet's own corners.
   Tensor<1, dim> barycentric;
   /// Bit f is set if the vertex was made by cutting at face f.
   unsigned int faces = 0;
 };
 
-/// The part of a facet in the closed unit cell: a segment, or a convex polygon.
+/// The part of a facet in the closed unit cell is a segment, or a convex polygon.
 template <int dim>
 using Piece = boost::container::static_vector<PieceVertex<dim>, 24>;
 
@@ -37,8 +37,9 @@ public:
 
   void add(const Piece<dim> &piece);
 
-  /// For each point k in lexicographic order, the integral of L_k over the inside as a share of
-  /// its integral over the whole cell. Add 1 to each if the corner is inside. Starts a new cell.
+  /// Returns, for each point k in lexicographic order, the integral of L_k over the inside as a
+  /// share of its integral over the whole cell. Add 1 to each if the corner is inside. Starts a new
+  /// cell.
   std::vector<double> take_shares();
 
 private:
@@ -53,12 +54,12 @@ private:
   };
 
   unsigned int n;
-  /// The coefficients of L_k and of its antiderivative from 0, both over the Gauss weight, as
-  /// polynomials in x - 1/2.
+  /// These are the coefficients of L_k and of its antiderivative from 0, both over the Gauss
+  /// weight, as polynomials in x - 1/2.
   std::vector<std::vector<double>> polynomials, antiderivatives;
   std::array<Pending, dim> pending;
   std::vector<Simd> sums;
-  /// For the pieces in 3D: two coordinates and a weight.
+  /// Each point of this rule for the pieces in 3D has two coordinates and a weight.
   std::vector<std::array<double, 3>> triangle;
 };
 

@@ -8,7 +8,7 @@
 
 namespace ifem {
 
-/// The fluid mesh, as far as surfaces are cut by it.
+/// A Background has what is needed of the fluid's mesh to cut surfaces by it.
 template <int dim>
 struct Background {
   /// Returns, as bits, the faces of a cell at which a film of fluid lies under a vertex.
@@ -23,8 +23,9 @@ struct Background {
   unsigned int degree;
   /// A vertex this close to a face is on it.
   double snap_distance;
-  /// For each cell, as bits, the faces on the domain's boundary at which a solid is treated as if a
-  /// film of fluid lay between the two. A facet on such a face, or just beyond it, is in the cell.
+  /// This has, for each cell and as bits, the faces on the domain's boundary at which a solid is
+  /// treated as if a film of fluid lay between the two. A facet on such a face, or just beyond it,
+  /// is in the cell.
   const std::vector<unsigned char> *wetted_faces = nullptr;
   /// Two meshes of one curved wall never match exactly. So a vertex that `is_anchored` is moved
   /// onto any of the `outer_faces`, which are bits too, if the gap is less than `max_gap` of the
@@ -37,11 +38,11 @@ struct Background {
   const std::vector<bool> *is_dry = nullptr;
 };
 
-/// The part of a facet in one cell.
+/// This is the part of a facet in one cell.
 template <int dim>
 struct CutFacet {
   unsigned int facet;
-  /// Of the whole facet, in the cell's unit coordinates.
+  /// These are the corners of the whole facet, in the cell's unit coordinates.
   std::array<Tensor<1, dim>, std::size_t{dim}> corners;
   Piece<dim> piece;
 };

@@ -30,7 +30,7 @@ private:
     double share;
   };
 
-  /// A rule on a simplex of a piece: barycentric coordinates, and weights that add up to 1.
+  /// A rule on a simplex of a piece has barycentric coordinates, and weights that add up to 1.
   using Rule = std::vector<std::pair<Tensor<1, dim>, double>>;
 
   /// `corners` are the simplex's, in the unit coordinates of the cell.
@@ -42,7 +42,7 @@ private:
 
   unsigned int n;
   bool is_rough;
-  /// The first is for a simplex of any size, and each next one for smaller triangles.
+  /// The first rule is for a simplex of any size, and each next one for smaller triangles.
   std::vector<Rule> rules;
   std::vector<Point> interface, rims;
 };

@@ -4,31 +4,32 @@
 
 namespace ifem {
 
-/// A fluid cell that a solid covers, wholly or in part.
+/// This is a fluid cell that a solid covers, wholly or in part.
 struct OverlappedCell {
   unsigned int cell;
-  /// The solid's part of the cell's volume.
+  /// This is the solid's part of the cell's volume.
   double fraction;
-  /// The solid's share of the weight of each point of the cut-cell rule. None if it has it all.
+  /// This has the solid's share of the weight of each point of the cut-cell rule. It is empty if
+  /// the solid covers the whole cell.
   std::vector<Simd> shares;
 };
 
-/// Quadrature points on the pieces of facets in one fluid cell.
+/// An InterfaceBatch has quadrature points on the pieces of facets in one fluid cell.
 template <int dim>
 struct InterfaceBatch {
   unsigned int cell;
   std::array<Facet<dim>, n_lanes> facets;
   bool is_on_one_facet;
   Tensor<1, dim, Simd> barycentric, reference;
-  /// n dS, out of the solid.
+  /// This is n dS, out of the solid.
   Tensor<1, dim, Simd> area;
-  /// The point's part of its facet.
+  /// This is the point's part of its facet.
   Simd share = 0;
-  /// The derivative of that part with respect to the point's position.
+  /// This is the derivative of that part with respect to the point's position.
   Tensor<1, dim, Simd> share_gradient;
 };
 
-/// How one solid lies in the fluid mesh. All lists are ordered by cell.
+/// An Overlap says how one solid lies in the fluid mesh. All lists are ordered by cell.
 template <int dim>
 struct Overlap {
   /// In 2D the exact rules have few points anyway.
@@ -49,14 +50,14 @@ struct Overlap {
   /// A facet on a face between two cells is in the one on the fluid's side, and a facet on the
   /// domain's boundary in none, but for Background::wetted_faces.
   std::vector<InterfaceBatch<dim>> interface;
-  /// Points where facets pass through cell faces. They have no area, but gain or lose some as the
-  /// solid moves, so they count in the Jacobian alone.
+  /// The rims are the points where facets pass through the faces of cells. They have no area, but
+  /// gain or lose some as the solid moves, so they count in the Jacobian alone.
   std::vector<InterfaceBatch<dim>> rims;
-  /// The same two with fewer points, for what need not be exact.
+  /// These are the same two lists with fewer points, for products that need not be exact.
   std::vector<InterfaceBatch<dim>> rough_interface = {}, rough_rims = {};
 };
 
-/// Where a solid is, for a surface of which only a part is at hand.
+/// A Filling says where a solid is, for a surface of which only a part is at hand.
 template <int dim>
 struct Filling {
   Box<dim> box;
@@ -70,7 +71,7 @@ Overlap<dim>
 compute_overlap(const Background<dim> &background, const std::vector<Facet<dim>> &facets,
                 const std::vector<Tensor<1, dim>> &vertices, const Filling<dim> *filling = nullptr);
 
-/// Whether a closed surface winds round a point.
+/// Returns whether a closed surface winds round a point.
 template <int dim>
 bool encloses(const std::vector<Facet<dim>> &facets, const std::vector<Tensor<1, dim>> &vertices,
               const Tensor<1, dim> &point);

@@ -36,7 +36,6 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 12 CACHE STRING "The files that a unity build compiles as one")
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -68,6 +67,19 @@ endif()
 if(IFEM_NATIVE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 takes the deliberately undefined registers in its own AVX-512 header for mistakes.
   target_compile_options(ifem_library PUBLIC -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+# GCC takes each file of a unity build for a header.
+target_compile_options(ifem_library PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+# Most of a file's time goes into the libraries' headers and into templates that its neighbours use
+# too. So each folder is compiled as one unit, unless CMAKE_UNITY_BUILD is set.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set_target_properties(ifem_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(REPLACE "/" "_" group ${folder})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
 endif()
 # Parsing these is half the time of most files.
 target_precompile_headers(ifem_library PRIVATE include/ifem/base/numbers.h <mpi.h> <filesystem>

@@ -3,6 +3,9 @@ include(GoogleTest)
 
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(unit_tests ${unit_sources})
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON)
+endif()
 target_include_directories(unit_tests PRIVATE unit)
 target_link_libraries(unit_tests PRIVATE ifem_library GTest::gtest)
 gtest_discover_tests(unit_tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120

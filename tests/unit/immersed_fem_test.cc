@@ -6,23 +6,11 @@
 #include <deal.II/fe/fe_values.h>
 
 #include <gtest/gtest.h>
-#include <unistd.h>
 
 #include <fstream>
 
 namespace ifem::testing {
 namespace {
-
-/// A folder that is gone after the test.
-struct Scratch {
-  Scratch() = default;
-  ~Scratch() { std::filesystem::remove_all(path); }
-  Scratch(const Scratch &) = delete;
-  Scratch &operator=(const Scratch &) = delete;
-
-  const std::filesystem::path path =
-      std::filesystem::temp_directory_path() / ("ifem-unit-" + std::to_string(getpid()));
-};
 
 /// Keeps the last row of the history, as far as ifem's own columns go.
 template <int dim>

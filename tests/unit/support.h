@@ -3,6 +3,8 @@
 #include <ifem/input/case.h>
 #include <ifem/input/section.h>
 
+#include <unistd.h>
+
 namespace ifem::testing {
 
 /// Entries as for --set. In them, "{A}" is there in 3D only.
@@ -29,5 +31,16 @@ Case<dim> make_case(const Entries &entries) {
   }
   return read_case<dim>(Section(statements));
 }
+
+/// A folder that is gone after the test.
+struct Scratch {
+  Scratch() = default;
+  ~Scratch() { std::filesystem::remove_all(path); }
+  Scratch(const Scratch &) = delete;
+  Scratch &operator=(const Scratch &) = delete;
+
+  const std::filesystem::path path =
+      std::filesystem::temp_directory_path() / ("ifem-unit-" + std::to_string(getpid()));
+};
 
 } // namespace ifem::testing

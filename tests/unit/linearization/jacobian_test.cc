@@ -2,6 +2,7 @@
 #include <ifem/bodies/elastic/elastic_body.h>
 #include <ifem/contact/contact.h>
 #include <ifem/linearization/jacobian.h>
+#include <ifem/linearization/nodal_field_solver.h>
 #include <ifem/system/factory.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -82,6 +83,8 @@ struct RandomState {
     Vector result = residual(0, direction);
     jacobian.set_alpha(alpha);
     jacobian.apply(direction, result);
+    if (!spaces.nodal_fields.empty())
+      NodalFieldSolver<dim>(system, profile).apply(alpha, direction, result);
     return result;
   }
 
@@ -139,6 +142,15 @@ void expect_exact_jacobians(const Entries &entries) {
 
 TEST(Jacobian, FlowAlone) {
   expect_exact_jacobians(flow + Entries{"Fluid/Mesh/Refine where=0.3 - x - y"});
+}
+
+TEST(Jacobian, Scalars) {
+  expect_exact_jacobians(
+      flow + Entries{"Fluid/Mesh/Refine where=0.3 - x - y", "Scalar a/Diffusivity=0.02",
+                     "Scalar a/Source=x*t", "Scalar a/Boundary out/Value=1 + y",
+                     "Scalar a/Boundary top/Type=transfer", "Scalar a/Boundary top/Value=2",
+                     "Scalar a/Boundary top/Transfer=3", "Scalar b/Boundary out/Type=flux",
+                     "Scalar b/Boundary out/Value=y"});
 }
 
 TEST(Jacobian, IncompressibleSolid) {

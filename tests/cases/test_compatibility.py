@@ -1,20 +1,19 @@
-"""What users of the first release (commit 30f4e13) rely on.
+"""What users of the first release (commit 30f4e13) and of the second (f3dc34f) rely on.
 
-fixtures/first-release/SHA256SUMS lists its files. Each is taken from the source tree while it is
-unchanged there. Before you change one, copy it to the same path under fixtures/first-release.
-test_resume.py opens that release's checkpoint, and test_tools.py builds its outside project.
+The SHA256SUMS of fixtures/first-release and fixtures/second-release list their files. Each is taken
+from the source tree while it is unchanged there. Before you change one, copy it to the same path
+under the fixture. test_resume.py opens the first release's checkpoint. test_tools.py and
+test_extensions.py build the releases' outside projects.
 """
 
 import csv
 import hashlib
 import re
+import shutil
 
-from cases.common import COARSE_DISK, GALERKIN, boundary
-from harness import Case, ROOT
-
-RELEASE = ROOT / "tests/fixtures/first-release"
-CHECKSUMS = {name: checksum for checksum, name in
-             map(str.split, (RELEASE / "SHA256SUMS").read_text().splitlines())}
+from cases.common import COARSE_DISK, GALERKIN, assert_same_travel, boundary
+from fields import line_at, series
+from harness import Case, ROOT, Results
 
 FLAGS = "--set --output --check --resume --quiet --print-parameters --version -h --help"
 SUMMARY_KEYS = ("status reason time steps rejected_steps unknowns ranks linear_solves "
@@ -48,34 +47,49 @@ def defaults(listing):
 class Release(Case):
     """Has the released files in its folder."""
 
+    release = ROOT / "tests/fixtures/first-release"
+
     def setUp(self):
         super().setUp()
-        for name, checksum in CHECKSUMS.items():
-            source = RELEASE / name if (RELEASE / name).exists() else ROOT / name
+        self.checksums = {name: checksum for checksum, name in
+                          map(str.split, (self.release / "SHA256SUMS").read_text().splitlines())}
+        for name, checksum in self.checksums.items():
+            source = self.release / name if (self.release / name).exists() else ROOT / name
             self.assertEqual(checksum_of(source), checksum,
                              f"a released file was changed: keep the released form of {name} in "
-                             f"{(RELEASE / name).relative_to(ROOT)}")
+                             f"{(self.release / name).relative_to(ROOT)}")
             self.write(name, source.read_bytes())
 
-
-class ReleasedInterface(Release):
-    def test_every_parameter_file_is_accepted(self):
+    def assert_files_accepted(self, n):
         files = [*sorted(self.folder.glob("prms/*.prm")), self.folder / "doc/reference.prm"]
-        self.assertEqual(len(files), 17)
+        self.assertEqual(len(files), n)
         for file in files:
             with self.subTest(file.name):
                 self.ifem(file, "--check")
 
-    def test_every_entry_keeps_its_default(self):
+    def assert_defaults_kept(self, corrected=()):
         released = defaults((self.folder / "doc/reference.prm").read_text())
         present = defaults(self.ifem("--print-parameters").stdout)
         self.assertEqual(released["Time/Tolerance"], "1e-3")
+        for path in corrected:
+            del released[path]
         self.assertEqual({path: present.get(path) for path in released}, released)
 
-    def test_what_other_tests_use_in_place_is_unchanged(self):
-        for name, checksum in CHECKSUMS.items():
+    def assert_unchanged_in_place(self):
+        for name, checksum in self.checksums.items():
             if name.startswith("tests/"):
                 self.assertEqual(checksum_of(ROOT / name), checksum, f"{name} must stay as it is")
+
+
+class ReleasedInterface(Release):
+    def test_every_parameter_file_is_accepted(self):
+        self.assert_files_accepted(17)
+
+    def test_every_entry_keeps_its_default(self):
+        self.assert_defaults_kept()
+
+    def test_what_other_tests_use_in_place_is_unchanged(self):
+        self.assert_unchanged_in_place()
 
     def assert_in_order(self, released, present):
         self.assertEqual([name for name in present if name in released.split()], released.split())
@@ -102,6 +116,46 @@ class ReleasedInterface(Release):
             self.assert_in_order(SUMMARY_KEYS, summary)
             self.assert_in_order("pressure_l2 velocity_h1 velocity_l2", summary["errors"])
             self.assert_in_order("seconds memory_mib calls", next(iter(summary["phases"].values())))
+
+
+class SecondRelease(Release):
+    """That release itself wrote the folders under runs/."""
+
+    release = ROOT / "tests/fixtures/second-release"
+
+    def test_every_parameter_file_is_accepted(self):
+        self.assert_files_accepted(29)
+
+    def test_every_entry_keeps_its_default(self):
+        # With its old default, jets and wakes came out wrong.
+        self.assert_defaults_kept(corrected=["Method/Artificial viscosity"])
+
+    def test_its_outside_projects_are_the_ones_that_other_tests_build(self):
+        self.assert_unchanged_in_place()
+
+    def resume(self, name):
+        stored = self.release / "runs" / name
+        shutil.copytree(stored, self.folder / name)
+        self.ifem(stored / "parameters.prm", "--output", name, "--resume", "--set", "Time/End=0.4")
+        results = Results(self.folder / name)
+        unbroken = self.simulate(stored / "parameters.prm", {"Time/End": 0.4})
+        self.assertIn("Resuming at t = 0.3", results.log)
+        self.assertTrue((results.folder / "history.csv").read_text().startswith(
+            (stored / "history.csv").read_text()))
+        self.assertEqual(list(unbroken.history)[:len(results.history)], list(results.history))
+        assert_same_travel(self, results, unbroken, "s")
+        for column in ("kinetic_energy", "dissipated_energy", "out.outflow", "out.pressure"):
+            self.assert_close(results.last(column), unbroken.last(column), 5e-3)
+        return results, unbroken
+
+    def test_its_checkpoint_with_a_rigid_body_an_adapted_mesh_and_averages(self):
+        runs = self.resume("rigid")
+        self.assertEqual(list(series(runs[0].folder / "fluid.pvd")), [0.3, 0.4])
+        self.assert_close(*(line_at(run.folder, "averages/across")["mean_velocity_x"][2]
+                            for run in runs), 2e-3)
+
+    def test_its_checkpoint_with_a_sharp_solid_and_a_membrane(self):
+        assert_same_travel(self, *self.resume("soft"), "flap")
 
 
 class ReleasedFigures(Release):

@@ -107,6 +107,11 @@ include(cmake/install.cmake)
 add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmarks/kernels.cc)
 target_link_libraries(kernel_benchmark PRIVATE ifem_library)
 
+# The linker prefers this program's make_multifrontal to that of the library.
+add_executable(ifem_with_library_factors EXCLUDE_FROM_ALL apps/ifem.cc benchmarks/library_factors.cc)
+target_link_libraries(ifem_with_library_factors PRIVATE ifem_library)
+set_source_files_properties(source/solvers/direct/multifrontal.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 if(IFEM_TESTS)
   enable_testing()
   add_subdirectory(tests)

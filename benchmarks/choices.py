@@ -57,6 +57,19 @@ def iterations() -> None:
         compare("fsi3", "prms/fsi3.prm", {**flag, "Time/End": 5.2}, "tip.displacement", folder)
 
 
+def factors() -> None:
+    """Whole runs with ifem's multifrontal LU, and with each library in its place."""
+    subprocess.run([ROOT / "scripts/build", "ifem_with_library_factors"], check=True)
+    for job in (Job("prms/disk_damped.prm"), Job("prms/fsi3.prm", {"Time/End": 1}),
+                Job("prms/ten_cate.prm", {"Time/End": 0.03})):
+        name = pathlib.Path(job.case).stem
+        own = show(name, run(job))["wall_seconds"]
+        for library in ("UMFPACK", "MUMPS"):
+            program = ("env", f"IFEM_FACTORS={library}", "build/ifem_with_library_factors")
+            other = show(f"{name}, {library}", run(job._replace(program=program)))["wall_seconds"]
+            print(f"  that is {other / own:.2f} times as long")
+
+
 def reading() -> None:
     """--check on a gmsh file of triangles, each of which becomes three cells."""
     for n in (204, 409):

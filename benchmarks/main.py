@@ -14,7 +14,8 @@ from running import ROOT
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in (
     speed.kernels, speed.spheres, speed.disks, speed.flag, speed.flow, speed.fine_sphere,
     speed.studies, speed.spheres_32, speed.two_ranks, growth.solids, growth.memory, growth.ranks,
-    choices.adaptivity, choices.iterations, choices.reading, fast_flows.vortex, fast_flows.nozzle,
+    choices.adaptivity, choices.iterations, choices.factors, choices.reading,
+    fast_flows.vortex, fast_flows.nozzle,
     fast_flows.turbulent_nozzle, fast_flows.wake, fast_flows.settling)}
 
 

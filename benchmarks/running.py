@@ -23,13 +23,14 @@ class Job(NamedTuple):
     ranks: int = 1
     tree: pathlib.Path = ROOT
     mpi_options: Sequence[str] = ()
+    program: Sequence[str] = ("build/ifem",)
 
     def command(self, *words: str) -> list[str]:
         launcher = ["mpirun", "-np", str(self.ranks), *self.mpi_options] if self.ranks > 1 else []
         changes: Changes = {"Output/Interval": 0, **self.changes}
         settings = [word for path, value in changes.items()
                     for word in ("--set", f"{path}={value}")]
-        return [*launcher, "build/ifem", self.case, *settings, *words]
+        return [*launcher, *self.program, self.case, *settings, *words]
 
     def changed(self, changes: Changes) -> "Job":
         return self._replace(changes={**self.changes, **changes})

@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/input/patterns.h>
+#include <ifem/input/readers.h>
 #include <ifem/input/section.h>
 #include <ifem/input/table.h>
 
@@ -19,19 +20,22 @@ namespace {
 /// The size takes the place of the time. A constant of its name comes first.
 Formula of_cell_size(const std::string &text, std::string variables, const Definitions &definitions,
                      const Place &place) {
-  const std::regex name(R"(\bcell_size\b)");
   const bool is_constant = definitions.constants.count("cell_size") > 0;
   variables.pop_back();
-  Formula without(is_constant ? text : std::regex_replace(text, name, "x"), 1, variables,
+  Formula without(is_constant ? text : replace_word(text, "cell_size", "x"), 1, variables,
                   definitions, place);
-  if (is_constant || !std::regex_search(text, name))
+  if (is_constant || replace_word(text, "cell_size", "") == text)
     return without;
-  return {std::regex_replace(text, name, "t"), 1, variables + "t", definitions, place};
+  return {replace_word(text, "cell_size", "t"), 1, variables + "t", definitions, place};
 }
 
 } // namespace
 
 /// What all sections of one parameter file share.
+std::string replace_word(const std::string &text, const std::string &word, const std::string &by) {
+  return std::regex_replace(text, std::regex("\\b" + word + "\\b"), by);
+}
+
 struct Section::Document {
   using Path = std::vector<std::string>;
 

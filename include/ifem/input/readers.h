@@ -46,6 +46,9 @@ void add_or_replace(std::vector<Item> &list, Item item) {
   list.push_back(std::move(item));
 }
 
+/// Returns a formula's text with each whole `word` replaced.
+std::string replace_word(const std::string &text, const std::string &word, const std::string &by);
+
 inline void require(const Section &section, const std::string &entry) {
   if (!section.is_set(entry))
     section.reject(entry, "the entry must be set");

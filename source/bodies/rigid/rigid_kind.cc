@@ -5,8 +5,6 @@
 #include <ifem/bodies/rigid/rigid_term.h>
 #include <ifem/input/readers.h>
 
-#include <regex>
-
 namespace ifem {
 
 namespace {
@@ -29,9 +27,9 @@ RigidMotion read_motion(const Section &section, const unsigned int n,
 
   const bool is_plane = section.dimension() == 2;
   motion.load = section.formula(entries[1], n, "xyzt", [&](const std::string &text) {
-    if (is_plane && std::regex_search(text, std::regex(R"(\bz\b)")))
+    if (is_plane && replace_word(text, "z", "") != text)
       section.place(entries[1].name).fail("there is no z in 2D");
-    return is_plane ? std::regex_replace(text, std::regex(R"(\bangle\b)"), "z") : text;
+    return is_plane ? replace_word(text, "angle", "z") : text;
   });
   motion.initial = section.formula(entries[2], n, "", [](const std::string &text) { return text; });
   return motion;

@@ -71,19 +71,23 @@ endif()
 # GCC takes each file of a unity build for a header.
 target_compile_options(ifem_library PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 # Most of a file's time goes into the libraries' headers and into templates that its neighbours use
-# too. So each folder is compiled as one unit, unless CMAKE_UNITY_BUILD is set.
+# too. So each folder is compiled as one unit, with its small subfolders, unless CMAKE_UNITY_BUILD
+# is set.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set_target_properties(ifem_library PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source ${sources})
     get_filename_component(folder ${source} DIRECTORY)
     file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(REGEX REPLACE "/(boundaries|columns|cuts|direct|multigrid)$" "" folder ${folder})
     string(REPLACE "/" "_" group ${folder})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
 endif()
 # Parsing these is half the time of most files.
 target_precompile_headers(ifem_library PRIVATE include/ifem/base/numbers.h <mpi.h> <filesystem>
-                          <functional> <map> <optional> <set>)
+                          <functional> <map> <optional> <set> <deal.II/lac/trilinos_vector.h>)
+# Every unit would otherwise compile MPI's C++ bindings, which nothing uses.
+target_compile_definitions(ifem_library PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 set_source_files_properties(source/base/version.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON
                             COMPILE_DEFINITIONS IFEM_VERSION="${PROJECT_VERSION}")
 # Only the files that differ are told, so that changing an option compiles little.

@@ -9,7 +9,7 @@ import tempfile
 from typing import Any, NamedTuple, Sequence
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
-FIRST_RELEASE = "30f4e13"
+LAST_RELEASE = "f3dc34f"
 
 Summary = dict[str, Any]
 Changes = dict[str, object]
@@ -36,15 +36,15 @@ class Job(NamedTuple):
         return self._replace(changes={**self.changes, **changes})
 
 
-def first_release() -> pathlib.Path:
+def last_release() -> pathlib.Path:
     """Its tree, which is built from the repository's history when it is first needed."""
-    tree = ROOT / "build/first-release"
+    tree = ROOT / "build/last-release"
     if not tree.exists():
-        archive = subprocess.check_output(["git", "archive", "--prefix=first-release/",
-                                           FIRST_RELEASE], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", "--prefix=last-release/",
+                                           LAST_RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=tree.parent, check=True)
-    if not (tree / "build/kernel_benchmark").exists():
-        subprocess.run([tree / "scripts/build", "ifem", "kernel_benchmark"], check=True)
+    if not (tree / "build/ifem").exists():
+        subprocess.run([tree / "scripts/build"], check=True)
     return tree
 
 

@@ -4,12 +4,12 @@ import json
 import subprocess
 
 from cases import SPHERES, cavity
-from running import (FIRST_RELEASE, Job, ROOT, first_release, run, show, show_medians,
+from running import (Job, LAST_RELEASE, ROOT, last_release, run, show, show_medians,
                      unknown_seconds)
 
 
-def beside_first_release(name: str, job: Job, has_medians: bool = True) -> None:
-    jobs = {name: job, f"  {FIRST_RELEASE}": job._replace(tree=first_release())}
+def beside_last_release(name: str, job: Job, has_medians: bool = True) -> None:
+    jobs = {name: job, f"  {LAST_RELEASE}": job._replace(tree=last_release())}
     new, old = (show_medians(jobs) if has_medians else
                 [show(label, run(each)) for label, each in jobs.items()])
     print(f"  the run is {old['wall_seconds'] / new['wall_seconds']:.2f} times as fast, and a step "
@@ -18,21 +18,19 @@ def beside_first_release(name: str, job: Job, has_medians: bool = True) -> None:
 
 def disks() -> None:
     for name in ("disk_damped", "cavity_disk", "disk"):
-        beside_first_release(name, Job(f"prms/{name}.prm"))
+        beside_last_release(name, Job(f"prms/{name}.prm"))
 
 
 def flag() -> None:
-    """To the end of the first release's file."""
-    beside_first_release("fsi3", Job("prms/fsi3.prm", {"Time/End": 5.5}), has_medians=False)
+    beside_last_release("fsi3", Job("prms/fsi3.prm", {"Time/End": 5.5}), has_medians=False)
 
 
 def flow() -> None:
-    beside_first_release("flow alone, 16^3", cavity("flow alone", 16))
+    beside_last_release("flow alone, 16^3", cavity("flow alone", 16))
 
 
 def fine_sphere() -> None:
-    """The first release takes 21 steps to this time."""
-    beside_first_release("sphere, 2,048 cells in 16^3", Job("prms/sphere.prm", {
+    beside_last_release("sphere, 2,048 cells in 16^3", Job("prms/sphere.prm", {
         "Fluid/Mesh/Refinements": 4, "Solid sphere/Mesh/Refinements": 2, "Time/End": 1.77e-3}),
         has_medians=False)
 

@@ -52,6 +52,18 @@ std::unique_ptr<Epetra_CrsMatrix> to_epetra(const BlockRows &matrix) {
   return result;
 }
 
+/// Scales a matrix so that the mean of its diagonal is 1, and returns the factor. ML takes a
+/// diagonal entry below 1e-16 for zero, and in SI units a short step on small cells has such.
+double normalize(Epetra_CrsMatrix &matrix) {
+  Epetra_Vector diagonal(matrix.RowMap());
+  double sum = 0;
+  check_set_up(matrix.ExtractDiagonalCopy(diagonal));
+  check_set_up(diagonal.Norm1(&sum));
+  const double factor = sum > 0 ? matrix.NumGlobalRows() / sum : 1;
+  check_set_up(matrix.Scale(factor));
+  return factor;
+}
+
 Teuchos::ParameterList ml_parameters(const BlockRows &matrix,
                                      AlgebraicMultigrid::Settings &settings) {
   Teuchos::ParameterList list;
@@ -86,7 +98,7 @@ Teuchos::ParameterList ml_parameters(const BlockRows &matrix,
 
 struct AlgebraicMultigrid::Implementation {
   Implementation(const BlockRows &rows, Settings own_settings)
-      : settings(std::move(own_settings)), matrix(to_epetra(rows)),
+      : settings(std::move(own_settings)), matrix(to_epetra(rows)), scale(normalize(*matrix)),
         cycle(*matrix, ml_parameters(rows, settings), false), rhs(matrix->RowMap()), x(rhs) {
     // The constructor would swallow the code.
     check_set_up(cycle.ComputePreconditioner());
@@ -94,6 +106,7 @@ struct AlgebraicMultigrid::Implementation {
 
   Settings settings;
   std::unique_ptr<Epetra_CrsMatrix> matrix;
+  double scale;
   ML_Epetra::MultiLevelPreconditioner cycle;
   Epetra_Vector rhs, x;
 };
@@ -114,7 +127,7 @@ void AlgebraicMultigrid::add_cycle(const double *rhs, const double factor, doubl
     check_epetra(self.cycle.ApplyInverse(self.rhs, self.x), "applying multigrid");
     const double *out = self.x.Values();
     for (std::size_t i = 0; i < size; ++i)
-      x[n * i + d] += factor * out[i];
+      x[n * i + d] += factor * self.scale * out[i];
   }
 }
 
@@ -136,7 +149,7 @@ void AlgebraicMultigrid::solve(const double *rhs, double *x, const double reduct
     // Whatever it reaches serves a preconditioner.
     solver.Iterate(max_iterations, reduction);
 
-    self.x.Scale(norm);
+    self.x.Scale(norm * self.scale);
   }
   std::copy_n(self.x.Values(), self.x.MyLength(), x);
 }

@@ -48,8 +48,11 @@ void Cycle::sort_rows() {
     const unsigned int *first = matrix.columns.data() + matrix.begins[row],
                        *last = matrix.columns.data() + matrix.begins[row + 1];
     diagonals.push_back(std::lower_bound(first, last, row) - matrix.columns.data());
-    if (is_in_band[row] != 0)
+    if (is_in_band[row] != 0) {
+      if (std::any_of(first, last, [&](const unsigned int j) { return is_in_band[j] == 0; }))
+        band_rim.push_back(row);
       continue;
+    }
     outer.push_back(row);
     if (band != nullptr &&
         std::any_of(first, last, [&](const unsigned int j) { return is_in_band[j] != 0; }))
@@ -118,8 +121,11 @@ void Cycle::smooth_and_correct(const BlockVector &rhs, BlockVector &x) {
       matrix.subtract(sweeps > 1 ? matrix.begins[row] : diagonals[row] + 1, matrix.begins[row + 1],
                       x.data(), n, &residual[row * stride]);
     }
-    if (band != nullptr)
+    if (band != nullptr) {
+      for (const unsigned int row : band->rows)
+        std::copy_n(&rhs[row * stride], stride, &residual[row * stride]);
       subtract_rows(band->rows, x, residual);
+    }
     correction(residual, x);
   }
   for (unsigned int sweep = 0; sweep < sweeps; ++sweep)
@@ -133,8 +139,34 @@ void Cycle::apply(const BlockVector &rhs, BlockVector &x) {
     smooth_and_correct(rhs, x);
     return;
   }
+  if (band->leaves_known_residual) {
+    apply_with_split_band(rhs, x);
+    return;
+  }
   band->solve(rhs.data(), x.data(), n);
   apply_after_band(rhs, x);
+}
+
+/// Each rank's solve takes the band to be zero a little beyond its own rows, which is far from true
+/// of a smooth field. So the coarse levels get the band's residual too, and the second solve only
+/// corrects what they have found.
+void Cycle::apply_with_split_band(const BlockVector &rhs, BlockVector &x) {
+  const auto add_band_part = [&] {
+    for (const unsigned int row : band->rows)
+      for (unsigned int i = row * stride; i < (row + 1) * stride; ++i)
+        x[i] += band_part[i];
+  };
+  band_part = x;
+  band->solve(rhs.data(), band_part.data(), n);
+  rest = rhs;
+  subtract_rows(rim, band_part, rest);
+  subtract_rows(band->rows, band_part, rest);
+  smooth_and_correct(rest, x);
+  add_band_part();
+  rest = rhs;
+  subtract_rows(band->rows, x, rest);
+  band->solve(rest.data(), band_part.data(), n);
+  add_band_part();
 }
 
 void Cycle::apply_after_band(const BlockVector &rhs, BlockVector &x) {
@@ -152,8 +184,8 @@ void Cycle::apply_after_band(const BlockVector &rhs, BlockVector &x) {
     std::fill_n(&x[row * stride], stride, 0);
     std::copy_n(&rhs[row * stride], stride, &rest[row * stride]);
   }
-  subtract_rows(band->rows, x, rest);
-  band->solve(rest.data(), x.data(), n);
+  subtract_rows(band_rim, x, rest);
+  band->solve(rest.data(), x.data(), n, false);
 }
 
 /// In the flexible form, as a cycle on several ranks is not quite symmetric.

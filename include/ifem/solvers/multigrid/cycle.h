@@ -39,6 +39,7 @@ private:
   /// Adds to a row of x the inverse of its diagonal times `rhs` less the product of one side.
   void relax(unsigned int row, Side side, const double *rhs, BlockVector &x);
   void smooth_and_correct(const BlockVector &rhs, BlockVector &x);
+  void apply_with_split_band(const BlockVector &rhs, BlockVector &x);
   void subtract_rows(const std::vector<unsigned int> &rows, BlockVector &x,
                      BlockVector &sums) const;
 
@@ -46,12 +47,13 @@ private:
   const unsigned int n, sweeps, stride;
   BandSolver *band;
   const Correction correction, inverse;
-  /// The rows outside the band, and those of them that have columns in it.
-  std::vector<unsigned int> outer, rim;
+  /// The rows outside the band, and those of them that have columns in it. The last are the rows
+  /// of the band that have columns outside.
+  std::vector<unsigned int> outer, rim, band_rim;
   /// For each row: its diagonal's entry, and the inverse of that block, row by row.
   std::vector<std::size_t> diagonals;
   std::vector<double> inverses;
-  BlockVector rest, residual, sum;
+  BlockVector rest, residual, sum, band_part;
 };
 
 } // namespace ifem

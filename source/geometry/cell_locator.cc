@@ -13,8 +13,10 @@ constexpr double round_off = 1e-10;
 
 template <int dim>
 CellLocator<dim>::CellLocator(const std::vector<CellMap<dim>> &cells,
-                              std::vector<unsigned long> cell_order, Periods<dim> periods)
-    : cells(cells), order(std::move(cell_order)), periods(std::move(periods)) {
+                              std::vector<unsigned long> cell_order, Periods<dim> periods,
+                              TwinChoice choose_twin)
+    : cells(cells), choose_twin(std::move(choose_twin)), order(std::move(cell_order)),
+      periods(std::move(periods)) {
   if (order.empty()) {
     order.resize(cells.size());
     std::iota(order.begin(), order.end(), 0);
@@ -83,6 +85,13 @@ void CellLocator<dim>::locate(const std::vector<Tensor<1, dim, Simd>> &points,
         where(is_better, best.reference[d]) = reference[d];
     }
   }
+  if (choose_twin)
+    for (BatchLocation<dim> &location : locations)
+      for (unsigned int l = 0; l < n_lanes; ++l)
+        if (const double cell = location.cell[l]; cell != BatchLocation<dim>::nowhere)
+          if (const auto twin =
+                  choose_twin(static_cast<unsigned int>(cell), lane(location.reference, l)))
+            location.cell[l] = *twin;
 }
 
 template <int dim>

@@ -74,6 +74,31 @@ crossing(const std::array<Tensor<1, dim>, std::size_t{dim}> &corners, const Tens
 }
 
 template <int dim>
+Tensor<1, dim> project_on_facet(const std::array<Tensor<1, dim>, std::size_t{dim}> &corners,
+                                const Tensor<1, dim> &point) {
+  const Tensor<1, dim> area = facet_area<dim>(corners);
+  const double length = (corners[1] - corners[0]).norm();
+  return crossing<dim>(corners, point, point + length / area.norm() * area).first;
+}
+
+template <int dim>
+double distance_to_facet(const std::array<Tensor<1, dim>, std::size_t{dim}> &corners,
+                         const Tensor<1, dim> &point) {
+  const Tensor<1, dim> weights = project_on_facet<dim>(corners, point);
+  if (std::all_of(&weights[0], &weights[0] + dim, [](const double weight) { return weight > 0; })) {
+    const Tensor<1, dim> area = facet_area<dim>(corners);
+    return std::abs((point - corners[0]) * area) / area.norm();
+  }
+  double minimum = std::numeric_limits<double>::infinity();
+  for (int i = 0; i < dim; ++i) {
+    const Tensor<1, dim> edge = corners[(i + 1) % dim] - corners[i], way = point - corners[i];
+    minimum = std::min(minimum,
+                       (way - std::clamp(way * edge / edge.norm_square(), 0., 1.) * edge).norm());
+  }
+  return minimum;
+}
+
+template <int dim>
 Interior<dim>::Interior(Polyhedron<dim> closed)
     : surface(std::move(closed)), box(surface.box()), tree(surface.facet_boxes()) {}
 
@@ -98,10 +123,26 @@ bool Interior<dim>::contains(Tensor<1, dim> point) const {
   return is_inside;
 }
 
+template <int dim>
+double Interior<dim>::distance(const Tensor<1, dim> &point, double limit) const {
+  std::vector<unsigned int> near;
+  tree.find(Box<dim>(point, point).padded(limit), near);
+  for (const unsigned int f : near)
+    limit = std::min(
+        limit, distance_to_facet<dim>(corners_of<dim>(surface.facets[f], surface.vertices), point));
+  return limit;
+}
+
 template struct Polyhedron<2>;
 template struct Polyhedron<3>;
 template class Interior<2>;
 template class Interior<3>;
+template Tensor<1, 2> project_on_facet<2>(const std::array<Tensor<1, 2>, 2> &,
+                                          const Tensor<1, 2> &);
+template Tensor<1, 3> project_on_facet<3>(const std::array<Tensor<1, 3>, 3> &,
+                                          const Tensor<1, 3> &);
+template double distance_to_facet<2>(const std::array<Tensor<1, 2>, 2> &, const Tensor<1, 2> &);
+template double distance_to_facet<3>(const std::array<Tensor<1, 3>, 3> &, const Tensor<1, 3> &);
 template std::pair<Tensor<1, 2>, double> crossing<2>(const std::array<Tensor<1, 2>, 2> &,
                                                      const Tensor<1, 2> &, const Tensor<1, 2> &);
 template std::pair<Tensor<1, 3>, double> crossing<3>(const std::array<Tensor<1, 3>, 3> &,

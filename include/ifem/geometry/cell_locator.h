@@ -4,6 +4,7 @@
 #include <ifem/geometry/cell_map.h>
 #include <ifem/geometry/periods.h>
 
+#include <functional>
 #include <optional>
 
 namespace ifem {
@@ -36,9 +37,16 @@ class CellLocator {
 public:
   static constexpr double reach = 0.1;
 
+  /// Several cells may lie in one place, each with a part of its fluid. They are twins. A function
+  /// of this type returns the one of them for a point in unit coordinates, or none for a cell that
+  /// has no twins.
+  using TwinChoice =
+      std::function<std::optional<unsigned int>(unsigned int cell, const Tensor<1, dim> &)>;
+
   /// Keeps a reference to the cells. Without an `order`, they count in their own.
   explicit CellLocator(const std::vector<CellMap<dim>> &cells,
-                       std::vector<unsigned long> order = {}, Periods<dim> periods = {});
+                       std::vector<unsigned long> order = {}, Periods<dim> periods = {},
+                       TwinChoice choose_twin = {});
 
   /// The cells that may be within reach of the box, in `order`.
   void find_near(const Box<dim> &box, std::vector<unsigned int> &found) const;
@@ -54,6 +62,7 @@ public:
   std::optional<Location<dim>> locate(const Tensor<1, dim> &point) const;
 
   const std::vector<CellMap<dim>> &cells;
+  const TwinChoice choose_twin;
 
 private:
   BoxTree<dim> tree;

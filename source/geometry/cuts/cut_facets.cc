@@ -92,6 +92,13 @@ void cut_facets(const Background<dim> &background, const std::vector<Facet<dim>>
           parts.push_back({f, corners, piece});
       }
     }
+    if (const auto &choose = background.locator.choose_twin)
+      parts.erase(std::remove_if(parts.begin(), parts.end(),
+                                 [&, cell = cell](const CutFacet<dim> &part) {
+                                   return choose(cell, part.piece[0].reference).value_or(cell) !=
+                                          cell;
+                                 }),
+                  parts.end());
     if (!parts.empty())
       visit(cell, parts);
   }

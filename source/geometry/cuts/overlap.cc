@@ -71,7 +71,9 @@ private:
     const std::unordered_set<unsigned int> is_near(near.begin(), near.end());
 
     for (const unsigned int seed : near) {
-      if (!settled.insert(seed).second)
+      // The centre of a cell may be in the fluid of its twin.
+      if (const auto &choose = background.locator.choose_twin;
+          (choose && choose(seed, {})) || !settled.insert(seed).second)
         continue;
       const bool is_inside = encloses_center(seed);
       std::vector<unsigned int> open = {seed};

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/geometry/polygons.h>
 #include <ifem/input/meshes/closed_surface.h>
 #include <ifem/input/meshes/formats.h>
 #include <ifem/input/meshes/groups.h>
@@ -49,18 +50,95 @@ void add_element_facets(const MeshFile &file, const unsigned int element,
     }
 }
 
-/// The file, if the highest of its elements are those of a surface.
+unsigned int dimension_of(const MeshFile &file) {
+  unsigned int dimension = 0;
+  for (const MeshFile::Element &element : file.elements)
+    dimension = std::max(dimension, element.type->dimension);
+  return dimension;
+}
+
+/// Returns the number of facets into which each edge of the file's elements is cut.
+int steps_on_edges(const MeshFile &file) {
+  const auto is_curved = [](const MeshFile::Element &element) {
+    return element.type->order.size() > element.type->n_corners;
+  };
+  return std::any_of(file.elements.begin(), file.elements.end(), is_curved) ? 4 : 1;
+}
+
+/// Returns the file, if ifem has a reader of its own for it.
 template <int dim>
-std::optional<MeshFile> read_file_of_surface(const MeshInput<dim> &input) {
+std::optional<MeshFile> read_file_in_dimension(const MeshInput<dim> &input) {
   if (dim == 2 && lower_case(input.file.extension().string()) == ".stl")
     throw meshes::Unsupported("an STL file is a surface in 3D, but Dimension is 2");
   std::optional<MeshFile> file = meshes::read_by_ending(input.file, dim);
-  if (!file)
-    return std::nullopt;
-  unsigned int dimension = 0;
-  for (const MeshFile::Element &element : file->elements)
-    dimension = std::max(dimension, element.type->dimension);
-  return dimension == dim - 1 ? std::move(file) : std::nullopt;
+  if (meshes::is_surface_format(input.file) && dimension_of(*file) != dim - 1)
+    throw meshes::Unsupported(dim == 3 ? "it has no faces"
+                              : dimension_of(*file) == 2
+                                  ? "it is a surface in 3D, but Dimension is 2"
+                                  : "it has no lines");
+  return file;
+}
+
+/// The file, if the highest of its elements are those of a surface.
+template <int dim>
+std::optional<MeshFile> read_file_of_surface(const MeshInput<dim> &input) {
+  std::optional<MeshFile> file = read_file_in_dimension(input);
+  return file && dimension_of(*file) == dim - 1 ? std::move(file) : std::nullopt;
+}
+
+/// An element that is in several groups belongs to the last.
+template <int dim>
+void add_surface_elements(const MeshFile &file, const MeshInput<dim> &input,
+                          PatchedSurface<dim> &loose, MeshIds &patches) {
+  unsigned int next_id = 1;
+  for (const MeshFile::Group &group : file.groups)
+    next_id = std::max(next_id, group.number.value_or(0) + 1);
+  std::vector<unsigned int> ids(file.elements.size());
+  for (const MeshFile::Group &group : file.groups) {
+    const unsigned int id = group.number ? *group.number : next_id++;
+    bool has_facets = false;
+    for (const unsigned int e : group.elements) {
+      ids[e] = id;
+      has_facets = has_facets || file.elements[e].type->dimension == dim - 1;
+    }
+    for (std::size_t i = 0; i < group.names.size() && has_facets; ++i)
+      patches.names.emplace(group.names[i], id);
+  }
+  const int n_steps = steps_on_edges(file);
+  for (unsigned int e = 0; e < file.elements.size(); ++e)
+    if (file.elements[e].type->dimension == dim - 1) {
+      add_element_facets(file, e, input, loose, n_steps);
+      loose.ids.resize(loose.facets.size(), ids[e]);
+    }
+}
+
+/// It takes the corners of the cells alone.
+template <int dim>
+void add_boundary_of_cells(const MeshFile &file, const MeshInput<dim> &input,
+                           PatchedSurface<dim> &loose, MeshIds &patches) {
+  const meshes::GroupedMesh grouped(file, dim);
+  patches.names = grouped.boundary_names;
+  for (const meshes::Position &position : file.positions) {
+    Tensor<1, dim> x;
+    std::copy_n(position.begin(), dim, &x[0]);
+    loose.vertices.push_back(input.placed(x));
+  }
+  for (const auto &[face, id] : grouped.boundary_ids) {
+    Loop corners = face;
+    if constexpr (dim == 3)
+      if (corners.size() == 4) {
+        // The corners are sorted by their numbers. Taken in turn, they enclose the greatest area.
+        Loop best = corners;
+        while (std::next_permutation(corners.begin() + 1, corners.end()))
+          if (loop_area(corners, loose.vertices).norm() > loop_area(best, loose.vertices).norm())
+            best = corners;
+        corners = best;
+        loose.add_facet({corners[0], corners[2], corners[3]}, id);
+      }
+    Facet<dim> facet;
+    std::copy_n(corners.begin(), dim, facet.begin());
+    loose.add_facet(facet, id);
+  }
 }
 
 /// Takes away the elements that have the same corners as an earlier one, with a warning.
@@ -149,11 +227,7 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input,
     const std::optional<MeshFile> file = read_file_of_surface(input);
     if (!file)
       return;
-    const bool is_curved =
-        std::any_of(file->elements.begin(), file->elements.end(), [](const auto &element) {
-          return element.type->order.size() > element.type->n_corners;
-        });
-    constexpr int steps_on_curved_edges = 4;
+    const int n_steps = steps_on_edges(*file);
     std::vector<unsigned int> elements;
     for (unsigned int e = 0; e < file->elements.size(); ++e)
       if (file->elements[e].type->dimension == dim - 1)
@@ -161,12 +235,40 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input,
     drop_doubles(*file, input.file_place, elements, warnings);
     Polyhedron<dim> loose;
     for (const unsigned int e : elements)
-      add_element_facets(*file, e, input, loose, is_curved ? steps_on_curved_edges : 1);
+      add_element_facets(*file, e, input, loose, n_steps);
     surface = meshes::close_surface(loose);
   });
   return surface;
 }
 
+template <int dim>
+PatchedSurface<dim> read_loose_surface(const MeshInput<dim> &input, MeshIds &patches) {
+  PatchedSurface<dim> loose;
+  meshes::report_faults(input.file, input.file_place, [&] {
+    const std::optional<MeshFile> file = read_file_in_dimension(input);
+    if (!file)
+      throw meshes::Unsupported(
+          "its ending is not that of a format that ifem reads as a surface: "
+          ".stl, .vtp, .obj, .ply, .off, .msh, .vtk, .vtu, .inp, .unv or .exo");
+    if (dimension_of(*file) == dim - 1)
+      add_surface_elements(*file, input, loose, patches);
+    else if (dimension_of(*file) == dim)
+      add_boundary_of_cells(*file, input, loose, patches);
+    else
+      throw meshes::Unsupported("it has elements of dimension " +
+                                std::to_string(dimension_of(*file)) + ", but Dimension is " +
+                                std::to_string(dim));
+    const double thickness = 1e-6 * loose.box().extent().norm() / input.scale;
+    for (const meshes::Position &x : file->positions)
+      if (dim == 2 && std::abs(x[2] - file->positions[0][2]) > thickness)
+        throw meshes::Unsupported("it does not lie in a plane of constant z, but Dimension is 2");
+  });
+  patches.ids.insert(loose.ids.begin(), loose.ids.end());
+  return loose;
+}
+
+template PatchedSurface<2> read_loose_surface(const MeshInput<2> &, MeshIds &);
+template PatchedSurface<3> read_loose_surface(const MeshInput<3> &, MeshIds &);
 template std::optional<SurfaceInput<2>> read_surface_elements(const MeshInput<2> &);
 template std::optional<SurfaceInput<3>> read_surface_elements(const MeshInput<3> &);
 template std::optional<Polyhedron<2>> read_surface(const MeshInput<2> &,

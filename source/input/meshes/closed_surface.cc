@@ -7,22 +7,6 @@
 
 namespace ifem::meshes {
 
-namespace {
-
-/// As a part of the surface's size. STL files have single precision.
-constexpr double same_place = 1e-6;
-
-/// The side of a facet across from one of its corners: an edge, or in 2D a vertex.
-struct FacetSide {
-  unsigned int facet;
-  int corner;
-  /// Whether the facet runs through it in the order of its sorted vertices.
-  bool is_forward;
-};
-
-template <int dim>
-using SideMap = std::map<std::array<unsigned int, dim - 1>, std::vector<FacetSide>>;
-
 template <int dim>
 SideMap<dim> map_sides(const std::vector<Facet<dim>> &facets) {
   SideMap<dim> sides;
@@ -37,38 +21,34 @@ SideMap<dim> map_sides(const std::vector<Facet<dim>> &facets) {
   return sides;
 }
 
-/// Merges the vertices that are in one place, and drops the facets that collapse.
 template <int dim>
-Polyhedron<dim> weld(const Polyhedron<dim> &loose, const double tolerance) {
+void weld(PatchedSurface<dim> &surface, const double tolerance) {
+  const std::vector<Tensor<1, dim>> loose = std::exchange(surface.vertices, {});
   std::vector<Box<dim>> points;
-  for (const Tensor<1, dim> &x : loose.vertices)
+  for (const Tensor<1, dim> &x : loose)
     points.emplace_back(x, x);
   const BoxTree<dim> tree(points);
 
-  Polyhedron<dim> result;
   constexpr unsigned int none = -1;
   std::vector<unsigned int> numbers(points.size(), none), near;
-  for (Facet<dim> facet : loose.facets) {
+  for (Facet<dim> &facet : surface.facets)
     for (unsigned int &v : facet) {
       if (numbers[v] == none) {
         tree.find(points[v].padded(tolerance), near);
         for (const unsigned int other : near)
-          numbers[other] = std::min<unsigned int>(numbers[other], result.vertices.size());
-        result.vertices.push_back(loose.vertices[v]);
+          numbers[other] = std::min<unsigned int>(numbers[other], surface.vertices.size());
+        surface.vertices.push_back(loose[v]);
       }
       v = numbers[v];
     }
-    if (facet[0] != facet[1] &&
-        (dim == 2 || (facet[0] != facet.back() && facet[1] != facet.back())))
-      result.facets.push_back(facet);
-  }
-  return result;
+  surface.erase_facets(is_collapsed<dim>);
 }
 
 template <int dim>
-void require_closed(const Polyhedron<dim> &surface, const SideMap<dim> &sides) {
+void require_manifold(const Polyhedron<dim> &surface, const SideMap<dim> &sides,
+                      const bool may_be_open) {
   for (const auto &[vertices, facets] : sides) {
-    if (facets.size() == 2)
+    if (facets.size() == 2 || (facets.size() == 1 && may_be_open))
       continue;
     const std::string from = to_text(surface.vertices[vertices.front()]);
     const std::string place =
@@ -81,13 +61,12 @@ void require_closed(const Polyhedron<dim> &surface, const SideMap<dim> &sides) {
   }
 }
 
-/// Turns the facets of each connected piece alike, and gives the pieces' facets.
 template <int dim>
 std::vector<std::vector<unsigned int>> orient_pieces(Polyhedron<dim> &surface,
                                                      const SideMap<dim> &sides) {
   std::vector<std::vector<std::pair<unsigned int, bool>>> neighbors(surface.facets.size());
   for (const auto &entry : sides)
-    for (const int k : {0, 1})
+    for (int k = 0; k < 2 && entry.second.size() == 2; ++k)
       neighbors[entry.second[k].facet].emplace_back(
           entry.second[1 - k].facet, entry.second[0].is_forward == entry.second[1].is_forward);
 
@@ -110,6 +89,8 @@ std::vector<std::vector<unsigned int>> orient_pieces(Polyhedron<dim> &surface,
       std::swap(surface.facets[f][0], surface.facets[f][1]);
   return pieces;
 }
+
+namespace {
 
 /// A piece within an odd number of others bounds a cavity.
 template <int dim>
@@ -139,7 +120,7 @@ void face_outwards(Polyhedron<dim> &surface, const std::vector<std::vector<unsig
 }
 
 /// A triangle with a corner on its longest edge has no normal. Flipping that edge mends it.
-void flip_flat_triangles(Polyhedron<3> &surface, const double tolerance) {
+void flip_flat_triangles(PatchedSurface<3> &surface, const double tolerance) {
   constexpr int most_passes = 100;
   for (int pass = 0; pass < most_passes; ++pass) {
     std::vector<bool> is_changed(surface.facets.size());
@@ -156,6 +137,7 @@ void flip_flat_triangles(Polyhedron<3> &surface, const double tolerance) {
           continue;
         flat[(i + 2) % 3] = other[j];
         other[(j + 2) % 3] = flat[i];
+        surface.ids[sides[k].facet] = surface.ids[sides[1 - k].facet];
         is_changed[sides[0].facet] = is_changed[sides[1].facet] = true;
       }
     if (std::count(is_changed.begin(), is_changed.end(), true) == 0)
@@ -191,21 +173,37 @@ void require_no_crossing(const Polyhedron<dim> &surface, const double tolerance)
 } // namespace
 
 template <int dim>
-Polyhedron<dim> close_surface(const Polyhedron<dim> &loose) {
-  const double tolerance = same_place * loose.box().extent().norm();
-  Polyhedron<dim> surface = weld(loose, tolerance);
+void finish_surface(PatchedSurface<dim> &surface, const double tolerance) {
   if (surface.facets.empty())
     throw BadMesh("it has no facets");
   const SideMap<dim> sides = map_sides<dim>(surface.facets);
-  require_closed(surface, sides);
+  require_manifold(surface, sides, false);
   require_no_crossing(surface, tolerance);
   face_outwards(surface, orient_pieces(surface, sides));
   if constexpr (dim == 3)
     flip_flat_triangles(surface, tolerance);
+}
+
+template <int dim>
+Polyhedron<dim> close_surface(const Polyhedron<dim> &loose) {
+  const double tolerance = same_place * loose.box().extent().norm();
+  PatchedSurface<dim> surface{loose, std::vector<unsigned int>(loose.facets.size())};
+  weld(surface, tolerance);
+  finish_surface(surface, tolerance);
   return surface;
 }
 
+template SideMap<2> map_sides<2>(const std::vector<Facet<2>> &);
+template void weld(PatchedSurface<2> &, double);
+template void require_manifold(const Polyhedron<2> &, const SideMap<2> &, bool);
+template std::vector<std::vector<unsigned int>> orient_pieces(Polyhedron<2> &, const SideMap<2> &);
+template void finish_surface(PatchedSurface<2> &, double);
 template Polyhedron<2> close_surface(const Polyhedron<2> &);
+template SideMap<3> map_sides<3>(const std::vector<Facet<3>> &);
+template void weld(PatchedSurface<3> &, double);
+template void require_manifold(const Polyhedron<3> &, const SideMap<3> &, bool);
+template std::vector<std::vector<unsigned int>> orient_pieces(Polyhedron<3> &, const SideMap<3> &);
+template void finish_surface(PatchedSurface<3> &, double);
 template Polyhedron<3> close_surface(const Polyhedron<3> &);
 
 } // namespace ifem::meshes

@@ -23,6 +23,11 @@ bool is_abaqus(const std::string &content) {
 
 } // namespace
 
+bool is_surface_format(const std::filesystem::path &file) {
+  return std::set<std::string>{".stl", ".vtp", ".obj", ".off", ".ply"}.count(
+             lower_case(file.extension().string())) > 0;
+}
+
 std::optional<MeshFile> read_by_ending(const std::filesystem::path &file,
                                        const unsigned int dimension) {
   const std::string ending = lower_case(file.extension().string());
@@ -35,10 +40,18 @@ std::optional<MeshFile> read_by_ending(const std::filesystem::path &file,
   // deal.II can put a whole triangulation into a VTU file.
   if (ending == ".vtu" && read_bytes(file).find("<dealiiData") == std::string::npos)
     return read_vtu(file);
+  if (ending == ".vtp")
+    return read_vtu(file);
   if (ending == ".unv")
     return read_unv(file);
   if (ending == ".stl")
     return read_stl(file);
+  if (ending == ".obj")
+    return read_obj(file);
+  if (ending == ".off")
+    return read_off(file);
+  if (ending == ".ply")
+    return read_ply(file);
   if (std::set<std::string>{".e", ".exo", ".ex2", ".exii", ".exodus", ".exodusii", ".g", ".gen"}
           .count(ending) > 0)
     return read_exodus(file, dimension);

@@ -1,8 +1,10 @@
 #include <ifem/base/text.h>
+#include <ifem/geometry/polygons.h>
 #include <ifem/input/meshes/mesh_file.h>
 
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace ifem::meshes {
 
@@ -20,6 +22,23 @@ unsigned int MeshFile::add_element(const ElementType &type, const std::vector<un
   for (const unsigned int i : type.order)
     connectivity.push_back(nodes.at(i));
   return elements.size() - 1;
+}
+
+void MeshFile::add_polygon(const std::vector<unsigned int> &nodes) {
+  std::vector<Tensor<1, 3>> corners;
+  for (const unsigned int node : nodes) {
+    const Position &x = positions[checked_index(node, positions.size(), "vertex")];
+    corners.push_back(Tensor<1, 3>({x[0], x[1], x[2]}));
+  }
+  const ElementType &triangle = element_type(Shape::triangle, 3, NodeOrder::vtk);
+  if (nodes.size() == 3) {
+    add_element(triangle, nodes);
+    return;
+  }
+  Loop loop(nodes.size());
+  std::iota(loop.begin(), loop.end(), 0);
+  for (const Facet<3> &facet : fill_loop(loop, corners))
+    add_element(triangle, {nodes[facet[0]], nodes[facet[1]], nodes[facet[2]]});
 }
 
 std::vector<unsigned int> MeshFile::side(const unsigned int element, const long number,

@@ -32,7 +32,9 @@ std::optional<std::vector<Position>> read_binary_stl(const std::string &content)
   return corners;
 }
 
-std::vector<Position> read_text_stl(const std::string &content) {
+/// Each `solid` is a group.
+std::vector<Position> read_text_stl(const std::string &content,
+                                    std::vector<MeshFile::Group> &groups) {
   Scanner in(content);
   if (lower_case(std::string(in.peek())) != "solid" || content.find('\0') != std::string::npos)
     throw BadMesh("it is neither a text that starts with 'solid', nor as long as a binary file "
@@ -40,12 +42,17 @@ std::vector<Position> read_text_stl(const std::string &content) {
   std::vector<Position> corners;
   for (std::size_t first = 0; !in.at_end();) {
     const std::string word = lower_case(std::string(in.word()));
-    if (word == "solid" || word == "endsolid")
+    if (word == "solid") {
+      const std::string name = squeeze(std::string(in.line()));
+      groups.push_back({std::vector(name.empty() ? 0 : 1, name), groups.size() + 1});
+    } else if (word == "endsolid")
       in.line();
     else if (word == "vertex")
       corners.push_back({in.real(), in.real(), in.real()});
     else if (word == "endloop" && corners.size() - std::exchange(first, corners.size()) != 3)
       throw BadMesh("the facet that ends in " + in.where() + " has not three vertices");
+    else if (word == "endloop")
+      groups.back().elements.push_back(corners.size() / 3 - 1);
   }
   if (corners.empty() || corners.size() % 3 != 0)
     throw BadMesh("it is cut short, or has no facets");
@@ -58,9 +65,12 @@ MeshFile read_stl(const std::filesystem::path &file) {
   std::ifstream in(file, std::ios::binary);
   std::optional<std::vector<Position>> corners =
       read_binary_stl({std::istreambuf_iterator<char>(in), {}});
-  if (!corners)
-    corners = read_text_stl(read_bytes(file));
   MeshFile result;
+  if (!corners)
+    corners = read_text_stl(read_bytes(file), result.groups);
+  // The name of a single solid is mostly that of the program which wrote it.
+  if (result.groups.size() == 1)
+    result.groups.clear();
   for (const Position &x : *corners)
     if (const unsigned int node = result.add_node(x); node % 3 == 2)
       result.add_element(element_type(Shape::triangle, 3, NodeOrder::vtk),

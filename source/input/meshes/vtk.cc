@@ -27,7 +27,7 @@ public:
     read_header();
     while (grid.types.empty())
       read_section(keyword());
-    is_for_grid_in = is_for_grid_in && has_cells_for_grid_in();
+    is_for_grid_in = is_for_grid_in && !grid.is_polygonal && has_cells_for_grid_in();
     try {
       while (!in.at_end())
         read_section(keyword());
@@ -92,18 +92,27 @@ private:
   }
 
   void read_section(const std::string &name) {
+    static const std::map<std::string, VtkGrid::PolygonalType> lists = {
+        {"vertices", VtkGrid::vertices},
+        {"lines", VtkGrid::lines},
+        {"polygons", VtkGrid::polygons},
+        {"triangle_strips", VtkGrid::strips}};
     if (name == "dataset") {
-      if (const std::string_view kind = in.word();
-          lower_case(std::string(kind)) != "unstructured_grid")
+      const std::string kind(in.word());
+      grid.is_polygonal = lower_case(kind) == "polydata";
+      if (!grid.is_polygonal && lower_case(kind) != "unstructured_grid")
         throw Unsupported("it holds a " + excerpt(kind) +
                           ", not an UNSTRUCTURED_GRID. In ParaView apply the filter 'Append "
                           "Datasets', and save that as .vtu");
     } else if (name == "points") {
       const std::size_t n = in.count();
       grid.points = numbers(3 * n, keyword());
-    } else if (name == "cells")
+    } else if (grid.is_polygonal && lists.count(name) > 0) {
       read_cells();
-    else if (name == "cell_types")
+      grid.types.resize(grid.offsets.size(), lists.at(name));
+    } else if (!grid.is_polygonal && name == "cells")
+      read_cells();
+    else if (!grid.is_polygonal && name == "cell_types")
       grid.types = numbers(in.count(), "int");
     else if (name == "cell_data" || name == "point_data") {
       is_cell_data = name == "cell_data";
@@ -123,11 +132,13 @@ private:
     const long size = in.integer();
     if (next_is("offsets")) {
       in.word();
-      grid.offsets = numbers(n, keyword());
-      grid.offsets.erase(grid.offsets.begin(), grid.offsets.begin() + (n > 0 ? 1 : 0));
+      const std::vector<double> offsets = numbers(n, keyword());
+      for (std::size_t c = 1; c < n; ++c)
+        grid.offsets.push_back(static_cast<double>(grid.connectivity.size()) + offsets[c]);
       if (keyword() != "connectivity")
         throw BadMesh("CONNECTIVITY does not follow the OFFSETS");
-      grid.connectivity = numbers(in.checked_count(size), keyword());
+      for (const double point : numbers(in.checked_count(size), keyword()))
+        grid.connectivity.push_back(point);
       return;
     }
     if (is_binary)

@@ -171,6 +171,34 @@ void add_groups(const VtkGrid &grid, MeshFile &mesh) {
   }
 }
 
+/// Splits the cells of polygonal data into segments and triangles. Its groups are those that
+/// SimVascular, vmtk or ParaView would number.
+void add_polygonal_cells(const VtkGrid &grid, MeshFile &mesh) {
+  const VtkGrid::Array *ids =
+      find_array(grid, {"modelfaceid", "cellentityids", "boundaryid", "faceid", "patchid",
+                        "gmsh:physical", "stlsolidlabeling", "groupids", "materialids"});
+  std::map<unsigned int, MeshFile::Group> groups;
+  std::vector<unsigned int> nodes;
+  for (std::size_t c = 0, first = 0; c < grid.types.size(); ++c, nodes.clear()) {
+    const std::size_t end = checked_index(grid.offsets[c], grid.connectivity.size() + 1, "offset");
+    for (; first < end; ++first)
+      nodes.push_back(checked_index(grid.connectivity[first], mesh.positions.size(), "point"));
+    unsigned int element = mesh.elements.size();
+    if (grid.types[c] == VtkGrid::polygons)
+      mesh.add_polygon(nodes);
+    for (std::size_t i = 2; i < nodes.size() && grid.types[c] == VtkGrid::strips; ++i)
+      mesh.add_polygon({nodes[i - 2 + i % 2], nodes[i - 1 - i % 2], nodes[i]});
+    for (std::size_t i = 1; i < nodes.size() && grid.types[c] == VtkGrid::lines; ++i)
+      mesh.add_element(element_type(Shape::line, 2, NodeOrder::vtk), {nodes[i - 1], nodes[i]});
+    for (; element < mesh.elements.size() && ids != nullptr && ids->values[c] > 0; ++element)
+      groups[checked_id(ids->values[c])].elements.push_back(element);
+  }
+  for (auto &[number, group] : groups) {
+    group.number = number;
+    mesh.groups.push_back(std::move(group));
+  }
+}
+
 } // namespace
 
 VtkNumber::VtkNumber(const std::string &name) {
@@ -215,12 +243,16 @@ MeshFile VtkGrid::to_mesh() const {
   MeshFile mesh;
   for (std::size_t i = 0; i + 2 < points.size(); i += 3)
     mesh.add_node({points[i], points[i + 1], points[i + 2]});
-  add_cells(*this, mesh);
+  if (!is_polygonal)
+    add_cells(*this, mesh);
   for (const auto &[name, array] : arrays)
     if (array.values.size() != types.size())
       throw BadMesh("it has " + std::to_string(types.size()) + " cells, but " +
                     std::to_string(array.values.size()) + " values in the array " + excerpt(name));
-  add_groups(*this, mesh);
+  if (is_polygonal)
+    add_polygonal_cells(*this, mesh);
+  else
+    add_groups(*this, mesh);
   return mesh;
 }
 

@@ -1,4 +1,4 @@
-// VTK's XML format for unstructured grids.
+// VTK's XML formats for unstructured grids and for polygonal data.
 
 #include <ifem/input/meshes/scanner.h>
 #include <ifem/input/meshes/vtk_grid.h>
@@ -122,8 +122,12 @@ public:
   }
 
   MeshFile read() {
-    for (const auto &[name, piece] : child(child(document, "VTKFile"), "UnstructuredGrid"))
-      if (name == "Piece" && count(piece, "NumberOfCells") > 0)
+    const Tree &root = child(document, "VTKFile");
+    grid.is_polygonal = root.count("PolyData") > 0;
+    for (const auto &[name, piece] :
+         child(root, grid.is_polygonal ? "PolyData" : "UnstructuredGrid"))
+      if (name == "Piece" &&
+          count(piece, grid.is_polygonal ? "NumberOfPoints" : "NumberOfCells") > 0)
         read_piece(piece);
     return grid.to_mesh();
   }
@@ -185,12 +189,12 @@ private:
     }
   }
 
-  std::vector<double> cell_numbers(const Tree &piece, const std::string &name,
-                                   const std::size_t n) const {
-    for (const auto &[tag, array] : child(piece, "Cells"))
+  std::vector<double> cell_numbers(const Tree &piece, const std::string &list,
+                                   const std::string &name, const std::size_t n) const {
+    for (const auto &[tag, array] : child(piece, list.c_str()))
       if (tag == "DataArray" && attribute(array, "Name") == name)
         return numbers(array, n);
-    throw BadMesh("its <Cells> have no array '" + name + "'");
+    throw BadMesh("its <" + list + "> have no array '" + name + "'");
   }
 
   /// The index of each point in the grid. Pieces repeat the points that they share.
@@ -212,17 +216,35 @@ private:
     return indices;
   }
 
-  void read_piece(const Tree &piece) {
-    const std::vector<double> indices = read_points(piece);
-    const std::size_t n = count(piece, "NumberOfCells");
-    const std::vector<double> offsets = cell_numbers(piece, "offsets", n);
+  /// Reads one list of cells, all but their types, and returns their number.
+  std::size_t read_cells(const Tree &piece, const std::string &list,
+                         const std::vector<double> &indices) {
+    const std::size_t n = count(piece, "NumberOf" + list, "0");
+    if (n == 0)
+      return 0;
+    const std::vector<double> offsets = cell_numbers(piece, list, "offsets", n);
     for (const double offset : offsets)
       grid.offsets.push_back(static_cast<double>(grid.connectivity.size()) + offset);
     const std::size_t size = checked_index(offsets.back(), UINT32_MAX, "offset");
-    for (const double point : cell_numbers(piece, "connectivity", size))
+    for (const double point : cell_numbers(piece, list, "connectivity", size))
       grid.connectivity.push_back(indices[checked_index(point, indices.size(), "point")]);
-    for (const double type : cell_numbers(piece, "types", n))
-      grid.types.push_back(type);
+    return n;
+  }
+
+  void read_piece(const Tree &piece) {
+    const std::vector<double> indices = read_points(piece);
+    const std::size_t first = grid.types.size();
+    if (grid.is_polygonal)
+      for (const auto &[list, type] : {std::pair("Verts", VtkGrid::vertices),
+                                       {"Lines", VtkGrid::lines},
+                                       {"Polys", VtkGrid::polygons},
+                                       {"Strips", VtkGrid::strips}})
+        grid.types.insert(grid.types.end(), read_cells(piece, list, indices), type);
+    else
+      for (const double type :
+           cell_numbers(piece, "Cells", "types", read_cells(piece, "Cells", indices)))
+        grid.types.push_back(type);
+    const std::size_t n = grid.types.size() - first;
     if (piece.count("CellData") > 0)
       for (const auto &[tag, array] : child(piece, "CellData"))
         if (const std::string type = attribute(array, "type");

@@ -7,6 +7,9 @@
 
 namespace ifem::meshes {
 
+/// Returns whether a file's ending is that of a format which holds no cells.
+bool is_surface_format(const std::filesystem::path &file);
+
 /// By the file's ending; nothing if ifem has no reader of its own for that.
 std::optional<MeshFile> read_by_ending(const std::filesystem::path &file, unsigned int dimension);
 

@@ -49,6 +49,9 @@ struct MeshFile {
   unsigned int add_element(const ElementType &type, const std::vector<unsigned int> &nodes,
                            int entity = 0);
 
+  /// Adds a polygon with any number of corners, as triangles. One with fewer than three is none.
+  void add_polygon(const std::vector<unsigned int> &nodes);
+
   /// In the order of ElementType::order.
   const unsigned int *nodes_of(const unsigned int element) const {
     return &connectivity[elements[element].first];
@@ -102,9 +105,13 @@ unsigned int checked_id(double number);
 MeshFile read_msh(const std::filesystem::path &file);
 MeshFile read_abaqus(const std::filesystem::path &file, unsigned int dimension);
 MeshFile read_vtk(const std::filesystem::path &file);
+/// It also reads VTP files.
 MeshFile read_vtu(const std::filesystem::path &file);
 MeshFile read_unv(const std::filesystem::path &file);
 MeshFile read_stl(const std::filesystem::path &file);
+MeshFile read_obj(const std::filesystem::path &file);
+MeshFile read_off(const std::filesystem::path &file);
+MeshFile read_ply(const std::filesystem::path &file);
 MeshFile read_exodus(const std::filesystem::path &file, unsigned int dimension);
 
 } // namespace ifem::meshes

@@ -17,7 +17,7 @@ struct VtkNumber {
   std::size_t size;
 };
 
-/// An unstructured grid, as both the legacy and the XML format hold it.
+/// An unstructured grid or polygonal data, as both the legacy and the XML format hold it.
 struct VtkGrid {
   /// An array with one number for each cell.
   struct Array {
@@ -25,12 +25,15 @@ struct VtkGrid {
     std::vector<double> values;
   };
 
+  /// These are the types of the cells in the four lists of polygonal data, in their order.
+  enum PolygonalType { vertices = 2, lines = 4, polygons = 7, strips = 6 };
+
   MeshFile to_mesh() const;
 
   /// `offsets` has the end of each cell in `connectivity`.
   std::vector<double> points, connectivity, offsets, types;
   std::map<std::string, Array> arrays;
-  bool is_from_meshio = false;
+  bool is_from_meshio = false, is_polygonal = false;
 };
 
 } // namespace ifem::meshes

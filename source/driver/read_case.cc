@@ -40,6 +40,7 @@ FluidInput<dim> read_fluid(const Section &section, std::vector<Section> &named) 
                      {"discontinuous", "continuous"}) == 1;
   fluid.viscosity_law = read_viscosity_law(section.subsection("Rheology"), fluid.viscosity);
   fluid.mesh = read_mesh<dim>(section.subsection("Mesh"));
+  read_domain(section, fluid);
   for (const Section &boundary : section.named_subsections("Boundary")) {
     fluid.boundaries.push_back(read_fluid_boundary(boundary));
     named.push_back(boundary);

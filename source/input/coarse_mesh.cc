@@ -71,12 +71,12 @@ ElementMesh<dim> read_with_grid_in(const MeshInput<dim> &input, const std::strin
     advice = "Convert it with 'meshio convert FILE NEW.vtu', which keeps the cells' tags";
   else if (is_among(".med .rmed .hdf"))
     advice = "Export it from Salome as UNV, or convert it with 'gmsh FILE.med -save -o NEW.msh'";
-  else if (is_among(".pvtu .pvd .vtm .vtp .vts .vti .vtr .vtkhdf"))
+  else if (is_among(".pvtu .pvd .vtm .vts .vti .vtr .vtkhdf"))
     advice =
         "In ParaView apply the filter 'Merge Blocks' or 'Append Datasets', and save that as .vtu";
-  else if (is_among(".step .stp .iges .igs .brep .stl .obj .ply .cub .cub5"))
-    advice = "This file holds a shape or a surface: fill it with cells in gmsh, Cubit or Salome. A "
-             "solid with Kind = rigid needs no cells, and may be an STL file";
+  else if (is_among(".step .stp .iges .igs .brep .cub .cub5"))
+    advice = "This file holds a shape: fill it with cells in gmsh, Cubit or Salome. Its surface as "
+             "an STL file is enough for Fluid/Domain, and for a solid with Kind = rigid";
   else if (is_among(".gz .zip .bz2 .xz"))
     advice = "Unpack it first";
   throw meshes::Unsupported("its ending is not that of a format that ifem reads: .msh, .inp, .vtk, "
@@ -88,9 +88,14 @@ ElementMesh<dim> read_with_grid_in(const MeshInput<dim> &input, const std::strin
 template <int dim>
 ElementMesh<dim> read_file(const MeshInput<dim> &input, MeshAnnotations<dim> &annotations) {
   const std::string ending = lower_case(input.file.extension().string());
-  if (ending != ".stl")
-    if (const auto file = meshes::read_by_ending(input.file, dim))
-      return meshes::to_element_mesh(*file, input.file_place, annotations);
+  if (meshes::is_surface_format(input.file))
+    throw meshes::Unsupported(
+        "it holds a surface, and no cells. For the fluid inside it, name it as "
+        "Fluid/Domain/Surface. A solid with Kind = rigid or membrane needs no cells either; for "
+        "any "
+        "other, fill it with cells in gmsh, Cubit or Salome");
+  if (const auto file = meshes::read_by_ending(input.file, dim))
+    return meshes::to_element_mesh(*file, input.file_place, annotations);
   if (std::set<std::string>{".inp", ".ucd", ".vtu", ".xda", ".dbmesh", ".dat", ".plt", ".tecplot"}
           .count(ending) > 0)
     return read_with_grid_in(input, ending.substr(1));

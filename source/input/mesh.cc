@@ -55,7 +55,7 @@ place_in_coarse_cell(typename Mesh<dim>::Cell cell) {
 
 template <int dim>
 Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool distributed,
-                const Mesh *previous)
+                const Mesh *previous, const Generator &generator)
     : input(input), ranks(ranks),
       memory(available_memory(ranks) * (distributed ? ranks.size() : 1)) {
   if (distributed)
@@ -69,7 +69,12 @@ Mesh<dim>::Mesh(const MeshInput<dim> &input, const Ranks &ranks, const bool dist
       previous != nullptr ? previous->unrefined : std::make_shared<dealii::Triangulation<dim>>();
   dealii::Triangulation<dim> &coarse = *unrefined;
   ranks.together<InputError>([&] {
-    annotations = previous != nullptr ? previous->annotations : read_coarse_mesh(input, coarse);
+    if (previous != nullptr)
+      annotations = previous->annotations;
+    else if (generator)
+      generator(coarse);
+    else
+      annotations = read_coarse_mesh(input, coarse);
   });
   std::vector<Cell> cells;
   for (const auto &cell : coarse.active_cell_iterators()) {
@@ -103,8 +108,7 @@ void Mesh<dim>::require_room(const double n_cells, const Place &place) const {
 }
 
 template <int dim>
-template <typename Predicate>
-void Mesh<dim>::refine_where(const Predicate &is_wanted) {
+bool Mesh<dim>::refine_where(const std::function<bool(const Nodes &)> &is_wanted) {
   std::vector<Cell> cells;
   for (const auto &cell : tria->active_cell_iterators())
     if (cell->is_locally_owned())
@@ -118,21 +122,32 @@ void Mesh<dim>::refine_where(const Predicate &is_wanted) {
       n_cells += cells[c]->refine_flag_set() ? 1 << dim : 1;
     }
   });
-  require_room(is_distributed(*tria) ? ranks.sum(n_cells) : n_cells, input.place);
+  n_cells = is_distributed(*tria) ? ranks.sum(n_cells) : n_cells;
+  require_room(n_cells, input.place);
+  const bool has_flags = n_cells > tria->n_global_active_cells();
   tria->execute_coarsening_and_refinement();
+  return has_flags;
 }
 
 template <int dim>
-void Mesh<dim>::refine(const Band<dim> &band) {
-  using Nodes = std::vector<Tensor<1, dim>>;
+void Mesh<dim>::refine() {
   tria->refine_global(input.refinements);
-  if (input.refine_where.is_given())
-    for (unsigned int i = 0; i < input.local_refinements; ++i)
+  refine_locally(input);
+}
+
+template <int dim>
+void Mesh<dim>::refine_locally(const MeshInput<dim> &entries) {
+  if (entries.refine_where.is_given())
+    for (unsigned int i = 0; i < entries.local_refinements; ++i)
       refine_where([&](const Nodes &positions) {
         const double size = CellMap<dim>(2, positions).size();
         return std::any_of(positions.begin(), positions.end(),
-                           [&](const auto &x) { return input.refine_where.scalar(x, size) > 0; });
+                           [&](const auto &x) { return entries.refine_where.scalar(x, size) > 0; });
       });
+}
+
+template <int dim>
+void Mesh<dim>::refine_in(const Band<dim> &band) {
   if (band.points.empty())
     return;
 
@@ -146,7 +161,7 @@ void Mesh<dim>::refine(const Band<dim> &band) {
   for (unsigned int i = 0; i < band.levels; ++i)
     refine_where(meets_band);
 
-  if (ranks.size() > 1) {
+  if (ranks.size() > 1 && is_distributed(*tria)) {
     const boost::signals2::scoped_connection connection = tria->signals.weight.connect(
         [&, weight = band.weights()](const Cell &cell, const auto /*status*/) {
           return weight(input.placed(cell->center()));
@@ -227,6 +242,54 @@ std::vector<CellMap<dim>> Mesh<dim>::maps(const std::vector<Cell> &cells,
                        : "; if gmsh has curved it, try Mesh.HighOrderOptimize = 2"));
   });
   return result;
+}
+
+/// The nodes of a fine cell carry more round-off than a CellMap takes for affine, so the vertex at
+/// the origin and its neighbours give all others.
+template <int dim>
+std::vector<CellMap<dim>> Mesh<dim>::affine_maps(const std::vector<Cell> &cells,
+                                                 const unsigned int degree) const {
+  const BatchRule<dim> rule = node_rule<dim>(degree);
+  std::vector<CellMap<dim>> result;
+  result.reserve(cells.size());
+  for (Nodes &positions : nodes(cells, degree)) {
+    const Tensor<1, dim> origin = positions[0];
+    Tensor<2, dim> edges;
+    for (unsigned int d = 0, stride = degree; d < dim; ++d, stride *= degree + 1)
+      edges[d] = positions[stride] - origin;
+    for (unsigned int i = 0; i < positions.size(); ++i) {
+      const Tensor<1, dim> x =
+          origin + lane(rule[i / n_lanes].shapes.reference, i % n_lanes) * edges;
+      if ((x - std::exchange(positions[i], x)).norm() > 1e-9 * edges.norm())
+        input.place.fail(
+            "the background of a Fluid/Domain must consist of parallelepipeds, and the "
+            "cell at " +
+            to_text(origin) + " is none");
+    }
+    result.emplace_back(degree, std::move(positions));
+  }
+  return result;
+}
+
+template <int dim>
+PatchedSurface<dim> Mesh<dim>::boundary_surface() const {
+  PatchedSurface<dim> surface;
+  constexpr unsigned int degree = 2;
+  for (const auto &cell : unrefined->active_cell_iterators()) {
+    if (!cell->at_boundary())
+      continue;
+    const std::size_t first = surface.vertices.size();
+    const std::vector<Nodes> own = nodes({cell}, degree);
+    surface.vertices.insert(surface.vertices.end(), own[0].begin(), own[0].end());
+    for (const unsigned int f : cell->face_indices())
+      for (const auto &steps : face_facets<dim>(f, cell->at_boundary(f) ? degree : 0)) {
+        Facet<dim> facet;
+        for (int i = 0; i < dim; ++i)
+          facet[i] = first + steps[i][0] + 3 * steps[i][1] + (dim == 3 ? 9 * steps[i][dim - 1] : 0);
+        surface.add_facet(facet, cell->face(f)->boundary_id());
+      }
+  }
+  return surface;
 }
 
 template class Mesh<2>;

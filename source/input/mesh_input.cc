@@ -17,6 +17,8 @@ Tensor<2, dim> rotation_about(const int axis, const double degrees) {
   return plus_identity(tidy(std::sin(angle)) * K + (1 - tidy(std::cos(angle))) * K * K, 1);
 }
 
+} // namespace
+
 template <int dim>
 void read_placing(const Section &section, MeshInput<dim> &mesh) {
   const std::vector<double> scales = section.reals(
@@ -41,7 +43,18 @@ void read_placing(const Section &section, MeshInput<dim> &mesh) {
   mesh.shape = shape;
 }
 
-} // namespace
+template <int dim>
+void read_local_refinement(const Section &section, MeshInput<dim> &mesh) {
+  mesh.refine_where = section.formula(
+      {"Refine where", "", "",
+       "A formula of position, and of the 'cell_size' of the cell at hand. Cells in which it is "
+       "positive are refined further."},
+      1, std::string("xyz", dim) + "h", [](const std::string &text) { return text; });
+  mesh.local_refinements =
+      section.integer({"Local refinements", "1", "", "How often Refine where is applied."}, 0, 20);
+  if (mesh.local_refinements > 1 && !section.is_set("Refine where"))
+    section.has_no_effect("Local refinements", "Refine where");
+}
 
 template <int dim>
 MeshInput<dim> read_mesh(const Section &section) {
@@ -64,15 +77,7 @@ MeshInput<dim> read_mesh(const Section &section) {
   read_placing(section, mesh);
   mesh.refinements =
       section.integer({"Refinements", "0", "", "How often every cell is halved."}, 0, 40);
-  mesh.refine_where = section.formula(
-      {"Refine where", "", "",
-       "A formula of position, and of the 'cell_size' of the cell at hand. Cells in which it is "
-       "positive are refined further."},
-      1, std::string("xyz", dim) + "h", [](const std::string &text) { return text; });
-  mesh.local_refinements =
-      section.integer({"Local refinements", "1", "", "How often Refine where is applied."}, 0, 20);
-  if (mesh.local_refinements > 1 && !section.is_set("Refine where"))
-    section.has_no_effect("Local refinements", "Refine where");
+  read_local_refinement(section, mesh);
   mesh.place = section.place();
   mesh.generator_place = section.place("Generator");
   mesh.arguments_place = section.place("Arguments");
@@ -81,6 +86,10 @@ MeshInput<dim> read_mesh(const Section &section) {
   return mesh;
 }
 
+template void read_placing(const Section &, MeshInput<2> &);
+template void read_local_refinement(const Section &, MeshInput<2> &);
+template void read_placing(const Section &, MeshInput<3> &);
+template void read_local_refinement(const Section &, MeshInput<3> &);
 template MeshInput<2> read_mesh(const Section &);
 template MeshInput<3> read_mesh(const Section &);
 

@@ -125,7 +125,14 @@ std::vector<Constant> all_constants() {
        "each other."},
       {&M::resolving_step, "Resolving step", positive,
        "The longest step in a flow that may be unstable, as a part of the time scale of its "
-       "eddies."}};
+       "eddies."},
+      {&M::wall_penalty, "Wall penalty", positive,
+       "Fluid/Domain: Nitsche's penalty on the velocity at the surface, in units of mu / h. Any "
+       "value is stable, but multigrid is slow with a small one."},
+      {&M::wall_ghost_penalty, "Wall ghost penalty", positive,
+       "Fluid/Domain: on the jumps of the velocity between cut cells, in units of mu / h^2 + rho U "
+       "/ h + rho d/dt. Its walls also take the sharp coupling's Pressure ghost penalty "
+       "and Velocity extension."}};
 }
 
 } // namespace

@@ -404,17 +404,38 @@ std::string Section::arguments(const Entry &entry) const {
   return document->checked(std::string(), [&] { return evaluate(value, ":;,"); });
 }
 
+std::filesystem::path Section::resolve(const std::string &entry, const std::string &text) const {
+  const Statement *statement = document->find(path_to(entry), false);
+  const std::filesystem::path folder = statement != nullptr ? statement->file.parent_path() : "";
+  // A '#' would start a comment, so parameters.prm has it as %23.
+  std::filesystem::path result = std::filesystem::absolute(folder / text);
+  if (std::error_code absent; !std::filesystem::exists(result, absent))
+    result = std::filesystem::absolute(folder / boost::replace_all_copy(text, "%23", "#"));
+  return result;
+}
+
 std::filesystem::path Section::file(const Entry &entry) const {
   const std::string value = document->declare(*this, entry, dealii::Patterns::FileName());
   if (value.empty())
     return {};
-  const Statement *statement = document->find(path_to(entry.name), false);
-  const std::filesystem::path folder = statement != nullptr ? statement->file.parent_path() : "";
-  // A '#' would start a comment, so parameters.prm has it as %23.
-  std::filesystem::path result = std::filesystem::absolute(folder / value);
-  if (std::error_code absent; !std::filesystem::exists(result, absent))
-    result = std::filesystem::absolute(folder / boost::replace_all_copy(value, "%23", "#"));
+  std::filesystem::path result = resolve(entry.name, value);
   document->set(path, entry.name, boost::replace_all_copy(result.string(), "#", "%23"));
+  return result;
+}
+
+/// A comma within a name is written as %2C, unless the name stands alone.
+std::vector<std::filesystem::path> Section::files(const Entry &entry) const {
+  const std::string value = document->declare(*this, entry, dealii::Patterns::Anything());
+  std::error_code absent;
+  const bool is_one = !value.empty() && std::filesystem::exists(resolve(entry.name, value), absent);
+  std::vector<std::filesystem::path> result;
+  std::vector<std::string> texts;
+  for (const std::string &name : is_one ? std::vector{value} : split(value, ',')) {
+    result.push_back(resolve(entry.name, boost::replace_all_copy(name, "%2C", ",")));
+    texts.push_back(boost::replace_all_copy(
+        boost::replace_all_copy(result.back().string(), "#", "%23"), ",", "%2C"));
+  }
+  document->set(path, entry.name, join(texts, ", "));
   return result;
 }
 

@@ -107,6 +107,8 @@ std::vector<ScalarInput> read_scalars(const Section &top, const Case<dim> &input
     scalars.push_back(read_scalar(section, input.fluid.boundaries));
     scalars.back().streamline_diffusion = streamline_diffusion;
     named.push_back(section);
+    if (input.fluid.domain)
+      section.reject("", "a scalar cannot yet be carried in a Fluid/Domain; give the fluid a mesh");
     if (!input.solids.empty())
       section.warn(
           "", "a scalar does not see the solids: it diffuses through them as through the fluid.");

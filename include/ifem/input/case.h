@@ -25,6 +25,8 @@ template <int dim>
 class Monitor;
 template <int dim>
 class ModelInput;
+template <int dim>
+struct DomainInput;
 class ViscosityLaw;
 class MembraneLaw;
 
@@ -91,6 +93,8 @@ struct FluidBoundary {
       other = {};
   /// Of a flow rate.
   bool is_plug = false;
+  /// If this has a point, the patch that is nearest to it takes the place of `ids`.
+  std::vector<double> near = {};
 };
 
 template <int dim>
@@ -105,6 +109,8 @@ struct FluidInput {
   Place place;
   /// None for a Newtonian fluid.
   std::shared_ptr<const ViscosityLaw> viscosity_law = {};
+  /// If this is given, the fluid is what a surface encloses, and `mesh` is its background.
+  std::shared_ptr<const DomainInput<dim>> domain = {};
 };
 
 /// A part of a solid's boundary that is held: at `displacement` if that is given, else where it

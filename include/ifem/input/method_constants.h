@@ -32,6 +32,7 @@ struct MethodConstants {
   double gradient_jump_reynolds = 200, artificial_viscosity_margin = 4,
          artificial_viscosity_memory = 0.9;
   double extension_viscosity = 1e-6, self_contact_distance = 4, resolving_step = 0.1;
+  double wall_penalty = 100, wall_ghost_penalty = 0.01;
 };
 
 MethodConstants read_method_constants(const Section &section);

@@ -58,8 +58,9 @@ inline IdList read_ids(const Section &section, const Entry &entry) {
   return {split(section.text(entry), ','), section.place(entry.name)};
 }
 
-inline IdList read_boundary_ids(const Section &section) {
-  require(section, "Ids");
+inline IdList read_boundary_ids(const Section &section, const bool is_required = true) {
+  if (is_required)
+    require(section, "Ids");
   return read_ids(section, {"Ids", "", "",
                             "Boundary ids or names from the mesh file, with commas between them; "
                             "or 'rest' for all that no other section has."});
@@ -67,6 +68,18 @@ inline IdList read_boundary_ids(const Section &section) {
 
 template <int dim>
 MeshInput<dim> read_mesh(const Section &section);
+
+/// Reads `Scale`, `Rotation` and `Offset`.
+template <int dim>
+void read_placing(const Section &section, MeshInput<dim> &mesh);
+
+/// Reads `Refine where` and `Local refinements`.
+template <int dim>
+void read_local_refinement(const Section &section, MeshInput<dim> &mesh);
+
+/// Reads the subsection `Domain` of the fluid's section, once its mesh has been read.
+template <int dim>
+void read_domain(const Section &section, FluidInput<dim> &fluid);
 
 TimeInput read_time(const Section &section);
 

@@ -90,6 +90,8 @@ public:
   std::string arguments(const Entry &entry) const;
   /// An absolute path, or an empty one. It is relative to the file that names it.
   std::filesystem::path file(const Entry &entry) const;
+  /// The same for several, with commas between them.
+  std::vector<std::filesystem::path> files(const Entry &entry) const;
   /// The index of the value among `choices`.
   unsigned int choice(const Entry &entry, const std::vector<std::string> &choices) const;
 
@@ -130,6 +132,8 @@ private:
   void read_constants();
   void read_tables();
   std::vector<std::string> path_to(const std::string &name) const;
+  /// Returns the absolute path that a text in an entry stands for.
+  std::filesystem::path resolve(const std::string &entry, const std::string &text) const;
   Formula formula(const Entry &entry, unsigned int n_components, Of variables) const;
 
   std::shared_ptr<Document> document;

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <ifem/input/case.h>
+
+namespace ifem {
+
+/// These are the entries of `Fluid/Domain`.
+template <int dim>
+struct DomainInput {
+  /// These are files, or folders of them.
+  std::vector<std::filesystem::path> surfaces;
+  /// This says where their points go, and names the entry `Surface` as that of its file.
+  MeshInput<dim> placing;
+  /// Either may be zero, for no limit.
+  double cell_size = 0, cells_across = 0;
+  double extension = 0;
+  /// This says whether `Fluid/Mesh` gives the background, in place of a lattice of cubes.
+  bool has_background = false;
+  bool has_scale = false;
+  Place place, cell_size_place, extension_place;
+};
+
+} // namespace ifem

@@ -79,7 +79,8 @@ public:
   double time() const;
 
   /// Its components are the velocity and then the pressure. Use it with fluid_mapping() only: the
-  /// triangulation knows nothing of Scale, Rotation, Offset or a file's curved cells.
+  /// triangulation knows nothing of Scale, Rotation, Offset or a file's curved cells. With a
+  /// Fluid/Domain these three throw std::invalid_argument, as its cells are cut.
   const dealii::DoFHandler<dim> &fluid_dof_handler() const;
   const dealii::Mapping<dim> &fluid_mapping() const;
   /// With its ghost entries. ifem's discontinuous pressure is a polynomial in real coordinates.

@@ -1,5 +1,6 @@
 #include <ifem/base/assertions.h>
 #include <ifem/core/configuration.h>
+#include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/physics/formulas.h>
 
 namespace ifem {
@@ -12,8 +13,8 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
       artificial_viscosity(spaces.fluid.cells.size()), divergence_penalty(artificial_viscosity),
       viscosity_at_bodies(pure_fluid.viscosity), y(spaces.layout().make_local()), y_dot(y),
       overlaps(spaces.bodies.size()), occupants(spaces.fluid.cells.size()),
-      wetted_faces(occupants.size()), outer_faces(wetted_faces), slip_faces(wetted_faces),
-      wanted(wanted), cut_cells(occupants.size()) {
+      beyond_walls(occupants.size()), wetted_faces(occupants.size()), outer_faces(wetted_faces),
+      slip_faces(wetted_faces), wanted(wanted), cut_cells(occupants.size()) {
   using Type = FluidBoundary::Type;
   for (const auto &[cell, face, index] : spaces.fluid.boundary_faces) {
     const Type type = spaces.input.fluid.boundaries[index].type;
@@ -23,6 +24,11 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
     wetted_faces[cell] |= type == Type::no_slip ? 0 : bit;
     slip_faces[cell] |= type == Type::slip ? bit : 0;
   }
+  if (spaces.fluid.cut)
+    for (const auto &cell : spaces.fluid.cut->cells) {
+      beyond_walls[cell.outside.cell] = &cell.outside;
+      cut_cells[cell.outside.cell] = true;
+    }
 
   for (const auto &body : spaces.bodies)
     immersions.push_back(body->formulation.immerse(spaces.input, *body));
@@ -158,7 +164,7 @@ void Configuration<dim>::find_overlaps() {
   for (const Overlap<dim> &overlap : overlaps)
     for (const OverlappedCell &part : overlap.cells) {
       occupants[part.cell].clear();
-      cut_cells[part.cell] = false;
+      cut_cells[part.cell] = beyond_walls[part.cell] != nullptr;
     }
   dry_parts.clear();
   for (unsigned int s = 0; s < overlaps.size(); ++s) {

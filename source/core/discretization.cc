@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
+#include <ifem/domain/cut/cut_velocities.h>
 
 namespace ifem {
 
@@ -10,26 +11,42 @@ std::string corners_text(const Box<dim> &box) {
   return to_text(box.lower) + " to " + to_text(box.upper);
 }
 
+template <int dim>
+typename CellLocator<dim>::TwinChoice twin_choice(const FluidSpace<dim> &fluid) {
+  if (!fluid.cut)
+    return {};
+  return [&fluid](const unsigned int cell, const Tensor<1, dim> &reference) {
+    return fluid.cut->twin_at(cell, reference);
+  };
+}
+
 } // namespace
 
 template <int dim>
 Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> new_band,
-                                    const FluidSpace<dim> *previous,
+                                    const Discretization *previous,
                                     BoundaryConditions<dim> new_conditions)
     : input(input), ranks(ranks), band(std::move(new_band)),
-      fluid(input.fluid, band, ranks, previous),
-      locator(fluid.cells, fluid.global_cell_indices, fluid.periods),
+      fluid(input.fluid, band, ranks, previous != nullptr ? &previous->fluid : nullptr),
+      locator(fluid.cells, fluid.global_cell_indices, fluid.periods, twin_choice(fluid)),
       rank_boxes(fluid.cells, fluid.n_owned_cells, ranks), conditions(std::move(new_conditions)),
       boundary_nodes(find_boundary_nodes(fluid, conditions, input.method.edge_cosine)),
       band_with_margin(band.boxes(band.margin())) {
-  for (unsigned int b = 0; b < conditions.size(); ++b)
+  if (fluid.cut)
+    cut_velocities = std::make_unique<CutVelocities<dim>>(
+        input, fluid, conditions, ranks,
+        previous != nullptr ? previous->cut_velocities.get() : nullptr);
+  for (unsigned int b = 0; b < conditions.size() && !fluid.cut; ++b)
     if (conditions[b]->constraint() == VelocityConstraint::flow_rate)
       inlets.push_back(std::make_unique<Inlet<dim>>(input, b, fluid, ranks, boundary_nodes));
 }
 
 template <int dim>
+Discretization<dim>::~Discretization() = default;
+
+template <int dim>
 Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)
-    : Discretization(previous.input, previous.ranks, std::move(band), &previous.fluid,
+    : Discretization(previous.input, previous.ranks, std::move(band), &previous,
                      previous.conditions) {
   bodies = std::move(previous.bodies);
   pressure_level_is_free = previous.pressure_level_is_free;
@@ -87,10 +104,9 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks,
     pressure_level_is_free = pressure_level_is_free && !body->input.compressible;
   }
   partition_bodies(bodies, ranks);
-  const double n_open_faces = std::count_if(
-      fluid.boundary_faces.begin(), fluid.boundary_faces.end(),
-      [&](const auto &face) { return input.fluid.boundaries[face.boundary].is_open(); });
-  pressure_level_is_free = ranks.sum(n_open_faces) == 0 && pressure_level_is_free;
+  // The fluid's space has seen to it that each such boundary has faces.
+  for (const FluidBoundary &boundary : input.fluid.boundaries)
+    pressure_level_is_free = pressure_level_is_free && !boundary.is_open();
   make_layout();
 }
 
@@ -108,9 +124,18 @@ std::optional<Location<dim>> Discretization<dim>::find_owned(const Tensor<1, dim
 }
 
 template <int dim>
+bool Discretization<dim>::is_within_walls(const unsigned int cell,
+                                          const Tensor<1, dim> &position) const {
+  return !fluid.cut || fluid.cut->find(cell) == nullptr ||
+         fluid.cut->contains(position, CellLocator<dim>::reach * fluid.cells[cell].min_length());
+}
+
+template <int dim>
 std::optional<Location<dim>>
 Discretization<dim>::find_inside(const Tensor<1, dim> &position) const {
   std::optional<Location<dim>> location = find_owned(position);
+  if (location && !is_within_walls(location->cell, position))
+    return std::nullopt;
   for (int d = 0; d < dim && location; ++d)
     if (double &x = location->reference[d];
         std::abs(x - 0.5) > 0.5 + input.method.contact_tolerance)
@@ -124,9 +149,9 @@ template <int dim>
 std::optional<Location<dim>> Discretization<dim>::find_or_fail(const Tensor<1, dim> &position,
                                                                const Place &place) const {
   const std::optional<Location<dim>> location = find_owned(position);
-  if (ranks.sum(location ? 1 : 0) == 0)
-    place.fail(to_text(position) + " is not in the fluid's mesh, which spans " +
-               corners_text(fluid.box));
+  if (ranks.sum(location && is_within_walls(location->cell, position) ? 1 : 0) == 0)
+    place.fail(to_text(position) + " is not in the fluid's " + (fluid.cut ? "Domain" : "mesh") +
+               ", which spans " + corners_text(fluid.box));
   return location;
 }
 
@@ -159,9 +184,14 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
     for (unsigned int b = 0; b < nodes.size(); ++b)
       points[b] = cell.frame(nodes[b].shapes).position;
     locator.locate(points, locations);
-    for (const BatchLocation<dim> &location : locations)
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        found.push_back(location.cell[l] != BatchLocation<dim>::nowhere ? 1 : 0);
+    for (unsigned int b = 0; b < nodes.size(); ++b)
+      for (unsigned int l = 0; l < n_lanes; ++l) {
+        const double c = locations[b].cell[l];
+        found.push_back(c != BatchLocation<dim>::nowhere &&
+                                is_within_walls(static_cast<unsigned int>(c), lane(points[b], l))
+                            ? 1
+                            : 0);
+      }
   }
   require_inside(std::move(found), box, place);
   std::vector<double> sizes;
@@ -176,8 +206,10 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
 template <int dim>
 double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place) const {
   std::vector<double> found;
-  for (const Tensor<1, dim> &x : surface.vertices)
-    found.push_back(locator.locate(x) ? 1 : 0);
+  for (const Tensor<1, dim> &x : surface.vertices) {
+    const std::optional<Location<dim>> location = locator.locate(x);
+    found.push_back(location && is_within_walls(location->cell, x) ? 1 : 0);
+  }
   require_inside(std::move(found), surface.box(), place);
   double size = std::numeric_limits<double>::infinity();
   for (const Box<dim> &box : surface.facet_boxes())

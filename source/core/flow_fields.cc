@@ -1,5 +1,6 @@
 #include <ifem/core/flow_fields.h>
 #include <ifem/core/load_points.h>
+#include <ifem/domain/cut/cut_boundary.h>
 
 namespace ifem {
 
@@ -36,6 +37,10 @@ public:
         for (const auto &face : fluid.boundary_faces)
           if (face.boundary == b && face.cell < fluid.n_owned_cells && boundaries[b].is_open())
             consider_cell(fluid.cells[face.cell], fluid.face_rules[face.face], points);
+        if (fluid.cut)
+          for (const BoundaryBatch<dim> &batch : fluid.cut->points)
+            if (batch.boundary == b)
+              points.consider(lane(fluid.cells[batch.cell].frame_at(batch.reference).position, 0));
       }
   }
 

@@ -62,7 +62,7 @@ Snapshot take_snapshot(const Discretization<dim> &spaces, const Vector &state) {
   const StateLayout &layout = spaces.layout();
   LocalVector local = layout.make_local();
   layout.expand(state, local);
-  Snapshot snapshot{{}, dim * fluid.nodes_per_cell, take_shared(layout, spaces.ranks, local)};
+  Snapshot snapshot{{}, n_record_coordinates(fluid), take_shared(layout, spaces.ranks, local)};
   for (const Field &field : spaces.mesh_fields)
     snapshot.numbers_per_cell += spaces.values_per_node(field) * fluid.nodes_per_cell;
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
@@ -80,7 +80,6 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
   const FluidSpace<dim> &fluid = spaces.fluid;
   const unsigned int n = fluid.nodes_per_cell;
   const NearbyRecords<dim> old(spaces, snapshot.cells, snapshot.numbers_per_cell);
-  const CellLocator<dim> locator(old.cells);
 
   LocalVector local = spaces.layout().make_local();
   restore_shared(snapshot.shared, spaces.layout(), spaces.ranks, local);
@@ -91,7 +90,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     for (unsigned int b = 0; b < nodes.size(); ++b)
       points[b] = fluid.cells[c].frame(nodes[b].shapes).position;
-    locator.locate(points, locations);
+    old.locate(c, points, locations);
     for (unsigned int i = 0; i < n; ++i) {
       const BatchLocation<dim> &location = locations[i / n_lanes];
       const double cell = location.cell[i % n_lanes];

@@ -1,3 +1,4 @@
+#include <ifem/base/text.h>
 #include <ifem/domain/duct_flow.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -135,6 +136,11 @@ bool DuctFlow<dim>::advance(const double from, const double to,
     changes.emplace_back(w) -= before;
   }
   return true;
+}
+
+std::string describe_lost_profile(const Place &place, const double rate) {
+  return place.name + ": no developed profile was found for the rate " + to_text(rate) +
+         "; see that the stress grows with the rate of shear, or set Profile = plug";
 }
 
 template class DuctFlow<2>;

@@ -1,8 +1,11 @@
 #include <ifem/base/text.h>
 #include <ifem/domain/conforming_cells.h>
+#include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/domain/fluid_space.h>
 #include <ifem/domain/periodic_pairs.h>
+#include <ifem/input/domain/domain_surface.h>
 #include <ifem/input/mesh.h>
+#include <ifem/input/nearest_id.h>
 
 #include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -53,17 +56,29 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
     : degree(input.degree), nodes_per_cell(dealii::Utilities::fixed_power<dim>(degree + 1)),
       pressure(degree - 1, input.continuous_pressure),
       whole_cell_rule(cell_rule<dim>(degree, whole_cell_points(degree))),
-      cut_cell_rule(cell_rule<dim>(degree, cut_cell_points(degree))),
-      handlers(std::make_unique<Handlers>(input, ranks, previous)) {
+      cut_cell_rule(cell_rule<dim>(degree, cut_cell_points(degree))) {
   for (unsigned int face = 0; face < 2 * dim; ++face) {
     face_rules.push_back(face_rule<dim>(degree, whole_cell_points(degree), face));
     face_nodes.push_back(face_node_rule<dim>(degree, face));
   }
+  if (input.domain) {
+    cut_from_background(input, band, ranks, previous);
+    count_dofs();
+  } else {
+    handlers = std::make_unique<Handlers>(input, ranks, previous);
+    fit_to_mesh(input, band, ranks);
+  }
+  measure_cells(input, band, ranks);
+}
 
+template <int dim>
+void FluidSpace<dim>::fit_to_mesh(const FluidInput<dim> &input, const Band<dim> &band,
+                                  const Ranks &ranks) {
   Mesh<dim> &mesh = handlers->mesh;
-  std::vector<IdList> lists;
-  for (const FluidBoundary &boundary : input.boundaries)
-    lists.push_back(boundary.ids);
+  const bool has_points = std::any_of(input.boundaries.begin(), input.boundaries.end(),
+                                      [](const auto &boundary) { return !boundary.near.empty(); });
+  const std::vector<IdList> lists = ids_of_boundaries(
+      input.boundaries, has_points ? mesh.boundary_surface() : PatchedSurface<dim>());
   handlers->boundary_of_id = mesh.boundaries.assign(lists);
   for (const unsigned int id : mesh.boundaries.ids)
     if (handlers->boundary_of_id.count(id) == 0)
@@ -84,7 +99,8 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
       handlers->periodic_pairs.push_back(make_periodic(mesh, own));
       periods.list.push_back(placed_period(input.mesh, handlers->periodic_pairs.back(), b));
     }
-  mesh.refine(band);
+  mesh.refine();
+  mesh.refine_in(band);
 
   handlers->dof_handler.distribute_dofs(handlers->element);
   for (const auto &cell : handlers->dof_handler.active_cell_iterators())
@@ -95,24 +111,29 @@ FluidSpace<dim>::FluidSpace(const FluidInput<dim> &input, const Band<dim> &band,
                   handlers->cells.begin();
   n_global_cells = mesh.triangulation().n_global_active_cells();
   cells = mesh.maps({handlers->cells.begin(), handlers->cells.end()}, degree);
-  for (const auto &cell : handlers->cells) {
-    const int missing_levels =
-        static_cast<int>(input.mesh.refinements + band.levels) - cell->level();
-    multiplicities.push_back(std::ldexp(1, dim * std::max(missing_levels, 0)));
-  }
   number_dofs();
   close_gaps_at_hanging_nodes(handlers->hanging, ranks, *this);
   handlers->hanging.clear();
   connect_cells();
+}
+
+template <int dim>
+void FluidSpace<dim>::measure_cells(const FluidInput<dim> &input, const Band<dim> &band,
+                                    const Ranks &ranks) {
+  for (const int level : levels) {
+    const int missing_levels = static_cast<int>(input.mesh.refinements + band.levels) - level;
+    multiplicities.push_back(std::ldexp(1, dim * std::max(missing_levels, 0)));
+  }
 
   min_cell_length = std::numeric_limits<double>::max();
   for (unsigned int c = 0; c < n_owned_cells; ++c) {
     box.include(cells[c].box().lower);
     box.include(cells[c].box().upper);
-    volume += cells[c].volume();
+    const auto *cut_cell = cut ? cut->find(c) : nullptr;
+    volume += cells[c].volume() * (cut_cell != nullptr ? 1 - cut_cell->outside.fraction : 1);
     min_cell_length = std::min(min_cell_length, cells[c].min_length());
   }
-  periods.domain = box = ranks.unite(box);
+  periods.domain = box = cut ? cut->surface->interior.box : ranks.unite(box);
   volume = ranks.sum(volume);
   min_cell_length = ranks.min(min_cell_length);
 
@@ -150,8 +171,6 @@ void FluidSpace<dim>::number_dofs() {
   partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
       handler.locally_owned_dofs(), relevant, handlers->communicator);
   n_global_dofs = handler.n_dofs();
-  n_owned_dofs = partitioner->locally_owned_size();
-  n_local_dofs = n_owned_dofs + partitioner->n_ghost_indices();
   for (const auto &line : lines.get_lines()) {
     constrained_dofs.push_back({partitioner->global_to_local(line.index), {}});
     for (const auto &[master, weight] : line.entries)
@@ -176,6 +195,13 @@ void FluidSpace<dim>::number_dofs() {
     for (const unsigned int i : order)
       cell_dofs.push_back(partitioner->global_to_local(indices[i]));
   }
+  count_dofs();
+}
+
+template <int dim>
+void FluidSpace<dim>::count_dofs() {
+  n_owned_dofs = partitioner->locally_owned_size();
+  n_local_dofs = n_owned_dofs + partitioner->n_ghost_indices();
   is_velocity.assign(n_owned_dofs, true);
   for (unsigned int c = 0; c < n_owned_cells; ++c)
     for (unsigned int i = 0; i < pressure.size(); ++i)
@@ -247,18 +273,37 @@ Tensor<1, dim> FluidSpace<dim>::shift_towards(const unsigned int cell,
 }
 
 template <int dim>
+void FluidSpace<dim>::for_each_batch_within_walls(
+    const unsigned int cell, const BatchRule<dim> &rule,
+    const std::function<void(const Shapes<dim> &, const Simd &)> &visit) const {
+  if (const auto *cut_cell = cut ? cut->find(cell) : nullptr)
+    for (unsigned int b = 0; b < cut_cell_rule.size(); ++b)
+      visit(cut_cell_rule[b].shapes, cut_cell_rule[b].weight * (1 - cut_cell->outside.shares[b]));
+  else
+    for (const RuleBatch<dim> &batch : rule)
+      visit(batch.shapes, batch.weight);
+}
+
+template <int dim>
 const Mesh<dim> &FluidSpace<dim>::mesh() const {
-  return handlers->mesh;
+  return cut ? *cut->background : handlers->mesh;
+}
+
+template <int dim>
+const typename FluidSpace<dim>::Handlers &FluidSpace<dim>::fitted() const {
+  if (cut)
+    throw std::invalid_argument("the cut cells of a Fluid/Domain have no DoFHandler");
+  return *handlers;
 }
 
 template <int dim>
 const dealii::DoFHandler<dim, dim> &FluidSpace<dim>::dof_handler() const {
-  return handlers->dof_handler;
+  return fitted().dof_handler;
 }
 
 template <int dim>
 const dealii::AffineConstraints<double> &FluidSpace<dim>::constraints() const {
-  return handlers->constraints;
+  return fitted().constraints;
 }
 
 template class FluidSpace<2>;

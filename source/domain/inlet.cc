@@ -1,4 +1,3 @@
-#include <ifem/base/text.h>
 #include <ifem/domain/duct_flow.h>
 #include <ifem/domain/inlet.h>
 #include <ifem/geometry/tabulate.h>
@@ -201,10 +200,7 @@ void Inlet<dim>::find_speeds(const double time) const {
         is_found && duct.advance(
                         profile->first_time, time, [&](const double t) { return rate(t); }, speeds);
   if (!is_found)
-    throw FormulaError(boundary.value.place().name +
-                       ": no developed profile was found for the rate " + to_text(rate(time)) +
-                       "; see that the stress grows with the rate of shear, "
-                       "or set Profile = plug");
+    throw FormulaError(describe_lost_profile(boundary.value.place(), rate(time)));
   duct.set_flux(rate(time), speeds);
   profile->time = time;
 }

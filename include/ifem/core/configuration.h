@@ -38,9 +38,10 @@ public:
     return is_cut(cell) ? spaces.fluid.cut_cell_rule : spaces.fluid.whole_cell_rule;
   }
 
-  /// Returns the part of a cell's volume from which sharp bodies have removed the fluid.
+  /// Returns the part of a cell's volume that is beyond the walls of a Domain, or from which sharp
+  /// bodies have removed the fluid.
   double dry_fraction(const unsigned int cell) const {
-    double fraction = 0;
+    double fraction = beyond_walls[cell] != nullptr ? beyond_walls[cell]->fraction : 0;
     for (const auto &[body, part] : occupants[cell])
       fraction += spaces.bodies[body]->is_sharp ? part->fraction : 0;
     return fraction;
@@ -67,9 +68,15 @@ public:
   /// Calls `visit(body, overlap)` for the locally relevant bodies whose material fills a volume.
   void for_each_solid(const std::function<void(unsigned int, const Overlap<dim> &)> &visit) const;
 
-  /// Returns the part of the weights of batch b of the cell's rule that no sharp body has.
+  /// Returns the part of the weights of batch b of the cut-cell rule that is within the walls.
+  Simd share_within_walls(const unsigned int cell, const unsigned int b) const {
+    return beyond_walls[cell] != nullptr ? 1 - beyond_walls[cell]->shares[b] : Simd(1);
+  }
+
+  /// Returns the part of the weights of batch b of the cell's rule that is within the walls, and
+  /// that no sharp body has.
   Simd wetted_share(const unsigned int cell, const unsigned int b) const {
-    Simd share = 1;
+    Simd share = share_within_walls(cell, b);
     for (const auto &[body, part] : occupants[cell])
       if (spaces.bodies[body]->is_sharp)
         share -= part->shares.empty() ? Simd(1) : part->shares[b];
@@ -79,10 +86,12 @@ public:
   /// Returns the medium at batch b of the cell's rule, whose points stand for `volume`, with the
   /// fluid's nominal viscosity and the stabilisation.
   Medium<Simd> medium(const unsigned int cell, const unsigned int b, const Simd &volume,
-                      const bool with_sharp_bodies = true) const {
+                      const bool with_sharp_bodies = true, const bool with_walls = true) const {
     IFEM_ASSERT(b < rule(cell).size());
     Medium<Simd> sum;
-    sum.add(pure_fluid, volume);
+    sum.add(pure_fluid, with_walls ? share_within_walls(cell, b) * volume : volume);
+    if (spaces.fluid.cut)
+      sum.skew_density = sum.convected_density;
     for (const auto &[body, part] : occupants[cell])
       if (with_sharp_bodies || !spaces.bodies[body]->is_sharp)
         sum.add(immersions[body].medium_change,
@@ -91,6 +100,12 @@ public:
       sum.viscosity += added * (with_sharp_bodies ? wetted_share(cell, b) * volume : volume);
     sum.bulk_viscosity = divergence_penalty[cell] * sum.incompressibility;
     return sum;
+  }
+
+  /// Returns Nitsche's penalty on a unit of a Domain's boundary in a cell.
+  double wall_friction(const unsigned int cell) const {
+    return spaces.input.method.wall_penalty * viscosity_at_bodies /
+           spaces.fluid.cells[cell].min_length();
   }
 
   /// Returns whether a point of an owned or a ghost cell is inside a body.
@@ -134,8 +149,8 @@ public:
   const ViscosityTable rheology;
 
   /// These viscosities stay fixed within a step. The first two are for each cell, outside the sharp
-  /// bodies; see stabilization.h. The last is the fluid's typical one at the bodies' surfaces, for
-  /// the penalties.
+  /// bodies; see stabilization.h. The last is the fluid's typical one at the bodies' surfaces and a
+  /// Domain's walls, for the penalties.
   std::vector<double> artificial_viscosity, divergence_penalty;
   double viscosity_at_bodies;
   /// This has, for each body, the rate at which its own pressure takes back a drift of J. It too
@@ -154,7 +169,9 @@ public:
   std::vector<Overlap<dim>> overlaps;
   /// This lists the bodies in each fluid cell.
   std::vector<std::vector<std::pair<unsigned int, const OverlappedCell *>>> occupants;
-  /// These are the parts of cells from which the fluid is removed, body by body.
+  /// This has the part of each cell that is beyond the walls of a Domain, if they cut it.
+  std::vector<const OverlappedCell *> beyond_walls;
+  /// These are the parts of cells from which bodies remove the fluid, body by body.
   std::vector<const OverlappedCell *> dry_parts;
   /// These two are as in Background.
   std::vector<unsigned char> wetted_faces, outer_faces;

@@ -11,6 +11,9 @@
 
 namespace ifem {
 
+template <int dim>
+class CutVelocities;
+
 /// The unknowns of a boundary's lumped model are in this range of a LocalVector: first its flux,
 /// and then its states.
 struct LumpedIndices {
@@ -35,6 +38,8 @@ public:
 
   /// Takes the bodies of `previous`, and refines the fluid's mesh of the input in a band.
   Discretization(Discretization &&previous, Band<dim> band);
+
+  ~Discretization();
 
   /// Returns the band round the bodies' surfaces, given their locally owned vertices. It lies ahead
   /// of the vertices that move in `rates`, and so lasts longer.
@@ -116,6 +121,8 @@ public:
   const BoundaryConditions<dim> conditions;
   std::vector<BoundaryNode<dim>> boundary_nodes;
   std::vector<std::unique_ptr<Inlet<dim>>> inlets;
+  /// A Domain has these in place of the two lists above.
+  std::unique_ptr<CutVelocities<dim>> cut_velocities;
   std::vector<std::unique_ptr<Body<dim>>> bodies;
   std::vector<std::unique_ptr<Model<dim>>> models;
   /// The key is the index of the boundary.
@@ -133,7 +140,9 @@ public:
 
 private:
   Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> band,
-                 const FluidSpace<dim> *previous, BoundaryConditions<dim> conditions);
+                 const Discretization *previous, BoundaryConditions<dim> conditions);
+  /// Returns whether a point of a cell is within the surface of a Domain, if there is one.
+  bool is_within_walls(unsigned int cell, const Tensor<1, dim> &position) const;
   void make_owners();
   void make_layout();
   /// Throws an InputError unless a body is in the fluid's mesh. `found` says for each of a body's

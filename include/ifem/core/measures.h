@@ -106,7 +106,8 @@ struct Measures {
   /// This has, for each of this rank's boundary nodes, the force on the boundary that the integral
   /// of the stress misses.
   std::vector<Tensor<1, dim>> missed_forces;
-  /// This has the wall shear stress at the nodes of each of its boundary faces in turn.
+  /// This has the wall shear stress at the nodes of each of its boundary faces in turn, or in a
+  /// Domain at each of its samples.
   std::vector<Tensor<1, dim>> face_shear;
 };
 

@@ -42,6 +42,32 @@ struct CellJump {
   double factor;
 };
 
+/// A NodalJump is a part of the Jacobian on each component of the velocity. It is `factor` times
+/// the outer product of `weights` with itself, on the nodes that have these first dofs.
+struct NodalJump {
+  /// Returns that product without the factor, row by row.
+  std::vector<double> matrix() const {
+    std::vector<double> product;
+    product.reserve(weights.size() * weights.size());
+    for (const double left : weights)
+      for (const double right : weights)
+        product.push_back(left * right);
+    return product;
+  }
+
+  std::vector<unsigned int> dofs;
+  std::vector<double> weights;
+  double factor = 0;
+};
+
+using NodalJumpVisitor = std::function<void(const NodalJump &)>;
+
+/// A function of this type takes a batch of points at which a Domain's boundary holds the fluid.
+/// `area` is n dS, and `friction` is the force on each for a unit of slip.
+template <int dim>
+using WallVisitor = std::function<void(unsigned int cell, const Shapes<dim> &,
+                                       const Tensor<1, dim, Simd> &area, const Simd &friction)>;
+
 /// A function of this type takes a batch of points on the surface of a sharp body, and the force on
 /// each for a unit of slip.
 template <int dim>
@@ -87,6 +113,10 @@ public:
   /// These two return its penalties on the jumps between neighbouring cells.
   virtual std::vector<CellJump> pressure_jumps() const { return {}; }
   virtual std::vector<CellJump> velocity_jumps(double /*alpha*/) const { return {}; }
+  /// Visits the penalties that it has on a Domain's cut cells.
+  virtual void visit_nodal_jumps(double /*alpha*/, const NodalJumpVisitor & /*visit*/) const {}
+  /// Visits the points of a Domain's boundaries in the locally owned cells, cell by cell.
+  virtual void visit_wall_points(const WallVisitor<dim> & /*visit*/) const {}
   /// Visits the points at which it ties a surface to the fluid, in the locally owned cells. The
   /// points of one body in one cell come together.
   virtual void visit_ties(const TieVisitor<dim> & /*visit*/) const {}

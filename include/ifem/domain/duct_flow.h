@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ifem/input/place.h>
 #include <ifem/physics/viscosity_table.h>
 
 #include <deal.II/lac/sparse_matrix.h>
@@ -61,5 +62,8 @@ private:
   dealii::SparsityPattern pattern;
   dealii::SparseMatrix<double> matrix;
 };
+
+/// Returns the message for a flow rate for which a DuctFlow has failed.
+std::string describe_lost_profile(const Place &place, double rate);
 
 } // namespace ifem

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/unknowns.h>
+#include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/domain/fluid_space.h>
 #include <ifem/physics/fluid.h>
 #include <ifem/physics/formulas.h>
@@ -199,17 +200,27 @@ private:
   std::vector<Simd> mass;
 };
 
-/// Calls `visit(face, batch, frame)` on this rank's faces of each boundary whose index `is_wanted`,
-/// with the face's cell selected.
+/// Calls `visit(boundary, shapes, frame, area)` on this rank's points of each boundary whose index
+/// `is_wanted`, with their cell selected. `area` is n dS. The walls without slip of a Domain mostly
+/// have no points.
 template <int dim, typename Number, typename IsWanted, typename Visit>
 void for_each_boundary_batch(const FluidSpace<dim> &space, FluidCell<dim, Number> &cell,
                              const IsWanted &is_wanted, const Visit &visit) {
   for (const auto &face : space.boundary_faces)
     if (face.cell < space.n_owned_cells && is_wanted(face.boundary)) {
       cell.select(face.cell);
-      for (const RuleBatch<dim> &batch : space.face_rules[face.face])
-        visit(face, batch, cell.map().frame(batch.shapes));
+      for (const RuleBatch<dim> &batch : space.face_rules[face.face]) {
+        const Frame<dim> frame = cell.map().frame(batch.shapes);
+        visit(face.boundary, batch.shapes, frame, frame.face_area(face.face) * batch.weight);
+      }
     }
+  if (space.cut)
+    for (const BoundaryBatch<dim> &batch : space.cut->points)
+      if (is_wanted(batch.boundary)) {
+        cell.select(batch.cell);
+        const Shapes<dim> shapes(space.degree, batch.reference);
+        visit(batch.boundary, shapes, cell.map().frame(shapes), batch.area);
+      }
 }
 
 } // namespace ifem

@@ -28,9 +28,13 @@ namespace ifem {
 
 template <int dim>
 class Mesh;
+template <int dim>
+class CutBoundary;
+template <int dim>
+struct CutNumbering;
 
 /// A FluidSpace has the velocity and the pressure on the distributed mesh of the whole domain, as
-/// flat tables.
+/// flat tables. That mesh either fits the fluid, or is cut from a background by a `Fluid/Domain`.
 ///
 /// Cells and dofs have local numbers: those that this rank owns, then the ghosts.
 template <int dim>
@@ -82,6 +86,12 @@ public:
   /// Returns the periods by which a neighbour lies away from its place beside a cell.
   Tensor<1, dim> shift_towards(unsigned int cell, unsigned int neighbor) const;
 
+  /// Calls `visit(shapes, weight)` for the batches of a rule on a cell. In a cell that a Domain
+  /// cuts it takes the cut-cell rule, with the weights of the part that is within the walls.
+  void for_each_batch_within_walls(
+      unsigned int cell, const BatchRule<dim> &rule,
+      const std::function<void(const Shapes<dim> &, const Simd &)> &visit) const;
+
   unsigned int dofs_per_cell() const { return nodes_per_cell * dim + pressure.size(); }
 
   unsigned int nodes_per_face() const { return nodes_per_cell / (degree + 1); }
@@ -93,7 +103,9 @@ public:
            boundary_faces.begin();
   }
 
+  /// Returns the mesh, or the background of a Domain.
   const Mesh<dim> &mesh() const;
+  /// These two throw std::invalid_argument for a Domain, whose cells are in no triangulation.
   const dealii::DoFHandler<dim, dim> &dof_handler() const;
   const dealii::AffineConstraints<double> &constraints() const;
 
@@ -120,6 +132,8 @@ public:
   std::vector<std::vector<unsigned int>> neighbors, neighbor_faces;
   /// These are the boundary faces of the owned and the ghost cells, ordered by cell.
   std::vector<BoundaryFace> boundary_faces;
+  /// A Domain has this in place of those faces.
+  std::unique_ptr<const CutBoundary<dim>> cut;
 
   unsigned int n_owned_dofs = 0, n_local_dofs = 0;
   unsigned long n_global_dofs = 0;
@@ -129,13 +143,23 @@ public:
   std::vector<bool> is_velocity;
   std::vector<double> dof_volumes;
 
+  /// The box and the volume are those of the fluid itself.
   Box<dim> box;
   Periods<dim> periods;
   double volume = 0, min_cell_length = 0;
 
 private:
   struct Handlers;
+  void fit_to_mesh(const FluidInput<dim> &input, const Band<dim> &band, const Ranks &ranks);
+  void cut_from_background(const FluidInput<dim> &input, const Band<dim> &band, const Ranks &ranks,
+                           const FluidSpace *previous);
+  void measure_cells(const FluidInput<dim> &input, const Band<dim> &band, const Ranks &ranks);
   void number_dofs();
+  /// This rank owns the dofs from `first` to before `last`.
+  void number_cut_dofs(const CutNumbering<dim> &numbering, unsigned int first, unsigned int last,
+                       const Ranks &ranks);
+  void count_dofs();
+  const Handlers &fitted() const;
   void connect_cells();
   void connect_periodic_cells(const std::vector<unsigned int> &local_index);
 

@@ -1,4 +1,6 @@
 #include <ifem/contact/walls.h>
+#include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/input/domain/domain_surface.h>
 
 #include <boost/pending/disjoint_sets.hpp>
 
@@ -58,6 +60,19 @@ Facets<dim> gather_facets(const Discretization<dim> &spaces) {
       v = walls.vertices.size();
       std::copy_n(number, dim, &walls.vertices.emplace_back()[0]);
       number += dim;
+    }
+  return walls;
+}
+
+/// The facets of a Domain meet edge to edge already.
+template <int dim>
+Facets<dim> walls_of_domain(const Discretization<dim> &spaces) {
+  const DomainSurface<dim> &surface = *spaces.fluid.cut->surface;
+  Facets<dim> walls{{}, surface.shape().vertices};
+  for (std::size_t f = 0; f < surface.boundaries.size(); ++f)
+    if (spaces.input.fluid.boundaries[surface.boundaries[f]].constrains_velocity()) {
+      Facet<dim> &facet = walls.facets.emplace_back(surface.shape().facets[f]);
+      std::swap(facet[0], facet[1]);
     }
   return walls;
 }
@@ -136,10 +151,12 @@ void split_at_hanging_nodes(Facets<3> &walls) {
 template <int dim>
 Walls<dim>::Walls(const Discretization<dim> &spaces) {
   const double tolerance = 1e-6 * spaces.fluid.min_cell_length;
-  Facets<dim> walls = gather_facets(spaces);
-  merge_vertices(walls, tolerance);
-  if constexpr (dim == 3)
-    split_at_hanging_nodes(walls);
+  Facets<dim> walls = spaces.fluid.cut ? walls_of_domain(spaces) : gather_facets(spaces);
+  if (!spaces.fluid.cut) {
+    merge_vertices(walls, tolerance);
+    if constexpr (dim == 3)
+      split_at_hanging_nodes(walls);
+  }
   Obstacle<dim>::operator=({std::move(walls.facets), std::move(walls.vertices)});
   find_corners(tolerance, spaces.input.method.edge_cosine);
 }

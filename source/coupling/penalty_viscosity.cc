@@ -6,7 +6,7 @@ namespace ifem {
 template <int dim>
 void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
-  if (state.is_newtonian() || spaces.bodies.empty())
+  if (state.is_newtonian() || (spaces.bodies.empty() && !spaces.fluid.cut))
     return;
   constexpr unsigned int n_samples = 64;
   FluidCell<dim, Simd> cell(spaces.fluid, start);
@@ -26,6 +26,14 @@ void follow_viscosity_at_bodies(const Unknowns<Simd> &start, Configuration<dim> 
       }
     }
   }
+  if (spaces.fluid.cut)
+    for (const SampleBatch<dim> &batch : spaces.fluid.cut->samples) {
+      cell.select(batch.cell);
+      const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
+      logarithms +=
+          std::log(state.viscosity(cell.evaluate(shapes, cell.map().frame(shapes)).gradient)[0]);
+      ++count;
+    }
   spaces.ranks.sum_in_place(std::vector{&logarithms, &count});
   if (count > 0)
     state.viscosity_at_bodies = std::exp(logarithms / count);

@@ -12,6 +12,11 @@ BoundaryTerm<dim>::BoundaryTerm(const Configuration<dim> &state)
 }
 
 template <int dim>
+bool BoundaryTerm<dim>::is_own(const unsigned int boundary) const {
+  return !spaces.fluid.cut || spaces.input.fluid.boundaries[boundary].is_open();
+}
+
+template <int dim>
 bool BoundaryTerm<dim>::is_stored(const unsigned int boundary) const {
   return spaces.input.fluid.boundaries[boundary].type == FluidBoundary::Type::slip;
 }
@@ -33,8 +38,7 @@ void BoundaryTerm<dim>::store_slip_terms() {
     for (const unsigned int *p = pressures; p != first + fluid.dofs_per_cell(); ++p) {
       unit[*p] = 1;
       cell.select(face.cell);
-      for (const RuleBatch<dim> &batch : fluid.face_rules[face.face])
-        integrate(unknowns, face, batch, cell.map().frame(batch.shapes), cell);
+      integrate_face(unknowns, face, cell);
       cell.finish();
       unit[*p] = 0;
       // Most entries are zero but for round-off.
@@ -50,7 +54,9 @@ template <typename Number>
 void BoundaryTerm<dim>::add_all(const Unknowns<Number> &unknowns, LocalVector &output) const {
   add_terms(
       unknowns,
-      [&](const unsigned int b) { return spaces.conditions[b]->has_flux() && !is_stored(b); },
+      [&](const unsigned int b) {
+        return spaces.conditions[b]->has_flux() && is_own(b) && !is_stored(b);
+      },
       output);
   for (const auto &[velocity, pressure, value] : slip_entries) {
     output[velocity] += value * unknowns.linear_value(pressure);
@@ -66,11 +72,12 @@ void BoundaryTerm<dim>::prepare_step(const Unknowns<Simd> &start,
   for_each_boundary_batch(
       spaces.fluid, cell,
       [&](const unsigned int b) { return spaces.input.fluid.boundaries[b].is_open(); },
-      [&](const Face &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-        const Tensor<1, dim, Simd> u = cell.velocity_at(batch.shapes);
-        const Tensor<1, dim, Simd> area = frame.face_area(face.face);
-        const Simd size = sqrt(area * area), speed = u * area / size, dS = size * batch.weight;
-        double *sum = &sums[4 * face.boundary];
+      [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> & /*frame*/,
+          const Tensor<1, dim, Simd> &area) {
+        const Tensor<1, dim, Simd> u = cell.velocity_at(shapes);
+        const Simd dS = sqrt(area * area),
+                   speed = u * area / max(dS, Simd(std::numeric_limits<double>::min()));
+        double *sum = &sums[4 * b];
         for (const Simd &integrand : {speed, Simd(abs(speed)), speed * speed, u * u})
           *sum++ += sum_lanes(integrand * dS);
       });
@@ -81,12 +88,23 @@ void BoundaryTerm<dim>::prepare_step(const Unknowns<Simd> &start,
 
 template <int dim>
 template <typename Number>
-void BoundaryTerm<dim>::integrate(const Unknowns<Number> &unknowns, const Face &face,
-                                  const RuleBatch<dim> &batch, const Frame<dim> &frame,
+void BoundaryTerm<dim>::integrate(const Unknowns<Number> &unknowns, const unsigned int boundary,
+                                  const Shapes<dim> &shapes, const Frame<dim> &frame,
+                                  const Tensor<1, dim, Simd> &area,
                                   FluidCell<dim, Number> &cell) const {
-  cell.template integrate<false>(batch.shapes, frame,
-                                 flux(unknowns, face.boundary, cell.evaluate(batch.shapes, frame),
-                                      frame.position, frame.face_area(face.face) * batch.weight));
+  cell.template integrate<false>(
+      shapes, frame, flux(unknowns, boundary, cell.evaluate(shapes, frame), frame.position, area));
+}
+
+template <int dim>
+template <typename Number>
+void BoundaryTerm<dim>::integrate_face(const Unknowns<Number> &unknowns, const Face &face,
+                                       FluidCell<dim, Number> &cell) const {
+  for (const RuleBatch<dim> &batch : spaces.fluid.face_rules[face.face]) {
+    const Frame<dim> frame = cell.map().frame(batch.shapes);
+    integrate(unknowns, face.boundary, batch.shapes, frame,
+              frame.face_area(face.face) * batch.weight, cell);
+  }
 }
 
 template <int dim>
@@ -96,9 +114,8 @@ void BoundaryTerm<dim>::add_terms(const Unknowns<Number> &unknowns, const IsWant
   FluidCell<dim, Number> cell(spaces.fluid, unknowns, output.data());
   for_each_boundary_batch(
       spaces.fluid, cell, is_wanted,
-      [&](const Face &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-        integrate(unknowns, face, batch, frame, cell);
-      });
+      [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> &frame,
+          const Tensor<1, dim, Simd> &area) { integrate(unknowns, b, shapes, frame, area, cell); });
   cell.finish();
 }
 
@@ -126,10 +143,16 @@ void BoundaryTerm<dim>::add_cell_blocks(const Unknowns<Dual> &unknowns, bool /*i
   FluidCell<dim, Dual> cell(spaces.fluid, unknowns);
   for (const Face &face : spaces.fluid.boundary_faces)
     if (face.cell < spaces.fluid.n_owned_cells && spaces.conditions[face.boundary]->has_flux())
-      cell.add_columns(face.cell, block_of(face.cell), [&] {
-        for (const RuleBatch<dim> &batch : spaces.fluid.face_rules[face.face])
-          integrate(unknowns, face, batch, cell.map().frame(batch.shapes), cell);
-      });
+      cell.add_columns(face.cell, block_of(face.cell),
+                       [&] { integrate_face(unknowns, face, cell); });
+  if (spaces.fluid.cut)
+    for_each_boundary_batch(
+        spaces.fluid, cell, [&](const unsigned int b) { return is_own(b); },
+        [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> &frame,
+            const Tensor<1, dim, Simd> &area) {
+          cell.add_columns(cell.index(), block_of(cell.index()),
+                           [&] { integrate(unknowns, b, shapes, frame, area, cell); });
+        });
 }
 
 /// The force on a wall is the reaction of its nodes, which converges twice as fast as the integral
@@ -140,13 +163,12 @@ void BoundaryTerm<dim>::measure(const Vector &reactions, Measures<dim> &measures
   LocalVector local_tractions = spaces.layout().make_local();
   FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns(), local_tractions.data());
   for_each_boundary_batch(
-      spaces.fluid, cell, [](unsigned int /*boundary*/) { return true; },
-      [&](const Face &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-        const FluidBoundary &boundary = spaces.input.fluid.boundaries[face.boundary];
-        const Tensor<1, dim, Simd> area = frame.face_area(face.face) * batch.weight;
-        const FluidFields<dim, Simd> u = cell.evaluate(batch.shapes, frame);
-        const FluidFlux<dim, Simd> terms =
-            flux(state.unknowns(), face.boundary, u, frame.position, area);
+      spaces.fluid, cell, [&](const unsigned int b) { return is_own(b); },
+      [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> &frame,
+          const Tensor<1, dim, Simd> &area) {
+        const FluidBoundary &boundary = spaces.input.fluid.boundaries[b];
+        const FluidFields<dim, Simd> u = cell.evaluate(shapes, frame);
+        const FluidFlux<dim, Simd> terms = flux(state.unknowns(), b, u, frame.position, area);
         Tensor<1, dim, Simd> traction = -terms.force;
         if (boundary.is_open())
           energy.supply += sum_lanes(traction * u.velocity);
@@ -156,12 +178,12 @@ void BoundaryTerm<dim>::measure(const Vector &reactions, Measures<dim> &measures
               area;
         // The reactions lack what the weak form has on the boundary itself.
         if (boundary.constrains_velocity())
-          cell.integrate(batch.shapes, frame, {traction + terms.force, {}, 0});
+          cell.integrate(shapes, frame, {traction + terms.force, {}, 0});
 
         const Simd outflow = u.velocity * area;
-        measures.boundaries[face.boundary].flux += sum_lanes(outflow - terms.mass);
-        measures.boundaries[face.boundary].force -= sum_lanes(traction);
-        measures.boundaries[face.boundary].torque -= sum_lanes(moment(frame.position, traction));
+        measures.boundaries[b].flux += sum_lanes(outflow - terms.mass);
+        measures.boundaries[b].force -= sum_lanes(traction);
+        measures.boundaries[b].torque -= sum_lanes(moment(frame.position, traction));
         energy.supply -= 0.5 * state.pure_fluid.convected_density *
                          sum_lanes(outflow * (u.velocity * u.velocity));
       });

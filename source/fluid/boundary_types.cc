@@ -57,7 +57,16 @@ void register_boundary(BoundaryType type) {
 FluidBoundary read_fluid_boundary(const Section &section) {
   FluidBoundary boundary;
   boundary.name = section.name();
-  boundary.ids = read_boundary_ids(section);
+  boundary.ids = read_boundary_ids(section, !section.is_set("Near"));
+  boundary.near = section.reals({"Near", "", "m",
+                                 "A point. The boundary is the patch or the id that is nearest to "
+                                 "it, in place of Ids."},
+                                Range::any(), {0, section.dimension()});
+  if (!boundary.near.empty()) {
+    if (!boundary.ids.words.empty())
+      section.has_no_effect("Ids", "Near");
+    boundary.ids = {{}, section.place("Near")};
+  }
   const BoundaryType &type =
       read_named(section, {"Type", "no slip", "", "What the boundary prescribes."}, types());
   boundary.type = type.type.value_or(boundary.type);

@@ -1,6 +1,5 @@
+#include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/fluid/cell_batches.h>
-
-#include <numeric>
 
 namespace ifem {
 
@@ -25,9 +24,14 @@ template <int dim>
 CellBatches<dim>::CellBatches(const Configuration<dim> &state)
     : state(state), fluid(state.spaces.fluid), whole_rule(whole_cell_points(2)),
       cut_rule(cut_cell_points(2)) {
-  std::vector<unsigned int> cells(fluid.n_owned_cells);
-  std::iota(cells.begin(), cells.end(), 0);
-  add_batches(std::move(cells), false);
+  for (const bool is_cut : {false, true}) {
+    std::vector<unsigned int> cells;
+    for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+      if ((state.beyond_walls[c] != nullptr) == is_cut)
+        cells.push_back(c);
+    add_batches(std::move(cells), is_cut);
+  }
+  n_lasting = batches.size();
 }
 
 template <int dim>
@@ -39,6 +43,7 @@ void CellBatches<dim>::add_batches(std::vector<unsigned int> cells, const bool i
     for (unsigned int l = 0; l < n_lanes; ++l)
       batch.cells[l] = cells[l < batch.size ? first + l : first];
     add_geometry(batch);
+    add_walls(batch);
     add_media(batch);
     batches.push_back(std::move(batch));
   }
@@ -69,6 +74,20 @@ void CellBatches<dim>::add_geometry(Batch &batch) const {
 }
 
 template <int dim>
+void CellBatches<dim>::add_walls(Batch &batch) const {
+  if (state.beyond_walls[batch.cells[0]] == nullptr)
+    return;
+  batch.walls.resize(dealii::Utilities::pow(cut_cell_points(2), dim));
+  for (unsigned int l = 0; l < batch.size; ++l) {
+    auto wall = batch.walls.begin();
+    for (const auto &[area, size] : fluid.cut->find(batch.cells[l])->weights) {
+      set_lane(wall->area, l, area);
+      set_lane(wall++->size, l, size);
+    }
+  }
+}
+
+template <int dim>
 void CellBatches<dim>::add_media(Batch &batch) const {
   const unsigned int n_batches = batch.is_cut ? fluid.cut_cell_rule.size() : 1,
                      n_points = batch.is_cut ? n_lanes : 1;
@@ -77,6 +96,8 @@ void CellBatches<dim>::add_media(Batch &batch) const {
     if (state.is_cut(batch.cells[l]) != batch.is_cut)
       continue;
     batch.media.resize(n_batches * n_points);
+    if (!batch.walls.empty())
+      batch.wall_friction[l] = state.wall_friction(batch.cells[l]);
     for (unsigned int b = 0; b < n_batches; ++b) {
       const Medium<Simd> medium = state.medium(batch.cells[l], b, 1.0);
       for (unsigned int k = 0; k < n_points; ++k)
@@ -87,13 +108,12 @@ void CellBatches<dim>::add_media(Batch &batch) const {
 
 template <int dim>
 void CellBatches<dim>::follow_overlaps() {
-  while (!batches.empty() && batches.back().is_cut)
-    batches.pop_back();
+  batches.resize(n_lasting);
   for (Batch &batch : batches)
     add_media(batch);
   std::vector<unsigned int> cut;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    if (state.is_cut(c))
+    if (state.is_cut(c) && state.beyond_walls[c] == nullptr)
       cut.push_back(c);
   add_batches(std::move(cut), true);
 }

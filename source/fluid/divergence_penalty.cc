@@ -39,7 +39,10 @@ void follow_divergence_penalty(const Unknowns<Simd> &start, Configuration<dim> &
     for (const double weight : weights)
       for (int d = 0; d < dim; ++d, ++dofs)
         square += weight * start.y[*dofs] * start.y[*dofs];
-    const double speed = std::sqrt(square), h = cube_side<dim>(fluid.cells[c].volume());
+    // Beyond a wall the velocity is an extension, and grows with the distance.
+    const double inside =
+        state.beyond_walls[c] != nullptr ? 1 - state.beyond_walls[c]->fraction : 1;
+    const double speed = inside * std::sqrt(square), h = cube_side<dim>(fluid.cells[c].volume());
     state.divergence_penalty[c] = std::max(0., factor * h * speed - viscosity_at(state, speed / h));
   }
   for (const Source<dim> &source : spaces.input.sources)

@@ -25,22 +25,20 @@ std::string unstable_inflow_hint(const Discretization<dim> &spaces, const Vector
   double max_speed = 0;
   double max_inflow = 0;
   std::optional<unsigned int> inlet;
-  for (const auto &[c, face, index] : spaces.fluid.boundary_faces) {
-    const bool may_be_unstable = !spaces.conditions[index]->inflow_advice().empty();
-    cell.select(c);
-    for (const RuleBatch<dim> &batch : spaces.fluid.face_rules[face]) {
-      const Tensor<1, dim, Simd> u = cell.velocity_at(batch.shapes);
-      const Tensor<1, dim, Simd> area = cell.map().frame(batch.shapes).face_area(face);
-      const double inflow = hmax(Simd(-(u * area) / sqrt(area * area)));
-      max_speed = std::max(max_speed, hmax(Simd(sqrt(u * u))));
-      if (may_be_unstable && inflow > max_inflow &&
-          fluid.density * inflow * cell.map().max_length() >
-              min_reynolds_number * fluid.viscosity) {
-        max_inflow = inflow;
-        inlet = index;
-      }
-    }
-  }
+  for_each_boundary_batch(
+      spaces.fluid, cell, [](unsigned int /*boundary*/) { return true; },
+      [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> & /*frame*/,
+          const Tensor<1, dim, Simd> &area) {
+        const Tensor<1, dim, Simd> u = cell.velocity_at(shapes);
+        const double inflow = hmax(Simd(-(u * area) / sqrt(max(area * area, Simd(1e-300)))));
+        max_speed = std::max(max_speed, hmax(Simd(sqrt(u * u))));
+        if (!spaces.conditions[b]->inflow_advice().empty() && inflow > max_inflow &&
+            fluid.density * inflow * cell.map().max_length() >
+                min_reynolds_number * fluid.viscosity) {
+          max_inflow = inflow;
+          inlet = b;
+        }
+      });
 
   const Ranks &ranks = spaces.ranks;
   const double minimum = std::max(ranks.max(max_inflow), min_part_of_speed * ranks.max(max_speed));

@@ -56,7 +56,8 @@ std::vector<CellMotion> cell_motions(const Configuration<dim> &state) {
     motions.push_back({(1 - covered) * fluid.cells[c].volume(), velocity(c, middle).norm(),
                        std::sqrt(std::abs(trace(gradient * gradient)) / 2),
                        (gradient - transpose(gradient)).norm() / std::sqrt(2.),
-                       has_body || (state.outer_faces[c] & ~state.slip_faces[c]) != 0});
+                       has_body || state.beyond_walls[c] != nullptr ||
+                           (state.outer_faces[c] & ~state.slip_faces[c]) != 0});
   }
   return motions;
 }

@@ -31,8 +31,9 @@ bool is_diagonal(const Tensor<2, dim, Simd> &matrix) {
 } // namespace
 
 template <int dim>
-LinearizedFlow<dim>::LinearizedFlow(const FluidSpace<dim> &fluid)
-    : fluid(fluid), whole_rule(whole_cell_points(2)), cut_rule(cut_cell_points(2)) {}
+LinearizedFlow<dim>::LinearizedFlow(const FluidSpace<dim> &fluid, const double viscosity)
+    : fluid(fluid), wall_viscosity(static_cast<float>(viscosity)), whole_rule(whole_cell_points(2)),
+      cut_rule(cut_cell_points(2)) {}
 
 template <int dim>
 void LinearizedFlow<dim>::linearize(const CellBatches<dim> &cells, const double *y) {
@@ -42,7 +43,8 @@ void LinearizedFlow<dim>::linearize(const CellBatches<dim> &cells, const double 
   for (std::size_t k = 0; k < all.size(); ++n) {
     const Narrow *first = all[k++];
     const bool has_second = k < all.size() && all[k]->is_cut == first->is_cut &&
-                            all[k]->frames.size() == first->frames.size();
+                            all[k]->frames.size() == first->frames.size() &&
+                            all[k]->walls.size() == first->walls.size();
     batches.resize(std::max(batches.size(), n + 1));
     join({first, has_second ? all[k++] : first}, batches[n]);
     evaluate_flow(y, batches[n]);
@@ -100,7 +102,17 @@ void LinearizedFlow<dim>::join(const std::array<const Narrow *, 2> &halves, Batc
         of(&Own::density),           of(&Own::convected_density),
         of(&Own::viscosity),         of(&Own::bulk_viscosity),
         of(&Own::incompressibility), of(&Own::incompressibility) + of(&Own::viscous_relaxation),
-        of(&Own::relaxation)};
+        of(&Own::relaxation),        of(&Own::skew_density)};
+  }
+
+  batch.walls.resize(first.walls.size());
+  for (std::size_t q = 0; q < first.walls.size(); ++q) {
+    for (int d = 0; d < dim; ++d)
+      batch.walls[q].area[d] = joined(
+          [&](const Narrow &half) { return half.walls[q].area[d] / half.frames[0].determinant; });
+    batch.walls[q].friction = joined([&](const Narrow &half) {
+      return half.wall_friction * half.walls[q].size / half.frames[0].determinant;
+    });
   }
 }
 
@@ -161,7 +173,7 @@ void LinearizedFlow<dim>::scatter(const Batch &batch, const Values &sums, double
 }
 
 template <int dim>
-template <typename LinearizedFlow<dim>::Shape shape>
+template <typename LinearizedFlow<dim>::Shape shape, bool is_in_domain, bool has_wall>
 [[gnu::flatten, gnu::noinline]] void
 LinearizedFlow<dim>::integrate(const Batch &batch, const Values &direction, const float alpha,
                                Values &sums) const {
@@ -198,7 +210,10 @@ LinearizedFlow<dim>::integrate(const Batch &batch, const Values &direction, cons
     const Floats divergence = sum_axes<dim>([&](const int d) { return gradient[d][d]; });
     const Floats pressure = p[0] + sum_axes<dim>([&](const int d) { return p[1 + d] * x(d); });
 
-    const Floats source = weight * (medium.dilation * divergence + medium.relaxation * pressure);
+    Floats source = weight * (medium.dilation * divergence + medium.relaxation * pressure);
+    if constexpr (has_wall)
+      source -= sum_axes<dim>(
+          [&](const int d) { return fields[d][0][0] * batch.walls[point.index].area[d]; });
     mass[0] -= source;
     for_axes<dim>([&](const auto d) { mass[1 + d] -= source * x(d); });
 
@@ -216,6 +231,28 @@ LinearizedFlow<dim>::integrate(const Batch &batch, const Values &direction, cons
       });
       stress[d] += tension;
       fluxes[d][0][0] = inertia * fields[d][0][0] + convection * convected;
+      // These are the terms of make_convection_skew.
+      if constexpr (is_in_domain) {
+        const Floats half = 0.5F * weight * medium.skew_density;
+        const Floats spread =
+            sum_axes<dim>([&](const int e) { return flow.gradient[e][e]; }) / (2.F + dim);
+        fluxes[d][0][0] -=
+            half * (convected + 0.5F * divergence * flow.velocity[d] + spread * fields[d][0][0]);
+        for_axes<dim>([&](const auto e) {
+          stress[e] -=
+              half * (fields[d][0][0] * flow.velocity[e] + flow.velocity[d] * fields[e][0][0]);
+        });
+      }
+      // These are the terms of wall_flux.
+      if constexpr (has_wall) {
+        const Wall &wall = batch.walls[point.index];
+        fluxes[d][0][0] += pressure * wall.area[d] + wall.friction * fields[d][0][0];
+        for_axes<dim>([&](const auto e) {
+          fluxes[d][0][0] -= wall_viscosity * (gradient[d][e] + gradient[e][d]) * wall.area[e];
+          stress[e] +=
+              wall_viscosity * (fields[d][0][0] * wall.area[e] + fields[e][0][0] * wall.area[d]);
+        });
+      }
       for_axes<dim>([&](const auto e) {
         const auto part = [&](const int k) { return stress[k] * inverse[e][k]; };
         fluxes[d][0][1 + e] = shape == Shape::box ? part(e) : sum_axes<dim>(part);
@@ -237,7 +274,15 @@ void LinearizedFlow<dim>::add_product(const double *direction, const double alph
   Values values, sums;
   for (const Batch &batch : batches) {
     gather(batch, direction, values);
-    if (batch.shape == Shape::box)
+    if (!batch.walls.empty() && batch.shape == Shape::box)
+      integrate<Shape::box, true, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (!batch.walls.empty())
+      integrate<Shape::affine, true, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (fluid.cut && batch.shape != Shape::curved)
+      integrate<Shape::affine, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (fluid.cut)
+      integrate<Shape::curved, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (batch.shape == Shape::box)
       integrate<Shape::box>(batch, values, static_cast<float>(alpha), sums);
     else if (batch.shape == Shape::affine)
       integrate<Shape::affine>(batch, values, static_cast<float>(alpha), sums);

@@ -72,10 +72,10 @@ private:
     FluidCell<dim, Number> cell(spaces.fluid, unknowns);
     for_each_boundary_batch(
         spaces.fluid, cell, [&](const unsigned int b) { return spaces.lumped.count(b) > 0; },
-        [&](const auto &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-          const Number flux =
-              cell.velocity_at(batch.shapes) * (frame.face_area(face.face) * batch.weight);
-          output[spaces.lumped.at(face.boundary).first] -= sum_lanes(result_of(flux));
+        [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> & /*frame*/,
+            const Tensor<1, dim, Simd> &area) {
+          const Number flux = cell.velocity_at(shapes) * area;
+          output[spaces.lumped.at(b).first] -= sum_lanes(result_of(flux));
         });
   }
 

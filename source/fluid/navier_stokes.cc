@@ -3,6 +3,7 @@
 #include <ifem/fluid/linearized_flow.h>
 #include <ifem/fluid/navier_stokes.h>
 #include <ifem/fluid/stabilization.h>
+#include <ifem/physics/weak_boundary.h>
 
 namespace ifem {
 
@@ -12,7 +13,7 @@ template <int dim>
 class NavierStokes : public TermOf<dim, NavierStokes<dim>> {
 public:
   explicit NavierStokes(const Configuration<dim> &state)
-      : TermOf<dim, NavierStokes>(state), linearized(spaces.fluid) {
+      : TermOf<dim, NavierStokes>(state), linearized(spaces.fluid, state.pure_fluid.viscosity) {
     if (Batches::suit(spaces.fluid))
       batches.emplace(state);
   }
@@ -32,13 +33,18 @@ public:
     has_artificial_viscosity = has_any(state.artificial_viscosity);
     const bool was_stabilized =
         std::exchange(is_stabilized, has_artificial_viscosity || has_any(state.divergence_penalty));
-    if (batches && (was_stabilized || is_stabilized))
+    // The penalty on a wall follows the viscosity.
+    if (batches && (was_stabilized || is_stabilized || (spaces.fluid.cut && !state.is_newtonian())))
       batches->follow_overlaps();
   }
 
   template <typename Number>
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
-    with_flux<Number>([&](const auto &flux_at) { integrate(unknowns, flux_at, output.data()); });
+    with_flux<Number>([&](const auto &flux_at) {
+      integrate(
+          unknowns, flux_at, [&](const auto &batch) { return flux_at.with_wall(batch); },
+          output.data());
+    });
     if constexpr (!is_dual<Number>) {
       FluidCell<dim, Simd> cell(spaces.fluid, unknowns, output.data());
       for_each_source([&](const double rate, const Location<dim> &location) {
@@ -66,7 +72,7 @@ public:
     const BodyForce body_force(state);
     Simd kinetic = 0, dissipated = 0, penalized = 0, supplied = 0, shear_squares = 0;
     const auto add_point = [&](const FluidFields<dim, Simd> &u, const Medium<Simd> &nominal,
-                               const Tensor<1, dim, Simd> &position) {
+                               const Tensor<1, dim, Simd> &position, unsigned int /*index*/) {
       const Medium<Simd> medium = state.at_shear(nominal, u.gradient);
       kinetic += 0.5 * medium.density * (u.velocity * u.velocity);
       dissipated += dissipation(u.gradient, medium.viscosity);
@@ -75,7 +81,32 @@ public:
       supplied += medium.density * (body_force(position) * u.velocity);
       return FluidFlux<dim, Simd>();
     };
-    integrate(state.unknowns(), add_point, nullptr);
+    std::vector<WallLoads> loads;
+    integrate(
+        state.unknowns(), add_point,
+        [&](const auto &batch) {
+          return [&, &own = loads.emplace_back(WallLoads{&batch})](
+                     const FluidFields<dim, Simd> &u, const Medium<Simd> &nominal,
+                     const Tensor<1, dim, Simd> &position, const unsigned int index) {
+            const Simd friction = own.batch->wall_friction * own.batch->walls[index].size;
+            const Tensor<1, dim, Simd> force =
+                wall_flux(u, u.velocity, own.batch->walls[index].area, state.viscosity(u.gradient),
+                          friction)
+                    .force;
+            own.force += force;
+            own.torque += moment(position, force);
+            penalized += friction * (u.velocity * u.velocity);
+            return add_point(u, nominal, position, index);
+          };
+        },
+        nullptr);
+    for (const auto &[batch, force, torque] : loads)
+      for (unsigned int l = 0; l < batch->size; ++l)
+        if (const std::optional<unsigned int> wall =
+                spaces.fluid.cut->find(batch->cells[l])->wall) {
+          measures.boundaries[*wall].force += lane(force, l);
+          measures.boundaries[*wall].torque += lane(torque, l);
+        }
 
     EnergyBalance &energy = measures.energy;
     energy.kinetic += sum_lanes(kinetic);
@@ -97,8 +128,12 @@ public:
                        const CellBlocks &block_of) const override {
     with_flux<Dual>([&](const auto &flux_at) {
       if (batches) {
-        batches->for_each(
-            [&](const auto &batch) { add_blocks(unknowns, flux_at, batch, block_of); });
+        batches->for_each([&](const auto &batch) {
+          if (batch.walls.empty())
+            add_blocks(unknowns, flux_at, batch, block_of);
+          else
+            add_blocks(unknowns, flux_at.with_wall(batch), batch, block_of);
+        });
         return;
       }
       FluidCell<dim, Dual> cell(spaces.fluid, unknowns);
@@ -107,11 +142,32 @@ public:
     });
   }
 
+  void visit_wall_points(const WallVisitor<dim> &visit) const override {
+    const BatchRule<dim> &rule = spaces.fluid.cut_cell_rule;
+    for (const auto &cell : spaces.fluid.cut->cells)
+      for (unsigned int b = 0; b < rule.size() && cell.wall; ++b) {
+        SurfaceWeights<dim, Simd> own;
+        for (unsigned int l = 0; l < rule[b].size; ++l) {
+          set_lane(own.area, l, cell.weights[b * n_lanes + l].area);
+          own.size[l] = cell.weights[b * n_lanes + l].size;
+        }
+        visit(cell.outside.cell, rule[b].shapes, own.area,
+              state.wall_friction(cell.outside.cell) * own.size);
+      }
+  }
+
 private:
   using Term<dim>::state;
   using Term<dim>::spaces;
 
   using Batches = CellBatches<dim>;
+
+  /// These are the loads of the fluid on the wall in each cell of a batch.
+  struct WallLoads {
+    const typename Batches::Batch *batch;
+    Tensor<1, dim, Simd> force = {};
+    Tensor<1, n_rotations<dim>, Simd> torque = {};
+  };
 
   struct BodyForce {
     explicit BodyForce(const Configuration<dim> &state)
@@ -138,13 +194,37 @@ private:
   struct FluxAt {
     FluidFlux<dim, Number> operator()(const FluidFields<dim, Number> &u,
                                       const Medium<Simd> &nominal,
-                                      const Tensor<1, dim, Simd> &position) const {
+                                      const Tensor<1, dim, Simd> &position,
+                                      unsigned int /*index*/) const {
       // The body force has no derivative here, since neither these points nor their weights move.
       const auto force = is_dual<Number> ? Tensor<1, dim, Simd>() : (*body_force)(position);
-      if constexpr (is_newtonian)
-        return fluid_flux(u, nominal, force);
-      else
-        return fluid_flux(u, state.at_shear(nominal, u.gradient), force);
+      FluidFlux<dim, Number> flux = [&] {
+        if constexpr (is_newtonian)
+          return fluid_flux(u, nominal, force);
+        else
+          return fluid_flux(u, state.at_shear(nominal, u.gradient), force);
+      }();
+      if (state.spaces.fluid.cut)
+        make_convection_skew(u, nominal.skew_density, flux);
+      return flux;
+    }
+
+    /// Returns the same with the terms of a Domain's wall, whose weights are at the same points.
+    auto with_wall(const typename Batches::Batch &batch) const {
+      return [this, &batch](const FluidFields<dim, Number> &u, const Medium<Simd> &nominal,
+                            const Tensor<1, dim, Simd> &position, const unsigned int index) {
+        const FluidFlux<dim, Number> inside = (*this)(u, nominal, position, index);
+        const auto &[area, size] = batch.walls[index];
+        FluidFlux<dim, Number> flux;
+        if constexpr (is_newtonian)
+          flux = wall_flux(u, u.velocity, area, Simd(state.pure_fluid.viscosity),
+                           Simd(batch.wall_friction * size));
+        else
+          flux = wall_flux(u, u.velocity, area, state.viscosity(u.gradient),
+                           Simd(batch.wall_friction * size));
+        return FluidFlux<dim, Number>{inside.force + flux.force, inside.stress + flux.stress,
+                                      inside.mass + flux.mass};
+      };
     }
 
     const Configuration<dim> &state;
@@ -170,19 +250,25 @@ private:
       cell.integrate(shapes, frame,
                      flux_at(cell.evaluate(shapes, frame),
                              state.medium(cell.index(), b, rule[b].weight * frame.determinant),
-                             frame.position));
+                             frame.position, 0));
     }
   }
 
-  /// Over the owned cells. There need be no `output`.
-  template <typename Number, typename Flux>
-  void integrate(const Unknowns<Number> &unknowns, const Flux &flux_at, double *output) const {
+  /// Integrates over the owned cells. `with_wall(batch)` returns what takes the place of `flux_at`
+  /// in a batch that has a wall. There need be no `output`.
+  template <typename Number, typename Flux, typename WithWall>
+  void integrate(const Unknowns<Number> &unknowns, const Flux &flux_at, const WithWall &with_wall,
+                 double *output) const {
     if (batches) {
       typename Batches::Values y, other, sums;
       batches->for_each([&](const auto &batch) {
         batches->gather(batch, unknowns.y, y);
         batches->gather(batch, is_dual<Number> ? unknowns.direction : unknowns.y_dot, other);
-        batches->template integrate<Number>(batch, y, other, unknowns.alpha, flux_at, sums);
+        if (batch.walls.empty())
+          batches->template integrate<Number>(batch, y, other, unknowns.alpha, flux_at, sums);
+        else
+          batches->template integrate<Number>(batch, y, other, unknowns.alpha, with_wall(batch),
+                                              sums);
         if (output != nullptr)
           batches->scatter(batch, sums, output);
       });

@@ -98,7 +98,8 @@ void stabilize(const Unknowns<Simd> &start, const double memory, Configuration<d
         margin * min_viscosity)
       for (unsigned int k = 0; k < fluid.neighbors[c].size(); ++k) {
         // A ghost penalty damps the same jumps, which are as much the extension's as the flow's.
-        if (state.has_ghost_penalty(c) || state.has_ghost_penalty(fluid.neighbors[c][k]))
+        if (state.beyond_walls[c] != nullptr || state.has_ghost_penalty(c) ||
+            state.has_ghost_penalty(fluid.neighbors[c][k]))
           continue;
         const unsigned int face = fluid.neighbor_faces[c][k];
         const auto own = middles.at(c, face);

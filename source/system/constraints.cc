@@ -37,10 +37,11 @@ void Constraints<dim>::fix_mean_pressure() {
   FluidCell<dim, Simd> cell(fluid, {zero.data(), zero.data()}, sums.data());
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     cell.select(c);
-    for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
-      const Frame<dim> frame = cell.map().frame(batch.shapes);
-      cell.integrate(batch.shapes, frame, {{}, {}, batch.weight * frame.determinant});
-    }
+    fluid.for_each_batch_within_walls(
+        c, fluid.whole_cell_rule, [&](const Shapes<dim> &shapes, const Simd &weight) {
+          const Frame<dim> frame = cell.map().frame(shapes);
+          cell.integrate(shapes, frame, {{}, {}, weight * frame.determinant});
+        });
   }
   cell.finish();
   Vector integrals = spaces.layout().make_vector();

@@ -2,12 +2,15 @@
 #include <ifem/contact/contact.h>
 #include <ifem/coupling/formulations.h>
 #include <ifem/coupling/penalty_viscosity.h>
+#include <ifem/coupling/wall_extension.h>
+#include <ifem/domain/cut/cut_velocities.h>
 #include <ifem/fluid/boundary_term.h>
 #include <ifem/fluid/divergence_penalty.h>
 #include <ifem/fluid/gradient_jumps.h>
 #include <ifem/fluid/lumped_term.h>
 #include <ifem/fluid/navier_stokes.h>
 #include <ifem/fluid/stabilization.h>
+#include <ifem/fluid/weak_boundaries.h>
 #include <ifem/system/coupled_system.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -50,6 +53,10 @@ void CoupledSystem<dim>::make_terms() {
   if (input.method.gradient_jump_penalty * stabilized_density(state) > 0)
     add(make_gradient_jumps(state));
   boundaries = add(std::make_unique<BoundaryTerm<dim>>(state));
+  if (spaces.fluid.cut) {
+    add(make_weak_boundaries(state));
+    add(make_wall_extension(state));
+  }
   if (!spaces.lumped.empty())
     add(make_lumped_term(state));
 
@@ -140,6 +147,8 @@ CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vecto
   const Unknowns<Simd> start{values.data(), rates.data()};
   for (const auto &inlet : spaces.inlets)
     inlet->begin_step(time, start.y);
+  if (spaces.cut_velocities)
+    spaces.ranks.template together<FormulaError>([&] { spaces.cut_velocities->begin_step(time); });
   stabilize(start, std::exchange(has_stepped, true) ? viscosity_memory : 0, state);
   return prepare_step(start);
 }

@@ -27,6 +27,8 @@ ErrorNorms<dim>::ErrorNorms(const Configuration<dim> &state, const Scales &scale
                                                      fluid.is_velocity.begin(), 0.));
   for (const Field *field : spaces.nodal_fields)
     nodal_scales.push_back(field->error_scale * magnitude(*field));
+  if (fluid.cut)
+    weigh_wetted_parts();
 }
 
 template <int dim>
@@ -54,7 +56,10 @@ void ErrorNorms<dim>::weigh_wetted_parts() {
   const FluidSpace<dim> &fluid = spaces.fluid;
   // The integrals of the squares of the shape functions, each as a part of its whole on the cell.
   std::vector<double> covered(fluid.n_owned_dofs);
-  for (const OverlappedCell *part : state.dry_parts)
+  std::vector<const OverlappedCell *> parts = state.dry_parts;
+  std::copy_if(state.beyond_walls.begin(), state.beyond_walls.end(), std::back_inserter(parts),
+               [](const OverlappedCell *part) { return part != nullptr; });
+  for (const OverlappedCell *part : parts)
     for (unsigned int i = 0; i < fluid.nodes_per_cell; ++i) {
       Simd inside = 0, whole = 0;
       for (unsigned int b = 0; b < part->shares.size(); ++b) {

@@ -91,7 +91,7 @@ const dealii::Mapping<dim> &FieldViews<dim>::fluid_mapping() {
   if (!mapping) {
     std::vector<typename Mesh<dim>::Cell> cells;
     for (const bool is_ghost : {false, true})
-      for (const auto &cell : fluid.mesh().triangulation().active_cell_iterators())
+      for (const auto &cell : fluid.dof_handler().get_triangulation().active_cell_iterators())
         if (is_ghost ? cell->is_ghost() : cell->is_locally_owned())
           cells.push_back(cell);
     IFEM_ASSERT(cells.size() == fluid.cells.size());

@@ -1,3 +1,4 @@
+#include <ifem/domain/cut/cut_velocities.h>
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/system/prescribed_flow.h>
 
@@ -15,11 +16,23 @@ void add_flux(const Tensor<1, dim, Simd> &u, const Tensor<1, dim, Simd> &area, d
   gross += sum_lanes(abs(u * area) + 1e-8 * sqrt((u * u) * (area * area)));
 }
 
-} // namespace
+/// A Domain delivers its formulas as they are.
+template <int dim>
+std::vector<PrescribedFlow> flows_at_points(const Discretization<dim> &spaces, const double time) {
+  std::vector<PrescribedFlow> flows(spaces.conditions.size());
+  spaces.ranks.template together<FormulaError, InputError>([&] {
+    auto batch = spaces.fluid.cut->points.begin();
+    for (const Tensor<1, dim, Simd> &u : spaces.cut_velocities->evaluate(time, true)) {
+      add_flux(u, batch->area, flows[batch->boundary].net, flows[batch->boundary].gross);
+      ++batch;
+    }
+  });
+  return flows;
+}
 
 template <int dim>
-std::vector<PrescribedFlow> prescribed_flows(const Discretization<dim> &spaces, const double time,
-                                             const bool is_wanted) {
+std::vector<PrescribedFlow> flows_at_nodes(const Discretization<dim> &spaces, const double time,
+                                           const bool is_wanted) {
   Vector prescribed = spaces.layout().make_vector();
   spaces.ranks.template together<FormulaError, InputError>([&] {
     for (const BoundaryNode<dim> &node : spaces.boundary_nodes) {
@@ -38,11 +51,11 @@ std::vector<PrescribedFlow> prescribed_flows(const Discretization<dim> &spaces, 
       [&](const unsigned int b) {
         return spaces.conditions[b]->constraint() < VelocityConstraint::normal;
       },
-      [&](const auto &face, const RuleBatch<dim> &batch, const Frame<dim> &frame) {
-        const FluidBoundary &boundary = spaces.input.fluid.boundaries[face.boundary];
-        PrescribedFlow &flow = flows[face.boundary];
-        const Tensor<1, dim, Simd> area = frame.face_area(face.face) * batch.weight;
-        const Tensor<1, dim, Simd> u = cell.velocity_at(batch.shapes);
+      [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> &frame,
+          const Tensor<1, dim, Simd> &area) {
+        const FluidBoundary &boundary = spaces.input.fluid.boundaries[b];
+        PrescribedFlow &flow = flows[b];
+        const Tensor<1, dim, Simd> u = cell.velocity_at(shapes);
         add_flux(u, area, flow.net, flow.gross);
         if (is_wanted && boundary.type == FluidBoundary::Type::velocity)
           try {
@@ -53,6 +66,16 @@ std::vector<PrescribedFlow> prescribed_flows(const Discretization<dim> &spaces, 
             add_flux(u, area, flow.nominal, flow.nominal_gross);
           }
       });
+  return flows;
+}
+
+} // namespace
+
+template <int dim>
+std::vector<PrescribedFlow> prescribed_flows(const Discretization<dim> &spaces, const double time,
+                                             const bool is_wanted) {
+  std::vector<PrescribedFlow> flows =
+      spaces.fluid.cut ? flows_at_points(spaces, time) : flows_at_nodes(spaces, time, is_wanted);
   std::vector<double *> places;
   for (PrescribedFlow &flow : flows)
     places.insert(places.end(), {&flow.net, &flow.gross, &flow.nominal, &flow.nominal_gross});

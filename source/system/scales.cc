@@ -1,3 +1,4 @@
+#include <ifem/domain/cut/cut_velocities.h>
 #include <ifem/system/scales.h>
 
 namespace ifem {
@@ -15,6 +16,9 @@ double sample_boundary_velocity(const Discretization<dim> &spaces,
     for (const double time : times) {
       for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
         speed = std::max(speed, node.typical_velocity(time).norm());
+      if (spaces.cut_velocities)
+        for (const Tensor<1, dim, Simd> &u : spaces.cut_velocities->evaluate(time, true))
+          speed = std::max(speed, std::sqrt(hmax(u * u)));
       for (const Source<dim> &source : spaces.input.sources)
         speed =
             std::max(speed, std::abs(source.rate.scalar(source.position, time)) / cross_section);
@@ -30,9 +34,9 @@ void sample_forces(const Discretization<dim> &spaces, Scales &scales) {
   const FluidSpace<dim> &fluid = spaces.fluid;
   double force = 0, traction = 0;
   const auto sample = [&](const Formula &formula, const unsigned int cell,
-                          const RuleBatch<dim> &batch, const std::vector<double> &times) {
+                          const Shapes<dim> &shapes, const std::vector<double> &times) {
     double maximum = 0;
-    const Tensor<1, dim> x = lane(fluid.cells[cell].frame(batch.shapes).position, 0);
+    const Tensor<1, dim> x = lane(fluid.cells[cell].frame(shapes).position, 0);
     for (std::size_t i = 0; i < (formula.depends_on_time() ? times.size() : 1); ++i)
       maximum = std::max(maximum, formula.vector(x, times[i]).norm());
     return maximum;
@@ -40,14 +44,20 @@ void sample_forces(const Discretization<dim> &spaces, Scales &scales) {
   const std::vector<double> times = input.time.samples();
   spaces.ranks.template together<FormulaError, InputError>([&] {
     for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
-      force = std::max(force, sample(input.body_force, c, fluid.whole_cell_rule[0], times));
+      force = std::max(force, sample(input.body_force, c, fluid.whole_cell_rule[0].shapes, times));
       for (const Formula *exact : {&input.exact_velocity, &input.exact_pressure})
-        sample(*exact, c, fluid.whole_cell_rule[0], {input.time.end});
+        sample(*exact, c, fluid.whole_cell_rule[0].shapes, {input.time.end});
     }
     for (const auto &[cell, face, index] : fluid.boundary_faces)
       if (input.fluid.boundaries[index].is_open())
         traction = std::max(traction, sample(input.fluid.boundaries[index].value, cell,
-                                             fluid.face_rules[face][0], times));
+                                             fluid.face_rules[face][0].shapes, times));
+    if (fluid.cut)
+      for (const BoundaryBatch<dim> &batch : fluid.cut->points)
+        if (const FluidBoundary &boundary = input.fluid.boundaries[batch.boundary];
+            boundary.is_open())
+          traction = std::max(
+              traction, sample(boundary.value, batch.cell, {fluid.degree, batch.reference}, times));
   });
   scales.acceleration = spaces.ranks.max(force);
   scales.traction = spaces.ranks.max(traction);

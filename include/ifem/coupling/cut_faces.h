@@ -19,6 +19,17 @@ template <int dim>
 std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
                                      const std::vector<unsigned int> &bodies);
 
+/// Returns what resists a difference of pressure across a cell of thickness h, where `momentum` is
+/// rho U. Soon after the start that is the fluid's inertia. Without it, the penalty on the pressure
+/// would outweigh the mass balance of a cut cell.
+template <int dim>
+double ghost_viscosity(const Configuration<dim> &state, const double momentum, const double h) {
+  const double rate = state.spaces.input.time.steady || state.projection_time == 0
+                          ? 0
+                          : 1 / (state.time + state.projection_time);
+  return state.viscosity_at_bodies + (momentum + state.pure_fluid.density * h * rate) * h;
+}
+
 /// The integral over both cells of (p - p')(q - q'), where each cell's polynomial is extended into
 /// the other, or the same for one component of the velocity. Affine pairs of one shape share
 /// theirs.

@@ -48,14 +48,21 @@ private:
   using Face = typename FluidSpace<dim>::BoundaryFace;
 
   template <typename Number>
-  void integrate(const Unknowns<Number> &unknowns, const Face &face, const RuleBatch<dim> &batch,
-                 const Frame<dim> &frame, FluidCell<dim, Number> &cell) const;
+  void integrate(const Unknowns<Number> &unknowns, unsigned int boundary, const Shapes<dim> &shapes,
+                 const Frame<dim> &frame, const Tensor<1, dim, Simd> &area,
+                 FluidCell<dim, Number> &cell) const;
+  template <typename Number>
+  void integrate_face(const Unknowns<Number> &unknowns, const Face &face,
+                      FluidCell<dim, Number> &cell) const;
   template <typename Number, typename IsWanted>
   void add_terms(const Unknowns<Number> &unknowns, const IsWanted &is_wanted,
                  LocalVector &output) const;
 
   template <typename Number>
   void add_all(const Unknowns<Number> &unknowns, LocalVector &output) const;
+
+  /// A Domain's boundaries that prescribe a velocity have a term of their own.
+  bool is_own(unsigned int boundary) const;
 
   /// The terms of a slip wall are linear and never change, so they are kept as a matrix.
   bool is_stored(unsigned int boundary) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/core/configuration.h>
+#include <ifem/geometry/cuts/surface_rules.h>
 #include <ifem/geometry/sum_factorization.h>
 
 namespace ifem {
@@ -21,6 +22,10 @@ public:
     Tensor<1, dim, Simd> box_center = {}, box_scale = {};
     /// For a unit of volume: at each point of cut cells, and else one. None if it has no cell.
     std::vector<Medium<Simd>> media = {};
+    /// These are the weights of a Domain's wall at each point, if its cells have one, and Nitsche's
+    /// penalty on a unit of it.
+    std::vector<SurfaceWeights<dim, Simd>> walls = {};
+    Simd wall_friction = 0;
   };
 
   static constexpr unsigned int n_nodes = dim == 2 ? 9 : 27, n_dofs = dim * n_nodes + dim + 1;
@@ -33,7 +38,7 @@ public:
 
   explicit CellBatches(const Configuration<dim> &state);
 
-  /// A cell that is cut gets an empty medium in its usual batch, and a lane in a new one.
+  /// A cell that a body cuts gets an empty medium in its usual batch, and a lane in a new one.
   void follow_overlaps();
 
   template <typename Visit>
@@ -46,9 +51,9 @@ public:
   void gather(const Batch &batch, const double *vector, Values &values) const;
   void scatter(const Batch &batch, const Values &sums, double *vector) const;
 
-  /// Calls `flux_at(fields, medium, position)` at each point, and tests the FluidFlux that it
-  /// gives. `other` holds the rates for Simd, and the direction for Dual. The flux must be linear
-  /// in the rate and the pressure, of which a Dual has the right derivative alone.
+  /// Calls `flux_at(fields, medium, position, index)` at each point, and tests the FluidFlux that
+  /// it gives. `other` holds the rates for Simd, and the direction for Dual. The flux must be
+  /// linear in the rate and the pressure, of which a Dual has the right derivative alone.
   template <typename Number, typename FluxAt>
   [[gnu::flatten, gnu::noinline]] void integrate(const Batch &batch, const Values &y,
                                                  const Values &other, const double alpha,
@@ -79,7 +84,7 @@ public:
 
       const Medium<Simd> medium =
           batch.media[medium_step * point.index].times(point.weight * frame.determinant);
-      const FluidFlux<dim, Number> flux = flux_at(u, medium, position);
+      const FluidFlux<dim, Number> flux = flux_at(u, medium, position, point.index);
       mass[0] += result_of(flux.mass);
       for (int d = 0; d < dim; ++d) {
         mass[1 + d] += result_of(flux.mass) * x[d];
@@ -126,12 +131,14 @@ private:
   void add_batches(std::vector<unsigned int> cells, bool is_cut);
   void add_geometry(Batch &batch) const;
   void add_media(Batch &batch) const;
+  void add_walls(Batch &batch) const;
 
   const Configuration<dim> &state;
   const FluidSpace<dim> &fluid;
   const Rule whole_rule, cut_rule;
-  /// Those of the cut cells come last.
+  /// The first `n_lasting` have all cells. Those of the cells that only bodies cut follow.
   std::vector<Batch> batches;
+  std::size_t n_lasting = 0;
 };
 
 } // namespace ifem

@@ -10,7 +10,7 @@ namespace ifem {
 template <int dim>
 class LinearizedFlow {
 public:
-  explicit LinearizedFlow(const FluidSpace<dim> &fluid);
+  LinearizedFlow(const FluidSpace<dim> &fluid, double viscosity);
 
   /// Takes the geometry and the media from `cells`, and the velocity from the state `y`.
   void linearize(const CellBatches<dim> &cells, const double *y);
@@ -45,13 +45,20 @@ private:
   /// The coefficients of a Medium.
   struct Coefficients {
     Floats density, convected_density, viscosity, bulk_viscosity, incompressibility, dilation,
-        relaxation;
+        relaxation, skew_density;
   };
 
   /// The velocity u at a point, and grad u + I div u / 2.
   struct Flow {
     Row velocity;
     Matrix gradient;
+  };
+
+  /// These are the weights of a Domain's wall at a point, over the cell's volume. The second has
+  /// Nitsche's penalty as a factor.
+  struct Wall {
+    Row area;
+    Floats friction;
   };
 
   /// Two batches of the CellBatches side by side.
@@ -67,6 +74,7 @@ private:
     std::vector<Geometry> geometries;
     std::vector<Coefficients> media;
     std::vector<Flow> flows;
+    std::vector<Wall> walls;
   };
 
   /// The values of a batch's dofs. The velocity's are laid out for the Rule.
@@ -79,10 +87,11 @@ private:
   void evaluate_flow(const double *y, Batch &batch) const;
   void gather(const Batch &batch, const double *vector, Values &values) const;
   void scatter(const Batch &batch, const Values &sums, double *vector) const;
-  template <Shape shape>
+  template <Shape shape, bool is_in_domain = false, bool has_wall = false>
   void integrate(const Batch &batch, const Values &direction, float alpha, Values &sums) const;
 
   const FluidSpace<dim> &fluid;
+  const float wall_viscosity;
   const Rule whole_rule, cut_rule;
   std::vector<Batch> batches;
 };

@@ -66,11 +66,13 @@ struct Medium {
   Number sheared{0.0};
   /// The penalty on the divergence.
   Number bulk_viscosity{0.0};
+  /// This is the fluid's convected density in a Domain, in its bodies too, and zero elsewhere.
+  Number skew_density{0.0};
 
-  static constexpr std::array members = {&Medium::density,    &Medium::convected_density,
-                                         &Medium::viscosity,  &Medium::incompressibility,
-                                         &Medium::relaxation, &Medium::viscous_relaxation,
-                                         &Medium::sheared,    &Medium::bulk_viscosity};
+  static constexpr std::array members = {
+      &Medium::density,           &Medium::convected_density, &Medium::viscosity,
+      &Medium::incompressibility, &Medium::relaxation,        &Medium::viscous_relaxation,
+      &Medium::sheared,           &Medium::bulk_viscosity,    &Medium::skew_density};
 };
 
 /// 2 mu D, Eqs. (9), (58) and (59).

@@ -179,18 +179,9 @@ private:
     return (state.viscosity_at_bodies / face.h + momentum) / face.h;
   }
 
-  /// What resists a difference of pressure across a cell. Soon after the start that is the fluid's
-  /// inertia. Without it, the penalty would outweigh the mass balance of a cut cell.
-  double effective_viscosity(const double h) const {
-    const double rate = spaces.input.time.steady || state.projection_time == 0
-                            ? 0
-                            : 1 / (state.time + state.projection_time);
-    return state.viscosity_at_bodies + (momentum + state.pure_fluid.density * h * rate) * h;
-  }
-
   template <typename Number>
   Number pressure_factor(const CellPair &pair, const Face &face) const {
-    return spaces.input.method.pressure_ghost_penalty / effective_viscosity(face.h) *
+    return spaces.input.method.pressure_ghost_penalty / ghost_viscosity(state, momentum, face.h) *
            (cover.template wetted<Number>(pair) + spaces.input.method.ghost_extension) *
            (cover.template of_cell<Number>(pair.first) +
             cover.template of_cell<Number>(pair.second));

@@ -37,7 +37,9 @@ BlockNumbering<dim>::BlockNumbering(const CoupledSystem<dim> &system, SaddlePoin
     constraint_of[constraint.index] = &constraint;
   for (unsigned int c = 0; c < fluid.cells.size(); ++c)
     for (unsigned int i = 0; i < fluid.nodes_per_cell; ++i)
-      hosts[fluid.dofs(c)[dim * i]] = {c, i};
+      if (auto &host = hosts[fluid.dofs(c)[dim * i]];
+          host.first == no_host || fluid.levels[c] <= fluid.levels[host.first])
+        host = {c, i};
   for (const RuleBatch<dim> &batch : node_rule<dim>(fluid.degree))
     for (unsigned int l = 0; l < batch.size; ++l) {
       auto &weights = vertex_weights.emplace_back();
@@ -141,19 +143,34 @@ BlockNumbers BlockNumbering<dim>::resolve(const BlockKind kind,
   const unsigned int stride = is_node ? dim : block_size,
                      n = is_node ? fluid.nodes_per_cell : fluid.pressure.size() / block_size;
   result.reserve(n * cells.size());
-  const auto take = [&](const unsigned int dof, const double weight) {
-    if (const double number = numbers[static_cast<int>(kind)][dof]; number >= 0)
-      result.add(static_cast<unsigned int>(number), place, weight);
-  };
   for (const unsigned int c : cells)
     for (unsigned int i = 0; i < n; ++i, ++place)
-      if (const unsigned int dof = (is_node ? fluid.dofs(c) : fluid.pressure_dofs(c))[stride * i];
-          constraint_of[dof] != nullptr)
-        for (const auto &[master, weight] : constraint_of[dof]->masters)
-          take(master, weight);
-      else
-        take(dof, 1);
+      add_masters(kind, (is_node ? fluid.dofs(c) : fluid.pressure_dofs(c))[stride * i], place,
+                  result);
   return result;
+}
+
+template <int dim>
+BlockNumbers BlockNumbering<dim>::resolve_nodes(const std::vector<unsigned int> &dofs) const {
+  BlockNumbers result;
+  result.reserve(dofs.size());
+  for (unsigned int place = 0; place < dofs.size(); ++place)
+    add_masters(BlockKind::node, dofs[place], place, result);
+  return result;
+}
+
+template <int dim>
+void BlockNumbering<dim>::add_masters(const BlockKind kind, const unsigned int dof,
+                                      const unsigned int place, BlockNumbers &sum) const {
+  const auto take = [&](const unsigned int master, const double weight) {
+    if (const double number = numbers[static_cast<int>(kind)][master]; number >= 0)
+      sum.add(static_cast<unsigned int>(number), place, weight);
+  };
+  if (constraint_of[dof] == nullptr)
+    take(dof, 1);
+  else
+    for (const auto &[master, weight] : constraint_of[dof]->masters)
+      take(master, weight);
 }
 
 template <int dim>

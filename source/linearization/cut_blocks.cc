@@ -8,20 +8,25 @@ namespace ifem {
 
 template <int dim>
 CutBlocks<dim>::CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering,
-                          SaddlePoint &blocks)
-    : system(system), fluid(system.spaces.fluid), numbering(numbering), blocks(blocks),
-      alpha(blocks.alpha), values(system.spaces.layout().make_local()), sums(values),
-      product(std::make_unique<Vector>(system.spaces.layout().make_vector())) {
+                          const bool has_bodies, SaddlePoint &blocks)
+    : has_bodies(has_bodies), system(system), fluid(system.spaces.fluid), numbering(numbering),
+      blocks(blocks), alpha(blocks.alpha), values(system.spaces.layout().make_local()),
+      sums(values), product(std::make_unique<Vector>(system.spaces.layout().make_vector())) {
   std::vector<std::pair<CellJump, BlockNumbers>> jumps;
-  for (const auto &term : system.terms)
-    for (const CellJump &jump : term->velocity_jumps(alpha))
-      jumps.emplace_back(jump, numbering.resolve(BlockKind::node, {jump.cell, jump.neighbor}));
   std::vector<Coupling> couplings;
-  couplings.reserve(jumps.size());
-  for (const auto &jump : jumps)
-    couplings.push_back({jump.second.numbers, jump.second.numbers});
+  for (const auto &term : system.terms) {
+    for (const CellJump &jump :
+         has_bodies ? term->velocity_jumps(alpha) : std::vector<CellJump>()) {
+      jumps.emplace_back(jump, numbering.resolve(BlockKind::node, {jump.cell, jump.neighbor}));
+      couplings.push_back({jumps.back().second.numbers, jumps.back().second.numbers});
+    }
+    term->visit_nodal_jumps(alpha, [&](const NodalJump &jump) {
+      const std::vector<unsigned int> nodes = numbering.resolve_nodes(jump.dofs).numbers;
+      couplings.push_back({nodes, nodes});
+    });
+  }
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    if (has_body(c)) {
+    if (is_cut(c)) {
       const std::vector<unsigned int> nodes = numbering.resolve(BlockKind::node, {c}).numbers;
       couplings.push_back({nodes, nodes});
     }
@@ -34,14 +39,26 @@ CutBlocks<dim>::CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering
       cuts.band_nodes.push_back(row);
   for (const auto &[jump, numbers] : jumps)
     band.add(numbers, numbers, *jump.matrix, 2 * fluid.nodes_per_cell, jump.factor);
+  for (const auto &term : system.terms)
+    term->visit_nodal_jumps(alpha, [&](const NodalJump &jump) {
+      const BlockNumbers numbers = numbering.resolve_nodes(jump.dofs);
+      band.add(numbers, numbers, jump.matrix(), jump.dofs.size(), jump.factor);
+    });
+  if (fluid.cut) {
+    cuts.cell_nodes.emplace();
+    for (unsigned int c = 0; c < fluid.cells.size(); ++c)
+      if (is_cut(c))
+        cuts.cell_nodes->push_back(numbering.resolve(BlockKind::node, {c}).numbers);
+  }
   cuts.subtract_product = [this](const bool is_on_bodies, const Vector &x, Vector &rhs) {
     subtract_product(is_on_bodies, x, rhs);
   };
 }
 
 template <int dim>
-bool CutBlocks<dim>::has_body(const unsigned int cell) const {
-  return system.state.has_ghost_penalty(cell);
+bool CutBlocks<dim>::is_cut(const unsigned int cell) const {
+  return system.state.beyond_walls[cell] != nullptr ||
+         (has_bodies && system.state.has_ghost_penalty(cell));
 }
 
 template <int dim>
@@ -51,11 +68,64 @@ void CutBlocks<dim>::add_to_band(const unsigned int cell, const std::vector<doub
 }
 
 template <int dim>
+CutBlocks<dim>::SurfaceSums::SurfaceSums(const FluidSpace<dim> &fluid)
+    : fluid(fluid), v(fluid.nodes_per_cell), q(fluid.pressure.size()),
+      penalty(v.size() * v.size(), 0), gradient(dim * v.size() * q.size(), 0) {}
+
+template <int dim>
+void CutBlocks<dim>::SurfaceSums::add(const unsigned int cell, const Shapes<dim> &shapes,
+                                      const Tensor<1, dim, Simd> &area, const Simd &friction) {
+  const CellMap<dim> &map = fluid.cells[cell];
+  const std::size_t n = v.size(), m = q.size();
+  fluid.pressure.evaluate(map, shapes.reference, map.frame(shapes).position, q.data());
+  for (unsigned int i = 0; i < n; ++i) {
+    v[i] = shape_value(shapes, i);
+    const Simd tied = friction * v[i];
+    for (unsigned int j = 0; j <= i; ++j)
+      penalty[i * n + j] += tied * v[j];
+    for (int d = 0; d < dim; ++d)
+      for (unsigned int k = 0; k < m; ++k)
+        gradient[(dim * i + d) * m + k] += v[i] * area[d] * q[k];
+  }
+}
+
+template <int dim>
+void CutBlocks<dim>::add_surface(const unsigned int cell, SurfaceSums &own) {
+  const unsigned int n = fluid.nodes_per_cell;
+  for (unsigned int i = 0; i < n; ++i)
+    for (unsigned int j = 0; j < i; ++j)
+      own.penalty[j * n + i] = own.penalty[i * n + j];
+  add_to_band(cell, sum_each(own.penalty));
+  blocks.gradient->add(numbering.resolve(BlockKind::node, {cell}),
+                       numbering.resolve(BlockKind::multiplier, {cell}), sum_each(own.gradient),
+                       fluid.pressure.size());
+}
+
+template <int dim>
+void CutBlocks<dim>::add_walls() {
+  std::optional<SurfaceSums> own;
+  unsigned int last = 0;
+  for (const auto &term : system.terms)
+    term->visit_wall_points([&](const unsigned int cell, const Shapes<dim> &shapes,
+                                const Tensor<1, dim, Simd> &area, const Simd &friction) {
+      if (own && cell != last)
+        add_surface(last, *own);
+      if (!own || cell != last)
+        own.emplace(fluid);
+      own->add(last = cell, shapes, area, friction);
+    });
+  if (own)
+    add_surface(last, *own);
+}
+
+template <int dim>
 void CutBlocks<dim>::finish() {
+  if (fluid.cut)
+    add_walls();
   std::vector<Points> points;
   unsigned int body = 0;
-  for (const auto &term : system.terms)
-    term->visit_ties(
+  for (std::size_t t = 0; t < system.terms.size() && has_bodies; ++t)
+    system.terms[t]->visit_ties(
         [&](const unsigned int s, const InterfaceBatch<dim> &batch, const Simd &friction) {
           if (!points.empty() && (s != body || batch.cell != points[0].batch->cell))
             add_tie(body, std::exchange(points, {}));
@@ -89,20 +159,12 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
   const double softness = compliance(*system.spaces.bodies[body]);
 
   Tie &tie = ties.emplace_back(Tie{body, c, {}, {}, {}});
-  std::vector<Simd> v(n), q(m), penalty(n * n, 0), gradient(dim * n * m, 0), yielding(m * m, 0);
+  SurfaceSums own(fluid);
+  const std::vector<Simd> &v = own.v, &q = own.q;
+  std::vector<Simd> yielding(m * m, 0);
   for (const auto &[batch, friction] : points) {
-    const Shapes<dim> shapes(fluid.degree, batch->reference);
     const Simd dS = sqrt(batch->area * batch->area);
-    fluid.pressure.evaluate(map, batch->reference, map.frame(shapes).position, q.data());
-    for (unsigned int i = 0; i < n; ++i) {
-      v[i] = shape_value(shapes, i);
-      const Simd tied = friction * v[i];
-      for (unsigned int j = 0; j <= i; ++j)
-        penalty[i * n + j] += tied * v[j];
-      for (int d = 0; d < dim; ++d)
-        for (unsigned int k = 0; k < m; ++k)
-          gradient[(dim * i + d) * m + k] -= v[i] * batch->area[d] * q[k];
-    }
+    own.add(c, {fluid.degree, batch->reference}, -batch->area, friction);
     for (unsigned int k = 0; k < m * m; ++k)
       yielding[k] += softness * dS * q[k / m] * q[k % m];
 
@@ -124,12 +186,8 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
         impedances[{body, vertex}] += impedance * weight * dS[l];
       }
   }
-  for (unsigned int i = 0; i < n; ++i)
-    for (unsigned int j = 0; j < i; ++j)
-      penalty[j * n + i] = penalty[i * n + j];
-  add_to_band(c, sum_each(penalty));
+  add_surface(c, own);
   const BlockNumbers multipliers = numbering.resolve(BlockKind::multiplier, {c});
-  blocks.gradient->add(numbering.resolve(BlockKind::node, {c}), multipliers, sum_each(gradient), m);
   for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
     (*schur)->add(multipliers, multipliers, sum_each(yielding), m);
 }

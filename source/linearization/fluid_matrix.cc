@@ -15,6 +15,15 @@ MatrixEntries FluidMatrix<dim>::assemble(const double alpha, const bool is_conde
   entries.reserve(is_condensed ? n_entries : 2 * n_entries);
   add_cells(alpha, is_condensed, entries);
   add_jumps(is_condensed, entries);
+  for (const auto &term : system.terms)
+    term->visit_nodal_jumps(alpha, [&](NodalJump jump) {
+      const std::vector<double> matrix = jump.matrix();
+      for (int d = 0; d < dim; ++d) {
+        writer.add(jump.dofs.data(), jump.dofs.size(), matrix.data(), jump.factor, entries);
+        for (unsigned int &dof : jump.dofs)
+          ++dof;
+      }
+    });
   writer.add_rows(0, fluid.n_owned_dofs, entries);
   n_entries = entries.values.size();
   return entries;

@@ -82,7 +82,7 @@ void StokesBlocks<dim>::make_cell_inverses() {
     return;
   is_assembled = blocks.cell_inverses->cells_with(blocks.cuts->band_nodes);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    is_assembled[c] = is_assembled[c] || cuts->has_body(c);
+    is_assembled[c] = is_assembled[c] || cuts->is_cut(c);
   blocks.scalar.emplace(nodes, nodes, 1, 1, in_cells(Kind::node, Kind::node));
 }
 
@@ -94,7 +94,8 @@ void StokesBlocks<dim>::make_pressure_matrices() {
   blocks.gradient.emplace(nodes, multipliers, dim, m, in_cells(Kind::node, Kind::multiplier));
 
   std::vector<Coupling> couplings = in_cells(Kind::multiplier, Kind::multiplier);
-  for (unsigned int c = 0; c < fluid.n_owned_cells && !system.spaces.bodies.empty(); ++c)
+  for (unsigned int c = 0; c < fluid.n_owned_cells && (fluid.cut || !system.spaces.bodies.empty());
+       ++c)
     for (const unsigned int neighbor : fluid.neighbors[c])
       for (const unsigned int number : numbering.resolve(Kind::multiplier, {neighbor}).numbers)
         couplings[c].columns.push_back(number);
@@ -124,13 +125,13 @@ void StokesBlocks<dim>::make_prolongation() {
 }
 
 template <int dim>
-StokesCell StokesBlocks<dim>::integrate(const unsigned int c, const bool with_sharp_bodies,
+StokesCell StokesBlocks<dim>::integrate(const unsigned int c, const bool with_cuts,
                                         const bool with_scalar) const {
   return {system.state,
           rule,
           c,
-          {blocks.alpha, blocks.convection.has_value(), with_sharp_bodies, solid_viscosities[c],
-           with_scalar}};
+          {blocks.alpha, blocks.convection.has_value(), with_cuts && cuts->has_bodies, with_cuts,
+           solid_viscosities[c], with_scalar}};
 }
 
 /// Affine cells of one shape that hold nothing but a Newtonian fluid have the same blocks.
@@ -169,6 +170,9 @@ void StokesBlocks<dim>::add_cut_cell(const unsigned int c) {
   for (unsigned int k = 0; k < n * n; ++k)
     own.scalar[k] -= whole.scalar[k];
   cuts->add_to_band(c, own.scalar);
+  // The commutator would divide it twice by the little mass that a node beyond a wall has.
+  if (system.state.beyond_walls[c] != nullptr)
+    std::fill(whole.convection.begin(), whole.convection.end(), 0);
   add_to_velocity(c, whole);
   own.mass += covered_mass * (whole.mass - own.mass);
   own.viscosity = whole.viscosity;
@@ -245,15 +249,18 @@ void StokesBlocks<dim>::add_to_pressure(const unsigned int c, const StokesCell &
 template <int dim>
 void StokesBlocks<dim>::add_pressure_jumps() {
   for (const auto &term : system.terms)
-    if (cuts || term->velocity_jumps(blocks.alpha).empty())
+    if ((cuts && cuts->has_bodies) || term->velocity_jumps(blocks.alpha).empty())
       for (const CellJump &jump : term->pressure_jumps()) {
         const BlockNumbers multipliers =
             numbering.resolve(Kind::multiplier, {jump.cell, jump.neighbor});
         for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
           (*schur)->add(multipliers, multipliers, *jump.matrix, 2 * fluid.pressure.size(),
                         jump.factor);
+        // Gauss-Seidel copes with the jumps at a wall, as no cell there is wholly covered.
+        const bool has_body = !system.state.occupants[jump.cell].empty() ||
+                              !system.state.occupants[jump.neighbor].empty();
         for (const unsigned int c : {jump.cell, jump.neighbor})
-          for (unsigned int i = 0; i < fluid.pressure.size(); ++i)
+          for (unsigned int i = 0; i < fluid.pressure.size() && (has_body || !fluid.cut); ++i)
             numbering.share_out(fluid.pressure_dofs(c)[i], 1, sums);
       }
 }
@@ -299,24 +306,26 @@ bool StokesBlocks<dim>::is_ruled_by_inertia(const double alpha) const {
 /// The viscosities are known only once the cells have been integrated, so the last assembly's have
 /// to serve as a guess.
 template <int dim>
-SaddlePoint &StokesBlocks<dim>::assemble(const double alpha, const bool with_cuts) {
-  fill(alpha, with_cuts);
+SaddlePoint &StokesBlocks<dim>::assemble(const double alpha, const bool with_bodies) {
+  fill(alpha, with_bodies);
   if (blocks.cell_inverses && !is_ruled_by_inertia(alpha))
-    fill(alpha, with_cuts);
+    fill(alpha, with_bodies);
   blocks.needs_coarse = diffusion_rate > min_reach_for_levels * alpha;
   blocks.is_constant =
-      system.spaces.bodies.empty() && system.state.is_newtonian() &&
+      !fluid.cut && system.spaces.bodies.empty() && system.state.is_newtonian() &&
       system.spaces.input.method.divergence_penalty * stabilized_density(system.state) == 0;
   return blocks;
 }
 
 template <int dim>
-void StokesBlocks<dim>::fill(const double alpha, const bool with_cuts) {
+void StokesBlocks<dim>::fill(const double alpha, const bool with_bodies) {
   blocks.alpha = alpha;
   blocks.cuts.reset();
   std::fill(sums.begin(), sums.end(), 0);
   by_shape.clear();
-  cuts = with_cuts ? std::make_unique<CutBlocks<dim>>(system, numbering, blocks) : nullptr;
+  cuts = with_bodies || fluid.cut
+             ? std::make_unique<CutBlocks<dim>>(system, numbering, with_bodies, blocks)
+             : nullptr;
   if (is_ruled_by_inertia(alpha))
     make_cell_inverses();
   else
@@ -335,7 +344,7 @@ void StokesBlocks<dim>::fill(const double alpha, const bool with_cuts) {
       solid_viscosities[cell] += viscosity;
     });
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
-    if (cuts && cuts->has_body(c))
+    if (cuts && cuts->is_cut(c))
       add_cut_cell(c);
     else {
       StokesCell &cell = whole_cell(c);

@@ -10,7 +10,8 @@ template <int dim>
 StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &plain_rule,
                        const unsigned int c, const Settings &settings) {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
-  const auto [alpha, with_convection, with_sharp_bodies, solid_viscosity, with_scalar] = settings;
+  const auto [alpha, with_convection, with_sharp_bodies, with_walls, solid_viscosity, with_scalar] =
+      settings;
   const CellMap<dim> &map = fluid.cells[c];
   const unsigned int n = fluid.nodes_per_cell;
   const unsigned int m = fluid.pressure.size();
@@ -23,12 +24,13 @@ StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &pl
   std::vector<Simd> convection_sums(with_convection ? n * n : 0, 0), slopes(n);
   if (!state.is_newtonian() || with_convection)
     cell.emplace(fluid, state.unknowns()).select(c);
-  const bool sees_cuts = state.is_cut(c) && (settings.with_sharp_bodies || state.has_mixture(c));
+  const bool sees_cuts = state.is_cut(c) && (settings.with_sharp_bodies || settings.with_walls ||
+                                             state.has_mixture(c));
   const BatchRule<dim> &rule = sees_cuts ? state.rule(c) : plain_rule;
   for (unsigned int b = 0; b < rule.size(); ++b) {
     const Frame<dim> frame = map.frame(rule[b].shapes);
     const Simd dV = rule[b].weight * frame.determinant;
-    Medium<Simd> medium = state.medium(c, sees_cuts ? b : 0, dV, with_sharp_bodies);
+    Medium<Simd> medium = state.medium(c, sees_cuts ? b : 0, dV, with_sharp_bodies, with_walls);
     if (!state.is_newtonian())
       medium = state.at_shear(medium, cell->evaluate(rule[b].shapes, frame).gradient);
     const Simd diffusion = laplacian_of_fluid * medium.viscosity + solid_viscosity * dV;

@@ -17,9 +17,9 @@ constexpr double max_reduction = 1e-10;
 /// Rough products serve a solve whose residual need not fall by more than this factor. If they have
 /// left too much, Newton's method finds that in its next residual.
 constexpr double max_rough_reduction = 1e-4;
-/// What a renewal of multigrid costs, in iterations: without the Cuts, with them, and a thorough
-/// one.
-constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_levels = 30;
+/// What a renewal of multigrid costs, in iterations: without the Cuts, with those of bodies, with
+/// those of walls, and a thorough one.
+constexpr double cost_of_cycles = 5, cost_of_cuts = 6, cost_of_walls = 20, cost_of_levels = 30;
 constexpr int n_eager_steps = 10;
 constexpr int solves_between_checks = 4;
 constexpr double min_multiplier_tolerance = 1e-7;
@@ -237,6 +237,8 @@ void CondensedSolver::note_cost(const unsigned int iterations, const double digi
 double CondensedSolver::cost_of_renewal() const {
   if (has_cycles() && cycles && cycles->is_lasting())
     return std::numeric_limits<double>::infinity();
+  if (has_cycles() && system.has_walls())
+    return cost_of_walls;
   return uses_cuts() ? cost_of_cuts : has_cycles() ? cost_of_cycles : direct->factorization_cost();
 }
 

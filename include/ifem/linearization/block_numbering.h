@@ -17,6 +17,8 @@ public:
 
   /// Of the dofs of one cell, or of two in turn.
   BlockNumbers resolve(BlockKind kind, std::initializer_list<unsigned int> cells) const;
+  /// Does the same for the nodes with these first dofs.
+  BlockNumbers resolve_nodes(const std::vector<unsigned int> &dofs) const;
   /// The vertices that the node with this first dof is interpolated from.
   BlockNumbers vertices_round(unsigned int dof) const;
 
@@ -36,6 +38,7 @@ public:
 
 private:
   void find_rows(const CoupledSystem<dim> &system, SaddlePoint &blocks);
+  void add_masters(BlockKind kind, unsigned int dof, unsigned int place, BlockNumbers &sum) const;
   void add_vertices(unsigned int dof, unsigned int place, double weight, BlockNumbers &sum) const;
 
   const FluidSpace<dim> &fluid;
@@ -43,7 +46,7 @@ private:
   std::array<LocalVector, 3> numbers;
   std::vector<Partition> partitions;
   std::vector<const LinearConstraint *> constraint_of;
-  /// For the first dof of each node, its place in one cell that has it.
+  /// For the first dof of each node, its place in the coarsest cell that has it.
   std::vector<std::pair<unsigned int, unsigned int>> hosts;
   std::array<unsigned int, 1U << dim> vertex_nodes{};
 };

@@ -10,16 +10,20 @@ template <int dim>
 class CutBlocks {
 public:
   /// Gives `blocks` their Cuts, which refer to this object.
-  CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering,
+  CutBlocks(const CoupledSystem<dim> &system, const BlockNumbering<dim> &numbering, bool has_bodies,
             SaddlePoint &blocks);
 
-  /// Whether a sharp body is in the cell.
-  bool has_body(unsigned int cell) const;
+  /// Returns whether a wall or a sharp body that counts is in the cell.
+  bool is_cut(unsigned int cell) const;
+
+  /// If this is false, only the walls of a Domain count.
+  const bool has_bodies;
 
   /// What the band has on such a cell's nodes beyond the scalar block.
   void add_to_band(unsigned int cell, const std::vector<double> &block);
 
-  /// Adds the terms on the bodies' surfaces, both to the band and to the pressure's blocks.
+  /// Adds the terms on the walls and the bodies' surfaces, both to the band and to the pressure's
+  /// blocks.
   void finish();
 
   /// What the fluid adds to the bodies' own block, roughly.
@@ -40,6 +44,20 @@ private:
     Simd friction;
   };
 
+  /// These are the sums over some points of one cell: of the friction times two shape functions,
+  /// and of n dS out of the fluid times one and each of the pressure's.
+  struct SurfaceSums {
+    explicit SurfaceSums(const FluidSpace<dim> &fluid);
+    void add(unsigned int cell, const Shapes<dim> &shapes, const Tensor<1, dim, Simd> &area,
+             const Simd &friction);
+
+    const FluidSpace<dim> &fluid;
+    /// The first two are the shape functions at the last points.
+    std::vector<Simd> v, q, penalty, gradient;
+  };
+
+  void add_surface(unsigned int cell, SurfaceSums &sums);
+  void add_walls();
   void add_tie(unsigned int body, const std::vector<Points> &points);
   /// The inverse of the pressure that compresses a body at a unit of speed.
   double compliance(const Body<dim> &body) const;

@@ -38,6 +38,7 @@ public:
 
   unsigned int n_fluid_rows() const override { return spaces.fluid.n_owned_dofs; }
   bool has_cuts() const override { return n_uncondensed_rows > 0; }
+  bool has_walls() const override { return spaces.fluid.cut != nullptr; }
   bool has_condensed_rows() const override { return n_uncondensed_rows < n_solid_rows; }
   void apply(const Vector &x, Vector &result) override;
   void apply_roughly(const Vector &x, Vector &result) override;

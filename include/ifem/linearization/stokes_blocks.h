@@ -18,8 +18,8 @@ public:
   StokesBlocks(const StokesBlocks &) = delete;
   StokesBlocks &operator=(const StokesBlocks &) = delete;
 
-  /// Without the Cuts, sharp bodies are left out.
-  SaddlePoint &assemble(double alpha, bool with_cuts);
+  /// Sharp bodies may be left out. The walls of a Domain never are.
+  SaddlePoint &assemble(double alpha, bool with_bodies);
   /// See CutBlocks.
   void visit_impedances(const EntryVisitor &visit) const;
 
@@ -30,15 +30,15 @@ private:
   void make_velocity_matrices();
   void make_cell_inverses();
   void make_prolongation();
-  StokesCell integrate(unsigned int cell, bool with_sharp_bodies, bool with_scalar) const;
-  /// As if there were no sharp bodies. It may last only until the next call.
+  StokesCell integrate(unsigned int cell, bool with_cuts, bool with_scalar) const;
+  /// As if there were no sharp bodies and no walls. It may last only until the next call.
   StokesCell &whole_cell(unsigned int cell);
   void add_cut_cell(unsigned int cell);
   std::vector<double> on_vertices(const std::vector<double> &on_nodes) const;
   void add_to_velocity(unsigned int cell, StokesCell &own);
   void add_to_pressure(unsigned int cell, const StokesCell &own);
   bool is_ruled_by_inertia(double alpha) const;
-  void fill(double alpha, bool with_cuts);
+  void fill(double alpha, bool with_bodies);
   void add_pressure_jumps();
   void complete_inertial_schur();
 

@@ -18,7 +18,7 @@ constexpr double laplacian_of_fluid = 1.3;
 struct StokesCell {
   struct Settings {
     double alpha;
-    bool with_convection, with_sharp_bodies;
+    bool with_convection, with_sharp_bodies, with_walls;
     /// The mean over the cell of what the solids add beyond the Medium.
     double solid_viscosity;
     /// If not, `scalar` stays empty.

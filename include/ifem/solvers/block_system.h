@@ -46,7 +46,9 @@ public:
 
   /// If so, some solid rows cannot be condensed out. Multigrid then needs the Cuts, or a subdomain.
   virtual bool has_cuts() const { return false; }
-  /// Whether there are others.
+  /// Returns whether walls cut the fluid's cells, which makes multigrid dear to renew.
+  virtual bool has_walls() const { return false; }
+  /// Returns whether some solid rows can be condensed out.
   virtual bool has_condensed_rows() const = 0;
 
   virtual void apply(const Vector &x, Vector &result) = 0;

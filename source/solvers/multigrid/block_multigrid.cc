@@ -52,9 +52,11 @@ void BlockMultigrid::update_multipliers(const bool is_thorough) {
 
 void BlockMultigrid::update_nodes() {
   const unsigned int n = blocks->n_components, sweeps = blocks->convection ? 2 : 1;
+  // Sweeps in the band are enough only where inertia rules, as they have no coarse levels.
   if (blocks->cuts)
     node_band.emplace(std::vector<const BlockRows *>{&*blocks->scalar, &*blocks->cuts->band},
-                      blocks->cuts->band_nodes, !blocks->convection);
+                      blocks->cuts->band_nodes, !blocks->convection,
+                      blocks->cell_inverses ? blocks->cuts->cell_nodes : std::nullopt);
   coarse_nodes.reset();
   if (blocks->cell_inverses) {
     if (node_band)
@@ -176,10 +178,11 @@ void BlockMultigrid::solve(Vector &rhs, Vector &x, const unsigned int n_rows, co
       first_rhs.push_back(rhs.begin()[constraint.rows[d]]);
   constrain(0, rhs.begin());
   load_nodes(rhs.begin());
-  if (node_band)
+  const bool has_bodies = node_band && blocks->cuts->solve_bodies;
+  if (has_bodies)
     solve_bodies(rhs, x);
   // Where inertia rules, the bodies' motion hardly reaches the rim of the band.
-  if (node_band && blocks->cell_inverses)
+  if (has_bodies && blocks->cell_inverses)
     node_cycle->apply_after_band(node_rhs, node_x);
   else if (node_cycle)
     node_cycle->apply(node_rhs, node_x);

@@ -8,14 +8,16 @@
 
 namespace ifem {
 
-/// What a SaddlePoint lacks where bodies with rows of their own cut into it.
+/// What a SaddlePoint lacks where walls, or bodies with rows of their own, cut into it.
 struct Cuts {
   /// The nodes in a band round them, among this rank's, and what the true A has there beyond the
   /// scalar block.
   std::vector<unsigned int> band_nodes;
   std::optional<BlockRows> band;
+  /// The band of a Domain's walls is too large to factor. This then has the nodes of its cells.
+  std::optional<std::vector<std::vector<unsigned int>>> cell_nodes;
   /// Sets the bodies' rows of x from those of `rhs`, by their own block with the fluid nearly
-  /// eliminated.
+  /// eliminated. It is empty if there are only walls.
   std::function<void(const Vector &rhs, Vector &x)> solve_bodies;
   /// Subtracts the product with x of the block that leads from the fluid to the bodies' rows, or of
   /// that which leads back to the rows of A.

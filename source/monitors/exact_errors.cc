@@ -36,11 +36,12 @@ std::map<std::string, double> compute_errors(const Configuration<dim> &state) {
     spaces.ranks.template together<FormulaError, RunFailure>([&] {
       for (unsigned int c = 0; c < spaces.fluid.n_owned_cells; ++c) {
         cell.select(c);
-        for (const RuleBatch<dim> &batch : spaces.fluid.cut_cell_rule) {
-          const Frame<dim> frame = cell.map().frame(batch.shapes);
-          sum += sum_lanes(integrand(cell.evaluate(batch.shapes, frame), frame.position) *
-                           frame.determinant * batch.weight);
-        }
+        spaces.fluid.for_each_batch_within_walls(
+            c, spaces.fluid.cut_cell_rule, [&](const Shapes<dim> &shapes, const Simd &weight) {
+              const Frame<dim> frame = cell.map().frame(shapes);
+              sum += sum_lanes(integrand(cell.evaluate(shapes, frame), frame.position) *
+                               frame.determinant * weight);
+            });
       }
     });
     return spaces.ranks.sum(sum);

@@ -1,6 +1,6 @@
 #include <ifem/core/cell_records.h>
 #include <ifem/monitors/time_averages.h>
-#include <ifem/monitors/wall_shear.h>
+#include <ifem/monitors/wall_samples.h>
 
 namespace ifem {
 
@@ -34,7 +34,7 @@ template <int dim>
 class RecordInterpolation {
 public:
   RecordInterpolation(const Discretization<dim> &spaces, const StoredAverages::Records &records)
-      : fluid(spaces.fluid), old(spaces, records.numbers, records.length), locator(old.cells) {}
+      : fluid(spaces.fluid), old(spaces, records.numbers, records.length) {}
 
   /// Gives false if a point is in no record.
   bool fill(const unsigned int cell, const BatchRule<dim> &rule, Averaged<dim> *integrals,
@@ -48,7 +48,7 @@ public:
         reference[d] += inwards * (0.5 - reference[d]);
       points.push_back(fluid.cells[cell].frame_at(reference).position);
     }
-    locator.locate(points, locations);
+    old.locate(cell, points, locations);
     for (unsigned int b = 0; b < rule.size(); ++b) {
       const Shapes<dim> shapes(fluid.degree, locations[b].reference);
       if (any_of(locations[b].cell == BatchLocation<dim>::nowhere))
@@ -68,7 +68,6 @@ public:
 private:
   const FluidSpace<dim> &fluid;
   const NearbyRecords<dim> old;
-  const CellLocator<dim> locator;
   std::vector<Tensor<1, dim, Simd>> points;
   std::vector<BatchLocation<dim>> locations;
 };
@@ -113,6 +112,16 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
   return true;
 }
 
+/// On another mesh, each sample of a Domain's boundaries takes the place of the nearest old one.
+template <int dim>
+void restore_samples(const StoredAverages::Records &records, const Discretization<dim> &spaces,
+                     AveragedFields<dim> &integrals, AveragedFields<dim> &last) {
+  const SampleField<dim> old(records.numbers, numbers_per_place<dim>, spaces.ranks);
+  for (const WallSample<dim> &sample : list_samples(spaces.fluid))
+    add_place(1, old.nearest(sample).data(), integrals.faces.emplace_back(),
+              last.faces.emplace_back());
+}
+
 } // namespace
 
 template <int dim>
@@ -122,7 +131,7 @@ StoredAverages TimeAverages<dim>::store(const Discretization<dim> &spaces) const
   const FluidSpace<dim> &fluid = spaces.fluid;
   const unsigned int n = fluid.nodes_per_cell;
   StoredAverages stored{from, time, {}};
-  stored.lists.resize(1 + 2 * dim, {n * (dim + numbers_per_place<dim>)});
+  stored.lists.resize(1 + 2 * dim, {n_record_coordinates(fluid) + n * numbers_per_place<dim>});
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     append_positions(fluid, nodes, c, stored.lists[0].numbers);
@@ -136,6 +145,18 @@ StoredAverages TimeAverages<dim>::store(const Discretization<dim> &spaces) const
     for (unsigned int node = 0; node < n; ++node) {
       const std::size_t i = f * fluid.nodes_per_face() + place_on_face(fluid.degree, face, node);
       append_place(integrals.faces[i], last->faces[i], numbers);
+    }
+  }
+  if (fluid.cut) {
+    std::vector<double> &numbers =
+        stored.lists
+            .emplace_back(StoredAverages::Records{WallSample<dim>::length + numbers_per_place<dim>})
+            .numbers;
+    std::size_t i = 0;
+    for (const WallSample<dim> &sample : list_samples(fluid)) {
+      sample.append_to(numbers);
+      append_place(integrals.faces[i], last->faces[i], numbers);
+      ++i;
     }
   }
   stored.lists.push_back({3 + numbers_per_place<dim>});
@@ -167,6 +188,8 @@ void TimeAverages<dim>::restore(const StoredAverages &stored, const Discretizati
   AveragedFields<dim> samples = integrals;
 
   bool fits = restore_facets(stored.lists.back(), spaces, integrals, samples);
+  if (fluid.cut)
+    restore_samples(stored.lists.at(1 + 2 * dim), spaces, integrals, samples);
   RecordInterpolation<dim> in_cells(spaces, stored.lists[0]);
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)

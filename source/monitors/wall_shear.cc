@@ -1,5 +1,6 @@
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/surface_probes.h>
+#include <ifem/monitors/wall_samples.h>
 #include <ifem/monitors/wall_shear.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -181,7 +182,11 @@ void measure_wall_shear(const Configuration<dim> &state, Measures<dim> &measures
   std::vector<bool> has_surface(state.spaces.fluid.n_owned_cells);
   if (!state.spaces.bodies.empty())
     measure_on_bodies(state, measures, has_surface);
-  measure_on_boundaries(state, measures, has_surface);
+  if (state.spaces.fluid.cut)
+    state.spaces.ranks.template together<FormulaError, RunFailure>(
+        [&] { measure_on_samples(state, measures); });
+  else
+    measure_on_boundaries(state, measures, has_surface);
 }
 
 template void measure_wall_shear(const Configuration<2> &, Measures<2> &);

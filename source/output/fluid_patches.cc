@@ -15,6 +15,22 @@ Tensor<1, 3> curl(const Tensor<2, 3> &gradient) {
   return result;
 }
 
+/// Returns the distance of a node of a cut cell from the plane of the nearest sample there. It is
+/// positive in the fluid, and at most the cell's size.
+template <int dim, typename Iterator>
+double depth_in_fluid(const CellMap<dim> &map, const Tensor<1, dim> &x, const Iterator begin,
+                      const Iterator end) {
+  std::pair<double, double> nearest(std::numeric_limits<double>::infinity(), map.size());
+  for (Iterator batch = begin; batch != end; ++batch) {
+    const Tensor<1, dim, Simd> ways =
+        map.frame_at(batch->reference).position - Tensor<1, dim, Simd>(x);
+    for (unsigned int l = 0; l < batch->size; ++l)
+      if (const Tensor<1, dim> way = lane(ways, l), area = lane(batch->area, l); area.norm() > 0)
+        nearest = std::min(nearest, {way.norm(), way * area / area.norm()});
+  }
+  return std::min(nearest.second, map.size());
+}
+
 } // namespace
 
 template <int dim>
@@ -29,12 +45,19 @@ VtuPatches<dim> fluid_patches(const ShownState<dim> &shown, Sampler<dim> &sample
     names.insert(names.end(), {{"mean_velocity", 1}, {"mean_pressure", 0}});
   for (const Field *field : state.spaces.nodal_fields)
     names.emplace_back(field->name, 0);
+  if (fluid.cut)
+    names.emplace_back("depth", 0);
   VtuPatches<dim> patches(names, fluid.degree, state.time);
 
   const BatchRule<dim> nodes = node_rule<dim>(fluid.degree);
   std::vector<double> more;
   std::size_t node = 0;
+  const std::vector<SampleBatch<dim>> none, &samples = fluid.cut ? fluid.cut->samples : none;
+  auto samples_end = samples.begin();
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
+    const auto samples_begin = samples_end;
+    samples_end = std::find_if(samples_begin, samples.end(),
+                               [&](const auto &batch) { return batch.cell != c; });
     double fraction = 0;
     for (const auto &occupant : state.occupants[c])
       fraction += occupant.second->fraction;
@@ -54,6 +77,8 @@ VtuPatches<dim> fluid_patches(const ShownState<dim> &shown, Sampler<dim> &sample
         for (const Field *field : state.spaces.nodal_fields)
           more.push_back(
               state.y[state.spaces.index_on_cell(*field, c, node % fluid.nodes_per_cell)]);
+        if (fluid.cut)
+          more.push_back(depth_in_fluid(fluid.cells[c], lane(x, l), samples_begin, samples_end));
         patches.add_node(lane(x, l), lane(u.velocity, l), lane(u.pressure, l),
                          curl(lane(u.gradient, l)), std::clamp(fraction, 0., 1.), more);
       }

@@ -1,6 +1,8 @@
 #include <ifem/base/text.h>
 #include <ifem/base/version.h>
+#include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/domain/flat_cells.h>
+#include <ifem/input/domain/domain_surface.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/table.h>
@@ -49,6 +51,31 @@ std::string describe_worst_cell(const Discretization<dim> &spaces) {
                                              " times as long as it is thick.");
 }
 
+template <int dim>
+std::vector<std::string> describe_domain(const Discretization<dim> &spaces) {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  double n_cut = 0, n_twins = 0, max_length = 0;
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
+    n_cut += fluid.cut->find(c) != nullptr ? 1 : 0;
+    n_twins += fluid.cut->has_twins(c) ? 1 : 0;
+    max_length = std::max(max_length, fluid.cells[c].max_length());
+  }
+  spaces.ranks.sum_in_place(std::vector{&n_cut, &n_twins});
+  max_length = spaces.ranks.max(max_length);
+  std::vector<std::string> lines = fluid.cut->surface->description;
+  lines.insert(
+      lines.begin(),
+      "  Its cells are " +
+          (max_length > 1.001 * fluid.min_cell_length ? to_text(fluid.min_cell_length) + " to "
+                                                      : "") +
+          to_text(max_length) + " long. The " + std::to_string(fluid.cut->surface->ids.size()) +
+          " facets of its surface cut " + std::to_string(std::lround(n_cut)) + " of them" +
+          (n_twins > 0 ? ", and " + std::to_string(std::lround(n_twins)) +
+                             " share their place with a cell beyond a wall."
+                       : "."));
+  return lines;
+}
+
 } // namespace
 
 template <int dim>
@@ -70,6 +97,9 @@ std::vector<std::string> describe_case(const CoupledSystem<dim> &system) {
   const double width = *std::min_element(&extent[0], &extent[0] + dim), speed = system.scales.speed;
   const double viscosity = system.state.rheology.at(speed * speed / (width * width));
   add("  It spans ", to_text(spaces.fluid.box.lower), " to ", to_text(spaces.fluid.box.upper), ".");
+  if (spaces.fluid.cut)
+    for (const std::string &line : describe_domain(spaces))
+      add(line);
   if (!spaces.input.fluid.mesh.file.empty())
     add(describe_worst_cell(spaces));
   if (const std::size_t n = spaces.fluid.mesh().n_simplices(); dim == 3 && n > 0)

@@ -45,6 +45,8 @@ std::vector<double> numbering_of(const std::vector<Tensor<1, dim>> &nodes) {
 /// This rank's cells as the mesh gives them, before any gap at a hanging node is closed.
 template <int dim>
 std::vector<CellMap<dim>> cells_of_the_input(const FluidSpace<dim> &fluid) {
+  if (fluid.cut)
+    return {fluid.cells.begin(), fluid.cells.begin() + fluid.n_owned_cells};
   std::vector<typename Mesh<dim>::Cell> cells;
   for (const auto &cell : fluid.mesh().triangulation().active_cell_iterators())
     if (cell->is_locally_owned())
@@ -131,6 +133,8 @@ void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
   // The moments are relative to the box, so add its place, in sums that are never zero.
   for (int d = 0; d < dim; ++d)
     own.push_back(box.lower[d] + box.lower.norm() + box.extent()[d]);
+  if (fluid.cut)
+    checkpoint.shapes["Fluid/Domain"] = {fluid.volume};
   for (const auto &body : spaces.bodies) {
     const std::vector<CellMap<dim>> &body_cells = body->reference_cells();
     const std::vector<Tensor<1, dim>> &nodes = body->reference_nodes();

@@ -1,4 +1,6 @@
-#include <ifem/monitors/wall_shear.h>
+#include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/input/domain/domain_surface.h>
+#include <ifem/monitors/wall_samples.h>
 #include <ifem/output/body_patches.h>
 #include <ifem/output/shear_patches.h>
 
@@ -26,6 +28,46 @@ void append_shear(const Tensor<1, dim> &stress, const std::optional<Averaged<dim
   }
 }
 
+/// Returns the stress at the samples of one boundary, and then its means if there are any.
+template <int dim>
+SampleField<dim> shear_at_samples(const ShownState<dim> &shown, const unsigned int boundary) {
+  const Discretization<dim> &spaces = shown.state.spaces;
+  const std::vector<WallSample<dim>> samples = list_samples(spaces.fluid);
+  std::vector<double> records;
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    if (samples[i].boundary == boundary) {
+      samples[i].append_to(records);
+      append_shear<dim>(shown.measures.face_shear[i],
+                        shown.means ? std::optional(shown.means->faces[i]) : std::nullopt, records);
+    }
+  return {records, std::size_t{dim} + (shown.means ? dim + 2 : 0), spaces.ranks};
+}
+
+/// Each rank adds an equal share of the facets of a Domain's surface.
+template <int dim>
+void add_surface_facets(const ShownState<dim> &shown, const unsigned int boundary,
+                        VtuPatches<dim, dim - 1> &patches) {
+  const Ranks &ranks = shown.state.spaces.ranks;
+  const DomainSurface<dim> &surface = *shown.state.spaces.fluid.cut->surface;
+  const Polyhedron<dim> &shape = surface.shape();
+  const SampleField<dim> field = shear_at_samples(shown, boundary);
+  std::vector<unsigned int> facets;
+  std::vector<Tensor<1, dim>> normals(shape.vertices.size());
+  for (unsigned int f = 0; f < shape.facets.size(); ++f)
+    if (surface.boundaries[f] == boundary) {
+      facets.push_back(f);
+      for (const unsigned int v : shape.facets[f])
+        normals[v] += shape.area(f);
+    }
+  std::vector<std::vector<double>> values(shape.vertices.size());
+  for (unsigned int k = ranks.share_begin(facets.size()); k < ranks.share_end(facets.size()); ++k)
+    for (const unsigned int v : shape.facets[facets[k]]) {
+      if (values[v].empty())
+        values[v] = field.smooth({shape.vertices[v], normals[v], 0, boundary});
+      patches.add_node(shape.vertices[v], values[v]);
+    }
+}
+
 } // namespace
 
 template <int dim>
@@ -35,6 +77,8 @@ VtuPatches<dim, dim - 1> wall_shear_patches(const ShownState<dim> &shown,
   FieldNames names;
   name_shear_fields("", shown.means.has_value(), names);
   VtuPatches<dim, dim - 1> patches(names, 1, shown.state.time);
+  if (fluid.cut)
+    add_surface_facets(shown, boundary, patches);
   for (std::size_t f = 0, n = fluid.n_owned_faces(); f < n; ++f) {
     const auto [cell, face, index] = fluid.boundary_faces[f];
     if (index != boundary)

@@ -1,5 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/contact.h>
+#include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/input/domain/domain_surface.h>
 #include <ifem/input/mesh.h>
 #include <ifem/monitors/dry_surface.h>
 #include <ifem/output/warnings.h>
@@ -151,6 +153,8 @@ std::vector<std::string> find_warnings(const CoupledSystem<dim> &system) {
     warnings.insert(warnings.end(), more.begin(), more.end());
   };
   add(spaces.fluid.mesh().warnings());
+  if (spaces.fluid.cut)
+    add(spaces.fluid.cut->surface->warnings);
   add(lost_fluxes(spaces));
 
   // Each rank looks in its own cells.

@@ -12,8 +12,9 @@ struct StoredAverages {
   };
 
   double from = 0, time = 0;
-  /// The cells; for each number of a face, the cells that have it on the boundary; the bodies'
-  /// facets. None if the averages have not begun. doc/checkpoints.md gives the format.
+  /// The cells; for each number of a face, the cells that have it on the boundary; in a Domain the
+  /// samples of its boundaries; the bodies' facets. None if the averages have not begun.
+  /// doc/checkpoints.md gives the format.
   std::vector<Records> lists;
 };
 

@@ -5,6 +5,7 @@
 #include <ifem/immersed_fem.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/section.h>
+#include <ifem/output/patch_file.h>
 #include <ifem/program.h>
 
 #include <deal.II/base/mpi.h>
@@ -21,10 +22,29 @@ namespace {
 
 enum ExitStatus { finished = 0, failed = 1, bad_input = 2, stopped = 3 };
 
+/// This comes before all other checks, as the user needs the patches to write the boundaries.
+template <int dim>
+void show_patches(const DomainInput<dim> &domain, const CommandLine &command, const Ranks &ranks) {
+  std::optional<NamedSurface<dim>> surface;
+  ranks.together<InputError>([&] { surface.emplace(domain); });
+  std::string text;
+  try {
+    text = "The patches of the surface are in " +
+           write_patches(*surface, command.output, ranks).string() + "; for a picture: ifem-plot " +
+           shell_word(command.output.string());
+  } catch (const std::runtime_error &error) {
+    text = std::string("The patches of the surface were not written: ") + error.what();
+  }
+  if (ranks.is_root() && !command.quiet)
+    std::cout << text << std::endl;
+}
+
 template <int dim>
 ExitStatus run(const Section &top, const CommandLine &command, const Ranks &ranks) {
   Case<dim> input;
   ranks.together<InputError>([&] { input = read_case<dim>(top); });
+  if (command.action == CommandLine::Action::check && input.fluid.domain)
+    show_patches(*input.fluid.domain, command, ranks);
   ImmersedFEM<dim> study(std::move(input), ranks.communicator());
   if (command.action == CommandLine::Action::run)
     return study.run({command.output, command.quiet, command.resume, command.resume_command}) ==

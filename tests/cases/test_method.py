@@ -3,6 +3,7 @@
 import re
 
 from cases.common import BOX, CHANNEL, COARSE_DISK, DISK, GALERKIN, SWIRL, boundary
+from cases.surfaces import channel, curve
 from harness import Case
 
 THINNING = {"Fluid/Rheology/Model": "Carreau-Yasuda", "Fluid/Rheology/Relaxation time": 2,
@@ -35,6 +36,15 @@ class Constants(Case):
                 **boundary("wall", 0, "slip")}
         swirl = {**BOX, "Fluid/Mesh/Refinements": 2, "Fluid/Viscosity": 1e-4, "Time/End": 0.1,
                  "Fluid/Initial velocity": SWIRL}
+        folded = {**BOX, "Solid s/Kind": "membrane", "Solid s/Material m/Shear modulus": 1,
+                  "Solid s/Mesh/Generator": "hyper_ball_balanced", "Solid s/Mesh/Refinements": 3,
+                  "Solid s/Mesh/Arguments": "0, 0 : 1", "Solid s/Mesh/Scale": "0.3, 0.02",
+                  "Solid s/Mesh/Offset": "0.5, 0.5", "Fluid/Initial velocity": SWIRL,
+                  "Method/Contact reach": 0.9, "Method/Initial contact reach": 0.999,
+                  "Time/End": 0.02}
+        slanted = {"Fluid/Domain/Surface": self.write("box.obj", curve(channel(), 0.4)),
+                   "Fluid/Boundary walls/Ids": "rest", "Fluid/Initial velocity": SWIRL,
+                   "Time/End": 0.01}
         trials = [(block, {"Surface slip penalty": 20, "Volume slip penalty": 5,
                            "Local volume penalty": 5, "Global volume penalty": 10,
                            "Subgrid relaxation": 4, "Subgrid spacing": 0.01,
@@ -53,8 +63,8 @@ class Constants(Case):
                   ({**block, "Coupling/Formulation": "sharp"}, {"Volume recovery": 1000}),
                   ({**block, "Solid s/Kind": "membrane"},
                    {"Membrane cell ratio": 0.1, "Membrane slip": 0, "Membrane smoothing": 0}),
-                  ({**block, "Solid s/Kind": "membrane"},
-                   {"Self-contact distance": 0.01}),
+                  (folded, {"Self-contact distance": 1000}),
+                  (slanted, {"Wall penalty": 20, "Wall ghost penalty": 0.1}),
                   ({**block, "Fluid/Viscosity": 1e-3},
                    {"Divergence penalty": 0, "Gradient jump penalty": 0,
                     "Artificial viscosity": 0.125, "Gradient jump Reynolds number": 10}),

@@ -1,0 +1,121 @@
+"""The files of a Fluid/Domain: their formats, their patches and their defects."""
+
+import json
+import math
+import re
+
+import meshio
+import numpy
+
+from cases import surfaces
+from cases.common import boundary
+from harness import Case, overrides
+
+PIPE = surfaces.pipe(sides=24, layers=12)
+SECTION = 3 * math.sin(math.pi / 12)
+
+
+class Checking(Case):
+    def case(self, surface):
+        return {"Dimension": 3, "Fluid/Domain/Surface": surface, "Fluid/Domain/Cells across": 3,
+                **boundary("in", "cap_1", "flow rate", 1), **boundary("out", "cap_2", "outflow"),
+                "Fluid/Boundary wall/Ids": "wall"}
+
+    def check(self, surface, changes=None, volume=2 * SECTION):
+        """Gives what --check prints."""
+        process = self.ifem(self.file_of(self.case(surface)), *overrides(changes or {}), "--check",
+                            "--output", "out")
+        self.assert_close(float(re.search(r"volume (\S+),", process.stdout)[1]), volume, 1e-5)
+        return process.stdout + process.stderr
+
+    def as_stl(self, triangles):
+        return self.write("pipe.stl", surfaces.stl(triangles))
+
+
+class SurfaceFormats(Checking):
+    def test_each_gives_the_same_pipe(self):
+        vertices, triangles = surfaces.indexed(PIPE)
+        mesh = meshio.Mesh(vertices, [("triangle", triangles.astype("int32"))])
+        for name, options in [("a.stl", {}), ("a.obj", {}), ("a.off", {}),
+                              ("a.ply", {"binary": True}), ("b.ply", {"binary": False})]:
+            with self.subTest(name):
+                meshio.write(self.folder / name, mesh, **options)
+                self.assertIn(f"(cap_2): area {SECTION:.6g}", self.check(name))
+
+    def test_a_vtp_file_has_the_ids_of_its_faces(self):
+        vertices, triangles = surfaces.indexed(PIPE)
+
+        def array(kind, name, values, components=1):
+            return (f'<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" '
+                    f'format="ascii">{" ".join(map(str, numpy.ravel(values)))}</DataArray>')
+        ids = numpy.where(PIPE.mean(axis=1) @ surfaces.AXIS < 1, 4, 7)
+        self.write("a.vtp", f"""<VTKFile type="PolyData"><PolyData>
+            <Piece NumberOfPoints="{len(vertices)}" NumberOfPolys="{len(triangles)}">
+            <CellData>{array("Int32", "ModelFaceID", ids)}</CellData>
+            <Points>{array("Float64", "Points", vertices, 3)}</Points>
+            <Polys>{array("Int32", "connectivity", triangles)}
+            {array("Int32", "offsets", 3 + 3 * numpy.arange(len(triangles)))}</Polys>
+            </Piece></PolyData></VTKFile>""")
+        printed = self.check("a.vtp", {"Fluid/Boundary wall/Ids": "4, 7"})
+        self.assertRegex(printed, r"Patch 7: area 3\.1326")
+
+    def test_the_files_of_a_folder_name_the_patches(self):
+        is_near = PIPE.mean(axis=1) @ surfaces.AXIS < 1
+        self.write("parts/near.stl", surfaces.stl(PIPE[is_near]))
+        self.write("parts/far.stl", surfaces.stl(PIPE[~is_near]))
+        self.assertRegex(self.check("parts", {"Fluid/Boundary wall/Ids": "near, far"}),
+                         r"\(far\): area 3\.1326")
+
+
+class SurfacePatches(Checking):
+    def test_check_writes_them(self):
+        self.check(self.as_stl(PIPE))
+        patches = json.loads((self.folder / "out/patches.json").read_text())
+        self.assertEqual([patch["names"] for patch in patches], [["wall"], ["cap_1"], ["cap_2"]])
+        numpy.testing.assert_allclose(patches[2]["normal"], surfaces.AXIS, atol=1e-6)
+        ids = meshio.read(self.folder / "out/patches.vtu").point_data["patch"]
+        self.assertEqual(set(ids.ravel()), {0, 1, 2})
+
+    def test_the_flat_ends_of_a_closed_pipe_are_caps(self):
+        lower, upper = PIPE[:24, :2], PIPE[-24:, 1:]
+        ends = [[b, a, 0 * a] for a, b in lower] + [[b, a, 2 * surfaces.AXIS] for a, b in upper]
+        self.assertIn("(cap_2)", self.check(self.as_stl(numpy.concatenate([PIPE, ends]))))
+
+    def test_extensions_lengthen_the_pipe(self):
+        diameter = math.sqrt(4 * SECTION / math.pi)
+        self.check(self.as_stl(PIPE), {"Fluid/Domain/Extension": 1}, SECTION * (2 + 2 * diameter))
+
+    def test_one_without_a_boundary_is_refused(self):
+        case = {path: value for path, value in self.case(self.as_stl(PIPE)).items()
+                if "Boundary out" not in path}
+        self.assert_refused(case, ["has the patch 2", "Patch 2 (cap_2): area"])
+
+
+class SurfaceDefects(Checking):
+    def test_small_ones_are_mended_with_a_note(self):
+        mixed = PIPE.copy()
+        mixed[::3] = mixed[::3, ::-1]
+        a, b, c = PIPE[100]
+        junction = [[a, (a + c) / 2, b][::-1], [(a + c) / 2, b, c]]
+        for note, triangles in {
+                "repeat another": numpy.concatenate([PIPE, PIPE[50:52]]),
+                "small hole": numpy.delete(PIPE, 100, axis=0), "faced inwards": mixed,
+                "T-junction": numpy.concatenate([numpy.delete(PIPE, 100, axis=0), junction]),
+                "wrong way out": PIPE[:, ::-1]}.items():
+            with self.subTest(note):
+                self.assertIn(note, self.check(self.as_stl(triangles)))
+
+    def test_crossing_pipes_are_refused_with_the_place(self):
+        both = numpy.concatenate([PIPE, PIPE[:, :, [1, 2, 0]] + 0.05])
+        self.assert_refused(self.case(self.as_stl(both)),
+                            ["Fluid/Domain/Surface", "pipe.stl", "passes through itself at ("])
+
+    def test_millimetres_among_si_units_get_a_warning(self):
+        printed = self.check(self.as_stl(10 * PIPE), {"Fluid/Density": 1060}, 2000 * SECTION)
+        self.assertIn("set Fluid/Domain/Scale = 1e-3", printed)
+
+    def test_what_a_domain_cannot_do_is_refused(self):
+        case = self.case(self.as_stl(PIPE))
+        self.assert_refused(case, ["Velocity degree", "Fluid/Domain"], {"Fluid/Velocity degree": 3})
+        self.assert_refused(case, ["Scalar c", "Fluid/Domain"], {"Scalar c/Initial value": 1})
+        self.assert_refused(case, ["check the units"], {"Fluid/Domain/Cell size": 1e-5})

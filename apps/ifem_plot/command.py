@@ -11,7 +11,8 @@ import sys
 from typing import Optional
 from xml.etree import ElementTree
 
-from . import curves, fields, lines, shear, surfaces, wall_profiles
+from . import curves, fields, lines, patches, shear, surfaces, wall_profiles
+from .libraries import Figure
 from .plane import Plane, default_plane
 from .run import Run, give_titles
 
@@ -88,6 +89,12 @@ def save(folder: pathlib.Path, picture: str, suffix: str, content: bytes) -> Non
     print(folder / name, flush=True)
 
 
+def save_figure(folder: pathlib.Path, picture: str, suffix: str, figure: Figure) -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=suffix)
+    save(folder, picture, suffix, content.getvalue())
+
+
 def view_of(runs: list[Run], plane: Plane, options: argparse.Namespace) -> Optional[fields.View]:
     """Says what the field pictures will lack. None if there will be none."""
     for run in runs:
@@ -133,15 +140,17 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
         elif view:
             figure = fields.snapshots(view, picture)
         if figure is not None:
-            content = io.BytesIO()
-            figure.savefig(content, format=options.format)
-            save(runs[0].folder, picture, options.format, content.getvalue())
+            save_figure(runs[0].folder, picture, options.format, figure)
 
 
 def main() -> None:
     parser = new_parser()
     options = parser.parse_intermixed_args()
     try:
+        if all(map(patches.has_only_patches, options.folders)):
+            for folder in map(pathlib.Path.resolve, options.folders):
+                save_figure(folder, "patches", options.format, patches.patches(folder))
+            return
         runs = [Run(folder.resolve()) for folder in options.folders]
     except (OSError, ValueError, ElementTree.ParseError) as error:
         parser.error(f"cannot use this as the folder of a run: {error}")

@@ -101,6 +101,11 @@ class Raster:
         inside = (weights >= -1e-4).all(axis=0).nonzero()[0]
         self.owners, self.weights = owners[inside], weights[:, inside].clip(0)
         self.pixels = y[inside], x[inside]
+        if "depth" in section.fields:
+            # The cells of a Domain reach beyond its surface.
+            wet = (section.fields["depth"][self.owners, :, 0].T * self.weights).sum(axis=0) > 0
+            self.owners, self.weights = self.owners[wet], self.weights[:, wet]
+            self.pixels = self.pixels[0][wet], self.pixels[1][wet]
 
     def image(self, field: str, component: int = 0) -> Array:
         """Linear within each triangle, and NaN outside them."""

@@ -9,6 +9,7 @@ import meshio
 import numpy
 
 from cases.common import BOX, CHANNEL, STILL, SWIRL, boundary, disk
+from cases.surfaces import channel, curve
 from cases.test_rheology import POWER_LAW
 from fields import last_file, series
 from harness import BUILD, Case, ROOT
@@ -46,6 +47,19 @@ def cut_into_pieces(file):
 class Pictures(Case):
     def plot(self, *arguments, status=0):
         return self.call(BUILD / "ifem-plot", *arguments, status=status)
+
+    def test_a_domain_and_its_patches(self):
+        case = {"Fluid/Domain/Surface": self.write("c.obj", curve(channel(), 0.4)),
+                **boundary("in", "in", "flow rate", 1), **boundary("out", "out", "outflow"),
+                "Fluid/Boundary walls/Ids": "rest", "Time/Steady": "true"}
+        self.ifem(self.file_of(case), "--check", "--output", "checked")
+        self.assertIn("patches.png", self.plot("checked").stdout)
+        folder = self.simulate(case, {"Output/Interval": 1}).folder
+        self.assertIn("wall_shear.png", self.plot(folder).stdout)
+        view = fields.View([run := Run(folder)], Plane(), {}, [])
+        image = view.raster(run, run.times[-1]).image("pressure")
+        area = numpy.isfinite(image).mean() * numpy.ptp(view.windows[run], axis=1).prod()
+        self.assert_close(area, 2, 0.01)
 
     def test_two_runs(self):
         case = {**STILL, **disk("$a_$"), "Probe p/Position": "0.1, 0.1", "Output/Interval": 0.2}

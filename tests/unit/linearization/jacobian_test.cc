@@ -9,6 +9,7 @@
 
 #include <gtest/gtest.h>
 
+#include <fstream>
 #include <random>
 
 namespace ifem::testing {
@@ -321,6 +322,37 @@ TEST(RoughProduct, FollowsCutCells) {
     expect_rough_product_within<2>(ball + kind, 2e-6);
     expect_rough_product_within<3>(ball + kind, 1e-2);
   }
+}
+
+/// A triangle or a tetrahedron, with another type of boundary on each side.
+template <int dim>
+void expect_exact_jacobian_in_a_simplex() {
+  const Scratch scratch;
+  std::filesystem::create_directories(scratch.path);
+  std::ofstream(scratch.path / "simplex.obj")
+      << (dim == 2 ? "v 0 0\nv 1 0.2\nv 0.3 1\ng in\nl 1 2\ng out\nl 2 3\ng wall\nl 3 1\n"
+                   : "v 0 0 0\nv 1 0.2 0.1\nv 0.3 1 0\nv 0.2 0.3 1\n"
+                     "g in\nf 1 3 2\ng out\nf 1 2 4\ng wall\nf 2 3 4\ng lid\nf 3 1 4\n");
+  Entries entries = {"Fluid/Domain/Surface=" + (scratch.path / "simplex.obj").string(),
+                     "Fluid/Domain/Cell size=0.25",
+                     "Fluid/Domain/Cells across=0",
+                     "Fluid/Density=1.3",
+                     "Fluid/Viscosity=0.02",
+                     "Fluid/Boundary in/Ids=in",
+                     "Fluid/Boundary in/Type=velocity",
+                     "Fluid/Boundary in/Value=y; 1 - x{; 0.5}",
+                     "Fluid/Boundary out/Ids=out",
+                     "Fluid/Boundary out/Type=outflow",
+                     "Fluid/Boundary wall/Ids=wall"};
+  if (dim == 3)
+    entries = entries + Entries{"Fluid/Boundary lid/Ids=lid", "Fluid/Boundary lid/Type=slip"};
+  expect_exact_jacobian<dim>(entries);
+  expect_rough_product_within<dim>(entries, 2e-5);
+}
+
+TEST(Jacobian, InADomain) {
+  expect_exact_jacobian_in_a_simplex<2>();
+  expect_exact_jacobian_in_a_simplex<3>();
 }
 
 /// The matrix that is factored for stiff solids.

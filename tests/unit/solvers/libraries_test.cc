@@ -45,6 +45,29 @@ void make_line(const unsigned int n, SaddlePoint &blocks) {
     (*matrix)->prepare_products();
 }
 
+/// Diffusion along a line has the size of a pressure's matrix in SI units, or of 1.
+TEST(Multigrid, ACycleIsTheSameInAnyUnits) {
+  constexpr unsigned int n = 5000;
+  const Partition nodes(Ranks(MPI_COMM_SELF), n);
+  std::vector<Coupling> couplings;
+  for (unsigned int i = 0; i + 1 < n; ++i)
+    couplings.push_back({{i, i + 1}, {i, i + 1}});
+  const auto middle_value = [&](const double size) {
+    BlockRows matrix(nodes, nodes, 1, 1, couplings);
+    for (unsigned int i = 0; i + 1 < n; ++i) {
+      const BlockNumbers ends{{i, i + 1}, {0, 1}, {1, 1}};
+      matrix.add(ends, ends, {1.001, -1, -1, 1.001}, 2, size);
+    }
+    matrix.prepare_products();
+    std::vector<double> rhs(n, size), x(n);
+    AlgebraicMultigrid(matrix, {{}, 0, 1, true}).add_cycle(rhs.data(), 1, x.data(), 1);
+    return x[n / 2];
+  };
+  const double expected = middle_value(1);
+  EXPECT_NEAR(expected, 500, 50);
+  EXPECT_NEAR(middle_value(1e-20), expected, 0.01 * expected);
+}
+
 double heap_bytes() {
   const auto heap = mallinfo2();
   return static_cast<double>(heap.uordblks + heap.hblkhd);

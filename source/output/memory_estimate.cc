@@ -33,6 +33,10 @@ double estimate_memory(const CoupledSystem<dim> &system) {
   const double for_solver =
       is_direct ? factor_bytes<dim>(fluid.n_global_dofs) : (dim == 2 ? 0.6 : 1.1) * kib;
   double bytes = libraries + fluid.n_local_dofs * 0.8 * kib + fluid.n_owned_dofs * for_solver;
+  // In a steady flow the cells that a Domain's surface cuts are factored.
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    if (system.state.beyond_walls[c] != nullptr)
+      bytes += (dim == 2 ? 6 : spaces.input.time.steady ? 280 : 125) * kib;
   // While a preconditioner is made, its matrix is there as a list of entries too.
   if (spaces.nodal_space)
     bytes += spaces.nodal_fields.size() * (dim == 2 ? 1.5 : 5) * kib * spaces.nodal_space->n_local;

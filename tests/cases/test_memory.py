@@ -10,15 +10,19 @@ FLOW = {**BOX, **OPEN_TOP, "Fluid/Initial velocity": SWIRL, "Time/Wall time limi
 
 
 class Estimate(Case):
-    def assert_is_near_the_run(self, changes, ranks=1):
-        screen = self.ifem(self.file_of(FLOW), "--check", *overrides(changes), ranks=ranks).stdout
-        summary = self.simulate(FLOW, changes, ranks=ranks, status=3).summary
+    def assert_is_near_the_run(self, changes, ranks=1, case=FLOW):
+        screen = self.ifem(self.file_of(case), "--check", *overrides(changes), ranks=ranks).stdout
+        summary = self.simulate(case, changes, ranks=ranks, status=3).summary
         self.assert_close(int(re.search(r"need about (\d+) MiB", screen)[1]),
                           ranks * summary["peak_memory_mib"], 0.3)
 
     def test_factors_and_a_soft_solid(self):
         self.assert_is_near_the_run({**DISK, "Fluid/Mesh/Refinements": 7,
                                      "Solid s/Mesh/Refinements": 4})
+
+    def test_the_cut_cells_of_a_domain(self):
+        self.assert_is_near_the_run({"Fluid/Domain/Cell size": 4e-4, "Time/Wall time limit": 1e-9,
+                                     "Output/Interval": 0}, case="aneurysm")
 
     def test_multigrid_and_a_rigid_body_in_3d(self):
         self.assert_is_near_the_run({

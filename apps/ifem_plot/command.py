@@ -148,7 +148,7 @@ def main() -> None:
     options = parser.parse_intermixed_args()
     try:
         if all(map(patches.has_only_patches, options.folders)):
-            for folder in map(pathlib.Path.resolve, options.folders):
+            for folder in (given.resolve() for given in options.folders):
                 save_figure(folder, "patches", options.format, patches.patches(folder))
             return
         runs = [Run(folder.resolve()) for folder in options.folders]

@@ -106,7 +106,7 @@ class Scalars(Case):
         self.assertAlmostEqual(results.last("in.age_flux") / 2e-8, 0, delta=1e-6)
 
     def test_the_nusselt_number_between_plates(self):
-        """Far from the inlet the flux falls as exp(-Nu D x / (U H^2)), by the hydraulic diameter."""
+        """Far from the inlet the flux falls as exp(-Nu D x / (U H^2)), Nu by hydraulic diameter."""
         def flux(length):
             return self.simulate({
                 **STREAM, **STEADY, "Fluid/Mesh/Generator": "subdivided_hyper_rectangle",

@@ -162,6 +162,7 @@ std::vector<unsigned int> CellPieces<dim>::find_regions() const {
     const unsigned int largest = *std::max_element(
         own.begin(), own.end(), [&](const auto a, const auto b) { return share(a) < share(b); });
     std::vector<bool> sides;
+    sides.reserve(sheets.size());
     for (const std::vector<unsigned int> &other : sheets)
       sides.push_back(&other == &own || look_from(center(largest), other).is_inside);
     const unsigned int region = regions.try_emplace(sides, regions.size()).first->second;

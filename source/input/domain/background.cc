@@ -151,6 +151,7 @@ void refine_narrow_parts(const DomainInput<dim> &input, const DomainSurface<dim>
   std::vector<Diameter<dim>> narrow = surface.diameters;
   for (unsigned int level = 0; level < max_narrow_levels && input.cells_across > 0; ++level) {
     std::vector<Box<dim>> boxes;
+    boxes.reserve(narrow.size());
     for (const Diameter<dim> &diameter : narrow)
       boxes.push_back(Box<dim>(diameter.center, diameter.center).padded(diameter.length / 2));
     const BoxTree<dim> tree(boxes);

@@ -25,6 +25,7 @@ template <int dim>
 void weld(PatchedSurface<dim> &surface, const double tolerance) {
   const std::vector<Tensor<1, dim>> loose = std::exchange(surface.vertices, {});
   std::vector<Box<dim>> points;
+  points.reserve(loose.size());
   for (const Tensor<1, dim> &x : loose)
     points.emplace_back(x, x);
   const BoxTree<dim> tree(points);

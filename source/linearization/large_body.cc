@@ -71,8 +71,14 @@ void LargeBody<dim>::make_schur_complement(const double alpha) {
     for (unsigned int i = 0; i < solid.nodes_per_cell; ++i)
       if (const unsigned int node = solid.cell_nodes[c][i]; nodes.is_own(node))
         masses[node - nodes.first()] += alpha * solid.bulk_density * solid.node_share(c, i);
-  for (double &mass : masses)
-    mass = 1 / mass;
+  // The friction on the surface adds to the mass. It is what resists a translation besides.
+  for (unsigned int row = 0; row < masses.size(); ++row) {
+    double sum = 0;
+    for (std::size_t k = stiffness->begins[row]; k < stiffness->begins[row + 1]; ++k)
+      for (int d = 0; d < dim; ++d)
+        sum += stiffness->block(k)[d * (dim + 1)] / dim;
+    masses[row] = 1 / std::max(masses[row], sum);
+  }
   std::vector<Coupling> couplings;
   for (unsigned int row = 0; row < gradient->n_rows(); ++row)
     couplings.push_back({gradient->columns_of(row), gradient->columns_of(row)});
@@ -98,9 +104,9 @@ void LargeBody<dim>::finish(const double alpha, const LocalVector &state,
       stiffness->find(i / dim, i / dim)[i % dim * (dim + 1)] = 1;
   velocity_solver.emplace(*stiffness, AlgebraicMultigrid::Settings{rigid_motions(state, is_free),
                                                                    dim + n_rotations<dim>});
-  stiffness.reset();
   if (gradient)
     make_schur_complement(alpha);
+  stiffness.reset();
 }
 
 template <int dim>

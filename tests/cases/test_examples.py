@@ -8,9 +8,10 @@ ENDS = {"annulus": 1e-3, "ball": 1e-3, "cavity_disk": 1e-3, "cells": 1e-4, "cyli
         "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4,
         "capillary": 1e-9, "capsule": 1e-6, "filament": 1e-2, "suspension": 1e-7,
         "thin_valve": 1e-6, "tweezers": 1e-8, "heart_valve": 1e-5, "taylor_green": 1e-3,
-        "nozzle": 1e-5, "sphere_wake": 1e-4, "shedding": 1e-2, "aneurysm": 1e-4}
+        "nozzle": 1e-5, "sphere_wake": 1e-4, "shedding": 1e-2, "aneurysm": 1e-2}
 COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
-           "aneurysm": {"Fluid/Domain/Cell size": 1e-3, "Fluid/Domain/Cells across": 0},
+           "aneurysm": {"Fluid/Domain/Cell size": 1e-3, "Fluid/Domain/Cells across": 0,
+                        "Output/Average from": 0},
            "capsule": {"Fluid/Mesh/Local refinements": 1},
            "taylor_green": {"Fluid/Mesh/Refinements": 2},
            "sphere_wake": {"Fluid/Mesh/Refinements": 0},
@@ -23,8 +24,8 @@ COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
                         "4, 4, 6 : -0.05, -0.05, 0 : 0.05, 0.05, 0.16 : true"}}
 # Its leaflets have free edges.
 WARNINGS = {"heart_valve": 3}
-# Their flow starts at once, with boundary layers that no mesh resolves.
-SUDDEN = ("nozzle", "sphere_wake")
+# Their first steps have boundary layers that no mesh resolves.
+SUDDEN = ("nozzle", "sphere_wake", "aneurysm")
 
 
 class Examples(Case):

@@ -22,7 +22,8 @@ class Estimate(Case):
 
     def test_the_cut_cells_of_a_domain(self):
         self.assert_is_near_the_run({"Fluid/Domain/Cell size": 4e-4, "Time/Wall time limit": 1e-9,
-                                     "Output/Interval": 0}, case="aneurysm")
+                                     "Fluid/Boundary inlet/Value": 1e-6, "Output/Interval": 0},
+                                    case="aneurysm")
 
     def test_multigrid_and_a_rigid_body_in_3d(self):
         self.assert_is_near_the_run({

@@ -19,6 +19,16 @@ def pipe(length=2, sides=96, layers=13):
         [a[:-1], b[:-1], b[1:]], [a[:-1], b[1:], a[1:]])])
 
 
+def pipe_case(file, scale=1):
+    """It has an inlet without a value, and the probes a and b one diameter apart on the axis."""
+    return {"Dimension": 3, "Fluid/Domain/Scale": scale, "Fluid/Domain/Surface": file,
+            "Fluid/Boundary in/Near": "0, 0, 0", "Fluid/Boundary in/Type": "flow rate",
+            "Fluid/Boundary out/Ids": "cap_2", "Fluid/Boundary out/Type": "outflow",
+            "Fluid/Boundary wall/Ids": "wall",
+            **{f"Probe {name}/Position": ", ".join(map(str, place * scale * AXIS))
+               for name, place in (("a", 0.5), ("b", 1.5))}}
+
+
 def stl(triangles):
     records = numpy.zeros(len(triangles), dtype=[("n", "<f4", 3), ("v", "<f4", 9), ("a", "<u2")])
     records["v"] = numpy.reshape(triangles, (-1, 9))

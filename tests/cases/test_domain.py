@@ -166,12 +166,7 @@ class DomainOnRanks(InChannel):
 
 class SlantedPipe(Case):
     def pipe(self, scale=1):
-        return {"Dimension": 3, "Fluid/Domain/Scale": scale,
-                "Fluid/Domain/Surface": self.write("pipe.stl", surfaces.stl(surfaces.pipe())),
-                "Fluid/Boundary in/Near": "0, 0, 0", "Fluid/Boundary in/Type": "flow rate",
-                **boundary("out", "cap_2", "outflow"), "Fluid/Boundary wall/Ids": "wall",
-                **{f"Probe {name}/Position": ", ".join(map(str, place * scale * surfaces.AXIS))
-                   for name, place in (("a", 0.5), ("b", 1.5))}}
+        return surfaces.pipe_case(self.write("pipe.stl", surfaces.stl(surfaces.pipe())), scale)
 
     def check_blood(self, ranks):
         """The pipe is 4 mm wide, and its Reynolds number is 40."""

@@ -8,7 +8,7 @@ import meshio
 import numpy
 
 from cases import surfaces
-from cases.common import boundary
+from cases.common import CHANNEL, boundary
 from harness import Case, overrides
 
 PIPE = surfaces.pipe(sides=24, layers=12)
@@ -84,6 +84,14 @@ class SurfacePatches(Checking):
     def test_extensions_lengthen_the_pipe(self):
         diameter = math.sqrt(4 * SECTION / math.pi)
         self.check(self.as_stl(PIPE), {"Fluid/Domain/Extension": 1}, SECTION * (2 + 2 * diameter))
+
+    def test_a_point_finds_an_id_of_a_fitted_mesh(self):
+        results = self.simulate({
+            **CHANNEL, "Time/Steady": "true", "Fluid/Boundary in/Near": "2.1, 0.4",
+            "Fluid/Boundary in/Type": "flow rate", "Fluid/Boundary in/Value": 1,
+            "Fluid/Boundary out/Near": "0, 0.5", "Fluid/Boundary out/Type": "outflow",
+            "Probe p/Position": "1, 0.5"})
+        self.assert_close(results.last("p.velocity_x"), -1.5, 1e-6)
 
     def test_one_without_a_boundary_is_refused(self):
         case = {path: value for path, value in self.case(self.as_stl(PIPE)).items()

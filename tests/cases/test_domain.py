@@ -108,13 +108,13 @@ class SlantedChannel(InChannel):
 
 
 class BodiesInDomain(InChannel):
-    def carried(self, body):
+    def carried(self, body, mesh=None):
         """The speeds of a disk on the axis in the slanted channel, and in a fitted mesh."""
         case = {**ENDS, "Fluid/Viscosity": 0.1, "Time/End": 0.3, "Solid s/Mesh/Refinements": 2,
                 "Fluid/Boundary in/Value": "min(10*t, 1)",
                 "Solid s/Mesh/Generator": "hyper_ball_balanced", **body}
         cut = self.simulate({**self.channel(), **case, "Fluid/Domain/Cells across": 16,
-                             "Solid s/Mesh/Arguments": point(0.7, 0.5) + " : 0.2"})
+                             "Solid s/Mesh/Arguments": point(0.7, 0.5) + " : 0.2", **(mesh or {})})
         fitted = self.simulate({
             **case, "Fluid/Mesh/Generator": "subdivided_hyper_rectangle",
             "Fluid/Mesh/Arguments": "2, 1 : 0, 0 : 2, 1 : true", "Fluid/Mesh/Refinements": 4,
@@ -126,6 +126,15 @@ class BodiesInDomain(InChannel):
 
     def test_an_elastic_disk_moves_as_in_a_fitted_mesh(self):
         self.carried({"Solid s/Material m/Shear modulus": 10})
+
+    def test_so_it_does_with_adaptivity(self):
+        self.carried({"Solid s/Material m/Shear modulus": 10},
+                     {"Fluid/Domain/Cells across": 8, "Adaptivity/Levels": 1})
+
+    def test_so_it_does_in_cells_of_the_users(self):
+        self.carried({"Solid s/Material m/Shear modulus": 10}, {
+            "Fluid/Domain/Cells across": 0, "Fluid/Mesh/Generator": "hyper_rectangle",
+            "Fluid/Mesh/Arguments": "-0.5, -0.1 : 2, 1.8 : true", "Fluid/Mesh/Refinements": 5})
 
     def test_a_rigid_disk_does(self):
         self.carried({"Solid s/Kind": "rigid", "Solid s/Density": 2})

@@ -69,11 +69,11 @@ class Multigrid(Case):
 
     def test_a_band_that_ranks_share_costs_few_iterations(self):
         case = {**ITERATIVE, **boundary("walls", "rest", "no slip"), "Dimension": 3,
-                **boundary("lid", 3, "velocity", "min(10*t, 1)*x*(1 - x)*z*(1 - z)*16; 0; 0"),
-                "Fluid/Viscosity": 0.01, "Fluid/Mesh/Refinements": 4, "Time/End": 0.05,
+                **boundary("lid", 3, "velocity", "1; 0; 0"),
+                "Fluid/Viscosity": 0.01, "Fluid/Mesh/Refinements": 4, "Time/End": 0.125,
                 "Solid s/Kind": "rigid", "Solid s/Mesh/Generator": "hyper_ball_balanced",
                 "Solid s/Mesh/Arguments": "0.6, 0.5, 0.5 : 0.2", "Output/Interval": 0}
-        one, two = (iterations_a_solve(self.simulate(case, ranks=n)) for n in (1, 2))
+        one, two = (self.simulate(case, ranks=n).summary["linear_iterations"] for n in (1, 2))
         self.assertLess(two, 1.25 * one)
 
     def test_steady_flow_past_a_cylinder(self):

@@ -59,6 +59,16 @@ class SurfaceFormats(Checking):
         printed = self.check("a.vtp", {"Fluid/Boundary wall/Ids": "4, 7"})
         self.assertRegex(printed, r"Patch 7: area 3\.1326")
 
+    def test_the_solids_of_an_stl_file_are_patches(self):
+        is_near = PIPE.mean(axis=1) @ surfaces.AXIS < 1
+        self.write("two.stl", "".join(f"solid {name}\n" + "".join(
+            "facet normal 0 0 0\nouter loop\n"
+            + "".join("vertex {} {} {}\n".format(*corner) for corner in triangle)
+            + "endloop\nendfacet\n" for triangle in part) + f"endsolid {name}\n"
+            for name, part in (("near", PIPE[is_near]), ("far", PIPE[~is_near]))))
+        self.assertRegex(self.check("two.stl", {"Fluid/Boundary wall/Ids": "near, far"}),
+                         r"\(far\): area 3\.1326")
+
     def test_the_files_of_a_folder_name_the_patches(self):
         is_near = PIPE.mean(axis=1) @ surfaces.AXIS < 1
         self.write("parts/near.stl", surfaces.stl(PIPE[is_near]))

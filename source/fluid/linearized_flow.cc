@@ -234,6 +234,7 @@ LinearizedFlow<dim>::integrate(const Batch &batch, const Values &direction, cons
       // These are the terms of make_convection_skew.
       if constexpr (is_in_domain) {
         const Floats half = 0.5F * weight * medium.skew_density;
+        // This is half the divergence of the flow's velocity.
         const Floats spread =
             sum_axes<dim>([&](const int e) { return flow.gradient[e][e]; }) / (2.F + dim);
         fluxes[d][0][0] -=
@@ -278,10 +279,8 @@ void LinearizedFlow<dim>::add_product(const double *direction, const double alph
       integrate<Shape::box, true, true>(batch, values, static_cast<float>(alpha), sums);
     else if (!batch.walls.empty())
       integrate<Shape::affine, true, true>(batch, values, static_cast<float>(alpha), sums);
-    else if (fluid.cut && batch.shape != Shape::curved)
-      integrate<Shape::affine, true>(batch, values, static_cast<float>(alpha), sums);
     else if (fluid.cut)
-      integrate<Shape::curved, true>(batch, values, static_cast<float>(alpha), sums);
+      integrate<Shape::affine, true>(batch, values, static_cast<float>(alpha), sums);
     else if (batch.shape == Shape::box)
       integrate<Shape::box>(batch, values, static_cast<float>(alpha), sums);
     else if (batch.shape == Shape::affine)

@@ -92,8 +92,7 @@ ElementMesh<dim> read_file(const MeshInput<dim> &input, MeshAnnotations<dim> &an
     throw meshes::Unsupported(
         "it holds a surface, and no cells. For the fluid inside it, name it as "
         "Fluid/Domain/Surface. A solid with Kind = rigid or membrane needs no cells either; for "
-        "any "
-        "other, fill it with cells in gmsh, Cubit or Salome");
+        "any other, fill it with cells in gmsh, Cubit or Salome");
   if (const auto file = meshes::read_by_ending(input.file, dim))
     return meshes::to_element_mesh(*file, input.file_place, annotations);
   if (std::set<std::string>{".inp", ".ucd", ".vtu", ".xda", ".dbmesh", ".dat", ".plt", ".tecplot"}

@@ -261,10 +261,9 @@ std::vector<CellMap<dim>> Mesh<dim>::affine_maps(const std::vector<Cell> &cells,
       const Tensor<1, dim> x =
           origin + lane(rule[i / n_lanes].shapes.reference, i % n_lanes) * edges;
       if ((x - std::exchange(positions[i], x)).norm() > 1e-9 * edges.norm())
-        input.place.fail(
-            "the background of a Fluid/Domain must consist of parallelepipeds, and the "
-            "cell at " +
-            to_text(origin) + " is none");
+        input.place.fail("the background of a Fluid/Domain must consist of parallelepipeds, and "
+                         "the cell at " +
+                         to_text(origin) + " is none");
     }
     result.emplace_back(degree, std::move(positions));
   }

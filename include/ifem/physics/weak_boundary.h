@@ -26,7 +26,8 @@ void make_convection_skew(const FluidFields<dim, Number> &u, const Simd &density
   flux.stress -= outer_product(u.velocity, half);
 }
 
-/// Returns the force that this integration leaves where a volume of fluid flows out in unit time.
+/// Returns the boundary term of that integration by parts, rho (u . n) u dS / 2. `outflow` is
+/// u . n dS, with the prescribed velocity where there is one.
 template <int dim, typename Number, typename Outflow>
 Tensor<1, dim, Number> skew_boundary_force(const FluidFields<dim, Number> &u, const double density,
                                            const Outflow &outflow) {

@@ -14,7 +14,7 @@ struct Cuts {
   /// scalar block.
   std::vector<unsigned int> band_nodes;
   std::optional<BlockRows> band;
-  /// The band of a Domain's walls is too large to factor. This then has the nodes of its cells.
+  /// In a Domain this has the nodes of each cut cell, as the blocks for BlockSweeps.
   std::optional<std::vector<std::vector<unsigned int>>> cell_nodes;
   /// Sets the bodies' rows of x from those of `rhs`, by their own block with the fluid nearly
   /// eliminated. It is empty if there are only walls.

@@ -3,77 +3,19 @@
 import argparse
 import io
 import itertools
-import math
 import os
 import pathlib
-import re
 import sys
 from typing import Optional
 from xml.etree import ElementTree
 
 from . import curves, fields, lines, patches, shear, surfaces, wall_profiles
 from .libraries import Figure
+from .options import CUT_PICTURES, FIELD_PICTURES, PICTURES, new_parser, parse
 from .plane import Plane, default_plane
 from .run import Run, give_titles
-
-FIELD_PICTURES = (*fields.LABELS, "surfaces", *shear.PICTURES, "wall_profiles", "animation")
-PICTURES = (*curves.PICTURES, "path", "lines", *FIELD_PICTURES)
-
-
-def number(text: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
-
-
-def parse_plane(text: str) -> Plane:
-    if not (match := re.fullmatch(r"\s*([xyz])\s*=(.*)", text)):
-        raise argparse.ArgumentTypeError(f"'{text}' is not like y=25")
-    return Plane("xyz".index(match[1]), number(match[2]))
-
-
-def parse_window(text: str) -> fields.Limits:
-    limits = {}
-    for part in text.split(","):
-        match = re.fullmatch(r"\s*([xyz])\s*=(.*):(.*)", part)
-        if not match or number(match[2]) >= number(match[3]):
-            raise argparse.ArgumentTypeError(f"'{part}' is not like x=0:2, the lower limit first")
-        limits["xyz".index(match[1])] = number(match[2]), number(match[3])
-    return limits
-
-
-def parse_pictures(text: str) -> list[str]:
-    names = [name.strip() for name in text.split(",")]
-    for name in names:
-        if name not in PICTURES:
-            raise argparse.ArgumentTypeError(f"'{name}' is none of {', '.join(PICTURES)}")
-    return names
-
-
-def new_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", metavar="DIR", type=pathlib.Path)
-    parser.add_argument("--plane", metavar="y=25", type=parse_plane,
-                        help="where to cut a 3D run (default: through the solids, along their "
-                             "main motion)")
-    parser.add_argument("--times", metavar="0.5,1,2", default=[],
-                        type=lambda text: [number(part) for part in text.split(",")],
-                        help="show the fields nearest to these times (default: four, from the "
-                             "first to the last)")
-    parser.add_argument("--window", metavar="x=0:2,y=0:1", type=parse_window, default={},
-                        help="show this part of the fields; an axis left out stays whole")
-    parser.add_argument("--format", choices=("png", "pdf", "svg"), default="png",
-                        help="of all but the animation, which is a GIF (default: png)")
-    parser.add_argument("--only", metavar="velocity,forces", type=parse_pictures, default=PICTURES,
-                        help=f"draw only these of: {', '.join(PICTURES)}")
-    return parser
-
-
-def warn(message: str) -> None:
-    print(f"ifem-plot: {message}", file=sys.stderr)
+from .style import warn
+from .units import Units, is_dimensionless
 
 
 def save(folder: pathlib.Path, picture: str, suffix: str, content: bytes) -> None:
@@ -91,36 +33,69 @@ def save(folder: pathlib.Path, picture: str, suffix: str, content: bytes) -> Non
 
 def save_figure(folder: pathlib.Path, picture: str, suffix: str, figure: Figure) -> None:
     content = io.BytesIO()
-    figure.savefig(content, format=suffix)
+    figure.savefig(content, format=suffix, dpi=figure.dpi)
     save(folder, picture, suffix, content.getvalue())
 
 
-def view_of(runs: list[Run], plane: Plane, options: argparse.Namespace) -> Optional[fields.View]:
-    """Says what the field pictures will lack. None if there will be none."""
+def with_fields(runs: list[Run], times: list[float]) -> list[Run]:
+    """Says what the field pictures will lack."""
     for run in runs:
         if not run.times:
             warn(f"no pictures of the fields of '{run.folder}': {run.why_no_fields()}")
     runs = [run for run in runs if run.times]
-    if not runs:
-        return None
-    view = fields.View(runs, plane, options.window, options.times)
-    first, last = runs[0].times[0], runs[0].times[-1]
-    for time in options.times:
+    for time in times if runs else []:
+        first, last = runs[0].times[0], runs[0].times[-1]
         if not first <= time <= last:
             warn(f"--times: {time:g} is outside the fields' times, {first:g} to {last:g}; "
                  "the nearest is shown")
+    return runs
+
+
+def view_of(runs: list[Run], plane: Plane, options: argparse.Namespace) -> Optional[fields.View]:
+    """None if no picture needs a plane. The window may then limit all three axes."""
+    if not runs:
+        return None
+    if all(run.dimension == 3 for run in runs) and set(options.only).isdisjoint(CUT_PICTURES):
+        for run in runs if options.window else []:
+            check_window(run, options.window)
+        return None
+    view = fields.View(runs, plane, options.window, options.times)
     for run in filter(view.misses_solids, runs):
         warn(f"the plane {plane} misses every solid of '{run.folder}'; "
              f"try --plane {str(default_plane([run])).replace(' ', '')}")
     return view
 
 
+def check_window(run: Run, limits: fields.Limits) -> None:
+    points = run.mesh("fluid", run.times[0]).points
+    for axis, (low, high) in limits.items():
+        start, end = points[:, axis].min(), points[:, axis].max()
+        if high <= start or end <= low:
+            raise ValueError(f"--window: the fluid of '{run.folder}' is at "
+                             f"{'xyz'[axis]}={start:g}:{end:g}")
+
+
+def give_units(runs: list[Run], system: Optional[str]) -> None:
+    """Runs side by side share their colour bars, so they have units only if they agree."""
+    guesses = {run.units for run in runs}
+    units = Units(system) if system else guesses.pop() if len(guesses) == 1 else Units()
+    if not system and units == Units() and not all(is_dimensionless(r.parameters) for r in runs):
+        warn("the fluid's density does not tell the units, so none are shown; --units gives them")
+    for run in runs:
+        run.units = units
+
+
 def draw(runs: list[Run], options: argparse.Namespace) -> None:
     give_titles(runs)
-    if options.plane and all(run.dimension == 2 for run in runs):
-        warn("--plane has no effect on a 2D run")
-    plane = options.plane or default_plane(runs)
-    view = view_of(runs, plane, options) if set(options.only) & set(FIELD_PICTURES) else None
+    for name in ("plane", "view", "up", "walls"):
+        if getattr(options, name) is not None and all(run.dimension == 2 for run in runs):
+            warn(f"--{name} has no effect on a 2D run")
+    # To choose a plane, the fluid's files must be read, and they may be large.
+    is_needed = set(options.only) & {*CUT_PICTURES, "path"}
+    plane = options.plane or (default_plane(runs) if is_needed else Plane())
+    shown = with_fields(runs, options.times) if set(options.only) & set(FIELD_PICTURES) else []
+    give_units(shown, options.units)
+    view = view_of(shown, plane, options)
     for picture in (picture for picture in PICTURES if picture in options.only):
         figure = None
         if picture in curves.PICTURES:
@@ -131,12 +106,12 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
             figure = lines.lines(runs, options.times)
         elif view and picture == "wall_profiles":
             figure = wall_profiles.wall_profiles(view.runs, options.times)
-        elif view and picture in shear.PICTURES:
-            figure = shear.shear(view.runs, picture, options.times, options.window)
+        elif shown and picture in shear.PICTURES:
+            figure = shear.shear(shown, picture, options.times, options.look)
         elif view and picture == "animation":
             save(runs[0].folder, picture, "gif", fields.animation(view))
-        elif view and picture == "surfaces":
-            figure = surfaces.surfaces(view.runs, options.times, options.window)
+        elif shown and picture == "surfaces":
+            figure = surfaces.surfaces(shown, options.times, options.look)
         elif view:
             figure = fields.snapshots(view, picture)
         if figure is not None:
@@ -144,17 +119,18 @@ def draw(runs: list[Run], options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parser = new_parser()
-    options = parser.parse_intermixed_args()
+    parser = new_parser(__doc__)
+    options = parse(parser, sys.argv[1:])
+    folders = [folder.resolve() for folder in options.folders]
     try:
-        if all(map(patches.has_only_patches, options.folders)):
-            for folder in (given.resolve() for given in options.folders):
-                save_figure(folder, "patches", options.format, patches.patches(folder))
-            return
-        runs = [Run(folder.resolve()) for folder in options.folders]
+        runs = [] if all(map(patches.has_only_patches, folders)) else list(map(Run, folders))
     except (OSError, ValueError, ElementTree.ParseError) as error:
         parser.error(f"cannot use this as the folder of a run: {error}")
     try:
-        draw(runs, options)
+        if runs:
+            draw(runs, options)
+        for folder in [] if runs else folders:
+            save_figure(folder, "patches", options.format,
+                        patches.patches(folder, options.look, Units(options.units or "none")))
     except (OSError, ValueError) as error:
         parser.exit(2, f"ifem-plot: {error}\n")

@@ -159,7 +159,8 @@ class Panel:
             self.typical = self.image[raster.image("solid_fraction") == 0]
 
     def title(self) -> str:
-        return (f"t = {self.time:g}" + f", {self.plane}" * (self.run.dimension == 3)
+        return (f"t = {self.run.units.time(self.time)}"
+                + f", {self.plane}" * (self.run.dimension == 3)
                 + f", less {self.level:g}" * (self.level != 0))
 
     def draw(self, axes: Axes, scale: Scale) -> list[Any]:
@@ -171,7 +172,7 @@ class Panel:
         for colour, width in (("white", 2.4), ("black", 1)):
             artists.append(axes.add_collection(collections.LineCollection(
                 self.outline, colors=colour, linewidths=width, capstyle="round", zorder=3)))
-        right, up = ("xyz"[axis] for axis in self.plane.axes)
+        right, up = (self.run.units.label("xyz"[axis], "length") for axis in self.plane.axes)
         axes.set(xlim=self.window[0], ylim=self.window[1], xlabel=right, ylabel=up)
         label_in_full(axes.xaxis, axes.yaxis)
         return artists
@@ -249,10 +250,12 @@ def lay_out(picture: str, panels: list[list[Panel]],
             drawn.append(panel.draw(axes, scales[t]))
     if n_runs == 1:
         figure.suptitle(panels[0][0].run.title)
+    units = panels[0][0].run.units
     if n_apart:
-        add_colour_bar(drawn[:n_apart], f"{LABELS[picture]} at the start", scales[0],
-                       height * (n_runs if runs_in_rows else 1))
-    add_colour_bar(drawn[n_apart:], LABELS[picture], scales[-1], figure.get_figheight())
+        add_colour_bar(drawn[:n_apart], units.label(f"{LABELS[picture]} at the start", picture),
+                       scales[0], height * (n_runs if runs_in_rows else 1))
+    add_colour_bar(drawn[n_apart:], units.label(LABELS[picture], picture), scales[-1],
+                   figure.get_figheight())
     return figure, drawn
 
 

@@ -32,4 +32,3 @@ if [int(part) for part in matplotlib.__version__.split(".")[:2]] < [3, 6]:
 pillow = load("PIL.Image")
 agg, figures = load("matplotlib.backends.backend_agg"), load("matplotlib.figure")
 collections, colors = load("matplotlib.collections"), load("matplotlib.colors")
-art3d = load("mpl_toolkits.mplot3d.art3d")

@@ -9,6 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from .libraries import Array, numpy
+from .units import guess_units
 from .vtu import read_vtu
 
 
@@ -64,6 +65,7 @@ class Run:
         self.dimension = 3 if self.columns("force_z") else 2
         self.solids = list(self.columns("volume"))
         self.parameters = read_parameters(folder / "parameters.prm")
+        self.units = guess_units(self.parameters)
         # Copies share the series of their section.
         names = [name if (folder / f"{file_safe(name)}.pvd").exists() else name.rpartition("_")[0]
                  for name in self.solids]
@@ -71,7 +73,8 @@ class Run:
                        if (files := read_series(folder / f"{file_safe(name)}.pvd"))}
         self.times = list(self.series.get("fluid", {}))
         self.solids_with_fields = [name for name in self.series if name != "fluid"]
-        self.surfaces = [read_series(pvd) for pvd in sorted((folder / "surfaces").glob("*.pvd"))]
+        self.surfaces = {pvd.stem: read_series(pvd)
+                         for pvd in sorted((folder / "surfaces").glob("*.pvd"))}
 
     def columns(self, quantity: str) -> dict[str, Array]:
         """The columns NAME.quantity, by NAME."""

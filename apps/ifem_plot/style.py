@@ -1,10 +1,15 @@
 """What all pictures have in common."""
 
+import sys
 from typing import Any
 
 from .libraries import Figure, agg, figures, matplotlib, numpy
 
 matplotlib.rcParams.update({"text.parse_math": False, "figure.dpi": 100, "axes.titlesize": 11})
+
+
+def warn(message: str) -> None:
+    print(f"ifem-plot: {message}", file=sys.stderr)
 
 
 def new_figure(width: float, height: float, layout: str = "constrained") -> Figure:

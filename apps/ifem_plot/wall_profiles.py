@@ -49,7 +49,8 @@ def wall_profiles(runs: list[Run], times: list[float]) -> Optional[Figure]:
         if "OSI" in last.point_data:
             drawn["TAWSS"] = draw(column[0], last, "TAWSS", color="k")
             draw(column[1], last, "OSI", color="k")
-    for axes, label in zip(grid[:, 0], ("wall shear stress", "oscillatory shear index")):
+    stress = runs[0].units.label("wall shear stress", "wall_shear_stress")
+    for axes, label in zip(grid[:, 0], (stress, "oscillatory shear index")):
         axes.set_ylabel(label)
     for axes in grid.flat:
         axes.grid(alpha=0.3)

@@ -11,14 +11,16 @@ import numpy
 from cases.common import BOX, CHANNEL, STILL, SWIRL, boundary, disk
 from cases.surfaces import channel, curve
 from cases.test_rheology import POWER_LAW
-from fields import last_file, series
+from fields import series
 from harness import BUILD, Case, ROOT
 
 sys.path.append(str(ROOT / "apps"))
 from ifem_plot import fields, shear  # noqa: E402
+from ifem_plot.camera import broadside  # noqa: E402
 from ifem_plot.plane import Plane, default_plane  # noqa: E402
 from ifem_plot.run import Run  # noqa: E402
 from ifem_plot.section import Raster, Section  # noqa: E402
+from ifem_plot.stage import Look, facing  # noqa: E402
 
 # A ball far from the middle of a cube is carried along z.
 BALL = {"Dimension": 3, "Fluid/Mesh/Refinements": 2, "Fluid/Boundary all/Ids": "rest",
@@ -103,8 +105,10 @@ class Pictures(Case):
                                 name)
 
         # The walls of the cube are seen from within: the three that are farthest from the eye.
-        walls, = shear.wetted_sides(last_file(folder, "surfaces/all"), "TAWSS")
-        x, y, z = walls.corners.mean(axis=1).T
+        run = Run(folder)
+        walls, ball = shear.sides_at(run, run.times[-1], "TAWSS", Look())
+        self.assertEqual((walls.is_one_sided, ball.is_one_sided), (True, False))
+        x, y, z = facing(walls.facets, broadside(walls.facets.corners)).corners.mean(axis=1).T
         self.assertTrue((numpy.isclose(x, 0) | numpy.isclose(y, 1) | numpy.isclose(z, 0)).all())
         self.assertEqual(len(x), 3 * 16 * 8)
 

@@ -39,5 +39,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0-serial, openmpi-bin, python3-matplotlib, python3-meshio")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "gmsh, libdeal.ii-dev, libgmsh-dev, libboost-program-options-dev, libmuparser-dev, libnetcdf-dev, liblzma-dev")
+    "gmsh, python3-vtk9, xvfb, libdeal.ii-dev, libgmsh-dev, libboost-program-options-dev, libmuparser-dev, libnetcdf-dev, liblzma-dev")
 include(CPack)

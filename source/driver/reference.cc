@@ -47,7 +47,8 @@ std::string parameter_reference(const ParameterFormat format) {
                                       "Line section/From=0.9, 0",
                                       "Line section/To=0.9, 1",
                                       "Source spring/Position=0.8, 0.8",
-                                      "Table measured/File="};
+                                      "Table measured/File=",
+                                      "Field mapped/File="};
   for (const std::string &model : material_models())
     example.push_back(join({"Solid body/Material ", model, "/Model=", model}, ""));
   for (const std::string &model : membrane_models())

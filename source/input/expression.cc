@@ -1,4 +1,5 @@
 #include <ifem/input/expression.h>
+#include <ifem/input/fields/given_field.h>
 #include <ifem/input/table.h>
 #include <ifem/input/text_file.h>
 
@@ -35,7 +36,7 @@ constexpr std::array<std::pair<const char *, int>, 15> operators = {{{"||", 1},
 class ExpressionParser {
 public:
   ExpressionParser(const Formula &formula, std::vector<Node> &nodes)
-      : text(formula.text()), tables(formula.tables()), nodes(nodes) {}
+      : text(formula.text()), tables(formula.tables()), fields(formula.fields()), nodes(nodes) {}
 
   std::vector<unsigned int> components() {
     std::vector<unsigned int> roots = list(";");
@@ -65,7 +66,8 @@ private:
     node.operands = operands;
     node.operation = kind == Kind::operation ? interval_operation(name) : nullptr;
     node.table = kind == Kind::table ? tables.at(name) : nullptr;
-    node.uses_position = kind == Kind::coordinate;
+    node.field = kind == Kind::field ? fields.at(name) : FieldComponent{};
+    node.uses_position = kind == Kind::coordinate || kind == Kind::field;
     node.uses_time = kind == Kind::time || kind == Kind::table;
     for (const unsigned int operand : operands) {
       node.uses_position = node.uses_position || nodes[operand].uses_position;
@@ -136,6 +138,8 @@ private:
       return call(name);
     if (tables.count(name) > 0)
       return add(Kind::table, name);
+    if (fields.count(name) > 0)
+      return add(Kind::field, name);
     if (name != "t" && name != "x" && name != "y" && name != "z")
       fail();
     return add(name == "t" ? Kind::time : Kind::coordinate, name);
@@ -157,6 +161,7 @@ private:
 
   const std::string text;
   const std::map<std::string, std::shared_ptr<const Table>> tables;
+  const std::map<std::string, FieldComponent> fields;
   std::vector<Node> &nodes;
   std::size_t position = 0;
 };
@@ -192,7 +197,10 @@ void Expression::set_position(const Tensor<1, 3> &x) {
   for (Node &node : nodes)
     if (node.kind == Kind::coordinate)
       node.bounds = {x[node.name[0] - 'x'], x[node.name[0] - 'x']};
-    else if (node.uses_position)
+    else if (node.kind == Kind::field) {
+      const double value = (*node.field.field)(x)[node.field.component];
+      node.bounds = {value, value};
+    } else if (node.uses_position)
       node.bounds = combine(node);
 }
 

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/input/fields/given_field.h>
 #include <ifem/input/formula.h>
 #include <ifem/input/limits.h>
 #include <ifem/input/table.h>
@@ -145,7 +146,7 @@ std::string screened(std::string text, const Place &place) {
   for (const auto &entry : parser.GetFunDef())
     names.push_back(entry.first);
   if ((word.size() == 1 && all_variables.find(word) != std::string::npos) ||
-      definitions.tables.count(word) > 0)
+      definitions.tables.count(word) + definitions.fields.count(word) > 0)
     place.fail("this entry cannot depend on '" + word + "', as '" + text + "' does; it may use " +
                known);
   if (std::count(names.begin(), names.end(), word) > 0)
@@ -169,6 +170,8 @@ struct Formula::Implementation {
   std::array<double, 4> variables{};
   std::list<TableValue> tables;
   std::map<std::string, std::shared_ptr<const Table>> used_tables;
+  std::map<std::string, FieldComponent> used_fields;
+  std::map<std::string, double> field_values;
   std::list<mu::Parser> components;
 };
 
@@ -199,6 +202,10 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
       prototype.DefineVar(name, &implementation->tables.back().value);
     }
 
+  if (variables.find('x') != std::string::npos)
+    for (const auto &entry : definitions.fields)
+      prototype.DefineVar(entry.first, &implementation->field_values[entry.first]);
+
   for (unsigned int c = 0; c < n_components; ++c) {
     mu::Parser &parser = implementation->components.emplace_back(prototype);
     try {
@@ -208,7 +215,10 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
       for (const auto &variable : used) {
         const bool is_coordinate =
             variable.first == "x" || variable.first == "y" || variable.first == "z";
-        (is_coordinate ? uses_position : uses_time) = true;
+        const auto field = definitions.fields.find(variable.first);
+        if (field != definitions.fields.end())
+          implementation->used_fields.insert(*field);
+        (is_coordinate || field != definitions.fields.end() ? uses_position : uses_time) = true;
         if (const auto table = definitions.tables.find(variable.first);
             table != definitions.tables.end())
           implementation->used_tables.insert(*table);
@@ -234,6 +244,12 @@ std::map<std::string, std::shared_ptr<const Table>> Formula::tables() const {
   return implementation->used_tables;
 }
 
+std::map<std::string, FieldComponent> Formula::fields() const {
+  if (!is_given())
+    return {};
+  return implementation->used_fields;
+}
+
 std::array<double, 3> Formula::evaluate(const double *x, const int dim, const double time) const {
   if (!uses_position && !uses_time)
     return constant;
@@ -241,6 +257,11 @@ std::array<double, 3> Formula::evaluate(const double *x, const int dim, const do
   implementation->variables[3] = time;
   for (auto &entry : implementation->tables)
     entry.value = (*entry.table)(time);
+  for (const auto &[name, used] : implementation->used_fields) {
+    Tensor<1, 3> point;
+    std::copy_n(x, dim, &point[0]);
+    implementation->field_values[name] = (*used.field)(point)[used.component];
+  }
 
   std::array<double, 3> values{};
   auto *value = values.begin();
@@ -272,7 +293,8 @@ void require_free_name(const std::string &name, const Definitions &definitions,
   if ((name.size() == 1 && all_variables.find(name) != std::string::npos) ||
       parser.GetConst().count(name) > 0 || parser.GetFunDef().count(name) > 0)
     place.fail("'" + name + "' already has a meaning in formulas; choose another name");
-  if (definitions.constants.count(name) > 0 || definitions.tables.count(name) > 0)
+  if (definitions.constants.count(name) > 0 || definitions.tables.count(name) > 0 ||
+      definitions.fields.count(name) > 0)
     place.fail("'" + name + "' is defined twice");
 }
 

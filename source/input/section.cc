@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/input/fields/field_input.h>
 #include <ifem/input/patterns.h>
 #include <ifem/input/readers.h>
 #include <ifem/input/section.h>
@@ -144,6 +145,11 @@ Section::Section(std::vector<Statement> statements) : document(std::make_shared<
   document->dimension = integer({"Dimension", "2", "", "2 (plane strain) or 3."}, 2, 3);
   read_constants();
   read_tables();
+  for (const Section &field : named_subsections("Field"))
+    document->checked(true, [&] {
+      read_field(field, document->definitions);
+      return true;
+    });
 }
 
 void Section::read_constants() {

@@ -11,7 +11,7 @@ namespace ifem {
 class Expression {
 public:
   struct Node {
-    enum class Kind { number, coordinate, time, table, choice, operation };
+    enum class Kind { number, coordinate, field, time, table, choice, operation };
 
     Kind kind = Kind::number;
     /// Of the operation or the coordinate.
@@ -20,6 +20,7 @@ public:
     std::vector<unsigned int> operands;
     IntervalOperation operation = nullptr;
     std::shared_ptr<const Table> table;
+    FieldComponent field = {};
     bool uses_position = false, uses_time = false;
     Interval bounds;
   };

@@ -12,15 +12,23 @@
 namespace ifem {
 
 using dealii::Tensor;
+class GivenField;
 class Table;
+
+/// This is one component of a field from a file.
+struct FieldComponent {
+  std::shared_ptr<const GivenField> field;
+  unsigned int component;
+};
 
 /// The names that a case defines for use in its formulas.
 struct Definitions {
   std::map<std::string, double> constants;
   std::map<std::string, std::shared_ptr<const Table>> tables;
+  std::map<std::string, FieldComponent> fields = {};
 };
 
-/// Throws unless `name` may be given to a new constant or table.
+/// Throws unless `name` may be given to a new constant, table or field.
 void require_free_name(const std::string &name, const Definitions &definitions, const Place &place);
 
 /// The value of an expression in the constants.
@@ -44,6 +52,9 @@ public:
   std::string text() const;
   /// The tables that it uses, by their names.
   std::map<std::string, std::shared_ptr<const Table>> tables() const;
+
+  /// Likewise the fields.
+  std::map<std::string, FieldComponent> fields() const;
 
   /// The value. Throws a FormulaError if it is not finite.
   template <int dim>

@@ -43,8 +43,9 @@ struct Range {
 /// likelier cause, be reported first.
 class Section {
 public:
-  /// The top level of a file. Reads `Dimension`, `Constants` and the tables, on which the other
-  /// entries depend.
+  /// The top level of a file. Reads `Dimension`, `Constants`, the tables and the fields, on which
+  /// the
+  /// other entries depend.
   explicit Section(std::vector<Statement> statements);
 
   /// Throws an InputError for the first name that nobody asked for, or else the first bad value.

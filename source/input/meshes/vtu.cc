@@ -121,16 +121,25 @@ public:
     grid.is_from_meshio = content.find("created by meshio") < tag;
   }
 
-  MeshFile read() {
+  /// With a `name`, it also fills `data`.
+  const VtkGrid &read(const std::optional<std::string> &name = std::nullopt) {
     const Tree &root = child(document, "VTKFile");
     grid.is_polygonal = root.count("PolyData") > 0;
-    for (const auto &[name, piece] :
+    for (const auto &[tag, piece] :
          child(root, grid.is_polygonal ? "PolyData" : "UnstructuredGrid"))
-      if (name == "Piece" &&
-          count(piece, grid.is_polygonal ? "NumberOfPoints" : "NumberOfCells") > 0)
+      if (tag == "Piece" &&
+          count(piece, grid.is_polygonal || name ? "NumberOfPoints" : "NumberOfCells") > 0) {
+        const std::size_t first = grid.types.size();
         read_piece(piece);
-    return grid.to_mesh();
+        if (name) {
+          read_data(piece, true, *name, count(piece, "NumberOfPoints"));
+          read_data(piece, false, *name, grid.types.size() - first);
+        }
+      }
+    return grid;
   }
+
+  VtkData data;
 
 private:
   static const Tree &child(const Tree &node, const char *name) {
@@ -240,7 +249,7 @@ private:
                                        {"Polys", VtkGrid::polygons},
                                        {"Strips", VtkGrid::strips}})
         grid.types.insert(grid.types.end(), read_cells(piece, list, indices), type);
-    else
+    else if (count(piece, "NumberOfCells") > 0)
       for (const double type :
            cell_numbers(piece, "Cells", "types", read_cells(piece, "Cells", indices)))
         grid.types.push_back(type);
@@ -257,6 +266,25 @@ private:
         }
   }
 
+  /// Of two arrays with one name, that on the points counts.
+  void read_data(const Tree &piece, const bool is_nodal, const std::string &name,
+                 const std::size_t n) {
+    const char *list = is_nodal ? "PointData" : "CellData";
+    if (piece.count(list) == 0)
+      return;
+    for (const auto &[tag, array] : child(piece, list)) {
+      const std::string own = attribute(array, "Name");
+      if (tag == "DataArray" && std::count(data.names.begin(), data.names.end(), own) == 0)
+        data.names.push_back(own);
+      if (tag != "DataArray" || own != name || (data.is_nodal && !is_nodal))
+        continue;
+      data.is_nodal = is_nodal;
+      data.n_components = std::min<std::size_t>(count(array, "NumberOfComponents", "1"), 1000);
+      const std::vector<double> values = numbers(array, n * data.n_components);
+      data.values.insert(data.values.end(), values.begin(), values.end());
+    }
+  }
+
   Tree document;
   std::string_view appended;
   std::string compressor;
@@ -270,7 +298,15 @@ private:
 
 MeshFile read_vtu(const std::filesystem::path &file) {
   const std::string content = read_bytes(file);
-  return VtuReader(content).read();
+  return VtuReader(content).read().to_mesh();
+}
+
+std::pair<VtkGrid, VtkData> read_vtu_data(const std::filesystem::path &file,
+                                          const std::string &name) {
+  const std::string content = read_bytes(file);
+  VtuReader reader(content);
+  VtkGrid grid = reader.read(name);
+  return {std::move(grid), std::move(reader.data)};
 }
 
 } // namespace ifem::meshes

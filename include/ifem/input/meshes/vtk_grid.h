@@ -36,4 +36,17 @@ struct VtkGrid {
   bool is_from_meshio = false, is_polygonal = false;
 };
 
+/// A VtkData is one array of a grid, with some numbers for each point or for each cell.
+struct VtkData {
+  bool is_nodal = false;
+  std::size_t n_components = 0;
+  std::vector<double> values;
+  /// These are the names of all arrays that the file has.
+  std::vector<std::string> names;
+};
+
+/// Reads a VTU or a VTP file, and the array of this name. Without one, that has no components.
+std::pair<VtkGrid, VtkData> read_vtu_data(const std::filesystem::path &file,
+                                          const std::string &name);
+
 } // namespace ifem::meshes

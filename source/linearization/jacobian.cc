@@ -17,6 +17,8 @@ Jacobian<dim>::Jacobian(CoupledSystem<dim> &system, Profile &profile)
     n_solid_rows += field.size;
     n_uncondensed_rows += field.is_condensed ? 0 : field.size;
   }
+  for (unsigned int c = 0; c < spaces.fluid.n_owned_cells && spaces.fluid.cut; ++c)
+    mass_rows.push_back(*spaces.fluid.pressure_dofs(c));
 }
 
 template <int dim>

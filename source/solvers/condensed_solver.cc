@@ -96,8 +96,10 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       goal = set_goal(rhs, accuracy);
     if (goal.is_met) {
       x = 0;
-      if (has_accurate_multipliers(rhs, x))
+      if (has_accurate_multipliers(rhs, x)) {
+        restore_balance(rhs, x);
         return;
+      }
       goal = set_goal(rhs, accuracy);
       is_fresh = needs_renewal(time, alpha);
       continue;
@@ -145,7 +147,33 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
       throw NoConvergence("the linear solver does not converge");
     }
   }
+  restore_balance(rhs, x);
   ++n_solves;
+}
+
+/// The errors of multigrid in the single balances are small, but have one sign over many cells.
+void CondensedSolver::restore_balance(const Vector &rhs, Vector &x) {
+  const std::vector<unsigned int> *rows = system.balanced_rows();
+  if (rows == nullptr || !has_cycles() || renewed_alpha == 0)
+    return;
+  const auto sum_rows = [&](const Vector &vector) {
+    double sum = 0;
+    for (const unsigned int row : *rows)
+      sum += vector.begin()[row];
+    return ranks.sum(sum);
+  };
+  Vector product(rhs);
+  if (!balancing) {
+    balancing = std::make_unique<Vector>(rhs);
+    product = 0;
+    for (const unsigned int row : *rows)
+      product.begin()[row] = 1 / scales->begin()[row];
+    precondition(product, *balancing);
+    system.apply(*balancing, product);
+    *balancing /= sum_rows(product);
+  }
+  system.apply(x, product);
+  x.add(sum_rows(rhs) - sum_rows(product), *balancing);
 }
 
 /// The preconditioner turns the residual into an estimate of the error. That costs an iteration, so
@@ -276,6 +304,7 @@ void CondensedSolver::renew(const double alpha) {
       direct.emplace(ranks);
     direct->factorize(std::move(entries));
   }
+  balancing.reset();
   renewed_alpha = alpha;
   since_renewal = {};
   was_thorough = is_thorough;

@@ -51,6 +51,10 @@ public:
   const std::optional<MeanConstraint> &mean_constraint() const override {
     return system.constraints.mean_pressure;
   }
+  /// In a Domain with an outlet, these are the mass balances of all cells.
+  const std::vector<unsigned int> *balanced_rows() const override {
+    return has_walls() && !mean_constraint() ? &mass_rows : nullptr;
+  }
   void row_scales(const bool for_multigrid, Vector &scales) const override {
     compute_row_scales(system, alpha, for_multigrid, scales);
   }
@@ -75,6 +79,7 @@ private:
 
   unsigned int n_solid_rows = 0, n_uncondensed_rows = 0;
   LocalVector direction, sums, local_rhs;
+  std::vector<unsigned int> mass_rows;
   std::unique_ptr<EntryWriter<dim>> entry_writer;
   std::unique_ptr<FluidMatrix<dim>> fluid_matrix;
   std::unique_ptr<WholeMatrix<dim>> whole_matrix;

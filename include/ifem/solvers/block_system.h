@@ -77,6 +77,11 @@ public:
 
   virtual const std::optional<MeanConstraint> &mean_constraint() const = 0;
 
+  /// Returns this rank's rows whose sum an iterative solver must meet to round-off, if the system
+  /// has
+  /// such a balance.
+  virtual const std::vector<unsigned int> *balanced_rows() const { return nullptr; }
+
   /// Factors for the rows that turn a residual into an estimate of the error, in units of the
   /// allowed error and in the Euclidean norm.
   virtual void row_scales(bool for_multigrid, Vector &scales) const = 0;

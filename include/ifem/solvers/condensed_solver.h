@@ -104,6 +104,8 @@ private:
   Goal set_goal(const Vector &rhs, double accuracy);
   /// If not, this tightens the goal of this solve and of those to come.
   bool has_accurate_multipliers(const Vector &rhs, const Vector &x);
+  /// Changes a solution a little, so that it meets the sum of BlockSystem::balanced_rows.
+  void restore_balance(const Vector &rhs, Vector &x);
   bool is_too_weak(Preconditioner candidate, double alpha) const;
   void give_up_kind(double alpha);
   bool needs_renewal(double time, double alpha);
@@ -123,6 +125,10 @@ private:
   Ranks ranks;
   Profile &profile;
   std::unique_ptr<Vector> scales, scratch, correction;
+  /// The product of the matrix with this smooth vector has a sum of 1 in the balanced rows. It is
+  /// made
+  /// when a new preconditioner first needs it.
+  std::unique_ptr<Vector> balancing;
   Gmres gmres;
 
   Preconditioner kind;

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/apart.h>
 #include <ifem/contact/contact.h>
+#include <ifem/domain/cut/moving_cells.h>
 
 namespace ifem {
 
@@ -137,6 +138,9 @@ template <int dim>
 void Contact<dim>::update() {
   const Profile::Scope scope(state.profile, "contact");
   pairs.clear();
+  if (const MovingCells<dim> *moving = spaces.fluid.moving;
+      moving != nullptr && std::exchange(time_of_walls, moving->time) != moving->time)
+    search.walls = Walls<dim>(spaces);
   if (spaces.input.contact)
     spaces.ranks.template together<StepFailure>([&] { find_pairs(); });
 }
@@ -229,8 +233,8 @@ void Contact<dim>::add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim>
 
 template <int dim>
 template <typename Number>
-void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
-                            LocalVector &output) const {
+double Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
+                              LocalVector &output) const {
   const auto position = [&](const unsigned int s, const unsigned int v) {
     Tensor<1, dim, Number> x;
     for (int d = 0; d < dim; ++d)
@@ -241,11 +245,14 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
                unknowns.value(spaces.bodies[s]->surface_index + dim * v + d);
     return x;
   };
+  double power = 0;
   const auto add_load = [&](const unsigned int s, const unsigned int v,
                             const Tensor<1, dim, Number> &load) {
     if (s != wall)
       for (int d = 0; d < dim; ++d)
         add_once(output[spaces.bodies[s]->load_index + dim * v + d], load[d]);
+    else if (!is_dual<Number> && spaces.fluid.moving != nullptr)
+      power -= lane(load, 0) * spaces.fluid.moving->of_vertex(v).velocity;
   };
 
   const auto &[at, feature, barrier, allowance] = pair;
@@ -266,6 +273,7 @@ void Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
   add_load(at.solid, at.vertex, -gradient);
   for (unsigned int k = 0; k < feature.size; ++k)
     add_load(at.other, feature.vertices[k], weights[k] * gradient);
+  return power;
 }
 
 template <int dim>
@@ -281,7 +289,8 @@ void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures
   if (pairs.empty())
     return;
   LocalVector loads = spaces.layout().make_local();
-  add_terms(state.unknowns(), loads);
+  for (const Pair &pair : pairs)
+    measures.energy.supply += add_pair(pair, state.unknowns(), loads);
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     for (const unsigned int v : spaces.bodies[s]->relevant.vertices) {
       BodyMeasures<dim> &body = measures.bodies[s];

@@ -1,5 +1,6 @@
 #include <ifem/contact/walls.h>
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/input/domain/domain_surface.h>
 
 #include <boost/pending/disjoint_sets.hpp>
@@ -69,6 +70,8 @@ template <int dim>
 Facets<dim> walls_of_domain(const Discretization<dim> &spaces) {
   const DomainSurface<dim> &surface = *spaces.fluid.cut->surface;
   Facets<dim> walls{{}, surface.shape().vertices};
+  for (unsigned int v = 0; v < walls.vertices.size() && spaces.fluid.moving != nullptr; ++v)
+    walls.vertices[v] += spaces.fluid.moving->of_vertex(v).displacement;
   for (std::size_t f = 0; f < surface.boundaries.size(); ++f)
     if (spaces.input.fluid.boundaries[surface.boundaries[f]].constrains_velocity()) {
       Facet<dim> &facet = walls.facets.emplace_back(surface.shape().facets[f]);

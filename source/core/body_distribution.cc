@@ -1,5 +1,6 @@
 #include <ifem/core/body_distribution.h>
 #include <ifem/core/discretization.h>
+#include <ifem/domain/cut/moving_cells.h>
 
 #include <numeric>
 
@@ -87,9 +88,11 @@ void BodyDistribution<dim>::find_regions() {
   for (const auto &body : spaces.bodies)
     margin = std::max(margin, contact_range * body->fluid_cell_size);
 
+  // The maximum is that of some times, and of the surface alone.
+  const double sway = fluid.moving != nullptr ? 2 * fluid.moving->max_displacement : 0;
   std::vector<Box<dim>> boxes(std::min(n_boxes, fluid.n_owned_cells));
   for (std::size_t c = 0; c < fluid.cells.size() && !boxes.empty(); ++c) {
-    const Box<dim> box = fluid.cells[c].box().widened(CellLocator<dim>::reach);
+    const Box<dim> box = fluid.resting_cell(c).box().widened(CellLocator<dim>::reach).padded(sway);
     const auto distance = [&](const Box<dim> &other) {
       double sum = 0;
       for (int d = 0; d < dim; ++d)

@@ -7,7 +7,7 @@ template <int dim>
 void append_positions(const FluidSpace<dim> &fluid, const BatchRule<dim> &nodes,
                       const unsigned int cell, std::vector<double> &records) {
   for (const RuleBatch<dim> &batch : nodes) {
-    const Tensor<1, dim, Simd> x = fluid.cells[cell].frame(batch.shapes).position;
+    const Tensor<1, dim, Simd> x = fluid.resting_cell(cell).frame(batch.shapes).position;
     for (unsigned int i = 0; i < dim * batch.size; ++i)
       records.push_back(x[i % dim][i / dim]);
   }
@@ -39,7 +39,7 @@ NearbyRecords<dim>::NearbyRecords(const Discretization<dim> &spaces,
 /// Of twins, it takes the one whose point is nearest to the cell's.
 template <int dim>
 std::vector<unsigned int> NearbyRecords<dim>::records_under(const unsigned int cell) const {
-  const CellMap<dim> &map = fluid.cells[cell];
+  const CellMap<dim> &map = fluid.resting_cell(cell);
   std::vector<unsigned int> near, found;
   locator->find_near(map.box(), near);
   const auto holds_center = [](const CellMap<dim> &outer, const CellMap<dim> &inner) {

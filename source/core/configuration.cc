@@ -44,6 +44,11 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
 template <int dim>
 void Configuration<dim>::update(const double new_time, const Vector &state, const Vector &rate,
                                 const std::function<void()> &check) {
+  try {
+    spaces.move_to(new_time);
+  } catch (const FormulaError &error) {
+    throw StepFailure(error.what());
+  }
   time = new_time;
   spaces.expand_state(state, y);
   spaces.layout().expand(rate, y_dot);

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
 #include <ifem/domain/cut/cut_velocities.h>
+#include <ifem/domain/cut/moving_cells.h>
 
 namespace ifem {
 
@@ -23,15 +24,29 @@ typename CellLocator<dim>::TwinChoice twin_choice(const FluidSpace<dim> &fluid) 
 } // namespace
 
 template <int dim>
+struct Discretization<dim>::Geometry {
+  Geometry(const Case<dim> &input, const Band<dim> &band, const Ranks &ranks,
+           const Discretization *previous)
+      : fluid(input.fluid, band, ranks, previous != nullptr ? &previous->fluid : nullptr),
+        locator(fluid.cells, fluid.global_cell_indices, fluid.periods, twin_choice(fluid)) {}
+
+  FluidSpace<dim> fluid;
+  CellLocator<dim> locator;
+};
+
+template <int dim>
 Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks, Band<dim> new_band,
                                     const Discretization *previous,
                                     BoundaryConditions<dim> new_conditions)
-    : input(input), ranks(ranks), band(std::move(new_band)),
-      fluid(input.fluid, band, ranks, previous != nullptr ? &previous->fluid : nullptr),
-      locator(fluid.cells, fluid.global_cell_indices, fluid.periods, twin_choice(fluid)),
+    : geometry(std::make_unique<Geometry>(input, new_band, ranks, previous)), input(input),
+      ranks(ranks), band(std::move(new_band)), fluid(geometry->fluid), locator(geometry->locator),
       rank_boxes(fluid.cells, fluid.n_owned_cells, ranks), conditions(std::move(new_conditions)),
       boundary_nodes(find_boundary_nodes(fluid, conditions, input.method.edge_cosine)),
       band_with_margin(band.boxes(band.margin())) {
+  if (fluid.moving != nullptr) {
+    geometry->fluid.start_moving(input.time);
+    geometry->locator.follow_cells();
+  }
   if (fluid.cut)
     cut_velocities = std::make_unique<CutVelocities<dim>>(
         input, fluid, conditions, ranks,
@@ -118,6 +133,15 @@ void Discretization<dim>::expand_state(const Vector &state, LocalVector &local) 
 }
 
 template <int dim>
+void Discretization<dim>::move_to(const double time) const {
+  if (fluid.moving == nullptr || fluid.moving->time == time)
+    return;
+  geometry->fluid.move_to(time);
+  geometry->locator.follow_cells();
+  cut_velocities->follow_areas(ranks);
+}
+
+template <int dim>
 std::optional<Location<dim>> Discretization<dim>::find_owned(const Tensor<1, dim> &position) const {
   const std::optional<Location<dim>> location = locator.locate(position);
   return location && location->cell < fluid.n_owned_cells ? location : std::nullopt;
@@ -126,8 +150,12 @@ std::optional<Location<dim>> Discretization<dim>::find_owned(const Tensor<1, dim
 template <int dim>
 bool Discretization<dim>::is_within_walls(const unsigned int cell,
                                           const Tensor<1, dim> &position) const {
-  return !fluid.cut || fluid.cut->find(cell) == nullptr ||
-         fluid.cut->contains(position, CellLocator<dim>::reach * fluid.cells[cell].min_length());
+  if (!fluid.cut || fluid.cut->find(cell) == nullptr)
+    return true;
+  const CellMap<dim> &at_rest = fluid.resting_cell(cell);
+  const Tensor<1, dim, Simd> reference = fluid.cells[cell].invert(Tensor<1, dim, Simd>(position));
+  return fluid.cut->contains(lane(at_rest.frame_at(reference).position, 0),
+                             CellLocator<dim>::reach * at_rest.min_length());
 }
 
 template <int dim>

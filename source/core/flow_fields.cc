@@ -1,6 +1,7 @@
 #include <ifem/core/flow_fields.h>
 #include <ifem/core/load_points.h>
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/input/domain/domain_input.h>
 
 namespace ifem {
 
@@ -27,6 +28,9 @@ public:
     if (is_same(spaces.input.body_force, formula))
       for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
         consider_cell(fluid.cells[c], fluid.whole_cell_rule, points);
+    if (fluid.cut && is_same(spaces.input.fluid.domain->displacement, formula))
+      for (const SampleBatch<dim> &batch : fluid.cut->samples)
+        points.consider(lane(fluid.resting_cell(batch.cell).frame_at(batch.reference).position, 0));
     const std::vector<FluidBoundary> &boundaries = spaces.input.fluid.boundaries;
     for (unsigned int b = 0; b < boundaries.size(); ++b)
       if (is_same(boundaries[b].value, formula) ||

@@ -89,7 +89,7 @@ void restore_snapshot(const Snapshot &snapshot, const Discretization<dim> &space
   double n_lost = 0;
   for (unsigned int c = 0; c < fluid.n_owned_cells; ++c) {
     for (unsigned int b = 0; b < nodes.size(); ++b)
-      points[b] = fluid.cells[c].frame(nodes[b].shapes).position;
+      points[b] = fluid.resting_cell(c).frame(nodes[b].shapes).position;
     old.locate(c, points, locations);
     for (unsigned int i = 0; i < n; ++i) {
       const BatchLocation<dim> &location = locations[i / n_lanes];

@@ -1,4 +1,5 @@
 #include <ifem/coupling/cut_faces.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/geometry/tabulate.h>
 
 namespace ifem {
@@ -7,19 +8,19 @@ namespace {
 
 /// Over the cells of `domain`. `evaluate(map, position, values)` gives the n shape functions of one
 /// cell at any points.
-template <int dim, typename Evaluate>
+template <int dim, typename MapOf, typename Evaluate>
 std::vector<double> jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells,
-                                const CellPair &domain, const std::size_t half,
+                                const CellPair &domain, const std::size_t half, const MapOf &map_of,
                                 const Evaluate &evaluate) {
   const std::size_t n = 2 * half;
   std::vector<Simd> sums(n * n, 0), values(n);
   const Tensor<1, dim, Simd> shift(fluid.shift_towards(cells.first, cells.second));
   for (const unsigned int c : {domain.first, domain.second})
     for (const RuleBatch<dim> &batch : fluid.whole_cell_rule) {
-      const Frame<dim> frame = fluid.cells[c].frame(batch.shapes);
+      const Frame<dim> frame = map_of(c).frame(batch.shapes);
       const Tensor<1, dim, Simd> x = c == cells.first ? frame.position : frame.position - shift;
-      evaluate(fluid.cells[cells.first], x, values.data());
-      evaluate(fluid.cells[cells.second], x + shift, values.data() + half);
+      evaluate(map_of(cells.first), x, values.data());
+      evaluate(map_of(cells.second), x + shift, values.data() + half);
       for (std::size_t i = 0; i < n; ++i) {
         const Simd weighted = values[i] * frame.determinant * batch.weight;
         for (std::size_t j = 0; j <= i; ++j)
@@ -36,10 +37,12 @@ std::vector<double> jump_matrix(const FluidSpace<dim> &fluid, const CellPair &ce
 
 template <int dim>
 std::vector<double> pressure_jump_matrix(const FluidSpace<dim> &fluid, const CellPair &cells) {
-  return jump_matrix(fluid, cells, cells, fluid.pressure.size(),
-                     [&](const CellMap<dim> &map, const Tensor<1, dim, Simd> &x, Simd *values) {
-                       fluid.pressure.evaluate(map, map.invert(x), x, values);
-                     });
+  return jump_matrix(
+      fluid, cells, cells, fluid.pressure.size(),
+      [&](const unsigned int c) -> const CellMap<dim> & { return fluid.cells[c]; },
+      [&](const CellMap<dim> &map, const Tensor<1, dim, Simd> &x, Simd *values) {
+        fluid.pressure.evaluate(map, fluid.pressure.is_continuous() ? map.invert(x) : x, x, values);
+      });
 }
 
 /// Beside a hanging node it is twice the integral over the finer cell, whose polynomial would be
@@ -51,20 +54,22 @@ std::vector<double> velocity_jump_matrix(const FluidSpace<dim> &fluid, const Cel
                         finer > 0 ? cells.first : cells.second);
   std::vector<Simd> inside(fluid.nodes_per_cell);
   std::vector<Tensor<1, dim, Simd>> gradients(inside.size());
-  return jump_matrix(fluid, cells, domain, inside.size(),
-                     [&](const CellMap<dim> &map, const Tensor<1, dim, Simd> &x, Simd *values) {
-                       // Outside a cell that is not affine, the map and its inverse differ. The
-                       // gradient makes up for that, so that a linear field has no jump.
-                       Tensor<1, dim, Simd> reference = map.invert(x);
-                       const Shapes<dim> shapes(fluid.degree, reference);
-                       const Tensor<1, dim, Simd> miss = x - map.frame(shapes).position;
-                       for (int d = 0; d < dim; ++d)
-                         reference[d] = clamp(reference[d], Simd(0), Simd(1));
-                       const Shapes<dim> nearest(fluid.degree, reference);
-                       tabulate(nearest, map.frame(nearest), inside, gradients);
-                       for (unsigned int i = 0; i < inside.size(); ++i)
-                         values[i] = shape_value(shapes, i) + gradients[i] * miss;
-                     });
+  return jump_matrix(
+      fluid, cells, domain, inside.size(),
+      [&](const unsigned int c) -> const CellMap<dim> & { return fluid.resting_cell(c); },
+      [&](const CellMap<dim> &map, const Tensor<1, dim, Simd> &x, Simd *values) {
+        // Outside a cell that is not affine, the map and its inverse differ. The
+        // gradient makes up for that, so that a linear field has no jump.
+        Tensor<1, dim, Simd> reference = map.invert(x);
+        const Shapes<dim> shapes(fluid.degree, reference);
+        const Tensor<1, dim, Simd> miss = x - map.frame(shapes).position;
+        for (int d = 0; d < dim; ++d)
+          reference[d] = clamp(reference[d], Simd(0), Simd(1));
+        const Shapes<dim> nearest(fluid.degree, reference);
+        tabulate(nearest, map.frame(nearest), inside, gradients);
+        for (unsigned int i = 0; i < inside.size(); ++i)
+          values[i] = shape_value(shapes, i) + gradients[i] * miss;
+      });
 }
 
 } // namespace
@@ -90,7 +95,10 @@ std::vector<CellPair> find_cut_faces(const Configuration<dim> &state,
 
 template <int dim>
 std::shared_ptr<const std::vector<double>> JumpMatrices<dim>::make(const CellPair &cells) {
-  const CellMap<dim> &first = fluid.cells[cells.first], &second = fluid.cells[cells.second];
+  const CellMap<dim> &first = field == pressure ? fluid.cells[cells.first]
+                                                : fluid.resting_cell(cells.first),
+                     &second = field == pressure ? fluid.cells[cells.second]
+                                                 : fluid.resting_cell(cells.second);
   std::weak_ptr<const Dense> *shared = nullptr;
   if (first.is_affine() && second.is_affine()) {
     const double grain = std::exp2(std::ceil(std::log2(first.min_length())) - 40);
@@ -118,6 +126,13 @@ std::shared_ptr<const std::vector<double>> JumpMatrices<dim>::make(const CellPai
 template <int dim>
 std::vector<const std::vector<double> *> JumpMatrices<dim>::of(const std::vector<CellPair> &faces) {
   auto known = std::exchange(by_face, {});
+  // A mesh that moves changes those of the pressure. Those of the velocity stay as they are at
+  // rest.
+  if (fluid.moving != nullptr && field == pressure &&
+      std::exchange(time, fluid.moving->time) != fluid.moving->time) {
+    known.clear();
+    by_shape.clear();
+  }
   std::vector<const Dense *> result;
   for (const CellPair &face : faces) {
     auto node = known.extract(face);

@@ -1,5 +1,6 @@
 #include <ifem/coupling/cut_faces.h>
 #include <ifem/coupling/wall_extension.h>
+#include <ifem/domain/cut/moving_cells.h>
 
 namespace ifem {
 
@@ -23,6 +24,19 @@ public:
     const auto matrices = pressure_matrices.of(pairs);
     for (std::size_t i = 0; i < pairs.size(); ++i)
       add_face(pairs[i], matrices[i]);
+  }
+
+  /// The pressure is linear in real coordinates, so its jumps change as the cells move.
+  void update() override {
+    if (fluid.moving == nullptr || std::exchange(time, fluid.moving->time) == fluid.moving->time)
+      return;
+    std::vector<CellPair> pairs;
+    pairs.reserve(faces.size());
+    for (const Face &face : faces)
+      pairs.push_back(face.cells);
+    const auto matrices = pressure_matrices.of(pairs);
+    for (std::size_t i = 0; i < faces.size(); ++i)
+      faces[i].matrix = matrices[i];
   }
 
   void prepare_step(const Unknowns<Simd> &start,
@@ -115,7 +129,7 @@ private:
       return state.beyond_walls[c] != nullptr ? state.beyond_walls[c]->fraction : 0;
     };
     Face face{cells,
-              fluid.cells[fine].length(fluid.face_towards(fine, coarse) / 2),
+              fluid.resting_cell(fine).length(fluid.face_towards(fine, coarse) / 2),
               std::max(outside(fine), outside(coarse)),
               matrix,
               rows.size() - 1,
@@ -123,7 +137,7 @@ private:
     // Two cells with little fluid are tied weakly, or a layer of them would be as stiff as a plate.
     const MethodConstants &method = spaces.input.method;
     const double a = outside(fine), b = outside(coarse);
-    const double weight = method.wall_ghost_penalty * fluid.cells[fine].volume() *
+    const double weight = method.wall_ghost_penalty * fluid.resting_cell(fine).volume() *
                           (a * (1 - b) + b * (1 - a) + method.velocity_extension * (a + b));
     add_rows(fine, coarse, 0.5, weight);
     if (fluid.levels[fine] == fluid.levels[coarse])
@@ -139,8 +153,8 @@ private:
                 const double weight) {
     const unsigned int face = fluid.face_towards(cell, other);
     for (unsigned int b = 0; b < nodes.size(); ++b) {
-      Tensor<1, dim, Simd> beyond =
-          fluid.cells[other].invert(fluid.cells[cell].frame(nodes[b].shapes).position);
+      Tensor<1, dim, Simd> beyond = fluid.resting_cell(other).invert(
+          fluid.resting_cell(cell).frame(nodes[b].shapes).position);
       for (int d = 0; d < dim; ++d)
         beyond[d] = round(4 * beyond[d]) / 4;
       const Shapes<dim> shapes(2, beyond);
@@ -209,6 +223,8 @@ private:
   std::vector<Entry> entries;
   /// This is rho U, with the root mean square of the velocity at the start of the step.
   double momentum = 0;
+  /// This is the time of the matrices, if the mesh moves.
+  std::optional<double> time;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/domain/conforming_cells.h>
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/domain/fluid_space.h>
 #include <ifem/domain/periodic_pairs.h>
 #include <ifem/input/domain/domain_surface.h>
@@ -282,6 +283,28 @@ void FluidSpace<dim>::for_each_batch_within_walls(
   else
     for (const RuleBatch<dim> &batch : rule)
       visit(batch.shapes, batch.weight);
+}
+
+template <int dim>
+const CellMap<dim> &FluidSpace<dim>::resting_cell(const unsigned int cell) const {
+  return moving ? moving->resting_cells[cell] : cells[cell];
+}
+
+template <int dim>
+Tensor<1, dim, Simd> FluidSpace<dim>::mesh_velocity(const unsigned int cell,
+                                                    const Shapes<dim> &shapes) const {
+  return moving ? moving->velocity(cell, shapes).value : Tensor<1, dim, Simd>();
+}
+
+template <int dim>
+void FluidSpace<dim>::start_moving(const TimeInput &time) {
+  own_moving->survey(time);
+  move_to(0);
+}
+
+template <int dim>
+void FluidSpace<dim>::move_to(const double time) {
+  own_moving->move(time, *this, cells, *own_cut);
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 
 #include <ifem/domain/cut/cut_boundary.h>
 #include <ifem/domain/cut/cut_numbering.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/domain/fluid_space.h>
 #include <ifem/input/domain/background.h>
 
@@ -94,8 +95,15 @@ void FluidSpace<dim>::cut_from_background(const FluidInput<dim> &input, const Ba
         neighbor_faces[own].push_back(link.faces[k]);
       }
   number_cut_dofs(numbering, numbering.begins[first], numbering.begins[last], ranks);
-  cut = std::make_unique<const CutBoundary<dim>>(input, std::move(surface), std::move(background),
-                                                 mesh, local_cells, n_owned_cells);
+  own_cut = std::make_unique<CutBoundary<dim>>(input, surface, std::move(background), mesh,
+                                               local_cells, n_owned_cells);
+  cut = own_cut.get();
+  if (surface->motion) {
+    own_moving = std::make_unique<MovingCells<dim>>(
+        *this,
+        std::make_unique<MeshMotion<dim>>(mesh, numbering, *surface, input.domain->motion_place));
+    moving = own_moving.get();
+  }
 }
 
 template <int dim>

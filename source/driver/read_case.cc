@@ -3,6 +3,7 @@
 #include <ifem/coupling/formulations.h>
 #include <ifem/fluid/boundary_types.h>
 #include <ifem/input/copies.h>
+#include <ifem/input/domain/domain_input.h>
 #include <ifem/input/readers.h>
 #include <ifem/monitors/monitor.h>
 #include <ifem/physics/viscosity.h>
@@ -149,6 +150,17 @@ void require_unique_names(const std::vector<Section> &sections,
 }
 
 template <int dim>
+void check_moving_walls(const Section &top, const Case<dim> &input) {
+  if (!input.fluid.domain || !input.fluid.domain->moves())
+    return;
+  if (input.time.steady)
+    top.subsection("Time").reject("Steady", "a Fluid/Domain that moves has no steady state");
+  if (input.adaptive_levels > 0)
+    top.subsection("Adaptivity")
+        .reject("Levels", "a Fluid/Domain that moves cannot adapt; use its Refine where");
+}
+
+template <int dim>
 Case<dim> declare_and_read(const Section &top) {
   Case<dim> result;
   std::vector<Section> named;
@@ -199,6 +211,7 @@ Case<dim> declare_and_read(const Section &top) {
                                          "How often the fluid's cells are halved again round the "
                                          "solids' boundaries, wherever those go."},
                                         0, 10);
+  check_moving_walls(top, result);
   result.checkpoint_interval = top.subsection("Checkpoint")
                                    .real({"Interval", "600", "s of wall time",
                                           "The time between checkpoints. With 0, one is written "

@@ -74,7 +74,7 @@ void BoundaryTerm<dim>::prepare_step(const Unknowns<Simd> &start,
       [&](const unsigned int b) { return spaces.input.fluid.boundaries[b].is_open(); },
       [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> & /*frame*/,
           const Tensor<1, dim, Simd> &area) {
-        const Tensor<1, dim, Simd> u = cell.velocity_at(shapes);
+        const Tensor<1, dim, Simd> u = cell.relative_velocity(shapes);
         const Simd dS = sqrt(area * area),
                    speed = u * area / max(dS, Simd(std::numeric_limits<double>::min()));
         double *sum = &sums[4 * b];
@@ -180,7 +180,7 @@ void BoundaryTerm<dim>::measure(const Vector &reactions, Measures<dim> &measures
         if (boundary.constrains_velocity())
           cell.integrate(shapes, frame, {traction + terms.force, {}, 0});
 
-        const Simd outflow = u.velocity * area;
+        const Simd outflow = (u.velocity - spaces.fluid.mesh_velocity(cell.index(), shapes)) * area;
         measures.boundaries[b].flux += sum_lanes(outflow - terms.mass);
         measures.boundaries[b].force -= sum_lanes(traction);
         measures.boundaries[b].torque -= sum_lanes(moment(frame.position, traction));

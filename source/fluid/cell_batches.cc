@@ -1,4 +1,5 @@
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/fluid/cell_batches.h>
 
 namespace ifem {
@@ -51,9 +52,11 @@ void CellBatches<dim>::add_batches(std::vector<unsigned int> cells, const bool i
 
 template <int dim>
 void CellBatches<dim>::add_geometry(Batch &batch) const {
-  const bool is_affine = fluid.cells[batch.cells[batch.size - 1]].is_affine();
+  const bool is_affine =
+      fluid.moving == nullptr && fluid.cells[batch.cells[batch.size - 1]].is_affine();
   const BatchRule<dim> &rule = batch.is_cut ? fluid.cut_cell_rule : fluid.whole_cell_rule;
   batch.frames.resize(is_affine ? 1 : (rule.size() - 1) * n_lanes + rule.back().size);
+  batch.mesh_flows.resize(fluid.moving != nullptr ? batch.frames.size() : 0);
   for (unsigned int l = 0; l < n_lanes; ++l) {
     const CellMap<dim> &map = fluid.cells[batch.cells[l]];
     set_lane(batch.box_center, l, map.box().center());
@@ -69,6 +72,14 @@ void CellBatches<dim>::add_geometry(Batch &batch) const {
       const Frame<dim> frame = map.frame(rule[b].shapes);
       for (unsigned int k = 0; k < rule[b].size; ++k)
         copy_lane(frame, k, batch.frames[b * n_lanes + k], l);
+      if (fluid.moving == nullptr)
+        continue;
+      const Jet<dim, Simd> w = fluid.moving->velocity(batch.cells[l], rule[b].shapes);
+      const Simd divergence = trace(w.gradient * frame.inverse_jacobian);
+      for (unsigned int k = 0; k < rule[b].size; ++k) {
+        set_lane(batch.mesh_flows[b * n_lanes + k].velocity, l, lane(w.value, k));
+        batch.mesh_flows[b * n_lanes + k].divergence[l] = divergence[k];
+      }
     }
   }
 }
@@ -109,6 +120,11 @@ void CellBatches<dim>::add_media(Batch &batch) const {
 template <int dim>
 void CellBatches<dim>::follow_overlaps() {
   batches.resize(n_lasting);
+  if (fluid.moving != nullptr && std::exchange(time, fluid.moving->time) != fluid.moving->time)
+    for (Batch &batch : batches) {
+      add_geometry(batch);
+      add_walls(batch);
+    }
   for (Batch &batch : batches)
     add_media(batch);
   std::vector<unsigned int> cut;

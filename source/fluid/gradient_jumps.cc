@@ -123,7 +123,7 @@ private:
 
   void add_face(const unsigned int c, const unsigned int face, const unsigned int other) {
     const FluidSpace<dim> &fluid = spaces.fluid;
-    const CellMap<dim> &own_map = fluid.cells[c], &other_map = fluid.cells[other];
+    const CellMap<dim> &own_map = fluid.resting_cell(c), &other_map = fluid.resting_cell(other);
     const double h =
         std::min(own_map.length(face / 2), other_map.length(fluid.face_towards(other, c) / 2));
     std::vector<Simd> values(fluid.nodes_per_cell), other_values(values);

@@ -105,6 +105,14 @@ void LinearizedFlow<dim>::join(const std::array<const Narrow *, 2> &halves, Batc
         of(&Own::relaxation),        of(&Own::skew_density)};
   }
 
+  batch.motions.resize(first.mesh_flows.size());
+  for (std::size_t q = 0; q < first.mesh_flows.size(); ++q) {
+    for (int d = 0; d < dim; ++d)
+      batch.motions[q].velocity[d] =
+          joined([&](const Narrow &half) { return half.mesh_flows[q].velocity[d]; });
+    batch.motions[q].divergence =
+        joined([&](const Narrow &half) { return half.mesh_flows[q].divergence; });
+  }
   batch.walls.resize(first.walls.size());
   for (std::size_t q = 0; q < first.walls.size(); ++q) {
     for (int d = 0; d < dim; ++d)
@@ -244,6 +252,18 @@ LinearizedFlow<dim>::integrate(const Batch &batch, const Values &direction, cons
               half * (fields[d][0][0] * flow.velocity[e] + flow.velocity[d] * fields[e][0][0]);
         });
       }
+      // These are the terms of subtract_mesh_flow. The cells of a Domain are curved only if they
+      // move.
+      if constexpr (is_in_domain && is_curved) {
+        const Motion &mesh = batch.motions[point.index];
+        const Floats half = 0.5F * weight * medium.skew_density,
+                     excess = half - weight * medium.density;
+        fluxes[d][0][0] += half * mesh.divergence * fields[d][0][0];
+        for_axes<dim>([&](const auto e) {
+          fluxes[d][0][0] += excess * gradient[d][e] * mesh.velocity[e];
+          stress[e] += half * fields[d][0][0] * mesh.velocity[e];
+        });
+      }
       // These are the terms of wall_flux.
       if constexpr (has_wall) {
         const Wall &wall = batch.walls[point.index];
@@ -275,7 +295,11 @@ void LinearizedFlow<dim>::add_product(const double *direction, const double alph
   Values values, sums;
   for (const Batch &batch : batches) {
     gather(batch, direction, values);
-    if (!batch.walls.empty() && batch.shape == Shape::box)
+    if (!batch.motions.empty() && !batch.walls.empty())
+      integrate<Shape::curved, true, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (!batch.motions.empty())
+      integrate<Shape::curved, true>(batch, values, static_cast<float>(alpha), sums);
+    else if (!batch.walls.empty() && batch.shape == Shape::box)
       integrate<Shape::box, true, true>(batch, values, static_cast<float>(alpha), sums);
     else if (!batch.walls.empty())
       integrate<Shape::affine, true, true>(batch, values, static_cast<float>(alpha), sums);

@@ -74,7 +74,7 @@ private:
         spaces.fluid, cell, [&](const unsigned int b) { return spaces.lumped.count(b) > 0; },
         [&](const unsigned int b, const Shapes<dim> &shapes, const Frame<dim> & /*frame*/,
             const Tensor<1, dim, Simd> &area) {
-          const Number flux = cell.velocity_at(shapes) * area;
+          const Number flux = cell.relative_velocity(shapes) * area;
           output[spaces.lumped.at(b).first] -= sum_lanes(result_of(flux));
         });
   }

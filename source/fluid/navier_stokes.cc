@@ -1,3 +1,4 @@
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/cell_batches.h>
 #include <ifem/fluid/linearized_flow.h>
@@ -20,7 +21,7 @@ public:
 
   void follow_overlaps() override {
     is_linearized = false;
-    if (batches && !spaces.bodies.empty())
+    if (batches && (!spaces.bodies.empty() || spaces.fluid.moving != nullptr))
       batches->follow_overlaps();
   }
 
@@ -89,13 +90,14 @@ public:
                      const FluidFields<dim, Simd> &u, const Medium<Simd> &nominal,
                      const Tensor<1, dim, Simd> &position, const unsigned int index) {
             const Simd friction = own.batch->wall_friction * own.batch->walls[index].size;
-            const Tensor<1, dim, Simd> force =
-                wall_flux(u, u.velocity, own.batch->walls[index].area, state.viscosity(u.gradient),
-                          friction)
-                    .force;
+            const Tensor<1, dim, Simd> slip = own.batch->slip(u.velocity, index),
+                                       force = wall_flux(u, slip, own.batch->walls[index].area,
+                                                         state.viscosity(u.gradient), friction)
+                                                   .force;
             own.force += force;
             own.torque += moment(position, force);
-            penalized += friction * (u.velocity * u.velocity);
+            penalized += friction * (slip * slip);
+            supplied -= force * (u.velocity - slip);
             return add_point(u, nominal, position, index);
           };
         },
@@ -116,6 +118,9 @@ public:
     measures.shear_squares += sum_lanes(shear_squares);
     if (has_artificial_viscosity)
       measures.artificial_dissipation += artificial_dissipation(state);
+    // In the balance of volume, a surface that closes in counts as a source.
+    if (spaces.fluid.moving != nullptr)
+      measures.source_rate -= spaces.fluid.moving->growth;
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for_each_source([&](const double rate, const Location<dim> &location) {
       measures.source_rate += rate;
@@ -215,12 +220,13 @@ private:
                             const Tensor<1, dim, Simd> &position, const unsigned int index) {
         const FluidFlux<dim, Number> inside = (*this)(u, nominal, position, index);
         const auto &[area, size] = batch.walls[index];
+        const Tensor<1, dim, Number> slip = batch.slip(u.velocity, index);
         FluidFlux<dim, Number> flux;
         if constexpr (is_newtonian)
-          flux = wall_flux(u, u.velocity, area, Simd(state.pure_fluid.viscosity),
+          flux = wall_flux(u, slip, area, Simd(state.pure_fluid.viscosity),
                            Simd(batch.wall_friction * size));
         else
-          flux = wall_flux(u, u.velocity, area, state.viscosity(u.gradient),
+          flux = wall_flux(u, slip, area, state.viscosity(u.gradient),
                            Simd(batch.wall_friction * size));
         return FluidFlux<dim, Number>{inside.force + flux.force, inside.stress + flux.stress,
                                       inside.mass + flux.mass};

@@ -1,6 +1,7 @@
 #include <ifem/domain/cut/cut_velocities.h>
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/fluid/weak_boundaries.h>
+#include <ifem/input/domain/domain_surface.h>
 #include <ifem/physics/weak_boundary.h>
 
 namespace ifem {
@@ -30,6 +31,12 @@ public:
     cell.finish();
   }
 
+  /// The steps follow a formula by themselves.
+  double max_step() const override {
+    const auto &motion = spaces.fluid.cut->surface->motion;
+    return motion ? motion->frame_interval() / 2 : std::numeric_limits<double>::infinity();
+  }
+
   void add_cell_blocks(const Unknowns<Dual> &unknowns, bool /*is_condensed*/,
                        const CellBlocks &block_of) const override {
     FluidCell<dim, Dual> cell(spaces.fluid, unknowns);
@@ -51,13 +58,13 @@ public:
       const Shapes<dim> shapes(2, points[k].reference);
       const Frame<dim> frame = cell.map().frame(shapes);
       const FluidFields<dim, Simd> u = cell.template evaluate<false>(shapes, frame);
-      const FluidFlux<dim, Simd> flux = flux_at(k, u);
+      const Tensor<1, dim, Simd> slip = slip_at(k, shapes, u);
+      const FluidFlux<dim, Simd> flux = flux_at(k, u, slip);
       BoundaryMeasures<dim> &boundary = measures.boundaries[points[k].boundary];
       boundary.flux += sum_lanes(velocities[k] * points[k].area);
       boundary.force += sum_lanes(flux.force);
       boundary.torque += sum_lanes(moment(frame.position, flux.force));
 
-      const Tensor<1, dim, Simd> slip = held_part(k, u.velocity - velocities[k]);
       const double rubbed = sum_lanes(friction(k) * (slip * slip));
       const Simd work = flux.force * u.velocity + scalar_product(flux.stress, u.gradient) -
                         flux.mass * u.pressure;
@@ -99,8 +106,15 @@ private:
   }
 
   template <typename Number>
-  FluidFlux<dim, Number> flux_at(const std::size_t k, const FluidFields<dim, Number> &u) const {
-    const Tensor<1, dim, Number> slip = held_part<Number>(k, u.velocity - velocities[k]);
+  Tensor<1, dim, Number> slip_at(const std::size_t k, const Shapes<dim> &shapes,
+                                 const FluidFields<dim, Number> &u) const {
+    return held_part<Number>(
+        k, u.velocity - (velocities[k] + spaces.fluid.mesh_velocity(points[k].cell, shapes)));
+  }
+
+  template <typename Number>
+  FluidFlux<dim, Number> flux_at(const std::size_t k, const FluidFields<dim, Number> &u,
+                                 const Tensor<1, dim, Number> &slip) const {
     // The fluid that enters brings the prescribed velocity.
     FluidFlux<dim, Number> flux = wall_flux(u, slip, points[k].area, state.viscosity(u.gradient),
                                             Simd(friction(k) + entering_mass(k)));
@@ -117,10 +131,13 @@ private:
     const double density = state.pure_fluid.convected_density;
     FluidFlux<dim, Number> flux;
     if (is_held(k)) {
-      flux = flux_at(k, u);
+      flux = flux_at(k, u, slip_at(k, shapes, u));
       flux.force += skew_boundary_force(u, density, Simd(velocities[k] * points[k].area));
     } else
-      flux.force = skew_boundary_force(u, density, Number(u.velocity * points[k].area));
+      flux.force = skew_boundary_force(
+          u, density,
+          Number((u.velocity - spaces.fluid.mesh_velocity(points[k].cell, shapes)) *
+                 points[k].area));
     cell.integrate(shapes, frame, flux);
   }
 

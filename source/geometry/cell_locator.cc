@@ -21,6 +21,11 @@ CellLocator<dim>::CellLocator(const std::vector<CellMap<dim>> &cells,
     order.resize(cells.size());
     std::iota(order.begin(), order.end(), 0);
   }
+  follow_cells();
+}
+
+template <int dim>
+void CellLocator<dim>::follow_cells() {
   std::vector<Box<dim>> boxes;
   boxes.reserve(cells.size());
   for (const CellMap<dim> &cell : cells)
@@ -85,13 +90,16 @@ void CellLocator<dim>::locate(const std::vector<Tensor<1, dim, Simd>> &points,
         where(is_better, best.reference[d]) = reference[d];
     }
   }
-  if (choose_twin)
-    for (BatchLocation<dim> &location : locations)
-      for (unsigned int l = 0; l < n_lanes; ++l)
-        if (const double cell = location.cell[l]; cell != BatchLocation<dim>::nowhere)
-          if (const auto twin =
-                  choose_twin(static_cast<unsigned int>(cell), lane(location.reference, l)))
-            location.cell[l] = *twin;
+  for (std::size_t b = 0; b < points.size() && choose_twin; ++b)
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      if (BatchLocation<dim> &location = locations[b];
+          location.cell[l] != BatchLocation<dim>::nowhere)
+        if (const auto twin = choose_twin(static_cast<unsigned int>(lane(location.cell, l)),
+                                          lane(location.reference, l))) {
+          location.cell[l] = *twin;
+          // Twins that move with their walls are not quite in one place.
+          set_lane(location.reference, l, lane(cells[*twin].invert(points[b]), l));
+        }
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 #include <ifem/monitors/columns/balance.h>
 #include <ifem/monitors/columns/bodies.h>
 #include <ifem/monitors/columns/boundaries.h>
+#include <ifem/monitors/columns/chamber.h>
 #include <ifem/monitors/columns/contact_forces.h>
 #include <ifem/monitors/columns/lumped_models.h>
 #include <ifem/monitors/columns/models.h>
@@ -32,6 +33,7 @@ Monitors<dim> built_in_monitors(const Discretization<dim> &spaces, Profile &prof
       std::make_shared<StabilizationColumns<dim>>(),
       std::make_shared<SeepageColumns<dim>>(),
       std::make_shared<ModelColumns<dim>>(),
+      std::make_shared<ChamberColumns<dim>>(),
   };
 }
 

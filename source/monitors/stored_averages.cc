@@ -46,7 +46,7 @@ public:
       Tensor<1, dim, Simd> reference = batch.shapes.reference;
       for (int d = 0; d < dim; ++d)
         reference[d] += inwards * (0.5 - reference[d]);
-      points.push_back(fluid.cells[cell].frame_at(reference).position);
+      points.push_back(fluid.resting_cell(cell).frame_at(reference).position);
     }
     old.locate(cell, points, locations);
     for (unsigned int b = 0; b < rule.size(); ++b) {

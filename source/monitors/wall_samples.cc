@@ -1,4 +1,5 @@
 #include <ifem/domain/cut/cut_velocities.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/domain/fluid_cell.h>
 #include <ifem/monitors/surface_probes.h>
 #include <ifem/monitors/wall_samples.h>
@@ -23,9 +24,13 @@ void measure_on_samples(const Configuration<dim> &state, Measures<dim> &measures
         constraint == VelocityConstraint::zero || constraint == VelocityConstraint::prescribed) {
       Tensor<1, dim, Simd> slip = -spaces.cut_velocities->wall_velocity(batch, state.time);
       const unsigned int *dof = spaces.fluid.dofs(batch.cell);
-      for (const Simd &mean : batch.shape_means)
+      for (unsigned int i = 0; i < batch.shape_means.size(); ++i) {
+        const Tensor<1, dim> own = spaces.fluid.moving != nullptr
+                                       ? spaces.fluid.moving->node_velocity(batch.cell, i)
+                                       : Tensor<1, dim>();
         for (int d = 0; d < dim; ++d)
-          slip[d] += mean * state.y[*dof++];
+          slip[d] += batch.shape_means[i] * (state.y[*dof++] - own[d]);
+      }
       traction += state.wall_friction(batch.cell) * slip;
     }
     for (unsigned int l = 0; l < batch.size; ++l) {
@@ -56,8 +61,9 @@ void WallSample<dim>::append_to(std::vector<double> &numbers) const {
 template <int dim>
 std::vector<WallSample<dim>> list_samples(const FluidSpace<dim> &fluid) {
   std::vector<WallSample<dim>> samples;
-  for (const SampleBatch<dim> &batch : fluid.cut->samples) {
-    const CellMap<dim> &map = fluid.cells[batch.cell];
+  for (const SampleBatch<dim> &batch :
+       fluid.moving != nullptr ? fluid.moving->resting_samples : fluid.cut->samples) {
+    const CellMap<dim> &map = fluid.resting_cell(batch.cell);
     const Tensor<1, dim, Simd> x = map.frame_at(batch.reference).position;
     for (unsigned int l = 0; l < batch.size; ++l)
       samples.push_back({lane(x, l), lane(batch.area, l), map.max_length(), batch.boundary});

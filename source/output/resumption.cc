@@ -1,5 +1,7 @@
+
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/table.h>
 #include <ifem/output/resumption.h>
@@ -45,8 +47,11 @@ std::vector<double> numbering_of(const std::vector<Tensor<1, dim>> &nodes) {
 /// This rank's cells as the mesh gives them, before any gap at a hanging node is closed.
 template <int dim>
 std::vector<CellMap<dim>> cells_of_the_input(const FluidSpace<dim> &fluid) {
-  if (fluid.cut)
-    return {fluid.cells.begin(), fluid.cells.begin() + fluid.n_owned_cells};
+  if (fluid.cut) {
+    const auto first =
+        (fluid.moving != nullptr ? fluid.moving->resting_cells : fluid.cells).begin();
+    return {first, first + fluid.n_owned_cells};
+  }
   std::vector<typename Mesh<dim>::Cell> cells;
   for (const auto &cell : fluid.mesh().triangulation().active_cell_iterators())
     if (cell->is_locally_owned())

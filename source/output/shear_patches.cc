@@ -1,4 +1,5 @@
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/input/domain/domain_surface.h>
 #include <ifem/monitors/wall_samples.h>
 #include <ifem/output/body_patches.h>
@@ -50,6 +51,7 @@ void add_surface_facets(const ShownState<dim> &shown, const unsigned int boundar
   const Ranks &ranks = shown.state.spaces.ranks;
   const DomainSurface<dim> &surface = *shown.state.spaces.fluid.cut->surface;
   const Polyhedron<dim> &shape = surface.shape();
+  const MovingCells<dim> *moving = shown.state.spaces.fluid.moving;
   const SampleField<dim> field = shear_at_samples(shown, boundary);
   std::vector<unsigned int> facets;
   std::vector<Tensor<1, dim>> normals(shape.vertices.size());
@@ -64,7 +66,9 @@ void add_surface_facets(const ShownState<dim> &shown, const unsigned int boundar
     for (const unsigned int v : shape.facets[facets[k]]) {
       if (values[v].empty())
         values[v] = field.smooth({shape.vertices[v], normals[v], 0, boundary});
-      patches.add_node(shape.vertices[v], values[v]);
+      patches.add_node(shape.vertices[v] + (moving != nullptr ? moving->of_vertex(v).displacement
+                                                              : Tensor<1, dim>()),
+                       values[v]);
     }
 }
 

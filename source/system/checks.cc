@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/contact.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/initial_state.h>
 #include <ifem/system/prescribed_flow.h>
@@ -22,6 +23,11 @@ struct Inflow {
 template <int dim>
 Inflow compute_inflow(const Discretization<dim> &spaces, const double time) {
   Inflow sum;
+  if (const MovingCells<dim> *moving = spaces.fluid.moving) {
+    spaces.move_to(time);
+    const double growth = spaces.ranks.sum(moving->growth);
+    sum = {-growth, moving->max_speed * spaces.fluid.volume / spaces.fluid.box.extent().norm()};
+  }
   for (const PrescribedFlow &flow : prescribed_flows(spaces, time))
     sum = {sum.net + flow.net, sum.gross + flow.gross};
   spaces.ranks.template together<FormulaError, InputError>([&] {
@@ -38,10 +44,10 @@ void require_balance(const Discretization<dim> &spaces, const double time, const
                      const double gross) {
   if (std::abs(net) > max_imbalance * gross)
     spaces.input.fluid.place.fail(
-        "the domain is closed and holds nothing compressible, but boundaries and sources bring a "
-        "net inflow of " +
-        to_text(net) + " at t = " + to_text(time) +
-        "; balance them, or make a boundary an 'outflow'");
+        std::string("the domain is closed and holds nothing compressible, but ") +
+        (spaces.fluid.moving != nullptr ? "its motion, " : "") +
+        "boundaries and sources bring a net inflow of " + to_text(net) +
+        " at t = " + to_text(time) + "; balance them, or make a boundary an 'outflow'");
 }
 
 template <int dim>
@@ -56,6 +62,7 @@ void require_balance_throughout(const Discretization<dim> &spaces) {
   }
   for (std::size_t i = 0; i < times.size(); ++i)
     require_balance(spaces, times[i], net[i], mean_gross);
+  spaces.move_to(0);
 }
 
 template <int dim>
@@ -129,7 +136,8 @@ void check_state(const CoupledSystem<dim> &system) {
       throw RunFailure(text);
   try {
     require_sources_in_fluid(system.state);
-    if (spaces.pressure_level_is_free && inflow_may_change(spaces.input)) {
+    if (spaces.pressure_level_is_free &&
+        (inflow_may_change(spaces.input) || spaces.fluid.moving != nullptr)) {
       const Inflow now = compute_inflow(spaces, system.state.time);
       require_balance(spaces, system.state.time, now.net,
                       std::max(now.gross, system.norms.flux_scale()));

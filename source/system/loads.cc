@@ -1,5 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
+#include <ifem/core/load_points.h>
+#include <ifem/input/domain/domain_input.h>
 #include <ifem/input/sample_points.h>
 #include <ifem/system/loads.h>
 
@@ -23,8 +25,14 @@ template <int dim>
 std::vector<Timeline> trace_loads(const Discretization<dim> &spaces) {
   std::vector<Timeline> timelines;
   timelines.reserve(spaces.input.time.formulas.size());
-  for (const Formula &formula : spaces.input.time.formulas)
-    timelines.emplace_back(formula, choose_points(spaces, formula), spaces.input.time);
+  for (const Formula &formula : spaces.input.time.formulas) {
+    const Timeline &timeline =
+        timelines.emplace_back(formula, choose_points(spaces, formula), spaces.input.time);
+    if (spaces.fluid.cut && is_same(spaces.input.fluid.domain->displacement, formula) &&
+        !timeline.jumps.empty())
+      formula.place().fail("the displacement jumps at t = " + to_text(timeline.jumps[0].lower) +
+                           ", which no fluid can follow; let it change over some time");
+  }
   return timelines;
 }
 

@@ -1,4 +1,5 @@
 #include <ifem/domain/cut/cut_velocities.h>
+#include <ifem/domain/cut/moving_cells.h>
 #include <ifem/system/scales.h>
 
 namespace ifem {
@@ -19,6 +20,11 @@ double sample_boundary_velocity(const Discretization<dim> &spaces,
       if (spaces.cut_velocities)
         for (const Tensor<1, dim, Simd> &u : spaces.cut_velocities->evaluate(time, true))
           speed = std::max(speed, std::sqrt(hmax(u * u)));
+      for (const auto &period : spaces.fluid.periods.list)
+        speed =
+            std::max(speed, std::abs(spaces.input.fluid.boundaries[period.boundary].value.scalar(
+                                Tensor<1, dim>(), time)) *
+                                period.shift.norm() / spaces.fluid.volume);
       for (const Source<dim> &source : spaces.input.sources)
         speed =
             std::max(speed, std::abs(source.rate.scalar(source.position, time)) / cross_section);
@@ -83,6 +89,8 @@ Scales estimate_scales(const Discretization<dim> &spaces) {
   double speed = sample_boundary_velocity(spaces, input.time.samples());
   for (const auto &body : spaces.bodies)
     speed = std::max(speed, body->prescribed_speed(input.time));
+  if (spaces.fluid.moving != nullptr)
+    speed = std::max(speed, spaces.fluid.moving->max_speed);
   Scales scales;
   scales.speed = speed;
   sample_forces(spaces, scales);

@@ -84,10 +84,13 @@ private:
   const Tensor<1, dim> &before(unsigned int solid, unsigned int vertex) const;
   [[noreturn]] void fail_for(const Encounter<dim> &at) const;
 
+  /// Returns the power that a moving wall puts in, unless `Number` is a Dual.
   template <typename Number>
-  void add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
+  double add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
 
-  const ContactSearch<dim> search;
+  ContactSearch<dim> search;
+  /// This is the time of its walls, if they move.
+  std::optional<double> time_of_walls;
   /// These are, for each solid, the vertices that were locally relevant when the step began.
   std::vector<std::vector<std::optional<Tensor<1, dim>>>> earlier;
   std::vector<std::vector<Vertex>> properties;

@@ -50,7 +50,7 @@ public:
                       const FacetsVisitor &visit) const;
   void for_each_corner(Scope scope, const NearestVisitor &visit) const;
 
-  const Walls<dim> walls;
+  Walls<dim> walls;
 
 private:
   using Visitor = std::function<void(const Encounter<dim> &, const Obstacle<dim> &)>;

@@ -6,7 +6,7 @@ namespace ifem {
 
 /// Records hold fields in a form that depends on no numbering and on no partition. A record has the
 /// positions of a cell's nodes in lexicographic order, in a Domain the point that tells it from its
-/// twins, and then any values.
+/// twins, and then any values. The positions are those at rest.
 
 /// Returns the number of those coordinates.
 template <int dim>

@@ -32,6 +32,10 @@ struct Factory {
 /// A Discretization is a case on its meshes, with all that stays the same from step to step.
 template <int dim>
 class Discretization {
+  /// These are the parts that change when the surface of a Domain moves.
+  struct Geometry;
+  const std::unique_ptr<Geometry> geometry;
+
 public:
   /// Builds the meshes of the input. The solids' meshes suit a fluid with all its adaptive levels.
   Discretization(const Case<dim> &input, const Ranks &ranks, const Factory<dim> &factory);
@@ -48,6 +52,10 @@ public:
 
   /// Returns whether one of those vertices is about to leave the present band.
   bool needs_new_band(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
+
+  /// Moves the fluid's cells to where the surface of a Domain has them at a time, if that moves.
+  /// Configuration calls it for each state, on all ranks. Throws a FormulaError on all of them.
+  void move_to(double time) const;
 
   /// Returns the cell of a point on the one rank that owns that cell, and none on the others.
   std::optional<Location<dim>> find_owned(const Tensor<1, dim> &position) const;
@@ -115,8 +123,9 @@ public:
   const Case<dim> &input;
   const Ranks ranks;
   const Band<dim> band;
-  const FluidSpace<dim> fluid;
-  const CellLocator<dim> locator;
+  const FluidSpace<dim> &fluid;
+  const CellLocator<dim> &locator;
+  /// These are the boxes at rest.
   const RankBoxes<dim> rank_boxes;
   const BoundaryConditions<dim> conditions;
   std::vector<BoundaryNode<dim>> boundary_nodes;

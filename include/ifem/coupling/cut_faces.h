@@ -54,6 +54,7 @@ private:
   const Field field;
   std::map<CellPair, std::shared_ptr<const Dense>> by_face;
   std::map<Shape, std::weak_ptr<const Dense>> by_shape;
+  std::optional<double> time;
 };
 
 /// Adds `factor` times a symmetric matrix on the entries of two cells, whose values are

@@ -55,10 +55,15 @@ public:
                                                 const Frame<dim, Coordinate> &frame) const {
     using Field = Result<Coordinate>;
     const Jet<dim, Field> u = interpolate<Field, true>(shapes, velocity.data());
-    return {u.value,
-            with_rate ? interpolate<Field, false>(shapes, rate.data()).value
-                      : Tensor<1, dim, Field>(),
-            u.gradient * frame.inverse_jacobian, pressure_at(shapes, frame)};
+    FluidFields<dim, Field> fields{u.value,
+                                   with_rate ? interpolate<Field, false>(shapes, rate.data()).value
+                                             : Tensor<1, dim, Field>(),
+                                   u.gradient * frame.inverse_jacobian, pressure_at(shapes, frame)};
+    // The rates of the unknowns are those at nodes that move with the mesh.
+    if constexpr (with_rate && !is_dual<Coordinate>)
+      if (space.moving != nullptr)
+        fields.rate -= fields.gradient * space.mesh_velocity(cell, shapes);
+    return fields;
   }
 
   /// The shapes at points that move by `shift`.
@@ -94,6 +99,11 @@ public:
   template <typename Coordinate = Simd>
   Tensor<1, dim, Result<Coordinate>> velocity_at(const Shapes<dim, Coordinate> &shapes) const {
     return interpolate<Result<Coordinate>, false>(shapes, velocity.data()).value;
+  }
+
+  /// Returns the velocity less that of the mesh, which is what carries fluid through a boundary.
+  Tensor<1, dim, Number> relative_velocity(const Shapes<dim> &shapes) const {
+    return velocity_at(shapes) - space.mesh_velocity(cell, shapes);
   }
 
   template <typename Coordinate>

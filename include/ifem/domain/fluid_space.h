@@ -32,6 +32,8 @@ template <int dim>
 class CutBoundary;
 template <int dim>
 struct CutNumbering;
+template <int dim>
+class MovingCells;
 
 /// A FluidSpace has the velocity and the pressure on the distributed mesh of the whole domain, as
 /// flat tables. That mesh either fits the fluid, or is cut from a background by a `Fluid/Domain`.
@@ -103,6 +105,16 @@ public:
            boundary_faces.begin();
   }
 
+  /// Returns the map of a cell as it is while the surface of a Domain is at rest.
+  const CellMap<dim> &resting_cell(unsigned int cell) const;
+
+  /// Returns the velocity of the mesh at some points of a cell.
+  Tensor<1, dim, Simd> mesh_velocity(unsigned int cell, const Shapes<dim> &shapes) const;
+
+  /// These two are for a surface that moves; see MovingCells. The first leaves it at the start.
+  void start_moving(const TimeInput &time);
+  void move_to(double time);
+
   /// Returns the mesh, or the background of a Domain.
   const Mesh<dim> &mesh() const;
   /// These two throw std::invalid_argument for a Domain, whose cells are in no triangulation.
@@ -133,7 +145,9 @@ public:
   /// These are the boundary faces of the owned and the ghost cells, ordered by cell.
   std::vector<BoundaryFace> boundary_faces;
   /// A Domain has this in place of those faces.
-  std::unique_ptr<const CutBoundary<dim>> cut;
+  const CutBoundary<dim> *cut = nullptr;
+  /// This is there if its surface moves. The cells and the areas in `cut` then change in time.
+  const MovingCells<dim> *moving = nullptr;
 
   unsigned int n_owned_dofs = 0, n_local_dofs = 0;
   unsigned long n_global_dofs = 0;
@@ -143,7 +157,7 @@ public:
   std::vector<bool> is_velocity;
   std::vector<double> dof_volumes;
 
-  /// The box and the volume are those of the fluid itself.
+  /// The box and the volume are those of the fluid itself, at rest.
   Box<dim> box;
   Periods<dim> periods;
   double volume = 0, min_cell_length = 0;
@@ -164,6 +178,8 @@ private:
   void connect_periodic_cells(const std::vector<unsigned int> &local_index);
 
   std::unique_ptr<Handlers> handlers;
+  std::unique_ptr<CutBoundary<dim>> own_cut;
+  std::unique_ptr<MovingCells<dim>> own_moving;
   std::vector<unsigned int> cell_dofs;
 };
 

@@ -3,6 +3,7 @@
 #include <ifem/core/configuration.h>
 #include <ifem/geometry/cuts/surface_rules.h>
 #include <ifem/geometry/sum_factorization.h>
+#include <ifem/physics/weak_boundary.h>
 
 namespace ifem {
 
@@ -26,6 +27,18 @@ public:
     /// penalty on a unit of it.
     std::vector<SurfaceWeights<dim, Simd>> walls = {};
     Simd wall_friction = 0;
+    /// This has an entry for each point if the mesh moves.
+    std::vector<MeshFlow<dim>> mesh_flows = {};
+
+    /// Returns the velocity at a point less that of the mesh.
+    template <typename Number>
+    Tensor<1, dim, Number> slip(const Tensor<1, dim, Number> &velocity,
+                                const unsigned int point) const {
+      Tensor<1, dim, Number> result = velocity;
+      if (!mesh_flows.empty())
+        result -= mesh_flows[point].velocity;
+      return result;
+    }
   };
 
   static constexpr unsigned int n_nodes = dim == 2 ? 9 : 27, n_dofs = dim * n_nodes + dim + 1;
@@ -39,6 +52,7 @@ public:
   explicit CellBatches(const Configuration<dim> &state);
 
   /// A cell that a body cuts gets an empty medium in its usual batch, and a lane in a new one.
+  /// It also follows a mesh that moves.
   void follow_overlaps();
 
   template <typename Visit>
@@ -70,6 +84,8 @@ public:
     const unsigned int frame_step = batch.frames.size() > 1 ? 1 : 0,
                        medium_step = batch.is_cut ? 1 : 0;
 
+    const bool moves = !batch.mesh_flows.empty();
+
     const auto visit = [&](const typename Rule::Point &point, const auto &fields, auto &fluxes) {
       const Frame<dim> &frame = batch.frames[frame_step * point.index];
       const Tensor<1, dim, Simd> position = frame.position + batch.jacobian * point.reference;
@@ -84,7 +100,9 @@ public:
 
       const Medium<Simd> medium =
           batch.media[medium_step * point.index].times(point.weight * frame.determinant);
-      const FluidFlux<dim, Number> flux = flux_at(u, medium, position, point.index);
+      FluidFlux<dim, Number> flux = flux_at(u, medium, position, point.index);
+      if (moves)
+        subtract_mesh_flow(u, medium, batch.mesh_flows[point.index], flux);
       mass[0] += result_of(flux.mass);
       for (int d = 0; d < dim; ++d) {
         mass[1 + d] += result_of(flux.mass) * x[d];
@@ -139,6 +157,8 @@ private:
   /// The first `n_lasting` have all cells. Those of the cells that only bodies cut follow.
   std::vector<Batch> batches;
   std::size_t n_lasting = 0;
+  /// This is the time of their geometry, if the mesh moves.
+  std::optional<double> time;
 };
 
 } // namespace ifem

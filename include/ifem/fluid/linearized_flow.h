@@ -61,6 +61,12 @@ private:
     Floats friction;
   };
 
+  /// This is a MeshFlow.
+  struct Motion {
+    Row velocity;
+    Floats divergence;
+  };
+
   /// Two batches of the CellBatches side by side.
   struct Batch {
     Shape shape;
@@ -75,6 +81,7 @@ private:
     std::vector<Coefficients> media;
     std::vector<Flow> flows;
     std::vector<Wall> walls;
+    std::vector<Motion> motions;
   };
 
   /// The values of a batch's dofs. The velocity's are laid out for the Rule.

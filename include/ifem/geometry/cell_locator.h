@@ -48,6 +48,9 @@ public:
                        std::vector<unsigned long> order = {}, Periods<dim> periods = {},
                        TwinChoice choose_twin = {});
 
+  /// Follows the cells after they have moved.
+  void follow_cells();
+
   /// The cells that may be within reach of the box, in `order`.
   void find_near(const Box<dim> &box, std::vector<unsigned int> &found) const;
 

@@ -27,7 +27,7 @@ struct WallSample {
   unsigned int boundary;
 };
 
-/// Returns this rank's samples, in the order of Measures::face_shear.
+/// Returns this rank's samples as they are at rest, in the order of Measures::face_shear.
 template <int dim>
 std::vector<WallSample<dim>> list_samples(const FluidSpace<dim> &fluid);
 

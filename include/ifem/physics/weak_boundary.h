@@ -26,8 +26,28 @@ void make_convection_skew(const FluidFields<dim, Number> &u, const Simd &density
   flux.stress -= outer_product(u.velocity, half);
 }
 
+/// This is the velocity w of a mesh that moves, and its divergence.
+template <int dim>
+struct MeshFlow {
+  Tensor<1, dim, Simd> velocity;
+  Simd divergence = 0;
+};
+
+/// On such a mesh the rate of u is that at a node, and so has (grad u) w too much. This takes it
+/// away, half by parts as above.
+template <int dim, typename Number>
+void subtract_mesh_flow(const FluidFields<dim, Number> &u, const Medium<Simd> &medium,
+                        const MeshFlow<dim> &mesh, FluidFlux<dim, Number> &flux) {
+  const Simd half = 0.5 * medium.skew_density;
+  flux.force += (u.gradient * mesh.velocity) * Simd(half - medium.density) +
+                u.velocity * Simd(half * mesh.divergence);
+  for (int d = 0; d < dim; ++d)
+    for (int e = 0; e < dim; ++e)
+      flux.stress[d][e] += u.velocity[d] * Simd(half * mesh.velocity[e]);
+}
+
 /// Returns the boundary term of that integration by parts, rho (u . n) u dS / 2. `outflow` is
-/// u . n dS, with the prescribed velocity where there is one.
+/// (u - w) . n dS, with the prescribed velocity where there is one.
 template <int dim, typename Number, typename Outflow>
 Tensor<1, dim, Number> skew_boundary_force(const FluidFields<dim, Number> &u, const double density,
                                            const Outflow &outflow) {

@@ -31,17 +31,28 @@ CutVelocities<dim>::CutVelocities(const Case<dim> &input, const FluidSpace<dim> 
     inflow.profile = previous != nullptr
                          ? previous->inflows.at(b)->profile
                          : std::make_shared<CutInlet<dim>>(input, *fluid.cut->surface, b);
-    std::vector<double> fluxes(inflow.profile->shape.size());
     for (std::size_t k = 0; k < points.size(); ++k)
-      for (unsigned int l = 0; l < points[k].size && points[k].boundary == b; ++l) {
-        const auto &[weights, direction] =
-            inflow.stencils[k].emplace_back(inflow.profile->stencil_at(
-                lane(fluid.cells[points[k].cell].frame_at(points[k].reference).position, l)));
-        for (const auto &[unknown, weight] : weights)
-          fluxes[unknown] -= weight * (direction * lane(points[k].area, l));
+      for (unsigned int l = 0; l < points[k].size && points[k].boundary == b; ++l)
+        inflow.stencils[k].push_back(inflow.profile->stencil_at(
+            lane(fluid.resting_cell(points[k].cell).frame_at(points[k].reference).position, l)));
+  }
+  follow_areas(ranks);
+}
+
+template <int dim>
+void CutVelocities<dim>::follow_areas(const Ranks &ranks) {
+  for (const auto &[boundary, inflow] : inflows) {
+    std::vector<double> fluxes(inflow->profile->shape.size());
+    for (auto &[k, stencils] : inflow->stencils)
+      for (unsigned int l = 0; l < stencils.size(); ++l) {
+        const Tensor<1, dim> area = lane(fluid.cut->points[k].area, l);
+        if (fluid.moving != nullptr)
+          stencils[l].direction = -area / area.norm();
+        for (const auto &[unknown, weight] : stencils[l].weights)
+          fluxes[unknown] -= weight * (stencils[l].direction * area);
       }
     ranks.sum_in_place(fluxes);
-    inflow.fluxes = dealii::Vector<double>(fluxes.begin(), fluxes.end());
+    inflow->fluxes = dealii::Vector<double>(fluxes.begin(), fluxes.end());
   }
 }
 

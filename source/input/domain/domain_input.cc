@@ -3,6 +3,31 @@
 
 namespace ifem {
 
+namespace {
+
+template <int dim>
+void read_motion(const Section &section, DomainInput<dim> &domain) {
+  domain.displacement = section.vector_formula(
+      {"Displacement", "", "m",
+       "How the surface moves: a formula of its position at rest and of time. Blank is none."},
+      Section::Of::position_and_time);
+  domain.frames = section.files(
+      {"Frames", "", "",
+       "Files, or a folder of them, with the Surface as it is at even times through one Period. "
+       "They have its facets in its order."});
+  domain.period = section.real({"Period", "0", "s", "The time after which the Frames repeat."},
+                               Range::not_negative());
+  domain.motion_place = section.place(domain.frames.empty() ? "Displacement" : "Frames");
+  if (domain.frames.empty() && domain.period > 0)
+    section.has_no_effect("Period", "Frames");
+  if (!domain.frames.empty() && domain.period == 0)
+    section.reject("Period", "the Frames need the time after which they repeat");
+  if (!domain.frames.empty() && domain.displacement.is_given())
+    section.reject("Displacement", "give either this or Frames");
+}
+
+} // namespace
+
 template <int dim>
 void read_domain(const Section &of_fluid, FluidInput<dim> &fluid) {
   const Section section = of_fluid.subsection("Domain"), mesh = of_fluid.subsection("Mesh");
@@ -26,6 +51,8 @@ void read_domain(const Section &of_fluid, FluidInput<dim> &fluid) {
       section.real({"Extension", "0", "diameters",
                     "Each inlet and outlet is continued straight, by so many of its diameters."},
                    {0, 100, true});
+  read_motion(section, domain);
+
   if (domain.surfaces.empty()) {
     const std::map<std::string, bool> is_changed = {
         {"Scale", domain.placing.scale != 1},
@@ -33,7 +60,9 @@ void read_domain(const Section &of_fluid, FluidInput<dim> &fluid) {
         {"Cell size", domain.cell_size > 0},
         {"Cells across", domain.cells_across != default_cells_across},
         {"Refine where", domain.placing.refine_where.is_given()},
-        {"Extension", domain.extension > 0}};
+        {"Extension", domain.extension > 0},
+        {"Displacement", domain.displacement.is_given()},
+        {"Frames", !domain.frames.empty()}};
     for (const auto &[entry, is_set] : is_changed)
       if (is_set)
         section.has_no_effect(entry, "Surface");

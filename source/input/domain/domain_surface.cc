@@ -5,6 +5,8 @@
 #include <ifem/input/meshes/open_ends.h>
 #include <ifem/input/nearest_id.h>
 
+#include <numeric>
+
 namespace ifem {
 
 namespace {
@@ -50,7 +52,7 @@ BoundaryOfId assign_patches(const NamedSurface<dim> &surface, const FluidInput<d
 
 template <int dim>
 void extend_ends(PatchedSurface<dim> &surface, const FluidInput<dim> &fluid,
-                 const BoundaryOfId &boundary_of_id) {
+                 const BoundaryOfId &boundary_of_id, std::vector<unsigned int> &origins) {
   const DomainInput<dim> &input = *fluid.domain;
   constexpr double layers_in_diameter = 8;
   for (const auto &[id, patch] : measure_patches(surface))
@@ -60,7 +62,7 @@ void extend_ends(PatchedSurface<dim> &surface, const FluidInput<dim> &fluid,
       meshes::extend_patch(
           surface, id,
           input.extension * patch.diameter() / patch.vector_area.norm() * patch.vector_area,
-          static_cast<unsigned int>(std::ceil(layers_in_diameter * input.extension)));
+          static_cast<unsigned int>(std::ceil(layers_in_diameter * input.extension)), origins);
   try {
     meshes::finish_surface(surface, meshes::same_place * surface.box().extent().norm());
   } catch (const meshes::Unsupported &error) {
@@ -98,8 +100,13 @@ std::shared_ptr<const DomainSurface<dim>> DomainSurface<dim>::make(const FluidIn
 
   PatchedSurface<dim> &surface = named.shape;
   std::vector<std::string> warnings = check_size(surface, fluid);
+  std::vector<unsigned int> origins(surface.vertices.size());
+  std::iota(origins.begin(), origins.end(), 0);
   if (fluid.domain->extension > 0)
-    extend_ends(surface, fluid, boundary_of_id);
+    extend_ends(surface, fluid, boundary_of_id, origins);
+  std::optional<WallMotion<dim>> motion;
+  if (fluid.domain->moves())
+    motion.emplace(*fluid.domain, surface, origins);
   std::vector<unsigned int> boundaries;
   std::vector<bool> is_wall;
   for (const unsigned int id : surface.ids) {
@@ -121,6 +128,7 @@ std::shared_ptr<const DomainSurface<dim>> DomainSurface<dim>::make(const FluidIn
                                                               std::move(description),
                                                               std::move(warnings)});
   result->diameters = find_diameters(result->interior, is_wall);
+  result->motion = std::move(motion);
   return result;
 }
 

@@ -166,14 +166,16 @@ void mark_flat_ends(PatchedSurface<dim> &surface, unsigned int next_id) {
 
 template <int dim>
 void extend_patch(PatchedSurface<dim> &surface, const unsigned int id, const Tensor<1, dim> &shift,
-                  const unsigned int n_layers) {
+                  const unsigned int n_layers, std::vector<unsigned int> &origins) {
   std::map<std::pair<unsigned int, unsigned int>, unsigned int> copies;
   const auto in_layer = [&](const unsigned int v, const unsigned int layer) {
     if (layer == 0)
       return v;
     const auto [copy, is_new] = copies.try_emplace({v, layer}, surface.vertices.size());
-    if (is_new)
+    if (is_new) {
       surface.vertices.push_back(surface.vertices[v] + (1. * layer / n_layers) * shift);
+      origins.push_back(v);
+    }
     return copy->second;
   };
   for (const auto &[ends, sides] : map_sides<dim>(surface.facets))
@@ -205,7 +207,9 @@ template std::vector<Tensor<1, 2>> close_openings(PatchedSurface<2> &, unsigned 
 template std::vector<Tensor<1, 3>> close_openings(PatchedSurface<3> &, unsigned int);
 template void mark_flat_ends(PatchedSurface<2> &, unsigned int);
 template void mark_flat_ends(PatchedSurface<3> &, unsigned int);
-template void extend_patch(PatchedSurface<2> &, unsigned int, const Tensor<1, 2> &, unsigned int);
-template void extend_patch(PatchedSurface<3> &, unsigned int, const Tensor<1, 3> &, unsigned int);
+template void extend_patch(PatchedSurface<2> &, unsigned int, const Tensor<1, 2> &, unsigned int,
+                           std::vector<unsigned int> &);
+template void extend_patch(PatchedSurface<3> &, unsigned int, const Tensor<1, 3> &, unsigned int,
+                           std::vector<unsigned int> &);
 
 } // namespace ifem::meshes

@@ -34,6 +34,13 @@ void ProbeColumns<dim>::add_columns(const Observation<dim> &now, Row &row) {
                      spaces.ranks.sum(followers[i](now.state.unknowns())));
       continue;
     }
+    // A wall that moves may leave the probe outside.
+    if (spaces.fluid.moving != nullptr)
+      locations[i] = spaces.find_inside(probe.position);
+    const double factor =
+        spaces.fluid.moving == nullptr || spaces.ranks.max(locations[i].has_value()) > 0
+            ? 1
+            : std::numeric_limits<double>::quiet_NaN();
     FluidFields<dim, Simd> fields{{}, {}, {}, 0};
     spaces.ranks.template together<std::runtime_error, RunFailure>([&] {
       if (locations[i])
@@ -41,8 +48,9 @@ void ProbeColumns<dim>::add_columns(const Observation<dim> &now, Row &row) {
             sampler->fluid(locations[i]->cell,
                            {spaces.fluid.degree, Tensor<1, dim, Simd>(locations[i]->reference)});
     });
-    add_components(row, probe.name + ".velocity", spaces.ranks.sum(lane(fields.velocity, 0)));
-    row.emplace_back(probe.name + ".pressure", spaces.ranks.sum(lane(fields.pressure, 0)));
+    add_components(row, probe.name + ".velocity",
+                   factor * spaces.ranks.sum(lane(fields.velocity, 0)));
+    row.emplace_back(probe.name + ".pressure", factor * spaces.ranks.sum(lane(fields.pressure, 0)));
   }
 }
 

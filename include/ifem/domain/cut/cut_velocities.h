@@ -6,8 +6,8 @@
 namespace ifem {
 
 /// CutVelocities are what the boundaries of a Domain prescribe at the points of a CutBoundary. The
-/// flux of an inlet's velocities is exactly its rate. All functions but the constructor may throw a
-/// FormulaError, and do not communicate.
+/// flux of an inlet's velocities is exactly its rate. On a surface that moves they are relative to
+/// it. The last three functions may throw a FormulaError, and do not communicate.
 template <int dim>
 class CutVelocities {
 public:
@@ -18,6 +18,9 @@ public:
   ~CutVelocities();
   CutVelocities(const CutVelocities &) = delete;
   CutVelocities &operator=(const CutVelocities &) = delete;
+
+  /// Follows the boundary's areas after the surface has moved. All ranks call it together.
+  void follow_areas(const Ranks &ranks);
 
   void begin_step(double time);
 

@@ -3,6 +3,7 @@
 #include <ifem/geometry/polyhedron.h>
 #include <ifem/input/domain/diameters.h>
 #include <ifem/input/domain/domain_input.h>
+#include <ifem/input/domain/wall_motion.h>
 #include <ifem/input/ids.h>
 
 namespace ifem {
@@ -58,6 +59,8 @@ struct DomainSurface {
   std::vector<Diameter<dim>> diameters;
   /// These are lines for the log.
   std::vector<std::string> description, warnings;
+  /// This is there if the surface moves. All above is then as it is at rest.
+  std::optional<WallMotion<dim>> motion = {};
 };
 
 } // namespace ifem

@@ -19,9 +19,9 @@ template <int dim>
 void mark_flat_ends(PatchedSurface<dim> &surface, unsigned int first_cap);
 
 /// Moves a patch by `shift`, and joins it to its old rim by walls. These belong to the patches
-/// beyond the rim.
+/// beyond the rim. It appends to `origins` the vertex of which each new one is a copy.
 template <int dim>
 void extend_patch(PatchedSurface<dim> &surface, unsigned int id, const Tensor<1, dim> &shift,
-                  unsigned int n_layers);
+                  unsigned int n_layers, std::vector<unsigned int> &origins);
 
 } // namespace ifem::meshes

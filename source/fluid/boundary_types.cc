@@ -27,7 +27,7 @@ const std::vector<BoundaryType> &built_in_types() {
       BoundaryType::of<TotalPressure>("total pressure", Type::total_pressure, {"Value"}),
       BoundaryType::of<Slip>("slip", Type::slip),
       BoundaryType::of<Outflow>("outflow", Type::outflow),
-      BoundaryType::of<Periodic>("periodic", Type::periodic),
+      BoundaryType::of<Periodic>("periodic", Type::periodic, {"Flow rate"}),
       windkessel_boundary(),
       BoundaryType::of<FlowRate>("flow rate", Type::flow_rate, {"Value", "Profile"}),
       BoundaryType::of<Resistance>("resistance", Type::resistance,

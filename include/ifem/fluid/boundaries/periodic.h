@@ -8,7 +8,12 @@ namespace ifem {
 template <int dim>
 class Periodic : public BoundaryCondition<dim> {
 public:
-  static void read(const Section & /*section*/, FluidBoundary & /*boundary*/) {}
+  static void read(const Section &section, FluidBoundary &boundary) {
+    boundary.value = section.scalar_formula({"Flow rate", "", "m^dim/s",
+                                             "The flow along the period, a formula of t. A uniform "
+                                             "pressure gradient holds it. Blank is none."},
+                                            Section::Of::time);
+  }
 };
 
 } // namespace ifem

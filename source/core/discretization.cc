@@ -90,14 +90,20 @@ Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1
            fluid.periods.shifts(Box<dim>(x, x).padded(result.width * size), fluid.box))
         result.points.push_back({x + shift, size});
     }
-  return Band<dim>::from_numbers(ranks.concatenate(result.to_numbers()), result.levels,
-                                 result.width);
+  return band_from(ranks.concatenate(result.to_numbers()));
+}
+
+template <int dim>
+Band<dim> Discretization<dim>::band_from(const std::vector<double> &numbers) const {
+  Band<dim> result{{}, input.adaptive_levels, input.method.band_width, input.follows_bodies};
+  result.add_numbers(numbers);
+  return result;
 }
 
 template <int dim>
 bool Discretization<dim>::needs_new_band(
     const std::vector<std::vector<Tensor<1, dim>>> &vertices) const {
-  if (input.adaptive_levels == 0)
+  if (refinement_at_bodies() == 1)
     return false;
   bool has_left = false;
   for (unsigned int s = 0; s < bodies.size(); ++s)
@@ -225,7 +231,7 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
   std::vector<double> sizes;
   sizes.reserve(cells.size());
   for (const CellMap<dim> &cell : cells)
-    sizes.push_back(min_nearby(cell.box(), &CellMap<dim>::size) / (1U << input.adaptive_levels));
+    sizes.push_back(min_nearby(cell.box(), &CellMap<dim>::size) / refinement_at_bodies());
   MPI_Allreduce(MPI_IN_PLACE, sizes.data(), static_cast<int>(sizes.size()), MPI_DOUBLE, MPI_MIN,
                 ranks.communicator());
   return sizes;
@@ -242,7 +248,7 @@ double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Pl
   double size = std::numeric_limits<double>::infinity();
   for (const Box<dim> &box : surface.facet_boxes())
     size = std::min(size, min_nearby(box, &CellMap<dim>::size));
-  return ranks.min(size) / (1U << input.adaptive_levels);
+  return ranks.min(size) / refinement_at_bodies();
 }
 
 template <int dim>

@@ -150,6 +150,27 @@ void require_unique_names(const std::vector<Section> &sections,
 }
 
 template <int dim>
+void read_adaptivity(const Section &section, Case<dim> &input) {
+  input.adaptive_levels = section.integer(
+      {"Levels", "0", "",
+       "How often the fluid's cells are halved again round what they follow, wherever that goes."},
+      0, 10);
+  const unsigned int follow =
+      section.choice({"Follow", "bodies", "",
+                      "The solids' boundaries, or the wakes, jets and layers of the flow."},
+                     {"bodies", "flow", "both", "bodies, flow", "flow, bodies"});
+  input.follows_bodies = follow != 1;
+  input.follows_flow = follow != 0;
+  input.flow_threshold =
+      section.real({"Threshold", "0.05", "",
+                    "A cell follows the flow if its length times the jump of the velocity's "
+                    "gradient is over this part of the typical speed."},
+                   Range::positive());
+  if (input.follows_flow && input.adaptive_levels == 0)
+    section.warn("Follow", "it has no effect without Levels.");
+}
+
+template <int dim>
 void check_moving_walls(const Section &top, const Case<dim> &input) {
   if (!input.fluid.domain || !input.fluid.domain->moves())
     return;
@@ -206,11 +227,7 @@ Case<dim> declare_and_read(const Section &top) {
       {"Large solid", dim == 2 ? "30000" : "12000", "nodes",
        "A solid with more nodes is split among the ranks, and solved for iteratively."},
       0, std::numeric_limits<int>::max());
-  result.adaptive_levels = top.subsection("Adaptivity")
-                               .integer({"Levels", "0", "",
-                                         "How often the fluid's cells are halved again round the "
-                                         "solids' boundaries, wherever those go."},
-                                        0, 10);
+  read_adaptivity(top.subsection("Adaptivity"), result);
   check_moving_walls(top, result);
   result.checkpoint_interval = top.subsection("Checkpoint")
                                    .real({"Interval", "600", "s of wall time",

@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/driver/run.h>
+#include <ifem/fluid/eddies.h>
 #include <ifem/output/report.h>
 #include <ifem/output/warnings.h>
 #include <ifem/system/initial_state.h>
@@ -172,8 +173,12 @@ void Run<dim>::advance(const double until) {
   const bool is_faint = ringing.is_faint(system(), energy, step.size, stepper->flow_time_scale());
   const std::optional<double> period =
       ringing.find_period(system(), energy, stepper->transit_time(RingingWatch::cells_in_period));
-  const bool needs_mesh =
-      setup->spaces->needs_new_band(system().state.vertices) || balance.is_lost(system().state);
+  // A look at the flow costs about as much as a residual.
+  constexpr unsigned int steps_between_looks = 3;
+  const bool needs_mesh = setup->spaces->needs_new_band(system().state.vertices) ||
+                          balance.is_lost(system().state) ||
+                          (counts().steps % steps_between_looks == 0 &&
+                           has_new_eddies(system().state, system().norms.velocity_scale()));
   if (needs_mesh)
     follow_solids();
   for (const auto &[topic, note] : prepare_step(stepper->y, stepper->y_dot))
@@ -198,11 +203,9 @@ void Run<dim>::approach_steady_state() {
   log.line("Step " + std::to_string(counts().steps) +
            " towards the steady state has changed it by " +
            to_text(stepper->steady_search().change) + " times the tolerance.");
-  if (setup->spaces->needs_new_band(system().state.vertices)) {
-    const Snapshot snapshot = take_snapshot(*setup->spaces, stepper->y);
-    remesh();
-    restore_snapshot(snapshot, *setup->spaces, stepper->y);
-    system().jump_to(input().time.end, stepper->y, stepper->y_dot);
+  if (setup->spaces->needs_new_band(system().state.vertices) ||
+      (has_settled && has_new_eddies(system().state, system().norms.velocity_scale()))) {
+    remesh_without_history(input().time.end);
     is_recorded = true;
     last_recorded.reset();
   } else if (has_settled) {
@@ -272,10 +275,18 @@ void Run<dim>::remesh() {
   is_recorded = false;
   stepper.reset();
 
-  setup->remesh(setup->spaces->band_round(system().state.vertices, system().state.y_dot));
+  setup->remesh(setup->new_band());
   recorder->restore_averages(last_recorded->averages);
   make_stepper();
   balance = {};
+}
+
+template <int dim>
+void Run<dim>::remesh_without_history(const double time) {
+  const Snapshot snapshot = take_snapshot(*setup->spaces, stepper->y);
+  remesh();
+  restore_snapshot(snapshot, *setup->spaces, stepper->y);
+  system().jump_to(time, stepper->y, stepper->y_dot);
 }
 
 template <int dim>

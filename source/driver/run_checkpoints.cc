@@ -50,8 +50,7 @@ void Run<dim>::fit_to(const Case<dim> &other, Checkpoint &stored) {
 template <int dim>
 Vector Run<dim>::show(const Checkpoint &stored) {
   if (input().adaptive_levels > 0)
-    setup->remesh(
-        Band<dim>::from_numbers(stored.band, input().adaptive_levels, input().method.band_width));
+    setup->remesh(setup->spaces->band_from(stored.band));
   system().norms.raise_velocity_scale(stored.velocity_scale);
   Vector y = setup->spaces->layout().make_vector();
   restore_snapshot(stored.snapshot, *setup->spaces, y);

@@ -1,8 +1,10 @@
 #include <ifem/driver/setup.h>
+#include <ifem/fluid/eddies.h>
 #include <ifem/monitors/built_in.h>
 #include <ifem/output/resumption.h>
 #include <ifem/system/checks.h>
 #include <ifem/system/factory.h>
+#include <ifem/system/initial_state.h>
 #include <ifem/system/load_balance.h>
 
 #include <deal.II/lac/trilinos_vector.h>
@@ -18,7 +20,8 @@ Setup<dim>::Setup(Case<dim> checked_input, const Ranks &ranks, Profile &profile)
     identify(*spaces, identity);
     make_system();
     if (spaces->needs_new_band(system->state.vertices) || LoadBalance::matters(*spaces))
-      remesh(spaces->band_round(system->state.vertices, system->state.y_dot));
+      remesh(new_band());
+    adapt_to_initial_flow();
     check_case(*system);
   } catch (const FormulaError &error) {
     // Formulas on the solids, which every rank evaluates alike.
@@ -33,6 +36,26 @@ void Setup<dim>::make_system() {
   views = std::make_unique<FieldViews<dim>>(*spaces);
   monitors = built_in_monitors(*spaces, profile);
   system = std::make_unique<CoupledSystem<dim>>(*spaces, profile);
+}
+
+template <int dim>
+void Setup<dim>::adapt_to_initial_flow() {
+  if (!input.follows_flow || !input.fluid.initial_velocity.is_given())
+    return;
+  for (unsigned int level = 0; level < input.adaptive_levels; ++level) {
+    Vector y = spaces->layout().make_vector();
+    set_initial_state(*spaces, profile, y);
+    system->norms.raise_velocity_scale(system->norms.velocity_norm(y));
+    system->update(0, y, spaces->layout().make_vector());
+    remesh(new_band());
+  }
+}
+
+template <int dim>
+Band<dim> Setup<dim>::new_band() const {
+  Band<dim> band = spaces->band_round(system->state.vertices, system->state.y_dot);
+  band.eddies = find_eddies(system->state, system->norms.velocity_scale());
+  return band;
 }
 
 template <int dim>

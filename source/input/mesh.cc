@@ -148,15 +148,25 @@ void Mesh<dim>::refine_locally(const MeshInput<dim> &entries) {
 
 template <int dim>
 void Mesh<dim>::refine_in(const Band<dim> &band) {
-  if (band.points.empty())
+  if (band.points.empty() && band.eddies.empty())
     return;
-
-  const BoxTree<dim> tree(band.boxes(band.width));
+  std::vector<Box<dim>> boxes;
+  boxes.reserve(band.eddies.size());
+  for (const auto &[x, size] : band.eddies)
+    boxes.push_back(Box<dim>(x, x).padded((band.width + 0.9) * size));
+  const BoxTree<dim> tree(band.boxes(band.width)), eddies(boxes);
+  std::vector<unsigned int> near;
   const auto meets_band = [&](const Nodes &positions) {
     Box<dim> box;
     for (const Tensor<1, dim> &x : positions)
       box.include(x);
-    return tree.meets(box);
+    if (band.refines_points && tree.meets(box))
+      return true;
+    eddies.find(box, near);
+    const double size = near.empty() ? 0 : CellMap<dim>(2, positions).size();
+    return std::any_of(near.begin(), near.end(), [&](const unsigned int k) {
+      return size > M_SQRT2 * band.eddies[k].cell_size;
+    });
   };
   for (unsigned int i = 0; i < band.levels; ++i)
     refine_where(meets_band);

@@ -50,6 +50,9 @@ public:
   Band<dim> band_round(const std::vector<std::vector<Tensor<1, dim>>> &vertices,
                        const LocalVector &rates) const;
 
+  /// Returns the band of this case that has these numbers; see Band::to_numbers.
+  Band<dim> band_from(const std::vector<double> &numbers) const;
+
   /// Returns whether one of those vertices is about to leave the present band.
   bool needs_new_band(const std::vector<std::vector<Tensor<1, dim>>> &vertices) const;
 
@@ -152,6 +155,10 @@ private:
                  const Discretization *previous, BoundaryConditions<dim> conditions);
   /// Returns whether a point of a cell is within the surface of a Domain, if there is one.
   bool is_within_walls(unsigned int cell, const Tensor<1, dim> &position) const;
+  /// Returns the factor by which adaptivity makes the cells round a body smaller.
+  double refinement_at_bodies() const {
+    return input.follows_bodies ? 1U << input.adaptive_levels : 1;
+  }
   void make_owners();
   void make_layout();
   /// Throws an InputError unless a body is in the fluid's mesh. `found` says for each of a body's

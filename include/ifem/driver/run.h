@@ -56,6 +56,8 @@ private:
   void follow_solids();
   /// Makes a new mesh, and leaves a stepper that has no state yet.
   void remesh();
+  /// Carries the state alone over to a new mesh.
+  void remesh_without_history(double time);
 
   /// Writes the field files that are due and the history's row, for the system's state.
   void record(const Ida::Step &step);

@@ -14,6 +14,9 @@ public:
   /// Builds the meshes and checks the case on them. Throws an InputError.
   Setup(Case<dim> checked_input, const Ranks &ranks, Profile &profile);
 
+  /// Returns the band that suits the system's present state.
+  Band<dim> new_band() const;
+
   /// Replaces the fluid's mesh, and all that refers to it.
   void remesh(Band<dim> band);
 
@@ -33,6 +36,7 @@ public:
 
 private:
   void make_system();
+  void adapt_to_initial_flow();
 };
 
 } // namespace ifem

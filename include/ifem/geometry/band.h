@@ -7,7 +7,8 @@
 namespace ifem {
 
 /// Where the fluid's mesh is refined beyond the input: round a point near each vertex of the
-/// solids' surfaces. It alone determines the adapted mesh, and its partition.
+/// solids' surfaces, and round the eddies of the flow. It alone determines the adapted mesh, and
+/// its partition.
 template <int dim>
 struct Band {
   struct Point {
@@ -34,23 +35,25 @@ struct Band {
     };
   }
 
-  /// The position and the cell size of each point in turn.
+  /// Returns the position and the cell size of each point in turn, and then those of the eddies.
+  /// The
+  /// size of an eddy has a minus sign.
   std::vector<double> to_numbers() const {
     std::vector<double> numbers;
-    for (const Point &point : points)
-      for (int d = 0; d <= dim; ++d)
-        numbers.push_back(d < dim ? point.position[d] : point.cell_size);
+    for (const std::vector<Point> *list : {&points, &eddies})
+      for (const Point &point : *list) {
+        numbers.insert(numbers.end(), &point.position[0], &point.position[0] + dim);
+        numbers.push_back(list == &points ? point.cell_size : -point.cell_size);
+      }
     return numbers;
   }
 
-  static Band from_numbers(const std::vector<double> &numbers, const unsigned int levels,
-                           const double width) {
-    Band band{std::vector<Point>(numbers.size() / (dim + 1)), levels, width};
-    auto number = numbers.begin();
-    for (Point &point : band.points)
-      for (int d = 0; d <= dim; ++d)
-        (d < dim ? point.position[d] : point.cell_size) = *number++;
-    return band;
+  void add_numbers(const std::vector<double> &numbers) {
+    for (std::size_t k = 0; k + dim < numbers.size(); k += dim + 1) {
+      Point &point = (numbers[k + dim] > 0 ? points : eddies).emplace_back();
+      std::copy_n(&numbers[k], dim, &point.position[0]);
+      point.cell_size = std::abs(numbers[k + dim]);
+    }
   }
 
   /// In cells: how far a surface may be from the points before the band is redone, and how far
@@ -62,6 +65,10 @@ struct Band {
   unsigned int levels = 0;
   /// How many cells the refinement reaches from the points.
   double width = 0;
+  /// If this is false, the points serve only the partition.
+  bool refines_points = true;
+  /// Round each of these the cells are halved until they have its size, and at most `levels` times.
+  std::vector<Point> eddies = {};
 };
 
 } // namespace ifem

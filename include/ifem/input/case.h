@@ -267,6 +267,9 @@ struct Case {
   std::optional<double> average_from;
   /// These are the models beside the flow and the bodies, each with its own entries.
   std::vector<std::shared_ptr<const ModelInput<dim>>> models;
+  /// These say what the adaptive levels follow.
+  bool follows_bodies = true, follows_flow = false;
+  double flow_threshold = 0.05;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -50,7 +50,7 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     const double size = solid.fluid_cell_size;
     const double reach = spaces.input.contact && modulus > 0 ? method.contact_reach * size : 0;
     properties.emplace_back(solid.surface.reference_positions.size(),
-                            Vertex{0, {reach, 0}, {reach, 0}, reach});
+                            Vertex{0, {solid.sticks_out ? 0 : reach, 0}, {reach, 0}, reach});
     for (const Facet<dim> &facet : solid.surface.facets) {
       const double area =
           facet_area<dim>(corners_of<dim>(facet, solid.surface.reference_positions)).norm();
@@ -165,6 +165,8 @@ void Contact<dim>::find_pairs() {
   // A sharp corner could slip in between two vertices.
   search.for_each_corner(Scope::own, [&](const Encounter<dim> &at, const Obstacle<dim> &surface,
                                          const NearestFeature<dim> &nearest) {
+    if (spaces.bodies[at.other]->sticks_out)
+      return;
     ContactBarrier barrier = corner_barriers[at.other];
     if (const auto shortened = corner_reaches.find({at.vertex, at.other});
         shortened != corner_reaches.end())

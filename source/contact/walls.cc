@@ -1,7 +1,5 @@
 #include <ifem/contact/walls.h>
 #include <ifem/domain/cut/cut_boundary.h>
-#include <ifem/domain/cut/moving_cells.h>
-#include <ifem/input/domain/domain_surface.h>
 
 #include <boost/pending/disjoint_sets.hpp>
 
@@ -33,52 +31,6 @@ struct Facets {
   std::vector<Facet<dim>> facets;
   std::vector<Tensor<1, dim>> vertices;
 };
-
-/// From all ranks. Each facet has vertices of its own.
-template <int dim>
-Facets<dim> gather_facets(const Discretization<dim> &spaces) {
-  const FluidSpace<dim> &fluid = spaces.fluid;
-  constexpr unsigned int n = 2;
-  // The corners of each facet.
-  std::vector<double> numbers;
-  for (const auto &[cell, face, boundary] : fluid.boundary_faces)
-    if (cell < fluid.n_owned_cells && spaces.input.fluid.boundaries[boundary].constrains_velocity())
-      for (std::array<LatticePoint<dim>, dim> steps : face_facets<dim>(face, n)) {
-        std::swap(steps[0], steps[1]);
-        for (const LatticePoint<dim> &corner : steps) {
-          Tensor<1, dim, Simd> reference;
-          for (int d = 0; d < dim; ++d)
-            reference[d] = static_cast<double>(corner[d]) / n;
-          const Tensor<1, dim> x = lane(fluid.cells[cell].frame_at(reference).position, 0);
-          numbers.insert(numbers.end(), &x[0], &x[0] + dim);
-        }
-      }
-  numbers = spaces.ranks.concatenate(numbers);
-
-  Facets<dim> walls;
-  for (auto number = numbers.begin(); number != numbers.end();)
-    for (unsigned int &v : walls.facets.emplace_back()) {
-      v = walls.vertices.size();
-      std::copy_n(number, dim, &walls.vertices.emplace_back()[0]);
-      number += dim;
-    }
-  return walls;
-}
-
-/// The facets of a Domain meet edge to edge already.
-template <int dim>
-Facets<dim> walls_of_domain(const Discretization<dim> &spaces) {
-  const DomainSurface<dim> &surface = *spaces.fluid.cut->surface;
-  Facets<dim> walls{{}, surface.shape().vertices};
-  for (unsigned int v = 0; v < walls.vertices.size() && spaces.fluid.moving != nullptr; ++v)
-    walls.vertices[v] += spaces.fluid.moving->of_vertex(v).displacement;
-  for (std::size_t f = 0; f < surface.boundaries.size(); ++f)
-    if (spaces.input.fluid.boundaries[surface.boundaries[f]].constrains_velocity()) {
-      Facet<dim> &facet = walls.facets.emplace_back(surface.shape().facets[f]);
-      std::swap(facet[0], facet[1]);
-    }
-  return walls;
-}
 
 /// Makes the vertices within `tolerance` of each other one. On a curved wall a hanging node may
 /// miss its twin by more, but the two sides of a thin plate must stay apart.
@@ -152,9 +104,16 @@ void split_at_hanging_nodes(Facets<3> &walls) {
 } // namespace
 
 template <int dim>
-Walls<dim>::Walls(const Discretization<dim> &spaces) {
+Walls<dim>::Walls(const Discretization<dim> &spaces, const std::optional<unsigned int> only) {
+
   const double tolerance = 1e-6 * spaces.fluid.min_cell_length;
-  Facets<dim> walls = spaces.fluid.cut ? walls_of_domain(spaces) : gather_facets(spaces);
+  Polyhedron<dim> boundary = spaces.boundary_facets([&](const FluidBoundary &candidate) {
+    return only ? &candidate == &spaces.input.fluid.boundaries[*only]
+                : candidate.constrains_velocity();
+  });
+  Facets<dim> walls{std::move(boundary.facets), std::move(boundary.vertices)};
+  for (Facet<dim> &facet : walls.facets)
+    std::swap(facet[0], facet[1]);
   if (!spaces.fluid.cut) {
     merge_vertices(walls, tolerance);
     if constexpr (dim == 3)

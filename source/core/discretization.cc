@@ -191,12 +191,13 @@ std::optional<Location<dim>> Discretization<dim>::find_or_fail(const Tensor<1, d
 
 template <int dim>
 void Discretization<dim>::require_inside(std::vector<double> found, const Box<dim> &box,
-                                         const Place &place) const {
+                                         const Place &place, const bool may_stick_out) const {
   ranks.sum_in_place(found);
 
   const std::string boxes = ": the solid starts in the box " + corners_text(box) +
                             " and the fluid fills " + corners_text(fluid.box);
-  if (std::count(found.begin(), found.end(), 0.) > 0)
+  if (const std::size_t n_lost = std::count(found.begin(), found.end(), 0.);
+      n_lost > 0 && (!may_stick_out || n_lost == found.size()))
     place.fail("the solid is not inside the fluid's mesh" + boxes +
                "; check its Initial displacement, and the Scale and Offset of its mesh");
   if (box.extent().norm() < 0.05 * fluid.min_cell_length)
@@ -206,7 +207,8 @@ void Discretization<dim>::require_inside(std::vector<double> found, const Box<di
 
 template <int dim>
 std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<dim>> &cells,
-                                                      const Place &place) const {
+                                                      const Place &place,
+                                                      const bool may_stick_out) const {
   Box<dim> box;
   std::vector<double> found;
   const BatchRule<dim> nodes = node_rule<dim>(Body<dim>::degree);
@@ -227,28 +229,85 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
                             : 0);
       }
   }
-  require_inside(std::move(found), box, place);
+  require_inside(std::move(found), box, place, may_stick_out);
   std::vector<double> sizes;
   sizes.reserve(cells.size());
   for (const CellMap<dim> &cell : cells)
     sizes.push_back(min_nearby(cell.box(), &CellMap<dim>::size) / refinement_at_bodies());
   MPI_Allreduce(MPI_IN_PLACE, sizes.data(), static_cast<int>(sizes.size()), MPI_DOUBLE, MPI_MIN,
                 ranks.communicator());
+  // A cell that is far outside needs to suit nothing.
+  for (double &size : sizes)
+    size = std::min(size, box.extent().norm() + fluid.box.extent().norm());
   return sizes;
 }
 
 template <int dim>
-double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place) const {
+std::vector<double>
+Discretization<dim>::find_each(const std::vector<Tensor<1, dim>> &points) const {
   std::vector<double> found;
-  for (const Tensor<1, dim> &x : surface.vertices) {
+  for (const Tensor<1, dim> &x : points) {
     const std::optional<Location<dim>> location = locator.locate(x);
     found.push_back(location && is_within_walls(location->cell, x) ? 1 : 0);
   }
-  require_inside(std::move(found), surface.box(), place);
+  return found;
+}
+
+template <int dim>
+bool Discretization<dim>::holds(const std::vector<Tensor<1, dim>> &points) const {
+  std::vector<double> found = find_each(points);
+  ranks.sum_in_place(found);
+  return std::count(found.begin(), found.end(), 0.) == 0;
+}
+
+template <int dim>
+double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place) const {
+  // The corners of a long bar may all be outside, so points along its edges count too.
+  Polyhedron<dim> finer = surface;
+  if (!holds(surface.vertices))
+    finer.refine(std::max(fluid.min_cell_length, surface.box().extent().norm() / 100));
+  require_inside(find_each(finer.vertices), surface.box(), place, true);
   double size = std::numeric_limits<double>::infinity();
   for (const Box<dim> &box : surface.facet_boxes())
     size = std::min(size, min_nearby(box, &CellMap<dim>::size));
   return ranks.min(size) / refinement_at_bodies();
+}
+
+template <int dim>
+Polyhedron<dim> Discretization<dim>::boundary_facets(
+    const std::function<bool(const FluidBoundary &)> &is_wanted) const {
+  Polyhedron<dim> result;
+  if (fluid.cut) {
+    const DomainSurface<dim> &surface = *fluid.cut->surface;
+    result.vertices = surface.shape().vertices;
+    for (unsigned int v = 0; v < result.vertices.size() && fluid.moving != nullptr; ++v)
+      result.vertices[v] += fluid.moving->of_vertex(v).displacement;
+    for (std::size_t f = 0; f < surface.boundaries.size(); ++f)
+      if (is_wanted(input.fluid.boundaries[surface.boundaries[f]]))
+        result.facets.push_back(surface.shape().facets[f]);
+    return result;
+  }
+
+  constexpr unsigned int n = 2;
+  std::vector<double> numbers;
+  for (const auto &[cell, face, boundary] : fluid.boundary_faces)
+    if (cell < fluid.n_owned_cells && is_wanted(input.fluid.boundaries[boundary]))
+      for (const std::array<LatticePoint<dim>, dim> &steps : face_facets<dim>(face, n))
+        for (const LatticePoint<dim> &corner : steps) {
+          Tensor<1, dim, Simd> reference;
+          for (int d = 0; d < dim; ++d)
+            reference[d] = static_cast<double>(corner[d]) / n;
+          const Tensor<1, dim> x = lane(fluid.cells[cell].frame_at(reference).position, 0);
+          numbers.insert(numbers.end(), &x[0], &x[0] + dim);
+        }
+  numbers = ranks.concatenate(numbers);
+  for (auto number = numbers.begin(); number != numbers.end();)
+    for (unsigned int &v : result.facets.emplace_back()) {
+      v = result.vertices.size();
+      std::copy_n(number, dim, &result.vertices.emplace_back()[0]);
+      number += dim;
+    }
+  return result;
 }
 
 template <int dim>

@@ -5,8 +5,11 @@ namespace ifem {
 
 template <int dim>
 void require_surfaces_inside(const Configuration<dim> &state,
-                             const std::vector<unsigned int> &bodies) {
+                             const std::vector<unsigned int> &candidates) {
   const Discretization<dim> &spaces = state.spaces;
+  std::vector<unsigned int> bodies;
+  std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(bodies),
+               [&](const unsigned int s) { return !spaces.bodies[s]->sticks_out; });
   const auto for_each_found = [&](const unsigned int s, const auto &visit) {
     for (const unsigned int v : spaces.bodies[s]->relevant.vertices)
       if (spaces.find_owned(state.vertices[s][v]))

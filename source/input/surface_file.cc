@@ -3,6 +3,7 @@
 #include <ifem/input/meshes/closed_surface.h>
 #include <ifem/input/meshes/formats.h>
 #include <ifem/input/meshes/groups.h>
+#include <ifem/input/meshes/mending.h>
 #include <ifem/input/surface_file.h>
 #include <ifem/input/surface_patches.h>
 
@@ -236,7 +237,15 @@ std::optional<Polyhedron<dim>> read_surface(const MeshInput<dim> &input,
     Polyhedron<dim> loose;
     for (const unsigned int e : elements)
       add_element_facets(*file, e, input, loose, n_steps);
-    surface = meshes::close_surface(loose);
+    // A sound surface keeps its vertices in their order, by which a checkpoint knows it.
+    try {
+      surface = meshes::close_surface(loose);
+    } catch (const meshes::Unsupported &) {
+      std::vector<std::string> notes;
+      surface = meshes::mend_body(loose, notes);
+      for (const std::string &note : notes)
+        warnings.push_back(join({input.file_place.name, note}, ": "));
+    }
   });
   return surface;
 }

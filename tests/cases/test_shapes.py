@@ -123,20 +123,22 @@ class Surfaces(Case):
         self.assert_close(results.last("s.force_y"), math.pi * 0.04, 1e-3)
 
     def test_bad_surfaces_are_refused_with_the_place(self):
-        overlapping = cube() + [numpy.add(corners, (0.1, 0.13, 0.17)) for corners in cube()]
+        # One corner of a cube is pushed out through the opposite faces.
+        crossing = [[(0.8, 0.55, 0.5) if tuple(x) == (0.3, 0.3, 0.3) else x for x in corners]
+                    for corners in cube()]
         touching = cube(0.2, 0.5) + [numpy.add(c, (0.3, 0.3, 0)) for c in cube(0.2, 0.5)]
         # A square whose two sides are cut along different diagonals.
         (a, b, d), (_, _, c) = cube()[:2]
         flat = [(a, b, d), (a, d, c), (a, b, c), (b, d, c)]
         for triangles, words in ((flat, ["encloses no volume"]),
-                                 (cube()[1:], ["not closed", "hole", "(0.3, 0.3, 0.3)"]),
-                                 (overlapping, ["passes through itself at (0."]),
+                                 (cube()[1:], ["not closed", "hole at (0.3, 0.4"]),
+                                 (crossing, ["passes through itself at (0."]),
                                  (touching, ["4 facets meet", "(0.5, 0.5, 0.2)"]),
                                  ([cube()[0], cube()[0][::-1]], ["not closed"])):
             self.assert_refused(self.stl(triangles), ["Solid s/Mesh/File", "body.stl", *words])
         self.assert_refused(self.stl(cube(), lambda t: binary_stl(t)[:-9]), ["body.stl", "binary"])
         self.assert_refused(self.stl(cube(), lambda t: text_stl(t)[:-70]), ["body.stl"])
-        self.assert_refused(self.stl(cube(0.3, 1.3)), ["not inside"])
+        self.assert_refused(self.stl(cube(1.3, 1.6)), ["not inside"])
         self.assert_refused({**self.stl(cube()), "Solid s/Mesh/Refinements": 1}, ["Refinements"])
         stirrer = {**BOX, "Solid s/Mesh/File": PRMS / "meshes/stirrer.stl"}
         self.assert_refused({**stirrer, **RIGID}, ["Dimension is 2"])

@@ -9,7 +9,9 @@ namespace ifem {
 template <int dim>
 class Walls : public Obstacle<dim> {
 public:
-  explicit Walls(const Discretization<dim> &spaces);
+  /// With an index, it has that one boundary in their place.
+  explicit Walls(const Discretization<dim> &spaces,
+                 std::optional<unsigned int> only = std::nullopt);
 
   /// The vertices in the box at which the walls jut sharply into the fluid.
   std::vector<unsigned int> corners_in(const Box<dim> &box) const;

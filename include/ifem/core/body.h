@@ -206,6 +206,8 @@ public:
   std::optional<unsigned int> volume_index;
   /// This says whether the surface encloses a volume.
   bool has_interior = true;
+  /// This says that a part of it lies beyond the walls, which then have no contact with it.
+  bool sticks_out = false;
   /// Without a stress, the field files show the extension of the fluid's pressure inside it.
   bool has_stress = true;
   /// This is the density with which it takes the fluid's place; see excess_inertia.

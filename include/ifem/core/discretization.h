@@ -73,11 +73,20 @@ public:
 
   /// Returns the size of the finest fluid cell that adaptivity will put near each of a body's
   /// cells. Throws an InputError unless the fluid's mesh holds them, and can resolve them at all.
-  std::vector<double> finest_sizes(const std::vector<CellMap<dim>> &cells,
-                                   const Place &place) const;
+  /// A body that `may_stick_out` need only be in it in part.
+  std::vector<double> finest_sizes(const std::vector<CellMap<dim>> &cells, const Place &place,
+                                   bool may_stick_out = false) const;
 
-  /// Returns the least of those sizes along a surface.
+  /// Returns the least of those sizes along a surface, which may stick out.
   double finest_size(const Polyhedron<dim> &surface, const Place &place) const;
+
+  /// Returns the present facets of some boundaries, which face out of the fluid. All ranks call it,
+  /// and get all. On a fitted mesh each facet has vertices of its own.
+  Polyhedron<dim>
+  boundary_facets(const std::function<bool(const FluidBoundary &)> &is_wanted) const;
+
+  /// Returns whether all of some points are in the fluid. All ranks call it.
+  bool holds(const std::vector<Tensor<1, dim>> &points) const;
 
   /// Returns the root mean square of the velocity in a LocalVector, over all ranks.
   double mean_speed(const double *values) const;
@@ -163,7 +172,9 @@ private:
   void make_layout();
   /// Throws an InputError unless a body is in the fluid's mesh. `found` says for each of a body's
   /// points whether this rank has it.
-  void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place) const;
+  void require_inside(std::vector<double> found, const Box<dim> &box, const Place &place,
+                      bool may_stick_out) const;
+  std::vector<double> find_each(const std::vector<Tensor<1, dim>> &points) const;
 
   const BoxTree<dim> band_with_margin;
 

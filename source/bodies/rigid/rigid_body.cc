@@ -1,5 +1,6 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/rigid/rigid_body.h>
+#include <ifem/bodies/rigid/trimming.h>
 #include <ifem/core/load_points.h>
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/physics/formulas.h>
@@ -29,12 +30,6 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Formulation<dim> &
   for (const Tensor<1, dim> &x : shape.surface.vertices)
     radius = std::max(radius, (x - origin).norm());
 
-  const auto stands_still = [](const RigidMotion &motion, const int n) {
-    return std::count(motion.is_free.begin(), motion.is_free.begin() + n, true) == 0 &&
-           !motion.prescribed.depends_on_time() &&
-           motion.prescribed.vector(Tensor<1, 3>(), 0).norm() == 0;
-  };
-
   // The surface's reference is where it starts.
   this->surface = {shape.surface.facets,
                    {0, static_cast<unsigned int>(shape.surface.facets.size())},
@@ -49,6 +44,7 @@ RigidBody<dim>::RigidBody(const SolidInput<dim> &input, const Formulation<dim> &
   speed_per_flux = spaces.speed_per_flux(mass.mass);
   this->bulk_density = mass.mass / volume.mass;
   this->has_stress = false;
+  this->sticks_out = shape.sticks_out;
 }
 
 template <int dim>
@@ -326,7 +322,8 @@ template <int dim>
 std::vector<std::string> RigidBody<dim>::describe(const BodyReport & /*report*/) const {
   return {"Solid '" + this->input.name + "': rigid, volume " + to_text(volume.mass) + ", mass " +
           to_text(mass.mass) + " with its centre at " + to_text(mass.center()) + ", " +
-          std::to_string(this->surface.facets.size()) + " facets"};
+          std::to_string(this->surface.facets.size()) + " facets" +
+          (this->sticks_out ? "; it sticks out of the fluid" : "")};
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 #include <ifem/bodies/facets.h>
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/bodies/rigid/rigid_shape.h>
+#include <ifem/bodies/rigid/trimming.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/surface_file.h>
 
@@ -35,6 +36,7 @@ RigidShape<dim>::RigidShape(const SolidInput<dim> &input, const Discretization<d
     take_surface(input, spaces, *std::move(file));
   else
     take_cells(input, spaces);
+  trim_rigid_shape(input, spaces, *this);
 }
 
 template <int dim>
@@ -42,7 +44,7 @@ void RigidShape<dim>::take_cells(const SolidInput<dim> &input, const Discretizat
   const SolidSpace<dim> space(
       input, false,
       [&](const std::vector<CellMap<dim>> &cells) {
-        return spaces.finest_sizes(cells, input.place);
+        return spaces.finest_sizes(cells, input.place, true);
       },
       spaces.input, {}, spaces.ranks);
   require_rigid_start(input, space.initial_volume() / space.reference_volume);

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/geometry/solid_operations.h>
 #include <ifem/input/meshes/closed_surface.h>
 #include <ifem/input/meshes/mending.h>
 #include <ifem/input/meshes/mesh_file.h>
@@ -143,16 +144,23 @@ void require_two_sides(const Polyhedron<dim> &surface) {
           to_text(surface.vertices[ends[0]]));
 }
 
-} // namespace
-
+/// Adds a note on some places, and returns whether there are any.
 template <int dim>
-void mend_surface(PatchedSurface<dim> &surface, const unsigned int first_cap,
-                  std::vector<std::string> &notes) {
+bool note_places(const Places<dim> &places, const std::string &what,
+                 std::vector<std::string> &notes) {
+  if (!places.empty())
+    notes.push_back(std::to_string(places.size()) + " " + what + "; the first is at " +
+                    to_text(places[0]) + ".");
+  return !places.empty();
+}
+
+/// Mends all but the orientation, and returns the areas that the facets had before they were turned
+/// alike.
+template <int dim>
+std::vector<Tensor<1, dim>> close_gaps(PatchedSurface<dim> &surface, const unsigned int first_cap,
+                                       std::vector<std::string> &notes) {
   const auto note = [&](const Places<dim> &places, const std::string &what) {
-    if (!places.empty())
-      notes.push_back(std::to_string(places.size()) + " " + what + "; the first is at " +
-                      to_text(places[0]) + ".");
-    return !places.empty();
+    return note_places(places, what, notes);
   };
   const double tolerance = same_place * surface.box().extent().norm();
   weld(surface, tolerance);
@@ -172,7 +180,79 @@ void mend_surface(PatchedSurface<dim> &surface, const unsigned int first_cap,
   sides.clear();
   require_two_sides(surface);
   note(close_openings(surface, first_cap), "small hole(s) have been filled");
-  finish_surface(surface, tolerance);
+  return given_areas;
+}
+
+/// Returns each connected piece as a closed surface of its own that faces outwards.
+template <int dim>
+std::vector<Interior<dim>> split_into_parts(PatchedSurface<dim> &surface, const double tolerance) {
+  std::vector<Interior<dim>> parts;
+  for (const std::vector<unsigned int> &piece :
+       orient_pieces(surface, map_sides<dim>(surface.facets))) {
+    PatchedSurface<dim> part;
+    for (const unsigned int f : piece) {
+      Facet<dim> facet;
+      std::iota(facet.begin(), facet.end(), part.vertices.size());
+      part.add_facet(facet, 0);
+      for (const Tensor<1, dim> &x : surface.corners(f))
+        part.vertices.push_back(x);
+    }
+    weld(part, tolerance);
+    finish_surface(part, tolerance);
+    parts.emplace_back(std::move(part));
+  }
+  return parts;
+}
+
+template <int dim>
+double whole_area(const Polyhedron<dim> &surface) {
+  double area = 0;
+  for (std::size_t f = 0; f < surface.facets.size(); ++f)
+    area += surface.area(f).norm();
+  return area;
+}
+
+} // namespace
+
+/// The parts are taken by falling volume. One that lies wholly within another bounds a cavity.
+template <int dim>
+Polyhedron<dim> mend_body(const Polyhedron<dim> &loose, std::vector<std::string> &notes) {
+  PatchedSurface<dim> surface{loose, std::vector<unsigned int>(loose.facets.size())};
+  close_gaps(surface, 1, notes);
+  if (const auto cap = std::find(surface.ids.begin(), surface.ids.end(), 1U);
+      cap != surface.ids.end())
+    throw Unsupported("the surface is not closed: it has a hole at " +
+                      to_text(surface.center(cap - surface.ids.begin())));
+  const std::vector<Interior<dim>> parts =
+      split_into_parts(surface, same_place * loose.box().extent().norm());
+  if (parts.empty())
+    throw BadMesh("it has no facets");
+  std::multimap<double, const Interior<dim> *> by_volume;
+  for (const Interior<dim> &part : parts)
+    by_volume.emplace(-part.surface.volume(), &part);
+
+  Polyhedron<dim> body = by_volume.begin()->second->surface;
+  Places<dim> joints;
+  for (auto next = std::next(by_volume.begin()); next != by_volume.end(); ++next) {
+    const Interior<dim> so_far(body), &part = *next->second;
+    const double share = area_inside(part.surface, so_far) / whole_area(part.surface);
+    const bool is_cavity =
+        share > 1 - 1e-9 && std::any_of(by_volume.begin(), next, [&](const auto &host) {
+          return area_inside(part.surface, *host.second) > (1 - 1e-9) * whole_area(part.surface);
+        });
+    if (share > 0 && !is_cavity)
+      joints.push_back(part.box.center());
+    body = combine(so_far, is_cavity ? SolidOperation::subtract : SolidOperation::unite, part);
+  }
+  note_places(joints, "part(s) overlap another, and have been united with it", notes);
+  return body;
+}
+
+template <int dim>
+void mend_surface(PatchedSurface<dim> &surface, const unsigned int first_cap,
+                  std::vector<std::string> &notes) {
+  const std::vector<Tensor<1, dim>> given_areas = close_gaps(surface, first_cap, notes);
+  finish_surface(surface, same_place * surface.box().extent().norm());
 
   Places<dim> turned;
   for (std::size_t f = 0; f < given_areas.size(); ++f)
@@ -184,9 +264,11 @@ void mend_surface(PatchedSurface<dim> &surface, const unsigned int first_cap,
         "The surface was the wrong way out, and has been turned. The fluid is inside it; "
         "for a flow round it, make it a Solid with Kind = rigid.");
   else if (dim == 3)
-    note(turned, "facet(s) faced inwards, and have been turned");
+    note_places(turned, "facet(s) faced inwards, and have been turned", notes);
 }
 
+template Polyhedron<2> mend_body(const Polyhedron<2> &, std::vector<std::string> &);
+template Polyhedron<3> mend_body(const Polyhedron<3> &, std::vector<std::string> &);
 template void mend_surface(PatchedSurface<2> &, unsigned int, std::vector<std::string> &);
 template void mend_surface(PatchedSurface<3> &, unsigned int, std::vector<std::string> &);
 

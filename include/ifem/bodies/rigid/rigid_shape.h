@@ -14,13 +14,14 @@ struct RigidShape {
     Simd volume, mass;
   };
 
-  /// Throws an InputError if the body is not in the fluid's mesh.
+  /// Throws an InputError if no part of the body is in the fluid.
   RigidShape(const SolidInput<dim> &input, const Discretization<dim> &spaces);
 
-  /// With facets that suit the fluid's cells.
+  /// Its facets suit the fluid's cells. A fixed body may have been trimmed; see trim_rigid_shape.
   Polyhedron<dim> surface;
   std::vector<Points> points;
   std::vector<Tensor<1, dim>> inner_points;
+  bool sticks_out = false;
   /// Of the smallest near it.
   double fluid_cell_size = 0;
   std::vector<std::string> warnings;

@@ -14,4 +14,9 @@ template <int dim>
 void mend_surface(PatchedSurface<dim> &surface, unsigned int first_cap,
                   std::vector<std::string> &notes);
 
+/// Makes the closed surface of a body from such facets. Parts that overlap are united, and an open
+/// end is refused.
+template <int dim>
+Polyhedron<dim> mend_body(const Polyhedron<dim> &loose, std::vector<std::string> &notes);
+
 } // namespace ifem::meshes

@@ -10,8 +10,11 @@ template <int dim>
 class Apartness {
 public:
   Apartness(const Configuration<dim> &state, const ContactSearch<dim> &search)
-      : state(state), bodies(state.spaces.bodies), search(search),
-        boxes(search.solids_in(all).second) {}
+      : state(state), bodies(state.spaces.bodies), search(search), boxes(bodies.size()) {
+    for (unsigned int s = 0; s < bodies.size(); ++s)
+      for (const Tensor<1, dim> &x : state.vertices[s])
+        boxes[s].include(x);
+  }
 
   void check_inner_points() const {
     const Periods<dim> &periods = state.spaces.fluid.periods;
@@ -20,12 +23,13 @@ public:
     for (const Box<dim> &box : boxes)
       range.include(box);
     std::vector<unsigned int> near;
-    for (unsigned int s = 0; s < bodies.size(); ++s)
+    for (const unsigned int s : search.solids_in(all).first)
       for (const Tensor<1, dim> &x : bodies[s]->inner_points(state.unknowns()))
         for (const Tensor<1, dim> &shift : periods.shifts({x, x}, range)) {
           tree.find({x + shift, x + shift}, near);
           for (const unsigned int other : near)
-            if ((other != s || shift.norm() > 0) && is_in(other, x + shift))
+            if (bodies[other]->is_present() && search.start_together(s, other) &&
+                (other != s || shift.norm() > 0) && is_in(other, x + shift))
               check_guest(s, other, x);
         }
   }
@@ -156,7 +160,7 @@ private:
   const Configuration<dim> &state;
   const std::vector<std::unique_ptr<Body<dim>>> &bodies;
   const ContactSearch<dim> &search;
-  const std::vector<Box<dim>> boxes;
+  std::vector<Box<dim>> boxes;
 };
 
 } // namespace

@@ -16,7 +16,7 @@ ContactSearch<dim>::solids_in(const Scope scope) const {
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const std::vector<unsigned int> &relevant = spaces.bodies[s]->relevant.vertices;
     const std::size_t n = scope == Scope::all ? state.vertices[s].size() : relevant.size();
-    if (n == 0)
+    if (n == 0 || !spaces.bodies[s]->is_present())
       continue;
     solids.push_back(s);
     Box<dim> &box = boxes.emplace_back();
@@ -105,6 +105,8 @@ void ContactSearch<dim>::for_each_solid(const Scope scope, const bool for_sheets
       for (const unsigned int j : near) {
         const unsigned int other = solids[j];
         const Tensor<1, dim> shift = periods.nearest(to_tree + boxes[j].lower - images[j].lower);
+        if (scope == Scope::all && !start_together(s, other))
+          continue;
         if (for_sheets != (j == i || spaces.bodies[other]->is_thin) ||
             (j == i && !may_touch_itself(scope, s, boxes[i], shift)))
           continue;

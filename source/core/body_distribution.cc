@@ -29,7 +29,7 @@ template <int dim>
 void take_own_part(Body<dim> &body, const unsigned int rank) {
   std::vector<unsigned int> cells;
   for (unsigned int c = 0; c < body.n_cells(); ++c)
-    if (body.owner(c) == rank)
+    if (body.is_present() && body.owner(c) == rank)
       cells.push_back(c);
   body.owned = part_of(body.surface, cells);
   unsigned int n_earlier = 0;
@@ -46,8 +46,14 @@ template <int dim>
 void partition_bodies(const std::vector<std::unique_ptr<Body<dim>>> &bodies, const Ranks &ranks) {
   unsigned long total = 0, before = 0;
   for (const auto &body : bodies)
-    total += body->n_cells();
+    total += body->is_present() ? body->n_cells() : 0;
   for (const auto &body : bodies) {
+    body->rank_begins = {0};
+    if (!body->is_present()) {
+      body->first_rank = 0;
+      body->owned = {};
+      continue;
+    }
     const auto rank_of = [&](const unsigned int cell) -> unsigned int {
       return (before + cell) * ranks.size() / total;
     };

@@ -64,7 +64,6 @@ Discretization<dim>::Discretization(Discretization &&previous, Band<dim> band)
     : Discretization(previous.input, previous.ranks, std::move(band), &previous,
                      previous.conditions) {
   bodies = std::move(previous.bodies);
-  pressure_level_is_free = previous.pressure_level_is_free;
   make_layout();
 }
 
@@ -122,12 +121,8 @@ Discretization<dim>::Discretization(const Case<dim> &input, const Ranks &ranks,
   factory.add_bodies(*this);
   for (const auto &body : bodies) {
     body->starting_point = body->initial_vertices()[0];
-    pressure_level_is_free = pressure_level_is_free && !body->input.compressible;
+    body->presence = body->input.start_time > 0 ? Presence::waiting : Presence::present;
   }
-  partition_bodies(bodies, ranks);
-  // The fluid's space has seen to it that each such boundary has faces.
-  for (const FluidBoundary &boundary : input.fluid.boundaries)
-    pressure_level_is_free = pressure_level_is_free && !boundary.is_open();
   make_layout();
 }
 

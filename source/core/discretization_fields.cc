@@ -11,7 +11,8 @@ template <int dim>
 void Discretization<dim>::make_owners() {
   owners.push_back(flow_owners.emplace_back(make_flow_owner(*this)).get());
   for (const auto &body : bodies)
-    owners.push_back(body.get());
+    if (body->is_present())
+      owners.push_back(body.get());
   for (unsigned int b = 0; b < conditions.size(); ++b)
     if (std::unique_ptr<FieldOwner> owner = make_lumped_owner(*this, b))
       owners.push_back(flow_owners.emplace_back(std::move(owner)).get());
@@ -21,6 +22,14 @@ void Discretization<dim>::make_owners() {
 
 template <int dim>
 void Discretization<dim>::make_layout() {
+  partition_bodies(bodies, ranks);
+  for (const auto &body : bodies)
+    pressure_level_is_free =
+        pressure_level_is_free && !(body->is_present() && body->input.compressible);
+  // The fluid's space has seen to it that each such boundary has faces.
+  for (const FluidBoundary &boundary : input.fluid.boundaries)
+    pressure_level_is_free = pressure_level_is_free && !boundary.is_open();
+
   make_owners();
   LayoutPlan plan{fluid.n_local_dofs, fluid.constrained_dofs};
   for (FieldOwner *owner : owners) {
@@ -55,7 +64,7 @@ void Discretization<dim>::make_layout() {
   // An unknown of a body goes with the first cell that has it, and all others go to the root.
   std::vector<unsigned int> owning_ranks(shared_end - fluid.n_local_dofs), indices;
   for (const auto &body : bodies)
-    for (unsigned int c = body->n_cells(); c-- > 0; indices.clear()) {
+    for (unsigned int c = body->is_present() ? body->n_cells() : 0; c-- > 0; indices.clear()) {
       body->list_unknowns(c, indices);
       for (const unsigned int i : indices)
         owning_ranks[i - fluid.n_local_dofs] = body->owner(c);

@@ -171,6 +171,14 @@ void read_adaptivity(const Section &section, Case<dim> &input) {
 }
 
 template <int dim>
+void check_late_copies(const Section &top, const Case<dim> &input) {
+  for (const SolidInput<dim> &solid : input.solids)
+    if (solid.start_time > 0 && input.time.steady)
+      top.subsection("Time").reject("Steady", "a steady state has no time at which '" + solid.name +
+                                                  "' could appear");
+}
+
+template <int dim>
 void check_moving_walls(const Section &top, const Case<dim> &input) {
   if (!input.fluid.domain || !input.fluid.domain->moves())
     return;
@@ -229,6 +237,7 @@ Case<dim> declare_and_read(const Section &top) {
       0, std::numeric_limits<int>::max());
   read_adaptivity(top.subsection("Adaptivity"), result);
   check_moving_walls(top, result);
+  check_late_copies(top, result);
   result.checkpoint_interval = top.subsection("Checkpoint")
                                    .real({"Interval", "600", "s of wall time",
                                           "The time between checkpoints. With 0, one is written "

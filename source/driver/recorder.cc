@@ -5,6 +5,28 @@
 
 namespace ifem {
 
+namespace {
+
+/// Blanks the columns of the bodies that are not present, and those of the probes on them.
+template <int dim>
+void blank_absent_bodies(const Discretization<dim> &spaces, Row &row) {
+  std::set<std::string_view> names;
+  for (const auto &body : spaces.bodies)
+    if (!body->is_present())
+      names.insert(body->input.name);
+  if (names.empty())
+    return;
+  for (const Probe<dim> &probe : spaces.input.probes)
+    if (probe.solid && !spaces.bodies[*probe.solid]->is_present())
+      names.insert(probe.name);
+  for (auto &[column, value] : row)
+    if (const std::size_t dot = column.rfind('.');
+        dot != std::string::npos && names.count(std::string_view(column).substr(0, dot)) > 0)
+      value = std::numeric_limits<double>::quiet_NaN();
+}
+
+} // namespace
+
 template <int dim>
 Recorder<dim>::Recorder(Setup<dim> &setup, const Observers<dim> &observers, OutputFolder &folder,
                         Log &log)
@@ -68,6 +90,7 @@ void Recorder<dim>::write_columns(const Measures<dim> &measures, const Ida::Step
        {&std::as_const(setup.monitors), &setup.input.monitors, &observers.monitors})
     for (const auto &monitor : *monitors)
       monitor->add_columns(now, row);
+  blank_absent_bodies(*setup.spaces, row);
   for (const std::string &name : history.write(row))
     log.warn("column " + name, "nothing gives the column '" + name +
                                    "' of the history from t = " + to_text(now.time) + " on.");

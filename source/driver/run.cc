@@ -141,9 +141,10 @@ void Run<dim>::start_from_initial_values() {
 template <int dim>
 void Run<dim>::advance(const double until) {
   const double began = setup->profile.wall_seconds();
+  exchange_bodies();
   Checkpoint before = checkpoint_without_state();
   const Vector y_before(stepper->y);
-  const Ida::Step step = stepper->step(until);
+  const Ida::Step step = stepper->step(std::min(until, next_arrival()));
   if (stepper->has_jumped)
     log.line("At t = " + to_text(summary.time) + " the solution jumps; it is projected anew.");
   if (const auto limit = stepper->guard.lifted_limit)
@@ -267,7 +268,7 @@ void Run<dim>::follow_solids() {
 }
 
 template <int dim>
-void Run<dim>::remesh() {
+void Run<dim>::remesh(const std::optional<std::vector<int>> &presence) {
   last_recorded = checkpoint_without_state();
   add_state(stepper->y, *last_recorded);
   earlier_counts = counts();
@@ -275,7 +276,10 @@ void Run<dim>::remesh() {
   is_recorded = false;
   stepper.reset();
 
-  setup->remesh(setup->new_band());
+  Band<dim> band = setup->new_band();
+  if (presence)
+    setup->set_presence(*presence);
+  setup->remesh(std::move(band));
   recorder->restore_averages(last_recorded->averages);
   make_stepper();
   balance = {};

@@ -12,13 +12,18 @@ namespace ifem {
 
 namespace {
 
-/// After a resume, IDA needs about this many steps to regain its order and its step.
-constexpr unsigned int steps_in_ramp = 10;
-
 bool was_searching(const Checkpoint &stored) {
   const auto steady = stored.entries.find("Time/Steady");
   return !stored.is_steady && steady != stored.entries.end() &&
          patterns::Flag::read(steady->second, {});
+}
+
+template <int dim>
+void require_same_unknowns(const Checkpoint &stored, const Setup<dim> &setup) {
+  const StateLayout &layout = setup.spaces->layout();
+  if (setup.ranks.sum(stored.snapshot.shared.size()) != layout.shared_end() - layout.shared_begin())
+    throw InputError("--resume: the solids and the boundaries have other unknowns than in the "
+                     "checkpoint; leave out --resume to start anew");
 }
 
 } // namespace
@@ -26,10 +31,8 @@ bool was_searching(const Checkpoint &stored) {
 template <int dim>
 std::vector<std::string> Run<dim>::compare(const Checkpoint &stored, const Setup<dim> &other) {
   std::vector<std::string> changes = compare_cases(stored, other.identity, other.input.defaults);
-  const StateLayout &layout = other.spaces->layout();
-  if (other.ranks.sum(stored.snapshot.shared.size()) != layout.shared_end() - layout.shared_begin())
-    throw InputError("--resume: the solids and the boundaries have other unknowns than in the "
-                     "checkpoint; leave out --resume to start anew");
+  if (stored.presence == other.presence())
+    require_same_unknowns(stored, other);
   return changes;
 }
 
@@ -49,8 +52,11 @@ void Run<dim>::fit_to(const Case<dim> &other, Checkpoint &stored) {
 
 template <int dim>
 Vector Run<dim>::show(const Checkpoint &stored) {
-  if (input().adaptive_levels > 0)
+  if (input().adaptive_levels > 0 || stored.presence != setup->presence()) {
+    setup->set_presence(stored.presence);
     setup->remesh(setup->spaces->band_from(stored.band));
+    require_same_unknowns(stored, *setup);
+  }
   system().norms.raise_velocity_scale(stored.velocity_scale);
   Vector y = setup->spaces->layout().make_vector();
   restore_snapshot(stored.snapshot, *setup->spaces, y);
@@ -161,6 +167,7 @@ Checkpoint Run<dim>::checkpoint_without_state() {
   checkpoint.counts = counts();
   recorder->add_to(checkpoint);
   checkpoint.band = setup->spaces->band.to_numbers();
+  checkpoint.presence = setup->presence();
   return checkpoint;
 }
 

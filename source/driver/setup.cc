@@ -76,6 +76,24 @@ void Setup<dim>::remesh(Band<dim> band) {
 }
 
 template <int dim>
+std::vector<int> Setup<dim>::presence() const {
+  std::vector<int> list;
+  for (unsigned int s = 0; s < spaces->bodies.size(); ++s)
+    if (!spaces->bodies[s]->is_present()) {
+      list.resize(spaces->bodies.size());
+      list[s] = static_cast<int>(spaces->bodies[s]->presence);
+    }
+  return list;
+}
+
+template <int dim>
+void Setup<dim>::set_presence(const std::vector<int> &list) {
+  for (unsigned int s = 0; s < spaces->bodies.size(); ++s)
+    spaces->bodies[s]->presence =
+        list.empty() ? Presence::present : static_cast<Presence>(list.at(s));
+}
+
+template <int dim>
 Vector Setup<dim>::owned_part(const LocalVector &values) const {
   Vector result = spaces->layout().make_vector();
   spaces->layout().pick(values, result);

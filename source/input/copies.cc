@@ -16,18 +16,24 @@ std::vector<std::string> cells_of_row(const std::string &row) {
   return cells_of(row, first == std::string::npos ? ' ' : row[first], 1);
 }
 
-/// Those of x, y and z, if a header names them all. A unit may follow the name.
+/// Returns the column whose name matches a pattern, or the number of columns. A unit may follow.
+std::size_t column_called(const std::vector<std::string> &header, const std::string &pattern) {
+  const std::regex name("^ *" + pattern, std::regex::icase);
+  return std::find_if(header.begin(), header.end(),
+                      [&](const std::string &cell) { return std::regex_search(cell, name); }) -
+         header.begin();
+}
+
+/// Returns those of x, y and z if a header names them all, and then that of t if it has one.
 std::vector<std::size_t> named_columns(const std::vector<std::string> &header, const int dim) {
   std::vector<std::size_t> columns;
   for (int d = 0; d < dim; ++d) {
-    const std::regex name(std::string("^ *") + "xyz"[d] + "($|[^a-z0-9])", std::regex::icase);
-    const auto found = std::find_if(header.begin(), header.end(), [&](const std::string &cell) {
-      return std::regex_search(cell, name);
-    });
-    if (found == header.end())
+    columns.push_back(column_called(header, "xyz"[d] + std::string("($|[^a-z0-9])")));
+    if (columns.back() == header.size())
       return {};
-    columns.push_back(found - header.begin());
   }
+  if (const std::size_t time = column_called(header, R"(t *($|[\[(]))"); time < header.size())
+    columns.push_back(time);
   return columns;
 }
 
@@ -70,10 +76,17 @@ bool strip_hemocell(std::vector<Record> &rows, const std::string &source, const 
   return has_angles;
 }
 
+/// An Offset says where a copy starts, and when.
 template <int dim>
-std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
-                                       const Place &place) {
-  std::vector<Tensor<1, dim>> offsets;
+struct Offset {
+  Tensor<1, dim> shift;
+  double time;
+};
+
+template <int dim>
+std::vector<Offset<dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
+                                    const Place &place) {
+  std::vector<Offset<dim>> offsets;
   std::vector<std::size_t> columns;
   for (const Record &row : rows) {
     const std::vector<std::string> cells = cells_of_row(row.text);
@@ -87,11 +100,17 @@ std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const st
       continue;
     }
     const auto numbers = numbers_of_row(cells, columns);
-    if (!numbers || numbers->size() != dim)
-      place.fail((source.empty() ? "offset " : source + ":") + std::to_string(row.line) + ": '" +
-                 squeeze(row.text) + "' must be " + std::to_string(dim) +
-                 " numbers with commas between them");
-    std::copy_n(numbers->begin(), dim, &offsets.emplace_back()[0]);
+    const std::size_t n = std::max<std::size_t>(dim, columns.size());
+    const std::string where =
+        (source.empty() ? "offset " : source + ":") + std::to_string(row.line) + ": ";
+    if (!numbers || numbers->size() != n)
+      place.fail(join({where, "'", squeeze(row.text), "' must be ", std::to_string(n),
+                       " numbers with commas between them"},
+                      ""));
+    offsets.push_back({{}, n > dim ? numbers->back() : 0});
+    std::copy_n(numbers->begin(), dim, &offsets.back().shift[0]);
+    if (offsets.back().time < 0)
+      place.fail(where + "the time t must not be negative");
   }
   if (offsets.empty())
     place.fail("there is no offset" + (source.empty() ? "" : " in '" + source + "'"));
@@ -103,15 +122,16 @@ std::vector<Tensor<1, dim>> to_offsets(const std::vector<Record> &rows, const st
 
 template <int dim>
 std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInput<dim> &solid) {
-  const Entry entry{"Copies", "", "m",
-                    "Offsets with ';' between them, or a CSV file with one in each row. The bodies "
-                    "are NAME_1, NAME_2 and so on. Blank is the solid alone."};
+  const Entry entry{
+      "Copies", "", "m",
+      "Offsets with ';' between them, or a CSV file with one in each row. The bodies "
+      "are NAME_1, NAME_2 and so on. A column t says when each appears. Blank is the solid alone."};
   const Place place = section.place(entry.name);
   const std::string text = section.text(entry);
   if (text.empty())
     return {solid};
 
-  std::vector<Tensor<1, dim>> offsets;
+  std::vector<Offset<dim>> offsets;
   if (text.find(',') == std::string::npos ||
       std::regex_search(text, std::regex(R"(\.[a-zA-Z]{2,}$)"))) {
     const std::filesystem::path file = section.file(entry);
@@ -137,7 +157,8 @@ std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInpu
     copies[i].original_name = solid.name;
     copies[i].name += "_" + std::to_string(i + 1);
     copies[i].place.name += ", its copy '" + copies[i].name + "'";
-    copies[i].offset = offsets[i];
+    copies[i].offset = offsets[i].shift;
+    copies[i].start_time = offsets[i].time;
   }
   return copies;
 }

@@ -51,6 +51,18 @@ void BalanceIntegrals::settle(const Case<dim> &input, const Measures<dim> &now) 
   std::fill(current.integrals.begin(), current.integrals.end(), 0);
 }
 
+template <int dim>
+void BalanceIntegrals::follow_exchange(const Measures<dim> &before, const Measures<dim> &after) {
+  for (std::size_t s = 0; s < after.bodies.size(); ++s)
+    if (const double old = before.bodies[s].shape.volume, now = after.bodies[s].shape.volume;
+        old == 0 || now == 0)
+      current.first_volumes[s] += now - old;
+  const double energy =
+      after.energy.kinetic + after.energy.elastic - before.energy.kinetic - before.energy.elastic;
+  corrections[Balances::supplied] += energy;
+  current.integrals[Balances::supplied] += energy;
+}
+
 /// The solids' volumes follow IDA's formula, so the net outflow must too. The open boundaries share
 /// the difference between the two rules by their fluxes. If there are none, what is prescribed
 /// keeps its accurate integral, and the error of the solids' volumes shows as a defect.
@@ -67,6 +79,8 @@ void BalanceIntegrals::match_growth(const std::vector<double> &rates) {
     corrections[Balances::first_outflow + b] += difference * weight(b) / sum;
 }
 
+template void BalanceIntegrals::follow_exchange(const Measures<2> &, const Measures<2> &);
+template void BalanceIntegrals::follow_exchange(const Measures<3> &, const Measures<3> &);
 template void BalanceIntegrals::settle(const Case<2> &, const Measures<2> &);
 template void BalanceIntegrals::settle(const Case<3> &, const Measures<3> &);
 template void BalanceIntegrals::advance(const Measures<2> &, const Ida::Step &);

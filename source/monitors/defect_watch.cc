@@ -31,7 +31,8 @@ void DefectWatch::add(const CoupledSystem<dim> &system, const Measures<dim> &now
   const double allowed_speed = input.time.tolerance * system.norms.velocity_scale();
 
   volume.add(volume_defect(balances, now), time);
-  solids_volume = std::accumulate(balances.first_volumes.begin(), balances.first_volumes.end(), 0.);
+  solids_volume = std::max(solids_volume, std::accumulate(balances.first_volumes.begin(),
+                                                          balances.first_volumes.end(), 0.));
   for (std::size_t i = Balances::sourced; i < integrals.size(); ++i)
     throughput = std::max(throughput, std::abs(integrals[i]));
   volume_noise = 0.01 * input.time.tolerance * system.spaces.fluid.volume;

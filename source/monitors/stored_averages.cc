@@ -86,6 +86,8 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
   for (std::size_t k = 0; k < records.numbers.size(); k += records.length) {
     const double *record = &records.numbers[k];
     const Body<dim> &body = *spaces.bodies[static_cast<std::size_t>(record[0])];
+    if (!body.is_present())
+      continue;
     const std::vector<unsigned int> &begins = body.surface.cell_begins;
     const unsigned int cell =
         std::upper_bound(begins.begin(), begins.end() - 1, record[1]) - begins.begin() - 1;
@@ -93,13 +95,10 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
     message.insert(message.end(), record, record + records.length);
   }
   const std::vector<double> received = spaces.ranks.exchange(messages);
-  std::size_t n_places = 0;
   for (const auto &body : spaces.bodies)
-    n_places +=
-        integrals.facets.emplace_back(body->n_wetted_sides() * body->owned.facets.size()).size();
+    integrals.facets.emplace_back(body->n_wetted_sides() * body->owned.facets.size());
   last.facets = integrals.facets;
-  if (received.size() != n_places * records.length)
-    return false;
+  std::vector<std::size_t> counts(spaces.bodies.size());
   for (std::size_t k = 0; k < received.size(); k += records.length) {
     const auto s = static_cast<std::size_t>(received[k]);
     const Body<dim> &body = *spaces.bodies[s];
@@ -108,7 +107,13 @@ bool restore_facets(const StoredAverages::Records &records, const Discretization
     if (i >= last.facets[s].size())
       return false;
     add_place(1, &received[k + 3], integrals.facets[s][i], last.facets[s][i]);
+    ++counts[s];
   }
+  // A body that has just appeared has none.
+  for (std::size_t s = 0; s < counts.size(); ++s)
+    if (counts[s] != last.facets[s].size() &&
+        (counts[s] > 0 || spaces.bodies[s]->input.start_time == 0))
+      return false;
   return true;
 }
 

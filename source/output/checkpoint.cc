@@ -107,6 +107,7 @@ Checkpoint read_share(const fs::path &file, const Ranks &ranks) try {
   std::ifstream in(file, std::ios::binary);
   const nlohmann::json header = read_header(in, file);
   auto checkpoint = header.get<Checkpoint>();
+  checkpoint.presence = header.value("presence", std::vector<int>());
   checkpoint.band = read_numbers(in, header.at("band_numbers"));
   Snapshot &snapshot = checkpoint.snapshot;
   snapshot.shared = read_share(in, header.at("shared_numbers"), 1, ranks);
@@ -155,6 +156,8 @@ std::optional<Checkpoint> CheckpointFiles::read(std::vector<std::string> &warnin
 void CheckpointFiles::write(const Checkpoint &checkpoint) {
   const Snapshot &snapshot = checkpoint.snapshot;
   nlohmann::json header = checkpoint;
+  if (!checkpoint.presence.empty())
+    header["presence"] = checkpoint.presence;
   header["band_numbers"] = checkpoint.band.size();
   header["shared_numbers"] = static_cast<std::size_t>(ranks.sum(snapshot.shared.size()));
   header["numbers_per_cell"] = snapshot.numbers_per_cell;

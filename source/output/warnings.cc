@@ -172,6 +172,12 @@ std::vector<std::string> find_warnings(const CoupledSystem<dim> &system) {
   add_if_any([&] { return hydrostatics_on_curved_cells(spaces); });
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     add_if_any([&] { return in_prescribed_flow(state, s); });
+    if (const Body<dim> &body = *spaces.bodies[s]; !body.is_present() &&
+                                                   body.sets_fluid_velocity() &&
+                                                   (s == 0 || spaces.bodies[s - 1]->is_present()))
+      warnings.push_back(
+          body.input.place.name +
+          ": it appears later, and then moves with the fluid, whatever its Initial velocity.");
     if (spaces.input.solids[s].copy <= 1) {
       add(spaces.bodies[s]->warnings());
       add_if_any([&] { return spaces.bodies[s]->formulation.warning_at_start(*spaces.bodies[s]); });

@@ -10,8 +10,9 @@ template <int dim>
 Constraints<dim>::Constraints(const Discretization<dim> &spaces, const Scales &scales)
     : spaces(spaces), time_scale(scales.time) {
   for (const auto &body : spaces.bodies)
-    for (const auto &prescribed : body->dirichlet_values(0))
-      dirichlet_indices.push_back(prescribed.first);
+    if (body->is_present())
+      for (const auto &prescribed : body->dirichlet_values(0))
+        dirichlet_indices.push_back(prescribed.first);
   for (const BoundaryNode<dim> &node : spaces.boundary_nodes)
     node_scales.push_back(scale(node));
   if (spaces.pressure_level_is_free)

@@ -1,5 +1,6 @@
 #include <ifem/bodies/kinds.h>
 #include <ifem/contact/contact.h>
+#include <ifem/contact/exits.h>
 #include <ifem/coupling/formulations.h>
 #include <ifem/coupling/penalty_viscosity.h>
 #include <ifem/coupling/wall_extension.h>
@@ -20,10 +21,11 @@ namespace ifem {
 namespace {
 
 template <int dim, typename Predicate>
-std::vector<unsigned int> bodies_for_which(const Case<dim> &input, const Predicate &holds) {
+std::vector<unsigned int> bodies_for_which(const Discretization<dim> &spaces,
+                                           const Predicate &holds) {
   std::vector<unsigned int> bodies;
-  for (unsigned int s = 0; s < input.solids.size(); ++s)
-    if (holds(input.solids[s]))
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
+    if (spaces.bodies[s]->is_present() && holds(spaces.bodies[s]->input))
       bodies.push_back(s);
   return bodies;
 }
@@ -59,17 +61,20 @@ void CoupledSystem<dim>::make_terms() {
   }
   if (!spaces.lumped.empty())
     add(make_lumped_term(state));
+  if (!spaces.bodies.empty() && !input.time.steady)
+    exits = add(std::make_unique<Exits<dim>>(state));
 
   for (const BodyKind<dim> &kind : body_kinds<dim>())
     if (const auto bodies =
-            bodies_for_which(input, [&](const auto &solid) { return &kind_of(solid) == &kind; });
+            bodies_for_which(spaces, [&](const auto &solid) { return &kind_of(solid) == &kind; });
         !bodies.empty())
       add(kind.make_term(state, bodies));
   if (!spaces.bodies.empty())
     contact = add(std::make_unique<Contact<dim>>(state, scales.time));
   for (const Formulation<dim> *formulation : formulations<dim>())
     if (const auto bodies = bodies_for_which(
-            input, [&](const auto &solid) { return &formulation_of(input, solid) == formulation; });
+            spaces,
+            [&](const auto &solid) { return &formulation_of(input, solid) == formulation; });
         !bodies.empty())
       coupled_bodies.emplace_back(formulation, bodies);
   for (const auto &[formulation, bodies] : coupled_bodies)

@@ -16,6 +16,9 @@ std::vector<Tensor<1, 3>> choose_points(const Discretization<dim> &spaces, const
   SamplePoints points(formula, spaces.input.time.end, spaces.fluid.box.extent().norm());
   for (const FieldOwner *owner : spaces.owners)
     owner->offer_points(formula, spaces.ranks, points);
+  for (const auto &body : spaces.bodies)
+    if (!body->is_present())
+      body->offer_points(formula, spaces.ranks, points);
   return points.choose(spaces.ranks);
 }
 

@@ -72,9 +72,11 @@ class Failures(Case):
                                 ranks=2, status=1)
         self.assertIn("Tension", results.summary["reason"])
 
-    def test_a_body_that_leaves_by_the_outlet(self):
+    def test_a_held_body_that_leaves_by_the_outlet(self):
         self.assert_fails({**FLOW, **DISK, "Solid s/Mesh/Arguments": "1.7, 0.5 : 0.2",
-                           "Solid s/Viscosity": 3, "Solid s/Mesh/Refinements": 0},
+                           "Solid s/Viscosity": 3, "Solid s/Mesh/Refinements": 0,
+                           "Solid s/Boundary b/Ids": 0, "Solid s/Boundary b/Type": "spring",
+                           "Solid s/Boundary b/Stiffness": 1e-3},
                           ["'s' leaves the fluid's mesh at (", "larger"], 0.05, 0.3)
 
     def test_an_inverted_cell(self):

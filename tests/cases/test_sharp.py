@@ -182,11 +182,12 @@ class ElasticBodies(Case):
             self.assertAlmostEqual(results.last("s.centroid_x"), 0.375, delta=1e-4)
             self.assertLess(results.summary["rejected_steps"], 0.1 * results.summary["steps"])
 
-    def test_a_block_may_not_leave(self):
+    def test_a_held_block_may_not_leave(self):
         results = self.simulate({
             **box(8, "1; 0"), **boundary("out", 1, "outflow"), **SHARP,
             "Fluid/Initial velocity": "1; 0", "Solid s/Mesh/Arguments": "0.1 : 0.8 : false",
-            "Solid s/Material m/Shear modulus": 100}, status=1)
+            "Solid s/Boundary b/Ids": 0, "Solid s/Boundary b/Type": "spring",
+            "Solid s/Boundary b/Stiffness": 1e-3, "Solid s/Material m/Shear modulus": 100}, status=1)
         self.assertIn("'s' leaves the fluid's mesh", results.summary["reason"])
         self.assertAlmostEqual(results.last("time"), 0.2, delta=0.08)
 

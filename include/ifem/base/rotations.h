@@ -71,6 +71,11 @@ struct MassMoments {
     return angular_velocity<dim>(angular - moment(first, velocity()), second_moments());
   }
 
+  /// Returns the velocity at a point in the rigid motion that has the same momenta.
+  Tensor<1, dim> velocity_at(const Tensor<1, dim> &x) const {
+    return velocity() + skew<dim>(spin()) * (x - center());
+  }
+
   Tensor<1, dim> origin;
   double mass = 0;
   Tensor<1, dim> first = {}, momentum = {};

@@ -38,6 +38,11 @@ public:
   /// Returns whether the equations still hold while another body reaches into this one.
   bool may_be_entered(unsigned int solid) const;
 
+  /// Returns whether two solids are where they start at the same time.
+  bool start_together(const unsigned int a, const unsigned int b) const {
+    return spaces.bodies[a]->input.start_time == spaces.bodies[b]->input.start_time;
+  }
+
   /// The solids that are in the scope, with the boxes round their surfaces.
   std::pair<std::vector<unsigned int>, std::vector<Box<dim>>> solids_in(Scope scope) const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/base/parallel.h>
+#include <ifem/base/rotations.h>
 #include <ifem/base/row.h>
 #include <ifem/base/unknowns.h>
 #include <ifem/core/body_part.h>
@@ -91,6 +92,13 @@ public:
   /// These two return its lines and its warnings for the log.
   virtual std::vector<std::string> describe(const BodyReport &report) const = 0;
   virtual std::vector<std::string> warnings() const = 0;
+
+  /// Returns whether nothing holds it, so that it may leave by an open boundary.
+  virtual bool may_leave() const { return input.boundaries.empty() && !is_joined(); }
+
+  /// A Run calls this for a body that appears later, after set_initial_values(). If it has a
+  /// velocity of its own and none is given, it takes that of the fluid in its place.
+  virtual void join_flow(const MassMoments<dim> & /*fluid*/, LocalVector & /*values*/) const {}
 
   // These are called for each residual.
 

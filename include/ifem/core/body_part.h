@@ -20,6 +20,10 @@ struct BodyPart {
   std::vector<Facet<dim>> facets;
 };
 
+/// A body may appear after the start, and may leave by an open boundary. Checkpoints hold these
+/// numbers.
+enum class Presence { present = 0, waiting = 1, gone = 2 };
+
 /// This class says how a body is spread over the ranks. The body's constructor sets `is_large`,
 /// partition_bodies() sets the owners, and BodyDistribution keeps the locally relevant part up to
 /// date.
@@ -36,6 +40,10 @@ struct BodyParts {
     return is_large ? ranks.sum(part) : part;
   }
 
+  bool is_present() const { return presence == Presence::present; }
+
+  /// A body that is not present has no unknowns and no terms, and no rank has any part of it.
+  Presence presence = Presence::present;
   /// Only a large body is split among ranks. It gets iterative solvers.
   bool is_large = false;
   /// These are its first owner, and the first cell of that owner and of each further one.

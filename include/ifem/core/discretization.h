@@ -40,7 +40,8 @@ public:
   /// Builds the meshes of the input. The solids' meshes suit a fluid with all its adaptive levels.
   Discretization(const Case<dim> &input, const Ranks &ranks, const Factory<dim> &factory);
 
-  /// Takes the bodies of `previous`, and refines the fluid's mesh of the input in a band.
+  /// Takes the bodies of `previous` with their Presence, and refines the fluid's mesh of the input
+  /// in a band.
   Discretization(Discretization &&previous, Band<dim> band);
 
   ~Discretization();
@@ -148,7 +149,8 @@ public:
   std::vector<std::unique_ptr<Model<dim>>> models;
   /// The key is the index of the boundary.
   std::map<unsigned int, LumpedIndices> lumped;
-  /// These are the owners of all fields: the flow, the bodies, and then all others.
+  /// These are the owners of all fields: the flow, the bodies that are present, and then all
+  /// others.
   std::vector<FieldOwner *> owners;
   /// These are the fields on the fluid's mesh, beginning with the velocity and the pressure, and
   /// those in the space `own`, in the order of their indices.

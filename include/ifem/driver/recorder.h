@@ -46,6 +46,11 @@ public:
   /// These two write a row of the history, and return its measures.
   Measures<dim> write_row(const Ida::Step &step);
   Measures<dim> write_steady_row(double time);
+  /// Books what the bodies that have come or gone between two states have brought or taken.
+  void follow_exchange(const Measures<dim> &before, const Measures<dim> &after) {
+    integrals.follow_exchange(before, after);
+  }
+
   /// Warns of what a row's measures give cause for.
   void watch(const Measures<dim> &measures, const Ida::Step &step, bool has_jumped);
 

@@ -10,7 +10,8 @@
 namespace ifem {
 
 /// A Run has the time loop, and all that lives only as long as that does. ImmersedFEM documents its
-/// public functions. run.cc has the steps, and run_checkpoints.cc what stores and restores a state.
+/// public functions. run.cc has the steps, run_checkpoints.cc what stores and restores a state,
+/// and run_bodies.cc the bodies that come and go.
 template <int dim>
 class Run {
 public:
@@ -28,6 +29,9 @@ public:
 
 private:
   using Status = Summary::Status;
+
+  /// After a fresh start, IDA needs about this many steps to regain its order and its step.
+  static constexpr unsigned int steps_in_ramp = 10;
   static constexpr const char *parameters_name = "parameters.prm", *summary_name = "summary.json";
 
   const Case<dim> &input() const { return setup->input; }
@@ -54,10 +58,17 @@ private:
 
   /// Carries IDA's whole BDF history over to a new mesh, so that it keeps its order and its step.
   void follow_solids();
-  /// Makes a new mesh, and leaves a stepper that has no state yet.
-  void remesh();
+  /// Makes a new mesh, and leaves a stepper that has no state yet. It may first change the Presence
+  /// of
+  /// the bodies.
+  void remesh(const std::optional<std::vector<int>> &presence = std::nullopt);
   /// Carries the state alone over to a new mesh.
   void remesh_without_history(double time);
+
+  /// Returns the time at which the next body appears, or infinity.
+  double next_arrival() const;
+  /// Takes out the bodies that are leaving, and brings in those that are due.
+  void exchange_bodies();
 
   /// Writes the field files that are due and the history's row, for the system's state.
   void record(const Ida::Step &step);

@@ -20,6 +20,12 @@ public:
   /// Replaces the fluid's mesh, and all that refers to it.
   void remesh(Band<dim> band);
 
+  /// Returns the Presence of each body as a checkpoint has it.
+  std::vector<int> presence() const;
+
+  /// Takes such a list. The next call of remesh() puts it into effect.
+  void set_presence(const std::vector<int> &list);
+
   /// Returns a distributed vector with the locally owned entries of a LocalVector.
   Vector owned_part(const LocalVector &values) const;
 

@@ -184,6 +184,8 @@ struct SolidInput {
   /// This holds the entries that only the solid's kind knows, in a struct of that kind. A new entry
   /// goes there, so that this header stays as it is.
   std::any own_entries = {};
+  /// A copy may appear later than the start.
+  double start_time = 0;
 };
 
 template <int dim>

@@ -23,6 +23,10 @@ public:
   template <int dim>
   void settle(const Case<dim> &input, const Measures<dim> &now);
 
+  /// Bodies that come or go at one time bring or take their volume and their energy.
+  template <int dim>
+  void follow_exchange(const Measures<dim> &before, const Measures<dim> &after);
+
   const Balances &balances() const { return current; }
 
 private:

@@ -23,6 +23,8 @@ struct Checkpoint {
   std::map<std::string, std::vector<double>> shapes;
   /// The position and the cell size of each point of the Band.
   std::vector<double> band;
+  /// This has the Presence of each body, unless all are present.
+  std::vector<int> presence;
   Snapshot snapshot;
   StoredAverages averages;
 };

@@ -10,6 +10,8 @@ template <int dim>
 class BoundaryTerm;
 template <int dim>
 class Contact;
+template <int dim>
+class Exits;
 
 /// The whole differential-algebraic system F(t, y, y') = 0 of Eq. (134), as a list of terms.
 template <int dim>
@@ -50,9 +52,10 @@ public:
   /// These are the formulations of the case, each with the indices of its bodies.
   std::vector<std::pair<const Formulation<dim> *, std::vector<unsigned int>>> coupled_bodies;
   Terms<dim> terms;
-  /// Two of those. There is contact if there are bodies.
+  /// These are three of them. The last two need bodies, and the exits a run in time.
   const BoundaryTerm<dim> *boundaries = nullptr;
   const Contact<dim> *contact = nullptr;
+  const Exits<dim> *exits = nullptr;
 
   /// The part of the artificial viscosity that stays from one step to the next. With less, it would
   /// swing between too much and too little, and the steps would follow that.

@@ -141,6 +141,19 @@ void ElasticBody<dim>::set_initial_values(LocalVector &values) const {
 }
 
 template <int dim>
+void ElasticBody<dim>::join_flow(const MassMoments<dim> &fluid, LocalVector &values) const {
+  if (!this->is_sharp || this->initial_velocity.is_given())
+    return;
+  for (unsigned int node = 0; node < space.n_nodes(); ++node) {
+    Tensor<1, dim> x = space.node_positions[node];
+    for (int d = 0; d < dim; ++d)
+      x[d] += space.initial_displacement[dim * node + d];
+    const Tensor<1, dim> u = fluid.velocity_at(x);
+    std::copy_n(&u[0], dim, &values[indices.force + dim * node]);
+  }
+}
+
+template <int dim>
 std::vector<std::pair<unsigned int, double>>
 ElasticBody<dim>::dirichlet_values(const double time) const {
   std::vector<std::pair<unsigned int, double>> values;

@@ -143,17 +143,21 @@ Box<dim> RigidBody<dim>::box(const double *state, unsigned int /*cell*/) const {
 
 template <int dim>
 void RigidBody<dim>::set_initial_values(LocalVector &values) const {
+  join_flow(mass, values);
+}
+
+template <int dim>
+void RigidBody<dim>::join_flow(const MassMoments<dim> &fluid, LocalVector &values) const {
   const RigidMotion &translation = this->input.translation;
   const Tensor<1, 3> no_place;
   for (int d = 0; d < dim; ++d)
-    values[indices.velocity + d] =
-        translation.initial.is_given()
-            ? translation.initial.vector(no_place, 0)[d]
-            : (mass.velocity() - skew<dim>(mass.spin()) * eccentricity)[d];
+    values[indices.velocity + d] = translation.initial.is_given()
+                                       ? translation.initial.vector(no_place, 0)[d]
+                                       : fluid.velocity_at(origin)[d];
   for (int k = 0; k < n_rotations<dim>; ++k)
     values[indices.spin + k] =
-        rotation.initial.is_given() ? rotation.initial.vector(no_place, 0)[k] : mass.spin()[k];
-  for (const auto &[index, value] : prescribed_velocities(0))
+        rotation.initial.is_given() ? rotation.initial.vector(no_place, 0)[k] : fluid.spin()[k];
+  for (const auto &[index, value] : prescribed_velocities(this->input.start_time))
     values[index] = value;
   values[indices.orientation] = dim == 2 ? 0 : 1;
 

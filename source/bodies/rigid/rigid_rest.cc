@@ -9,7 +9,7 @@ std::vector<RestingPlace> resting_places(const Discretization<dim> &spaces) {
   std::vector<RestingPlace> places;
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const auto *body = dynamic_cast<const RigidBody<dim> *>(spaces.bodies[s].get());
-    if (body == nullptr)
+    if (body == nullptr || !body->is_present())
       continue;
     std::set<unsigned int> held;
     for (const auto &entry : body->dirichlet_values(spaces.input.time.end))

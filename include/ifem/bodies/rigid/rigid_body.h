@@ -91,6 +91,11 @@ public:
   void constrain_vertex(unsigned int vertex,
                         std::vector<LinearConstraint> &constraints) const override;
   void set_initial_values(LocalVector &values) const override;
+  bool may_leave() const override {
+    return Body<dim>::may_leave() && !this->input.pivot && !this->sticks_out &&
+           !this->surface.is_anchored[0];
+  }
+  void join_flow(const MassMoments<dim> &fluid, LocalVector &values) const override;
   std::vector<std::pair<unsigned int, double>> dirichlet_values(double time) const override;
 
   Box<dim> box(const double *state, unsigned int cell) const override;

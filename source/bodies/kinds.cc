@@ -32,6 +32,13 @@ SolidInput<dim> read_solid(const Section &section, const SolidContext &context) 
       read_named(section, {"Kind", "elastic", "", "What sort of body it is."}, body_kinds<dim>());
   solid.kind = kind.name;
   kind.read(section, context, solid);
+  if (const unsigned int choice =
+          section.choice({"Tight", "automatic", "",
+                          "Whether a rigid or a sharp solid keeps the pressures on its two sides "
+                          "apart, however thin it is. By default one does that divides the fluid."},
+                         {"automatic", "true", "false"});
+      choice > 0)
+    solid.is_tight = choice == 1;
   for (const BodyKind<dim> &other : body_kinds<dim>())
     for (const std::string &entry : other.entries)
       section.not_used(entry, "Kind");

@@ -1,6 +1,7 @@
 #include <ifem/base/assertions.h>
 #include <ifem/core/configuration.h>
 #include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/geometry/cuts/wall_sides.h>
 #include <ifem/physics/formulas.h>
 
 namespace ifem {
@@ -158,7 +159,41 @@ Overlap<dim> Configuration<dim>::find_overlap(const unsigned int s) const {
   const Body<dim> &body = *spaces.bodies[s];
   const Filling<dim> filling{relevant_box(s),
                              [&](const Tensor<1, dim> &x) { return is_inside(s, x); }};
-  return compute_overlap<dim>(background(body), body.relevant.facets, vertices[s], &filling);
+  Background<dim> own = background(body);
+  own.sides = sides[0].of_bodies.empty() ? nullptr : sides[0].of_bodies[s].get();
+  return compute_overlap<dim>(own, body.relevant.facets, vertices[s], &filling);
+}
+
+template <int dim>
+void Configuration<dim>::choose_sides() {
+  if (sides[0].time == time)
+    return;
+  std::swap(sides[0], sides[1]);
+  if (std::exchange(sides[0].time, time) == time)
+    return;
+  sides[0].of_bodies.assign(spaces.bodies.size(), nullptr);
+  for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
+    const Body<dim> &body = *spaces.bodies[s];
+    if (!body.is_tight || body.relevant.is_empty())
+      continue;
+    Polyhedron<dim> wetted{vertices[s], {}};
+    std::copy_if(body.relevant.facets.begin(), body.relevant.facets.end(),
+                 std::back_inserter(wetted.facets),
+                 [&](const Facet<dim> &facet) { return body.surface.is_wetted(facet); });
+    sides[0].of_bodies[s] =
+        std::make_shared<WallSides<dim>>(std::move(wetted), spaces.locator, spaces.fluid.periods);
+  }
+}
+
+template <int dim>
+bool Configuration<dim>::are_parted(const unsigned int cell, const unsigned int neighbor) const {
+  for (const unsigned int c : {cell, neighbor})
+    for (const auto &occupant : occupants[c])
+      if (const auto &own = sides[0].of_bodies;
+          !own.empty() && own[occupant.first] &&
+          own[occupant.first]->part(cell, neighbor, spaces.fluid.shift_towards(cell, neighbor)))
+        return true;
+  return false;
 }
 
 template <int dim>
@@ -172,6 +207,7 @@ void Configuration<dim>::find_overlaps() {
       cut_cells[part.cell] = beyond_walls[part.cell] != nullptr;
     }
   dry_parts.clear();
+  choose_sides();
   for (unsigned int s = 0; s < overlaps.size(); ++s) {
     const Body<dim> &body = *spaces.bodies[s];
     overlaps[s] = {};

@@ -66,7 +66,7 @@ struct SurfaceState {
   SurfaceState(const Configuration<dim> &state, const InterfaceBatch<dim> &batch,
                FluidCell<dim, Simd> &cell)
       : batch(&batch) {
-    cell.select(batch.cell);
+    cell.select(batch.cell, batch.pressure_cell);
     const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
     const Frame<dim> frame = cell.map().frame(shapes);
     u = cell.evaluate(shapes, frame);
@@ -93,7 +93,7 @@ add_surface_batch(const Configuration<dim> &state, const unsigned int s,
                   const InterfaceBatch<dim> &batch, const Simd &growth, FluidCell<dim, Simd> &cell,
                   LocalVector &output) {
   const MovingFacets<dim, Simd> facets(state, state.unknowns(), s, batch);
-  cell.select(batch.cell);
+  cell.select(batch.cell, batch.pressure_cell);
   const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
   const Frame<dim> frame = cell.map().frame(shapes);
   InterfaceFlux<dim, Simd> flux =
@@ -115,7 +115,7 @@ add_surface_change(const Configuration<dim> &state, const Unknowns<Dual> &unknow
   const MovingFacets<dim, Dual> facets(state, unknowns, s, batch);
   const Tensor<1, dim, Simd> &shift = facets.shift;
 
-  cell.select(batch.cell);
+  cell.select(batch.cell, batch.pressure_cell);
   const Shapes<dim> shapes(state.spaces.fluid.degree, batch.reference);
   const Frame<dim> frame = cell.map().frame(shapes);
   FluidFields<dim, Simd> change;
@@ -165,7 +165,7 @@ struct RimState {
     MovingFacets<dim, Simd> facets(state, state.unknowns(), s, rim);
     facets.set_area(state, s, rim, facets.whole);
     dS = facets.dS;
-    cell.select(rim.cell);
+    cell.select(rim.cell, rim.pressure_cell);
     const Shapes<dim> shapes(state.spaces.fluid.degree, rim.reference);
     flux = flux_at<is_sharp>(
         state, s, rim, cell.template evaluate<false>(shapes, cell.map().frame(shapes)), facets);
@@ -177,7 +177,7 @@ struct RimState {
                                                   LocalVector &output) const {
     const Body<dim> &body = *state.spaces.bodies[s];
     const Simd gain = batch->share_gradient * on_facets(*batch, direction + body.surface_index);
-    cell.select(batch->cell);
+    cell.select(batch->cell, batch->pressure_cell);
     const Shapes<dim> shapes(state.spaces.fluid.degree, batch->reference);
     cell.template integrate<is_sharp>(shapes, cell.map().frame(shapes),
                                       {gain * flux.fluid.force, gain * flux.fluid.stress,
@@ -223,7 +223,7 @@ public:
     FluidCell<dim, Simd> cell(spaces.fluid, state.unknowns());
     for (const unsigned int s : bodies)
       for_each_batch(s, [&](const InterfaceBatch<dim> &batch) {
-        cell.select(batch.cell);
+        cell.select(batch.cell, batch.pressure_cell);
         const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
         const Frame<dim> frame = cell.map().frame(shapes);
         const FluidFields<dim, Simd> u = cell.evaluate(shapes, frame);
@@ -269,7 +269,7 @@ public:
       for_each_owned(state.overlaps[s].points(true), [&](const InterfaceBatch<dim> &batch) {
         Tensor<2, dim, Simd> gradient;
         if (!state.is_newtonian()) {
-          cell.select(batch.cell);
+          cell.select(batch.cell, batch.pressure_cell);
           const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
           gradient = cell.evaluate(shapes, cell.map().frame(shapes)).gradient;
         }
@@ -388,7 +388,7 @@ private:
   /// u and p alone.
   FluidFields<dim, Simd> values_at(const InterfaceBatch<dim> &batch,
                                    FluidCell<dim, Simd> &cell) const {
-    cell.select(batch.cell);
+    cell.select(batch.cell, batch.pressure_cell);
     const Shapes<dim> shapes(spaces.fluid.degree, batch.reference);
     return {cell.velocity_at(shapes), {}, {}, cell.pressure_at(shapes, cell.map().frame(shapes))};
   }
@@ -412,6 +412,9 @@ private:
     Patch patch;
     patch.rows =
         std::vector(spaces.fluid.dofs(c), spaces.fluid.dofs(c) + spaces.fluid.dofs_per_cell());
+    for (const FarSide &side : state.overlaps[s].far_sides)
+      if (const unsigned int *dofs = spaces.fluid.pressure_dofs(side.donor); side.cell == c)
+        patch.rows.insert(patch.rows.end(), dofs, dofs + spaces.fluid.pressure.size());
     patch.columns = patch.rows;
     Patch::append<dim>(patch.rows, spaces.bodies[s]->load_index, vertices);
     Patch::append<dim>(patch.columns, spaces.bodies[s]->surface_index, vertices);

@@ -68,8 +68,9 @@ void CutBlocks<dim>::add_to_band(const unsigned int cell, const std::vector<doub
 }
 
 template <int dim>
-CutBlocks<dim>::SurfaceSums::SurfaceSums(const FluidSpace<dim> &fluid)
-    : fluid(fluid), v(fluid.nodes_per_cell), q(fluid.pressure.size()),
+CutBlocks<dim>::SurfaceSums::SurfaceSums(const FluidSpace<dim> &fluid,
+                                         const unsigned int pressure_cell)
+    : fluid(fluid), pressure_cell(pressure_cell), v(fluid.nodes_per_cell), q(fluid.pressure.size()),
       penalty(v.size() * v.size(), 0), gradient(dim * v.size() * q.size(), 0) {}
 
 template <int dim>
@@ -77,7 +78,8 @@ void CutBlocks<dim>::SurfaceSums::add(const unsigned int cell, const Shapes<dim>
                                       const Tensor<1, dim, Simd> &area, const Simd &friction) {
   const CellMap<dim> &map = fluid.cells[cell];
   const std::size_t n = v.size(), m = q.size();
-  fluid.pressure.evaluate(map, shapes.reference, map.frame(shapes).position, q.data());
+  fluid.pressure.evaluate(fluid.cells[pressure_cell], shapes.reference, map.frame(shapes).position,
+                          q.data());
   for (unsigned int i = 0; i < n; ++i) {
     v[i] = shape_value(shapes, i);
     const Simd tied = friction * v[i];
@@ -97,8 +99,8 @@ void CutBlocks<dim>::add_surface(const unsigned int cell, SurfaceSums &own) {
       own.penalty[j * n + i] = own.penalty[i * n + j];
   add_to_band(cell, sum_each(own.penalty));
   blocks.gradient->add(numbering.resolve(BlockKind::node, {cell}),
-                       numbering.resolve(BlockKind::multiplier, {cell}), sum_each(own.gradient),
-                       fluid.pressure.size());
+                       numbering.resolve(BlockKind::multiplier, {own.pressure_cell}),
+                       sum_each(own.gradient), fluid.pressure.size());
 }
 
 template <int dim>
@@ -111,7 +113,7 @@ void CutBlocks<dim>::add_walls() {
       if (own && cell != last)
         add_surface(last, *own);
       if (!own || cell != last)
-        own.emplace(fluid);
+        own.emplace(fluid, cell);
       own->add(last = cell, shapes, area, friction);
     });
   if (own)
@@ -127,7 +129,8 @@ void CutBlocks<dim>::finish() {
   for (std::size_t t = 0; t < system.terms.size() && has_bodies; ++t)
     system.terms[t]->visit_ties(
         [&](const unsigned int s, const InterfaceBatch<dim> &batch, const Simd &friction) {
-          if (!points.empty() && (s != body || batch.cell != points[0].batch->cell))
+          if (!points.empty() && (s != body || batch.cell != points[0].batch->cell ||
+                                  batch.pressure_cell != points[0].batch->pressure_cell))
             add_tie(body, std::exchange(points, {}));
           body = s;
           points.push_back({&batch, friction});
@@ -158,8 +161,8 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
       0.3 * alpha * medium.density * map.size();
   const double softness = compliance(*system.spaces.bodies[body]);
 
-  Tie &tie = ties.emplace_back(Tie{body, c, {}, {}, {}});
-  SurfaceSums own(fluid);
+  Tie &tie = ties.emplace_back(Tie{body, c, points[0].batch->pressure_cell, {}, {}, {}});
+  SurfaceSums own(fluid, tie.pressure_cell);
   const std::vector<Simd> &v = own.v, &q = own.q;
   std::vector<Simd> yielding(m * m, 0);
   for (const auto &[batch, friction] : points) {
@@ -187,7 +190,7 @@ void CutBlocks<dim>::add_tie(const unsigned int body, const std::vector<Points> 
       }
   }
   add_surface(c, own);
-  const BlockNumbers multipliers = numbering.resolve(BlockKind::multiplier, {c});
+  const BlockNumbers multipliers = numbering.resolve(BlockKind::multiplier, {tie.pressure_cell});
   for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
     (*schur)->add(multipliers, multipliers, sum_each(yielding), m);
 }
@@ -228,7 +231,8 @@ void CutBlocks<dim>::subtract_product(const bool is_on_bodies, const Vector &x, 
       const Pack friction = std::inner_product(tied, tied + n, nodes.begin(), Pack(0));
       Tensor<1, dim> pressure;
       for (unsigned int k = 0; k < m; ++k)
-        pressure += tie.on_pressure[place * m + k] * values[dofs[dim * n + k]];
+        pressure +=
+            tie.on_pressure[place * m + k] * values[fluid.pressure_dofs(tie.pressure_cell)[k]];
       for (int d = 0; d < dim; ++d)
         sums[body.load_index + entry + d] += friction[d] - pressure[d];
     }

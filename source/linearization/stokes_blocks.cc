@@ -28,7 +28,7 @@ StokesBlocks<dim>::StokesBlocks(const CoupledSystem<dim> &system)
     : system(system), fluid(system.spaces.fluid), numbering(system, blocks),
       rule(cell_rule<dim>(fluid.degree, fluid.degree + 1)),
       sums(system.spaces.layout().make_local()) {
-  make_pressure_matrices();
+  make_pressure_matrices({});
 }
 
 template <int dim>
@@ -87,13 +87,16 @@ void StokesBlocks<dim>::make_cell_inverses() {
 }
 
 template <int dim>
-void StokesBlocks<dim>::make_pressure_matrices() {
+void StokesBlocks<dim>::make_pressure_matrices(const std::vector<GradientBlock> &extra) {
   const Partition &nodes = numbering.partition(Kind::node),
                   &multipliers = numbering.partition(Kind::multiplier);
   const unsigned int m = numbering.block_size;
-  blocks.gradient.emplace(nodes, multipliers, dim, m, in_cells(Kind::node, Kind::multiplier));
-
-  std::vector<Coupling> couplings = in_cells(Kind::multiplier, Kind::multiplier);
+  std::vector<Coupling> couplings = in_cells(Kind::node, Kind::multiplier);
+  for (const GradientBlock &block : extra)
+    couplings.push_back({numbering.resolve(Kind::node, {block.cell}).numbers,
+                         numbering.resolve(Kind::multiplier, {block.pressure_cell}).numbers});
+  blocks.gradient.emplace(nodes, multipliers, dim, m, std::move(couplings));
+  couplings = in_cells(Kind::multiplier, Kind::multiplier);
   for (unsigned int c = 0; c < fluid.n_owned_cells && (fluid.cut || !system.spaces.bodies.empty());
        ++c)
     for (const unsigned int neighbor : fluid.neighbors[c])
@@ -323,6 +326,15 @@ void StokesBlocks<dim>::fill(const double alpha, const bool with_bodies) {
   blocks.cuts.reset();
   std::fill(sums.begin(), sums.end(), 0);
   by_shape.clear();
+  std::vector<GradientBlock> extra;
+  std::vector<std::pair<unsigned int, unsigned int>> pairs;
+  for (std::size_t t = 0; t < system.terms.size() && with_bodies; ++t)
+    for (GradientBlock &block : system.terms[t]->gradient_blocks()) {
+      pairs.emplace_back(block.cell, block.pressure_cell);
+      extra.push_back(std::move(block));
+    }
+  if (system.spaces.ranks.max(std::exchange(extra_pairs, pairs) != pairs) > 0)
+    make_pressure_matrices(extra);
   cuts = with_bodies || fluid.cut
              ? std::make_unique<CutBlocks<dim>>(system, numbering, with_bodies, blocks)
              : nullptr;
@@ -351,6 +363,10 @@ void StokesBlocks<dim>::fill(const double alpha, const bool with_bodies) {
       add_to_velocity(c, cell);
       add_to_pressure(c, cell);
     }
+  for (const auto &[cell, pressure_cell, values] : extra)
+    blocks.gradient->add(numbering.resolve(Kind::node, {cell}),
+                         numbering.resolve(Kind::multiplier, {pressure_cell}), values,
+                         fluid.pressure.size());
   add_pressure_jumps();
   if (cuts)
     cuts->finish();

@@ -7,9 +7,13 @@ namespace ifem {
 
 namespace {
 
+/// A Part is a cell, and the cell that has its pressure. They differ for a FarSide.
+using Part = std::pair<unsigned int, unsigned int>;
+
 /// A batch of points on a body's surface.
 struct SeepingPoints {
-  unsigned int body, cell;
+  unsigned int body;
+  Part part;
   /// The last is the flux of the fluid into the body.
   Simd dS, speed, pressure, inflow;
 };
@@ -31,9 +35,15 @@ public:
         add_points(s, batch);
     for (const OverlappedCell &part : overlap.cells)
       if (part.cell < fluid.n_owned_cells && !part.shares.empty())
-        cuts[part.cell].divergence -= divergence(part.cell, part.shares);
-      else if (cuts.count(part.cell) > 0)
-        cuts[part.cell].divergence -= divergence(part.cell, {});
+        cuts[{part.cell, part.cell}].divergence -= divergence(part.cell, part.shares);
+      else if (cuts.count({part.cell, part.cell}) > 0)
+        cuts[{part.cell, part.cell}].divergence -= divergence(part.cell, {});
+    for (const auto &[c, donor, shares] : overlap.far_sides)
+      if (c < fluid.n_owned_cells) {
+        const double beyond = divergence(c, shares);
+        cuts[{c, donor}].divergence += beyond;
+        cuts[{c, c}].divergence -= beyond;
+      }
     for (const OverlappedCell &part : overlap.cells)
       for (const unsigned int c : fluid.neighbors[part.cell])
         if (state.immersions[s].carries_pressure && c < fluid.n_owned_cells &&
@@ -43,30 +53,36 @@ public:
 
   /// Returns the points, each with its part of what its cell loses.
   std::vector<SeepingPoints> finish() {
-    for (auto &[c, cut] : cuts)
-      cut.divergence += divergence(c, {});
+    for (auto &[part, cut] : cuts)
+      if (part.first == part.second)
+        cut.divergence += divergence(part.first, {});
     for (SeepingPoints &batch : points)
-      if (const CutCell &cut = cuts[batch.cell]; cut.area > 0)
+      if (const CutCell &cut = cuts[batch.part]; cut.area > 0)
         batch.inflow -= cut.divergence / cut.area * batch.dS;
     for (const auto &[c, s] : neighbors)
-      if (cuts.count(c) == 0) {
+      if (cuts.count({c, c}) == 0) {
         Tensor<1, dim, Simd> center;
         std::fill_n(&center[0], dim, Simd(0.5));
-        points.push_back({s, c, 0, 0, cell.pressure_at(c, center), -divergence(c, {}) / n_lanes});
+        points.push_back(
+            {s, {c, c}, 0, 0, cell.pressure_at(c, center), -divergence(c, {}) / n_lanes});
       }
     return std::move(points);
   }
 
 private:
   void add_points(const unsigned int s, const InterfaceBatch<dim> &batch) {
-    cell.select(batch.cell);
+    cell.select(batch.cell, batch.pressure_cell);
     const Shapes<dim> shapes(fluid.degree, batch.reference);
     const Tensor<1, dim, Simd> own = MovingFacets<dim, Simd>(state, state.unknowns(), s, batch)
                                          .velocity,
                                slip = cell.velocity_at(shapes) - own;
-    points.push_back({s, batch.cell, sqrt(batch.area * batch.area), sqrt(own * own),
-                      cell.pressure_at(shapes, cell.map().frame(shapes)), -(slip * batch.area)});
-    cuts[batch.cell].area += sum_lanes(points.back().dS);
+    points.push_back({s,
+                      {batch.cell, batch.pressure_cell},
+                      sqrt(batch.area * batch.area),
+                      sqrt(own * own),
+                      cell.pressure_at(shapes, cell.map().frame(shapes)),
+                      -(slip * batch.area)});
+    cuts[points.back().part].area += sum_lanes(points.back().dS);
   }
 
   /// Returns the integral of div u over the part of a cell that `shares` give, or else over all.
@@ -86,7 +102,7 @@ private:
   const FluidSpace<dim> &fluid;
   FluidCell<dim, Simd> cell;
   std::vector<SeepingPoints> points;
-  std::map<unsigned int, CutCell> cuts;
+  std::map<Part, CutCell> cuts;
   /// The cells of pure fluid with which a ghost penalty exchanges mass, and their bodies.
   std::map<unsigned int, unsigned int> neighbors;
 };
@@ -159,7 +175,8 @@ std::map<std::string, std::string> SeepageWatch::warnings() const {
                               to_text(std::round(100 * leak.distance / leak.flow_distance)) +
                               " % of the flow's typical speed; " + leak.name +
                               ".seepage has reached " + to_text(leak.peak) +
-                              ". Refine the fluid round the solid, or make it a membrane."}};
+                              ". Make it rigid or sharp and set Tight = true, make it a membrane, "
+                              "or refine the fluid round it."}};
   return {};
 }
 

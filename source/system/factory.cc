@@ -1,6 +1,7 @@
 #include <ifem/bodies/kinds.h>
 #include <ifem/contact/dry_faces.h>
 #include <ifem/coupling/formulations.h>
+#include <ifem/coupling/sharp/tightness.h>
 #include <ifem/fluid/boundary_types.h>
 #include <ifem/system/factory.h>
 
@@ -14,6 +15,7 @@ void add_bodies(Discretization<dim> &spaces) {
     spaces.bodies.push_back(
         kind_of(solid).make(solid, formulation_of(spaces.input, solid), spaces));
   mark_dry_faces(spaces);
+  mark_tight_bodies(spaces);
 }
 
 } // namespace

@@ -31,7 +31,8 @@ class Seepage(Case):
     def test_it_is_the_flux_through_a_plate_that_seals_a_channel(self):
         # In a cell that has both sides, the pressure hardly tells them apart.
         for dim, cells, ranks, error in ((2, 0.7, 1, 0.5), (2, 2, 2, 0.06), (3, 2, 2, 0.06)):
-            results = self.simulate(sealed(dim, cells, fixed(dim)), ranks=ranks)
+            results = self.simulate(sealed(dim, cells, fixed(dim)), {"Solid s/Tight": "false"},
+                                    ranks)
             self.assertGreater(results.last("low.flux"), 1e-5)
             self.assert_close(results.last("s.seepage"), results.last("low.flux"), error)
             self.assertIn("seeps through the solid 's'", " ".join(results.summary["warnings"]))

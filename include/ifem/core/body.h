@@ -214,6 +214,8 @@ public:
   std::optional<unsigned int> volume_index;
   /// This says whether the surface encloses a volume.
   bool has_interior = true;
+  /// This says that the fluid has a pressure for each of its sides; see WallSides.
+  bool is_tight = false;
   /// This says that a part of it lies beyond the walls, which then have no contact with it.
   bool sticks_out = false;
   /// Without a stress, the field files show the extension of the fluid's pressure inside it.

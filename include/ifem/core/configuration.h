@@ -120,6 +120,12 @@ public:
   /// Returns the fluid's mesh in the form in which a body's surface is cut by it.
   Background<dim> background(const Body<dim> &body) const;
 
+  /// Returns whether a tight body lies between the sides of two neighbouring cells; see WallSides.
+  bool are_parted(unsigned int cell, unsigned int neighbor) const;
+
+  /// Lets the next update choose the sides anew, although its time is the same.
+  void forget_sides() { sides[0].time = sides[1].time = std::nullopt; }
+
   /// Returns the body force at points of a body, which may be beyond a periodic face.
   Tensor<1, dim, Simd> body_force(Tensor<1, dim, Simd> position) const;
 
@@ -181,9 +187,18 @@ public:
 private:
   void place_vertices();
   void find_overlaps();
+  void choose_sides();
 
   const Overlaps wanted;
   std::vector<bool> cut_cells;
+
+  /// The sides of the tight bodies stay as the first state at each time has them, so that Newton's
+  /// method meets no jump. These are those of the present time, and of the one before.
+  struct Sides {
+    std::optional<double> time;
+    std::vector<std::shared_ptr<const WallSides<dim>>> of_bodies;
+  };
+  std::array<Sides, 2> sides;
 };
 
 } // namespace ifem

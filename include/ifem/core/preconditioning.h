@@ -42,6 +42,13 @@ struct CellJump {
   double factor;
 };
 
+/// A GradientBlock is a part of the Jacobian in the rows of one cell's velocity and the columns of
+/// a cell's pressure, row by row. Its transpose is a part too.
+struct GradientBlock {
+  unsigned int cell, pressure_cell;
+  std::vector<double> values;
+};
+
 /// A NodalJump is a part of the Jacobian on each component of the velocity. It is `factor` times
 /// the outer product of `weights` with itself, on the nodes that have these first dofs.
 struct NodalJump {
@@ -113,6 +120,9 @@ public:
   /// These two return its penalties on the jumps between neighbouring cells.
   virtual std::vector<CellJump> pressure_jumps() const { return {}; }
   virtual std::vector<CellJump> velocity_jumps(double /*alpha*/) const { return {}; }
+  /// Returns what it adds to the pressure's coupling beside the sharp bodies.
+  virtual std::vector<GradientBlock> gradient_blocks() const { return {}; }
+
   /// Visits the penalties that it has on a Domain's cut cells.
   virtual void visit_nodal_jumps(double /*alpha*/, const NodalJumpVisitor & /*visit*/) const {}
   /// Visits the points of a Domain's boundaries in the locally owned cells, cell by cell.

@@ -19,26 +19,34 @@ public:
         rate(space.nodes_per_cell), pressure(space.pressure.size()), momentum(space.nodes_per_cell),
         mass(space.pressure.size(), Simd(0)) {}
 
-  void select(const unsigned int new_cell) {
-    if (new_cell == cell)
+  void select(const unsigned int new_cell) { select(new_cell, new_cell); }
+
+  /// Selects the velocity of one cell, and the discontinuous pressure of another.
+  void select(const unsigned int new_cell, const unsigned int new_pressure_cell) {
+    if (new_cell == cell && new_pressure_cell == pressure_cell)
       return;
     finish();
     cell = new_cell;
+    pressure_cell = new_pressure_cell;
     const unsigned int *dof = space.dofs(cell);
     for (unsigned int i = 0; i < velocity.size(); ++i)
       for (int d = 0; d < dim; ++d, ++dof) {
         velocity[i][d] = unknowns.value(*dof);
         rate[i][d] = unknowns.rate(*dof);
       }
+    dof = space.pressure_dofs(pressure_cell);
     for (Number &p : pressure)
       p = unknowns.value(*dof++);
   }
 
   void finish() {
-    if (cell != none && output != nullptr)
-      take_sums([&, dofs = space.dofs(cell)](const unsigned int i, const double sum) {
-        output[dofs[i]] += sum;
+    if (cell != none && output != nullptr) {
+      const unsigned int n = dim * velocity.size(), *dofs = space.dofs(cell),
+                         *others = space.dofs(pressure_cell);
+      take_sums([&](const unsigned int i, const double sum) {
+        output[(i < n ? dofs : others)[i]] += sum;
       });
+    }
     cell = none;
   }
 
@@ -110,7 +118,7 @@ public:
   Result<Coordinate> pressure_at(const Shapes<dim, Coordinate> &shapes,
                                  const Frame<dim, Coordinate> &frame) const {
     Result<Coordinate> sum = Simd(0.0);
-    space.pressure.for_each(map(), shapes.reference, frame.position,
+    space.pressure.for_each(space.cells[pressure_cell], shapes.reference, frame.position,
                             [&](const unsigned int i, const auto &q) { sum += pressure[i] * q; });
     return sum;
   }
@@ -131,7 +139,7 @@ public:
       jet.gradient = flux.stress * transpose(frame.inverse_jacobian);
     test<with_stress>(shapes, jet, momentum.data());
     space.pressure.for_each(
-        map(), shapes.reference, frame.position,
+        space.cells[pressure_cell], shapes.reference, frame.position,
         [&](const unsigned int i, const auto &q) { mass[i] += result_of(Flux(flux.mass * q)); });
   }
 
@@ -177,7 +185,8 @@ private:
   template <typename Take>
   void for_each_moving_pressure(const Shapes<dim> &shapes, const Frame<dim> &frame,
                                 const Tensor<1, dim, Simd> &shift, const Take &take) const {
-    space.pressure.for_each(map(), varied<Dual>(shapes.reference, frame.inverse_jacobian * shift),
+    space.pressure.for_each(space.cells[pressure_cell],
+                            varied<Dual>(shapes.reference, frame.inverse_jacobian * shift),
                             varied<Dual>(frame.position, shift), take);
   }
 
@@ -203,7 +212,7 @@ private:
   const FluidSpace<dim> &space;
   Unknowns<Number> unknowns;
   double *output;
-  unsigned int cell = none;
+  unsigned int cell = none, pressure_cell = none;
   std::vector<Tensor<1, dim, Number>> velocity, rate;
   std::vector<Number> pressure;
   std::vector<Tensor<1, dim, Simd>> momentum;

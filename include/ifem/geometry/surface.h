@@ -5,6 +5,7 @@
 
 #include <deal.II/base/tensor.h>
 
+#include <algorithm>
 #include <array>
 
 namespace ifem {
@@ -54,6 +55,12 @@ facet_area(const std::array<dealii::Tensor<1, dim, Number>, std::size_t{dim}> &c
 /// facets' size rather than second.
 template <int dim>
 struct Surface {
+  /// Returns whether a facet does not lie on a wall; see `is_dry`.
+  bool is_wetted(const Facet<dim> &facet) const {
+    return is_dry.empty() || !std::all_of(facet.begin(), facet.end(),
+                                          [&](const unsigned int v) { return is_dry[v]; });
+  }
+
   std::vector<Facet<dim>> facets;
   /// Where the facets of each of the body's cells begin, and where the last end. A rigid body
   /// counts as one cell. Vertices are numbered as the facets first meet them.

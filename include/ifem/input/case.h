@@ -186,6 +186,8 @@ struct SolidInput {
   std::any own_entries = {};
   /// A copy may appear later than the start.
   double start_time = 0;
+  /// If this is not given, a sharp body is tight if it has fluid on several separate sides.
+  std::optional<bool> is_tight = {};
 };
 
 template <int dim>

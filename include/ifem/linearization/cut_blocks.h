@@ -34,7 +34,7 @@ private:
   /// vertex's weight times the friction and each node's shape function, and times n and each of the
   /// pressure's.
   struct Tie {
-    unsigned int body, cell;
+    unsigned int body, cell, pressure_cell;
     std::vector<unsigned int> vertices;
     std::vector<double> on_nodes;
     std::vector<Tensor<1, dim>> on_pressure;
@@ -47,11 +47,12 @@ private:
   /// These are the sums over some points of one cell: of the friction times two shape functions,
   /// and of n dS out of the fluid times one and each of the pressure's.
   struct SurfaceSums {
-    explicit SurfaceSums(const FluidSpace<dim> &fluid);
+    SurfaceSums(const FluidSpace<dim> &fluid, unsigned int pressure_cell);
     void add(unsigned int cell, const Shapes<dim> &shapes, const Tensor<1, dim, Simd> &area,
              const Simd &friction);
 
     const FluidSpace<dim> &fluid;
+    const unsigned int pressure_cell;
     /// The first two are the shape functions at the last points.
     std::vector<Simd> v, q, penalty, gradient;
   };

@@ -25,7 +25,8 @@ public:
 
 private:
   std::vector<Coupling> in_cells(BlockKind rows, BlockKind columns) const;
-  void make_pressure_matrices();
+  /// They have room for these blocks too.
+  void make_pressure_matrices(const std::vector<GradientBlock> &extra);
   /// These two make room for the block of the velocity, each in place of the other.
   void make_velocity_matrices();
   void make_cell_inverses();
@@ -58,6 +59,8 @@ private:
   std::vector<std::pair<Tensor<2, dim>, StokesCell>> by_shape;
   std::optional<StokesCell> last_cell;
   std::unique_ptr<CutBlocks<dim>> cuts;
+  /// These are the pairs of cells of those blocks.
+  std::vector<std::pair<unsigned int, unsigned int>> extra_pairs;
 };
 
 } // namespace ifem

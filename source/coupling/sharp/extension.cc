@@ -23,7 +23,8 @@ public:
     const auto on_velocity = velocity_matrices.of(pairs), on_pressure = pressure_matrices.of(pairs);
     faces.clear();
     for (std::size_t i = 0; i < pairs.size(); ++i)
-      faces.emplace_back(pairs[i], Face{thickness(pairs[i]), on_velocity[i], on_pressure[i]});
+      faces.emplace_back(pairs[i], Face{thickness(pairs[i]), on_velocity[i], on_pressure[i],
+                                        state.are_parted(pairs[i].first, pairs[i].second)});
   }
 
   void linearize() override { cover.linearize(); }
@@ -111,6 +112,7 @@ private:
   struct Face {
     double h;
     const std::vector<double> *velocity_matrix, *pressure_matrix;
+    bool is_parted;
   };
 
   /// All components share one pass over the matrix. `dofs` is room to work in.
@@ -181,7 +183,10 @@ private:
 
   template <typename Number>
   Number pressure_factor(const CellPair &pair, const Face &face) const {
-    return spaces.input.method.pressure_ghost_penalty / ghost_viscosity(state, momentum, face.h) *
+    // A trace of the penalty stays across a tight wall, so that every cell keeps an equation.
+    constexpr double trace_left = 1e-10;
+    return (face.is_parted ? trace_left : 1) * spaces.input.method.pressure_ghost_penalty /
+           ghost_viscosity(state, momentum, face.h) *
            (cover.template wetted<Number>(pair) + spaces.input.method.ghost_extension) *
            (cover.template of_cell<Number>(pair.first) +
             cover.template of_cell<Number>(pair.second));

@@ -2,6 +2,7 @@
 #include <ifem/coupling/sharp/elastodynamics.h>
 #include <ifem/coupling/sharp/enclosed_volume.h>
 #include <ifem/coupling/sharp/extension.h>
+#include <ifem/coupling/sharp/far_sides.h>
 #include <ifem/coupling/sharp/formulation.h>
 #include <ifem/coupling/sharp/warnings.h>
 #include <ifem/coupling/surfaces_inside.h>
@@ -34,6 +35,7 @@ public:
     terms.push_back(make_elastodynamics(state, bodies));
     terms.push_back(make_enclosed_volumes(state, bodies));
     terms.push_back(make_interface_term(state, bodies));
+    terms.push_back(make_far_sides(state, bodies));
     terms.push_back(make_extension(state, bodies));
   }
 
@@ -42,8 +44,10 @@ public:
   void prepare_step(const Unknowns<Simd> &start, const std::vector<unsigned int> &bodies,
                     Configuration<dim> &state) const override {
     const Discretization<dim> &spaces = state.spaces;
-    if (spaces.input.time.steady)
+    if (spaces.input.time.steady) {
+      state.forget_sides();
       return;
+    }
     const double fluid_speed = spaces.mean_speed(start.y);
     for (const unsigned int s : bodies) {
       const Body<dim> &body = *spaces.bodies[s];

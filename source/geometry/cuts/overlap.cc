@@ -1,6 +1,7 @@
 #include <ifem/geometry/batch_rule.h>
 #include <ifem/geometry/cuts/interface_points.h>
 #include <ifem/geometry/cuts/overlap.h>
+#include <ifem/geometry/cuts/wall_sides.h>
 
 #include <unordered_set>
 
@@ -28,11 +29,12 @@ public:
   }
 
 private:
-  void cut(const unsigned int cell, const std::vector<CutFacet<dim>> &parts) {
-    const CellMap<dim> &map = background.locator.cells[cell];
-    settled.insert(cell);
-    for (const auto &[f, corners, piece] : parts) {
-      integrator.add(piece);
+  using Part = typename std::vector<CutFacet<dim>>::const_iterator;
+
+  void add_points(const unsigned int cell, const unsigned int pressure_cell, const Part begin,
+                  const Part end) {
+    for (Part part = begin; part != end; ++part) {
+      const auto &[f, corners, piece] = *part;
       unsigned int wetted_faces = 0;
       for (const unsigned int v : facets[f])
         wetted_faces |= background.wetted_faces_of(cell, v);
@@ -40,9 +42,50 @@ private:
       if (Overlap<dim>::has_rough_points)
         rough_points.add(piece, facets[f], corners, wetted_faces);
     }
-    interface_points.finish_cell(cell, map, overlap);
-    rough_points.finish_cell(cell, map, overlap);
+    const std::array lists = {&overlap.interface, &overlap.rims, &overlap.rough_interface,
+                              &overlap.rough_rims};
+    std::array<std::size_t, lists.size()> sizes;
+    std::transform(lists.begin(), lists.end(), sizes.begin(),
+                   [](const auto *list) { return list->size(); });
+    interface_points.finish_cell(cell, background.locator.cells[cell], overlap);
+    rough_points.finish_cell(cell, background.locator.cells[cell], overlap);
+    for (std::size_t k = 0; k < lists.size(); ++k)
+      for (std::size_t i = sizes[k]; i < lists[k]->size(); ++i)
+        (*lists[k])[i].pressure_cell = pressure_cell;
+  }
 
+  /// The pieces alone part the cell in two, and the fluid has the smaller part or little more.
+  void add_far_side(const unsigned int cell, const unsigned int donor, const Part begin,
+                    const Part end) {
+    add_points(cell, donor, begin, end);
+    for (Part part = begin; part != end; ++part)
+      integrator.add(part->piece);
+    const std::vector<double> shares = integrator.take_shares();
+    double volume = 0;
+    for (unsigned int k = 0; k < shares.size(); ++k)
+      volume += shares[k] * rule[k / n_lanes].weight[k % n_lanes];
+    FarSide &side =
+        overlap.far_sides.emplace_back(FarSide{cell, donor, std::vector<Simd>(rule.size(), 0)});
+    for (unsigned int k = 0; k < shares.size(); ++k)
+      side.shares[k / n_lanes][k % n_lanes] = (volume > 1e-9 ? 1 : 0) - shares[k];
+  }
+
+  void cut(const unsigned int cell, const std::vector<CutFacet<dim>> &parts) {
+    const CellMap<dim> &map = background.locator.cells[cell];
+    settled.insert(cell);
+    if (background.sides == nullptr)
+      add_points(cell, cell, parts.begin(), parts.end());
+    else {
+      std::vector<CutFacet<dim>> sorted = parts;
+      const auto [n_far, donor] =
+          background.sides->find_far_side(cell, (*background.outer_faces)[cell], sorted);
+      add_points(cell, cell, sorted.begin(), sorted.end() - n_far);
+      if (n_far > 0)
+        add_far_side(cell, donor, sorted.end() - n_far, sorted.end());
+    }
+
+    for (const CutFacet<dim> &part : parts)
+      integrator.add(part.piece);
     const std::vector<double> shares = integrator.take_shares();
     OverlappedCell result{cell, 0, std::vector<Simd>(rule.size(), 0)};
     for (unsigned int k = 0; k < shares.size(); ++k)

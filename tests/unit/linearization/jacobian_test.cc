@@ -220,6 +220,19 @@ TEST(Jacobian, RigidBody) {
                                            "Solid s/Angular damping=0.3"});
 }
 
+TEST(Jacobian, TightWall) {
+  expect_exact_jacobians(
+      flow + Entries{ball[flow.size()], "Solid s/Kind=rigid", "Solid s/Tight=true",
+                     "Solid s/Mesh/Generator=hyper_rectangle",
+                     "Solid s/Mesh/Arguments=0.41, 0.1{, 0.1} : 0.47, 0.9{, 0.9} : false"});
+}
+TEST(Jacobian, DrivenPeriod) {
+  expect_exact_jacobians({"Fluid/Density=1.3", "Fluid/Viscosity=0.2", "Fluid/Mesh/Refinements=1",
+                          "Fluid/Boundary walls/Ids=rest", "Fluid/Boundary along/Ids=0, 1",
+                          "Fluid/Boundary along/Type=periodic",
+                          "Fluid/Boundary along/Flow rate=1 + t"});
+}
+
 TEST(Jacobian, Membranes) {
   const Entries membrane = flow + Entries{ball[flow.size()],
                                           "Solid s/Kind=membrane",
@@ -326,7 +339,7 @@ TEST(RoughProduct, FollowsCutCells) {
 
 /// A triangle or a tetrahedron, with another type of boundary on each side.
 template <int dim>
-void expect_exact_jacobian_in_a_simplex() {
+void expect_exact_jacobian_in_a_simplex(const Entries &more = {}) {
   const Scratch scratch;
   std::filesystem::create_directories(scratch.path);
   std::ofstream(scratch.path / "simplex.obj")
@@ -346,13 +359,19 @@ void expect_exact_jacobian_in_a_simplex() {
                      "Fluid/Boundary wall/Ids=wall"};
   if (dim == 3)
     entries = entries + Entries{"Fluid/Boundary lid/Ids=lid", "Fluid/Boundary lid/Type=slip"};
-  expect_exact_jacobian<dim>(entries);
-  expect_rough_product_within<dim>(entries, 2e-5);
+  expect_exact_jacobian<dim>(entries + more);
+  expect_rough_product_within<dim>(entries + more, 2e-5);
 }
 
 TEST(Jacobian, InADomain) {
   expect_exact_jacobian_in_a_simplex<2>();
   expect_exact_jacobian_in_a_simplex<3>();
+}
+
+TEST(Jacobian, InADomainThatMoves) {
+  const Entries motion = {"Fluid/Domain/Displacement=t*(x*y/2 + 1); -t*x^2/3{; t*z*x/2}"};
+  expect_exact_jacobian_in_a_simplex<2>(motion);
+  expect_exact_jacobian_in_a_simplex<3>(motion);
 }
 
 /// The matrix that is factored for stiff solids.

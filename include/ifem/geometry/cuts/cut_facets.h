@@ -8,6 +8,9 @@
 
 namespace ifem {
 
+template <int dim>
+class WallSides;
+
 /// A Background has what is needed of the fluid's mesh to cut surfaces by it.
 template <int dim>
 struct Background {
@@ -36,6 +39,8 @@ struct Background {
   /// See Surface::is_dry. All other vertices have the film at each of the `outer_faces`. Without
   /// it, the pressure would hold a body on a wall that it merely touches.
   const std::vector<bool> *is_dry = nullptr;
+  /// A tight body has these.
+  const WallSides<dim> *sides = nullptr;
 };
 
 /// This is the part of a facet in one cell.

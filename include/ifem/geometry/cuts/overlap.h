@@ -14,6 +14,13 @@ struct OverlappedCell {
   std::vector<Simd> shares;
 };
 
+/// A FarSide is the fluid in a cell beyond a tight wall; see WallSides.
+struct FarSide {
+  unsigned int cell, donor;
+  /// This has its share of the weight of each point of the cut-cell rule.
+  std::vector<Simd> shares;
+};
+
 /// An InterfaceBatch has quadrature points on the pieces of facets in one fluid cell.
 template <int dim>
 struct InterfaceBatch {
@@ -27,6 +34,8 @@ struct InterfaceBatch {
   Simd share = 0;
   /// This is the derivative of that part with respect to the point's position.
   Tensor<1, dim, Simd> share_gradient;
+  /// This is the cell whose pressure acts here. It differs only on a FarSide.
+  unsigned int pressure_cell = cell;
 };
 
 /// An Overlap says how one solid lies in the fluid mesh. All lists are ordered by cell.
@@ -55,6 +64,7 @@ struct Overlap {
   std::vector<InterfaceBatch<dim>> rims;
   /// These are the same two lists with fewer points, for products that need not be exact.
   std::vector<InterfaceBatch<dim>> rough_interface = {}, rough_rims = {};
+  std::vector<FarSide> far_sides = {};
 };
 
 /// A Filling says where a solid is, for a surface of which only a part is at hand.

@@ -256,12 +256,13 @@ bool Discretization<dim>::holds(const std::vector<Tensor<1, dim>> &points) const
 }
 
 template <int dim>
-double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place) const {
+double Discretization<dim>::finest_size(const Polyhedron<dim> &surface, const Place &place,
+                                        const bool may_stick_out) const {
   // The corners of a long bar may all be outside, so points along its edges count too.
   Polyhedron<dim> finer = surface;
-  if (!holds(surface.vertices))
+  if (may_stick_out && !holds(surface.vertices))
     finer.refine(std::max(fluid.min_cell_length, surface.box().extent().norm() / 100));
-  require_inside(find_each(finer.vertices), surface.box(), place, true);
+  require_inside(find_each(finer.vertices), surface.box(), place, may_stick_out);
   double size = std::numeric_limits<double>::infinity();
   for (const Box<dim> &box : surface.facet_boxes())
     size = std::min(size, min_nearby(box, &CellMap<dim>::size));

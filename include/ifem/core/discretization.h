@@ -78,8 +78,9 @@ public:
   std::vector<double> finest_sizes(const std::vector<CellMap<dim>> &cells, const Place &place,
                                    bool may_stick_out = false) const;
 
-  /// Returns the least of those sizes along a surface, which may stick out.
-  double finest_size(const Polyhedron<dim> &surface, const Place &place) const;
+  /// Returns the least of those sizes along a surface.
+  double finest_size(const Polyhedron<dim> &surface, const Place &place,
+                     bool may_stick_out = false) const;
 
   /// Returns the present facets of some boundaries, which face out of the fluid. All ranks call it,
   /// and get all. On a fitted mesh each facet has vertices of its own.

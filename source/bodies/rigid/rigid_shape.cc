@@ -74,13 +74,13 @@ void RigidShape<dim>::take_surface(const SolidInput<dim> &input, const Discretiz
     input.mesh.file_place.fail("the file holds a surface, whose facets are split to suit the "
                                "fluid; leave out Refinements and Refine where");
   const MethodConstants &method = spaces.input.method;
-  fluid_cell_size = spaces.finest_size(displaced_by(input, reference), input.place);
+  fluid_cell_size = spaces.finest_size(displaced_by(input, reference), input.place, true);
   integrate_cones(input, reference);
   // Halving leaves the edges between this and half of it.
   reference.refine(1.5 * fluid_cell_size / method.facets_per_cell);
   surface = displaced_by(input, reference);
   require_rigid_start(input, surface.volume() / reference.volume());
-  spaces.finest_size(surface, input.place);
+  spaces.finest_size(surface, input.place, true);
 
   const Interior<dim> interior(surface);
   double area = 0;

@@ -129,6 +129,24 @@ void BlockMultigrid::solve_multipliers(const double *rhs, double *x) {
   blocks->gradient->subtract_product(multiplier_x, force, 1);
 }
 
+std::vector<double> BlockMultigrid::cancel(const Vector &load) {
+  constexpr double reduction = 1e-3;
+  constexpr unsigned int max_iterations = 40;
+  force.resize(blocks->node_rows.size());
+  for (std::size_t i = 0; i < force.size(); ++i)
+    force[i] = -load.begin()[blocks->node_rows[i]] * blocks->inverse_mass[i / blocks->n_components];
+  BlockVector divergence, result;
+  blocks->gradient->multiply_transposed(force, divergence, 1);
+  inertial_cycle->solve(divergence, result, reduction, max_iterations);
+  return result;
+}
+
+void BlockMultigrid::add_multipliers(const double factor, const std::vector<double> &values,
+                                     Vector &x) const {
+  for (std::size_t i = 0; i < values.size(); ++i)
+    x.begin()[blocks->multiplier_rows[i]] += factor * values[i];
+}
+
 void BlockMultigrid::constrain(const double part, double *x) const {
   const double *own_rhs = first_rhs.data();
   for (const auto &[rows, projector, scale] : blocks->constraints) {

@@ -24,6 +24,12 @@ public:
   /// Where inertia rules, it follows an `alpha` that differs from that of the blocks.
   void solve(Vector &rhs, Vector &x, unsigned int n_rows, double alpha = 0);
 
+  /// Returns the multipliers whose gradient comes nearest to cancelling a force on the nodes.
+  std::vector<double> cancel(const Vector &load);
+
+  /// Adds a multiple of some multipliers to their rows of x.
+  void add_multipliers(double factor, const std::vector<double> &values, Vector &x) const;
+
   /// Whether an update would bring nothing new, as long as inertia rules.
   bool is_lasting() const { return blocks->cell_inverses && blocks->is_constant; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <experimental/simd>
 #include <functional>
 #include <vector>
@@ -15,7 +16,7 @@ public:
   using RowReader =
       std::function<void(unsigned int, std::vector<std::pair<unsigned int, double>> &)>;
 
-  /// Rows that are in no block get one each.
+  /// Rows that are in no block are relaxed one by one.
   BlockSweeps(unsigned int n_rows, const RowReader &read_row,
               const std::vector<std::vector<unsigned int>> &blocks);
 
@@ -32,17 +33,31 @@ private:
   static constexpr std::size_t max_rows = 32, max_height = max_rows / Floats::size();
 
   /// The new values of a block's rows are the product of a dense matrix with the right-hand side in
-  /// those rows, and with x in all other columns that they have.
+  /// those rows, and with x in all other columns that they have. A pass waits for memory, so each
+  /// column is kept as short integers with a factor.
   struct Block {
     std::vector<unsigned int> rows, columns;
-    std::vector<Floats> matrix;
+    /// Only so many of the columns belong to earlier blocks. In a first pass the others are zero.
+    std::size_t n_earlier;
+    std::vector<float> factors = {};
+    std::vector<std::int16_t> matrix = {};
+  };
+
+  /// A Row is one that is in no block, with its entries beside the diagonal.
+  struct Row {
+    unsigned int row;
+    std::vector<std::pair<unsigned int, float>> entries;
   };
 
   void add_block(std::vector<unsigned int> rows, const RowReader &read_row);
+  void add_row(unsigned int row, const RowReader &read_row);
   template <std::size_t height = max_height>
-  void relax(const Block &block);
+  void relax(const Block &block, std::size_t n_columns);
+  void relax(const Row &row);
 
   std::vector<Block> blocks;
+  std::vector<Row> single_rows;
+  std::vector<bool> is_in_block;
   /// The matrix is scaled to a diagonal of 1, so that single precision holds it in any units.
   std::vector<double> scales;
   std::vector<std::array<float, 3>> scaled_rhs, scaled_x;

@@ -103,6 +103,15 @@ void Jacobian<dim>::solve_solid_block(const Vector &rhs, Vector &x) {
 }
 
 template <int dim>
+std::vector<std::optional<unsigned int>> Jacobian<dim>::pushing_rows() const {
+  std::vector<std::optional<unsigned int>> rows;
+  for (const auto &[boundary, own] : spaces.lumped)
+    for (unsigned int i = own.first; i < own.first + own.size; ++i)
+      rows.push_back(spaces.layout().owned_position(i));
+  return rows;
+}
+
+template <int dim>
 const EntryWriter<dim> &Jacobian<dim>::writer() {
   if (!entry_writer)
     entry_writer = std::make_unique<EntryWriter<dim>>(system);

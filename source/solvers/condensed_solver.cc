@@ -40,7 +40,7 @@ CondensedSolver::CondensedSolver(BlockSystem &system, const Preconditioner weake
                                  const Ranks &ranks, Profile &profile)
     : system(system), weakest(weakest), strongest(strongest), ranks(ranks), profile(profile),
       scales(std::make_unique<Vector>(model)), scratch(std::make_unique<Vector>(model)),
-      correction(std::make_unique<Vector>(model)),
+      correction(std::make_unique<Vector>(model)), pushing_rows(system.pushing_rows()),
       gmres(
           model, [this](const Vector &x, Vector &result) { multiply(x, result); },
           [this](const Vector &rhs, Vector &x) { precondition(rhs, x); }),
@@ -89,6 +89,7 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
   bool continues = false;
   // Rough products leave a residual that they cannot see, so a solution is refined with exact ones.
   unsigned int n_refinements = 0;
+  const unsigned long iterations_before = n_iterations;
   for (bool is_fresh = !goal.is_met && needs_renewal(time, alpha);;) {
     if (is_fresh)
       renew(alpha);
@@ -111,9 +112,9 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
     const bool is_best = is_fresh && (was_thorough || !has_cycles());
     const bool is_last_resort = is_best && kind == strongest;
     const double max_iterations =
-        is_fresh ? poor_rate(kind) * digits
-                 : std::min(poor_rate(kind) * digits,
-                            since_renewal.best_rate * digits + cost_of_renewal());
+        is_fresh
+            ? slow_rate() * digits
+            : std::min(slow_rate() * digits, since_renewal.best_rate * digits + cost_of_renewal());
     const double n_restarts = has_cycles() ? max_iterations / Gmres::restart_length : 0;
     const unsigned int extra_restarts =
         is_last_resort || (keeps_preconditioner && (is_best || !has_cycles())) ? restarts : 0;
@@ -122,7 +123,9 @@ void CondensedSolver::solve(const double time, const double alpha, const Vector 
                     static_cast<unsigned int>(n_restarts) + extra_restarts, continues, x);
     note_cost(result.iterations, digits, is_fresh, continues);
     continues = has_cycles() && std::isfinite(x.l1_norm());
-    const bool is_slow = !keeps_preconditioner && result.iterations > poor_rate(kind) * digits;
+    const bool is_slow = !keeps_preconditioner && result.iterations > slow_rate() * digits;
+    if (is_best && result.converged)
+      thorough_rate = (n_iterations - iterations_before) / digits;
     if (is_fresh && !is_best && (is_slow || !result.converged))
       discard_preconditioner();
     else if (is_fresh && kind != strongest && (is_slow || !result.converged))
@@ -262,6 +265,11 @@ void CondensedSolver::note_cost(const unsigned int iterations, const double digi
     eager_steps = n_eager_steps;
 }
 
+/// If no stronger kind is left, a solve is slow only if a new preconditioner would do much better.
+double CondensedSolver::slow_rate() const {
+  return std::max(poor_rate(kind), kind == strongest && has_cycles() ? 1.5 * thorough_rate : 0);
+}
+
 double CondensedSolver::cost_of_renewal() const {
   if (has_cycles() && cycles && cycles->is_lasting())
     return std::numeric_limits<double>::infinity();
@@ -289,6 +297,8 @@ void CondensedSolver::renew(const double alpha) {
       cycles.emplace(ranks);
     cycles->free_bands();
     cycles->update(system.assemble_saddle_point(uses_cuts(), is_thorough), is_thorough);
+    if (is_thorough)
+      find_back_pressures();
   }
   if (kind == multigrid)
     direct.reset();
@@ -361,6 +371,31 @@ void CondensedSolver::precondition(const Vector &rhs, Vector &x) {
   solve_with_constraint(rest, x);
   subtract_coupling(BlockSystem::Block::solid);
   system.solve_solid_block(rest, x);
+  if (has_cycles())
+    add_back_pressures(x);
+}
+
+void CondensedSolver::find_back_pressures() {
+  back_pressures.clear();
+  for (const std::optional<unsigned int> &row : pushing_rows) {
+    *correction = 0;
+    if (row)
+      correction->begin()[*row] = 1;
+    system.apply_coupling(BlockSystem::Block::fluid, *correction, *scratch);
+    back_pressures.push_back(cycles->cancel(*scratch));
+  }
+}
+
+void CondensedSolver::add_back_pressures(Vector &x) const {
+  if (pushing_rows.empty())
+    return;
+  std::vector<double> values;
+  values.reserve(pushing_rows.size());
+  for (const std::optional<unsigned int> &row : pushing_rows)
+    values.push_back(row ? x.begin()[*row] : 0);
+  ranks.sum_in_place(values);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    cycles->add_multipliers(values[k], back_pressures[k], x);
 }
 
 void CondensedSolver::solve_with_constraint(Vector &rhs, Vector &x) {

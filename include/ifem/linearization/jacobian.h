@@ -44,6 +44,7 @@ public:
   void apply_roughly(const Vector &x, Vector &result) override;
   void apply_coupling(Block rows, const Vector &x, Vector &result) override;
   void solve_solid_block(const Vector &rhs, Vector &x) override;
+  std::vector<std::optional<unsigned int>> pushing_rows() const override;
   MatrixEntries assemble_fluid_block() override;
   SaddlePoint &assemble_saddle_point(bool with_cuts, bool is_thorough) override;
   MatrixEntries assemble_whole() override;

@@ -62,6 +62,10 @@ public:
   /// Nearly inverts the block of the condensed rows, and adds the result to x.
   virtual void solve_solid_block(const Vector &rhs, Vector &x) = 0;
 
+  /// Returns the condensed rows whose unknowns push on the fluid's boundary as a pressure does. The
+  /// list is as long on all ranks, and has each row where this rank owns it.
+  virtual std::vector<std::optional<unsigned int>> pushing_rows() const { return {}; }
+
   /// An approximate Schur complement on the fluid block. Its sparsity seldom changes. Where there
   /// is a mean constraint, one of its rows is pinned instead.
   virtual MatrixEntries assemble_fluid_block() = 0;
@@ -78,8 +82,7 @@ public:
   virtual const std::optional<MeanConstraint> &mean_constraint() const = 0;
 
   /// Returns this rank's rows whose sum an iterative solver must meet to round-off, if the system
-  /// has
-  /// such a balance.
+  /// has such a balance.
   virtual const std::vector<unsigned int> *balanced_rows() const { return nullptr; }
 
   /// Factors for the rows that turn a residual into an estimate of the error, in units of the

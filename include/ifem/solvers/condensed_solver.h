@@ -111,12 +111,19 @@ private:
   bool needs_renewal(double time, double alpha);
   void renew(double alpha);
   void note_cost(unsigned int iterations, double digits, bool is_fresh, bool is_continued);
+  /// Returns the number of iterations for a digit beyond which the preconditioner counts as slow.
+  double slow_rate() const;
   /// In iterations.
   double cost_of_renewal() const;
   void multiply(const Vector &x, Vector &result);
   void precondition(const Vector &rhs, Vector &x);
   bool has_cycles() const { return kind <= multigrid_and_subdomain; }
   bool uses_cuts() const { return kind == multigrid && system.has_cuts(); }
+  /// These two find the pressure that goes with a unit of each pushing unknown, and add those
+  /// pressures to x. Without them, a slight error in a flux would leave a large residual on its
+  /// boundary.
+  void find_back_pressures();
+  void add_back_pressures(Vector &x) const;
   /// Applies the cycles or the factors, and meets the mean constraint.
   void solve_with_constraint(Vector &rhs, Vector &x);
 
@@ -126,9 +133,10 @@ private:
   Profile &profile;
   std::unique_ptr<Vector> scales, scratch, correction;
   /// The product of the matrix with this smooth vector has a sum of 1 in the balanced rows. It is
-  /// made
-  /// when a new preconditioner first needs it.
+  /// made when a new preconditioner first needs it.
   std::unique_ptr<Vector> balancing;
+  const std::vector<std::optional<unsigned int>> pushing_rows;
+  std::vector<std::vector<double>> back_pressures;
   Gmres gmres;
 
   Preconditioner kind;
@@ -145,6 +153,9 @@ private:
   /// each renewal, since the last one that also renewed the coarse levels.
   ExtraIterations since_renewal, since_full_renewal;
   bool was_thorough = false;
+  /// This is the number of iterations that a digit took in the first solve after a thorough
+  /// renewal.
+  double thorough_rate = 0;
   /// The steps since the renewal. If one step is enough to spoil it, the next `eager_steps` each
   /// get a new preconditioner without trying the old.
   int age = 0, eager_steps = 0;

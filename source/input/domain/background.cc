@@ -182,6 +182,34 @@ void refine_narrow_parts(const DomainInput<dim> &input, const DomainSurface<dim>
   }
 }
 
+/// Halves the cells that have little fluid, and whose neighbours with more are all finer. Such a
+/// cell's polynomial would be an extrapolation from a small part of one face. Few of its children
+/// have any fluid, so this costs next to nothing.
+template <int dim>
+void refine_loose_slivers(const Interior<dim> &interior, Mesh<dim> &mesh) {
+  std::vector<typename Mesh<dim>::Cell> cells;
+  for (const auto &cell : mesh.triangulation().active_cell_iterators())
+    cells.push_back(cell);
+  const std::vector<CellMap<dim>> maps = mesh.affine_maps(cells, 2);
+  const auto is_wet = [&](const auto &cell) {
+    return interior.contains(maps[cell->active_cell_index()].center());
+  };
+  for (const auto &cell : cells) {
+    bool has_finer = false;
+    for (const unsigned int f : cell->face_indices())
+      has_finer = has_finer || (!cell->at_boundary(f) && cell->neighbor(f)->has_children());
+    if (!has_finer || is_wet(cell))
+      continue;
+    bool is_held = false;
+    for (const unsigned int f : cell->face_indices())
+      is_held = is_held || (!cell->at_boundary(f) && cell->neighbor(f)->is_active() &&
+                            is_wet(cell->neighbor(f)));
+    if (!is_held)
+      cell->set_refine_flag();
+  }
+  mesh.triangulation().execute_coarsening_and_refinement();
+}
+
 } // namespace
 
 template <int dim>
@@ -205,6 +233,7 @@ std::unique_ptr<Mesh<dim>> make_background(const FluidInput<dim> &fluid,
     mesh->refine();
   mesh->refine_locally(input.placing);
   mesh->refine_in(band);
+  refine_loose_slivers(surface.interior, *mesh);
   return mesh;
 }
 

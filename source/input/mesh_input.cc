@@ -1,4 +1,5 @@
 #include <ifem/base/rotations.h>
+#include <ifem/input/meshes/simvascular.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {
@@ -63,6 +64,7 @@ MeshInput<dim> read_mesh(const Section &section) {
                             "A mesh in the format of gmsh, Abaqus, VTK, VTU, UNV, Exodus or UCD. "
                             "A rigid body or a membrane may be a surface, such as an STL file. It "
                             "takes the place of Generator and Arguments."});
+  mesh.file = meshes::volume_mesh_in(mesh.file);
   if (mesh.file.empty()) {
     mesh.generator = squeeze(section.text({"Generator", "hyper_cube", "",
                                            "The name of a function of deal.II's GridGenerator. For "

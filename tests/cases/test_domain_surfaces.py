@@ -15,6 +15,20 @@ PIPE = surfaces.pipe(sides=24, layers=12)
 SECTION = 3 * math.sin(math.pi / 12)
 
 
+def vtp(corners, ids):
+    def array(kind, name, values, components=1):
+        return (f'<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" '
+                f'format="ascii">{" ".join(map(str, numpy.ravel(values)))}</DataArray>')
+    vertices, triangles = surfaces.indexed(corners)
+    return f"""<VTKFile type="PolyData"><PolyData>
+        <Piece NumberOfPoints="{len(vertices)}" NumberOfPolys="{len(triangles)}">
+        <CellData>{array("Int32", "ModelFaceID", ids)}</CellData>
+        <Points>{array("Float64", "Points", vertices, 3)}</Points>
+        <Polys>{array("Int32", "connectivity", triangles)}
+        {array("Int32", "offsets", 3 + 3 * numpy.arange(len(triangles)))}</Polys>
+        </Piece></PolyData></VTKFile>"""
+
+
 class Checking(Case):
     def case(self, surface):
         return {"Dimension": 3, "Fluid/Domain/Surface": surface, "Fluid/Domain/Cells across": 3,
@@ -43,19 +57,8 @@ class SurfaceFormats(Checking):
                 self.assertIn(f"(cap_2): area {SECTION:.6g}", self.check(name))
 
     def test_a_vtp_file_has_the_ids_of_its_faces(self):
-        vertices, triangles = surfaces.indexed(PIPE)
-
-        def array(kind, name, values, components=1):
-            return (f'<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" '
-                    f'format="ascii">{" ".join(map(str, numpy.ravel(values)))}</DataArray>')
         ids = numpy.where(PIPE.mean(axis=1) @ surfaces.AXIS < 1, 4, 7)
-        self.write("a.vtp", f"""<VTKFile type="PolyData"><PolyData>
-            <Piece NumberOfPoints="{len(vertices)}" NumberOfPolys="{len(triangles)}">
-            <CellData>{array("Int32", "ModelFaceID", ids)}</CellData>
-            <Points>{array("Float64", "Points", vertices, 3)}</Points>
-            <Polys>{array("Int32", "connectivity", triangles)}
-            {array("Int32", "offsets", 3 + 3 * numpy.arange(len(triangles)))}</Polys>
-            </Piece></PolyData></VTKFile>""")
+        self.write("a.vtp", vtp(PIPE, ids))
         printed = self.check("a.vtp", {"Fluid/Boundary wall/Ids": "4, 7"})
         self.assertRegex(printed, r"Patch 7: area 3\.1326")
 
@@ -75,6 +78,38 @@ class SurfaceFormats(Checking):
         self.write("parts/far.stl", surfaces.stl(PIPE[~is_near]))
         self.assertRegex(self.check("parts", {"Fluid/Boundary wall/Ids": "near, far"}),
                          r"\(far\): area 3\.1326")
+
+
+class SimVascularFolder(Case):
+    """A tetrahedron, whose face at x = 0 is the inlet and whose slanted face is the outlet."""
+
+    VOLUME = "mesh-complete/mesh-complete.mesh.vtu"
+    CORNERS = numpy.vstack([numpy.zeros(3), numpy.eye(3)]) * math.pi
+
+    def setUp(self):
+        super().setUp()
+        for name, faces in {"inlet": [[0, 2, 3]], "outlet": [[1, 2, 3]],
+                            "walls": [[0, 1, 2], [0, 1, 3]]}.items():
+            self.write(f"mesh-complete/mesh-surfaces/{name}.vtp",
+                       vtp(self.CORNERS[faces].round(6), [1] * len(faces)))
+        meshio.write(self.folder / self.VOLUME,
+                     meshio.Mesh(self.CORNERS, [("tetra", [[0, 1, 2, 3]])]))
+
+    def test_its_files_name_the_faces_of_the_volume_mesh(self):
+        for file in self.VOLUME, "mesh-complete":
+            with self.subTest(file):
+                results = self.simulate({
+                    "Dimension": 3, "Fluid/Mesh/File": file, "Time/Steady": "true",
+                    **boundary("in", "inlet", "velocity", "1; 0; 0"),
+                    **boundary("out", "outlet", "outflow"), **boundary("wall", "walls", "slip")})
+                self.assert_close(results.last("out.flux"), math.pi ** 2 / 2, 1e-6)
+
+    def test_the_id_0_stands_for_all_of_them_even_if_one_does_not_fit(self):
+        self.write("mesh-complete/mesh-surfaces/other.vtp", vtp(PIPE[:1], [1]))
+        process = self.ifem(self.file_of({"Dimension": 3, "Fluid/Mesh/File": self.VOLUME,
+                                          "Fluid/Boundary all/Ids": 0}), "--check")
+        self.assertIn("other.vtp' gives no boundary: its nodes are not those of the volume mesh",
+                      process.stdout + process.stderr)
 
 
 class SurfacePatches(Checking):

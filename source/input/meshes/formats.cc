@@ -2,6 +2,7 @@
 #include <ifem/base/text.h>
 #include <ifem/input/meshes/formats.h>
 #include <ifem/input/meshes/scanner.h>
+#include <ifem/input/meshes/simvascular.h>
 #include <ifem/input/text_file.h>
 
 #include <deal.II/base/exceptions.h>
@@ -38,8 +39,11 @@ std::optional<MeshFile> read_by_ending(const std::filesystem::path &file,
   if (ending == ".vtk")
     return read_vtk(file);
   // deal.II can put a whole triangulation into a VTU file.
-  if (ending == ".vtu" && read_bytes(file).find("<dealiiData") == std::string::npos)
-    return read_vtu(file);
+  if (ending == ".vtu" && read_bytes(file).find("<dealiiData") == std::string::npos) {
+    MeshFile mesh = read_vtu(file);
+    add_faces_beside(file, mesh);
+    return mesh;
+  }
   if (ending == ".vtp")
     return read_vtu(file);
   if (ending == ".unv")

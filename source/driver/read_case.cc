@@ -155,12 +155,20 @@ void read_adaptivity(const Section &section, Case<dim> &input) {
       {"Levels", "0", "",
        "How often the fluid's cells are halved again round what they follow, wherever that goes."},
       0, 10);
-  const unsigned int follow =
-      section.choice({"Follow", "bodies", "",
-                      "The solids' boundaries, or the wakes, jets and layers of the flow."},
-                     {"bodies", "flow", "both", "bodies, flow", "flow, bodies"});
-  input.follows_bodies = follow != 1;
-  input.follows_flow = follow != 0;
+  const std::vector<std::string> followed =
+      split(lower_case(section.text({"Follow", "bodies", "",
+                                     "What the fine cells follow: 'bodies', the wakes, jets and "
+                                     "layers of the 'flow', or 'both'."})),
+            ',');
+  input.follows_bodies = input.follows_flow = false;
+  for (const std::string &word : followed) {
+    if (word != "bodies" && word != "flow" && word != "both")
+      section.reject("Follow", "'" + word + "' is not one of: bodies, flow, both");
+    input.follows_bodies = input.follows_bodies || word != "flow";
+    input.follows_flow = input.follows_flow || word != "bodies";
+  }
+  if (followed.empty())
+    section.reject("Follow", "it needs one of: bodies, flow, both");
   input.flow_threshold =
       section.real({"Threshold", "0.05", "",
                     "A cell follows the flow if its length times the jump of the velocity's "

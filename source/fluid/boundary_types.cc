@@ -67,8 +67,10 @@ FluidBoundary read_fluid_boundary(const Section &section) {
       section.has_no_effect("Ids", "Near");
     boundary.ids = {{}, section.place("Near")};
   }
-  const BoundaryType &type =
-      read_named(section, {"Type", "no slip", "", "What the boundary prescribes."}, types());
+  const BoundaryType &type = read_named(
+      section,
+      {"Type", "no slip", "", "What the boundary prescribes. A periodic one may have a Flow rate."},
+      types());
   boundary.type = type.type.value_or(boundary.type);
   type.read(section, boundary);
   for (const BoundaryType &other : types())

@@ -232,7 +232,7 @@ ModelType<dim> driving_gradient_type() {
                 return std::make_shared<DriveInput<dim>>();
             return nullptr;
           },
-          {"Fluid/Boundary ends/Ids=3", "Fluid/Boundary ends/Type=periodic"}};
+          {}};
 }
 
 template ModelType<2> driving_gradient_type();

@@ -31,8 +31,11 @@ std::vector<Demand> find_demands(const Configuration<dim> &state, const double s
                                       (fluid.levels[other] < fluid.levels[c] ? 4 : 1));
     excess /= input.flow_threshold * speed;
     const int depth = fluid.levels[c] - static_cast<int>(input.fluid.mesh.refinements);
-    const int halvings = std::min({static_cast<int>(std::ceil(std::log2(excess + 1e-30) / 3)), 1,
-                                   static_cast<int>(input.adaptive_levels) - depth});
+    // Cells are joined again only if they would then be well below the threshold.
+    const int wanted =
+        excess > 1 ? 1
+                   : std::min(static_cast<int>(std::ceil(std::log2(2 * excess + 1e-30) / 3)), 0);
+    const int halvings = std::min(wanted, static_cast<int>(input.adaptive_levels) - depth);
     if (depth + halvings > 0)
       demands.push_back({c, halvings, excess});
   }
@@ -50,13 +53,17 @@ std::vector<typename Band<dim>::Point> find_eddies(const Configuration<dim> &sta
   Band<dim> own;
   for (const Demand &demand : find_demands(state, speed)) {
     const CellMap<dim> &map = spaces.fluid.cells[demand.cell];
-    const double size = std::ldexp(map.size(), demand.halvings);
+    const double size = std::ldexp(map.size(), -demand.halvings);
     const Tensor<1, dim> x = map.center();
     for (const Tensor<1, dim> &shift : spaces.fluid.periods.shifts(
              Box<dim>(x, x).padded((spaces.input.method.band_width + 1) * size), spaces.fluid.box))
       own.eddies.push_back({x + shift, size});
   }
-  return spaces.band_from(spaces.ranks.concatenate(own.to_numbers())).eddies;
+  auto eddies = spaces.band_from(spaces.ranks.concatenate(own.to_numbers())).eddies;
+  // The search for a steady state only refines, so that it comes to an end.
+  if (spaces.input.time.steady)
+    eddies.insert(eddies.end(), spaces.band.eddies.begin(), spaces.band.eddies.end());
+  return eddies;
 }
 
 template <int dim>

@@ -59,8 +59,7 @@ private:
   /// Carries IDA's whole BDF history over to a new mesh, so that it keeps its order and its step.
   void follow_solids();
   /// Makes a new mesh, and leaves a stepper that has no state yet. It may first change the Presence
-  /// of
-  /// the bodies.
+  /// of the bodies.
   void remesh(const std::optional<std::vector<int>> &presence = std::nullopt);
   /// Carries the state alone over to a new mesh.
   void remesh_without_history(double time);

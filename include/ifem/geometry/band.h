@@ -36,8 +36,7 @@ struct Band {
   }
 
   /// Returns the position and the cell size of each point in turn, and then those of the eddies.
-  /// The
-  /// size of an eddy has a minus sign.
+  /// The size of an eddy has a minus sign.
   std::vector<double> to_numbers() const {
     std::vector<double> numbers;
     for (const std::vector<Point> *list : {&points, &eddies})

@@ -44,8 +44,7 @@ struct Range {
 class Section {
 public:
   /// The top level of a file. Reads `Dimension`, `Constants`, the tables and the fields, on which
-  /// the
-  /// other entries depend.
+  /// the other entries depend.
   explicit Section(std::vector<Statement> statements);
 
   /// Throws an InputError for the first name that nobody asked for, or else the first bad value.

@@ -7,8 +7,8 @@ namespace ifem {
 
 namespace {
 
-/// This is the weight of the jumps against that of the surface. With much less, a corner far from
-/// the surface would swing to fit a sliver.
+/// This is the weight of the jumps against that of the surface. With ten times as much, the volume
+/// of a chamber of five cells across errs by 0.1 %.
 constexpr double motion_smoothing = 0.02;
 
 template <int dim>
@@ -227,8 +227,8 @@ void MeshMotion<dim>::require_no_folds(const double time) const {
         throw FormulaError(place.name + ": at t = " + to_text(time) +
                            " the motion crushes the fluid whose place at rest is " +
                            to_text(maps[c].center()) +
-                           "; the walls must stay apart, and a part that slides or turns on and on "
-                           "should be a Solid with Kind = rigid");
+                           "; try finer cells. Walls cannot meet, and a part that slides or turns "
+                           "on and on should be a Solid with Kind = rigid");
     }
   }
 }

@@ -40,6 +40,19 @@ def expelled(results):
     return total
 
 
+def contracting_pipe(file):
+    a, b, c = surfaces.AXIS
+    along = f"({a}*x + {b}*y + {c}*z)"
+    # The radius shrinks most at the ends. The volume falls by 2 k - 9 k^2 / 8, which is a half.
+    k = (8 - math.sqrt(28)) / 9
+    strain = f"-{k}*sin(pi*t/2)^2*(1 + 0.5*cos(pi*{along}))"
+    return {"Dimension": 3, "Fluid/Viscosity": 0.05, "Fluid/Domain/Cells across": 5,
+            "Fluid/Domain/Surface": file, "Time/Maximum step": 0.04,
+            "Fluid/Domain/Displacement":
+            "; ".join(f"{strain}*({x} - {n}*{along})" for x, n in zip("xyz", surfaces.AXIS)),
+            **boundary("out", "cap_1", "outflow"), "Fluid/Boundary walls/Ids": "rest"}
+
+
 class MovingChannel(Case):
     def channel(self, displacement=""):
         return {"Fluid/Domain/Surface": self.write("channel.obj", obj(PATCHES)),
@@ -96,18 +109,8 @@ class MovingWalls(MovingChannel):
         self.assertAlmostEqual(max(heights), 0.7, delta=3e-3)
 
     def test_a_pipe_that_contracts_to_half_its_volume_expels_that(self):
-        a, b, c = surfaces.AXIS
-        along = f"({a}*x + {b}*y + {c}*z)"
-        # The radius shrinks most at the ends. The volume falls by 2 k - 9 k^2 / 8.
-        k = (8 - math.sqrt(28)) / 9
-        strain = f"-{k}*sin(pi*t/2)^2*(1 + 0.5*cos(pi*{along}))"
-        results = self.simulate({
-            "Dimension": 3, "Fluid/Viscosity": 0.05, "Fluid/Domain/Cells across": 5,
-            "Fluid/Domain/Surface": self.write("pipe.stl", surfaces.stl(surfaces.pipe())),
-            "Fluid/Domain/Displacement":
-            "; ".join(f"{strain}*({x} - {n}*{along})" for x, n in zip("xyz", surfaces.AXIS)),
-            **boundary("out", "cap_1", "outflow"), "Fluid/Boundary walls/Ids": "rest",
-            "Time/Maximum step": 0.04}, ranks=2)
+        file = self.write("pipe.stl", surfaces.stl(surfaces.pipe()))
+        results = self.simulate(contracting_pipe(file), ranks=2)
         self.assert_close(expelled(results), results["fluid.volume"][0] / 2, 1e-3)
         self.assert_balanced(results)
 

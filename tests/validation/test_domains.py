@@ -6,6 +6,7 @@ import numpy
 
 import fields
 from cases.surfaces import AXIS, pipe, pipe_case, stl
+from cases.test_moving_walls import contracting_pipe, expelled
 from validation.comparison import NO_FIELDS, Comparison
 
 
@@ -62,3 +63,9 @@ class Domains(Comparison):
                        0.02)
         self.compare("mean wall shear stress", at_times("wall.wall_shear").mean(),
                      abs(gradient * lag) / (2 * math.pi), "exact", 0.02)
+
+    def test_a_chamber_that_contracts_to_half_its_volume(self):
+        results = self.simulate({**contracting_pipe(self.write("pipe.stl", stl(pipe()))),
+                                 "Fluid/Domain/Cells across": 6}, ranks=2)
+        self.compare("expelled volume", expelled(results), results["fluid.volume"][0] / 2,
+                     "half of its volume", 1e-3)

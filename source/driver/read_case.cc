@@ -179,11 +179,15 @@ void read_adaptivity(const Section &section, Case<dim> &input) {
 }
 
 template <int dim>
-void check_late_copies(const Section &top, const Case<dim> &input) {
-  for (const SolidInput<dim> &solid : input.solids)
-    if (solid.start_time > 0 && input.time.steady)
-      top.subsection("Time").reject("Steady", "a steady state has no time at which '" + solid.name +
-                                                  "' could appear");
+void check_late_copies(const Section &top, Case<dim> &input) {
+  if (!input.time.steady)
+    return;
+  bool has_late = false;
+  for (SolidInput<dim> &solid : input.solids)
+    has_late = std::exchange(solid.start_time, 0) > 0 || has_late;
+  if (has_late)
+    top.subsection("Time").warn("Steady",
+                                "a steady state has all Copies, whatever their column t.");
 }
 
 template <int dim>

@@ -16,25 +16,32 @@ std::vector<std::string> cells_of_row(const std::string &row) {
   return cells_of(row, first == std::string::npos ? ' ' : row[first], 1);
 }
 
-/// Returns the column whose name matches a pattern, or the number of columns. A unit may follow.
+/// Returns the first column whose name begins as a pattern says, or the number of columns.
 std::size_t column_called(const std::vector<std::string> &header, const std::string &pattern) {
-  const std::regex name("^ *" + pattern, std::regex::icase);
+  const std::regex name("^ *" + pattern);
   return std::find_if(header.begin(), header.end(),
                       [&](const std::string &cell) { return std::regex_search(cell, name); }) -
          header.begin();
 }
 
-/// Returns those of x, y and z if a header names them all, and then that of t if it has one.
+/// Returns those of x, y and z, if a header names them all. A unit may follow the name.
 std::vector<std::size_t> named_columns(const std::vector<std::string> &header, const int dim) {
   std::vector<std::size_t> columns;
   for (int d = 0; d < dim; ++d) {
-    columns.push_back(column_called(header, "xyz"[d] + std::string("($|[^a-z0-9])")));
+    columns.push_back(column_called(header, std::array{"[xX]", "[yY]", "[zZ]"}[d] +
+                                                std::string("($|[^a-zA-Z0-9])")));
     if (columns.back() == header.size())
       return {};
   }
-  if (const std::size_t time = column_called(header, R"(t *($|[\[(]))"); time < header.size())
-    columns.push_back(time);
   return columns;
+}
+
+/// Returns that of t, or none. Beside a small x, a capital T is no time.
+std::vector<std::size_t> time_column(const std::vector<std::string> &header,
+                                     const std::size_t of_x) {
+  const std::string letter = squeeze(header[of_x])[0] == 'X' ? "[tT]" : "t";
+  const std::size_t column = column_called(header, letter + R"( *($|[\[(]))");
+  return column < header.size() ? std::vector{column} : std::vector<std::size_t>();
 }
 
 /// The numbers in those columns, or else in the whole row, if there is nothing else. Between
@@ -83,11 +90,13 @@ struct Offset {
   double time;
 };
 
+/// A column t that holds something else than times is left out, like any other column.
 template <int dim>
 std::vector<Offset<dim>> to_offsets(const std::vector<Record> &rows, const std::string &source,
-                                    const Place &place) {
+                                    const Section &section) {
+  const Place place = section.place("Copies");
   std::vector<Offset<dim>> offsets;
-  std::vector<std::size_t> columns;
+  std::vector<std::size_t> columns, of_time;
   for (const Record &row : rows) {
     const std::vector<std::string> cells = cells_of_row(row.text);
     const auto has_number = [](const std::string &cell) {
@@ -95,22 +104,34 @@ std::vector<Offset<dim>> to_offsets(const std::vector<Record> &rows, const std::
     };
     if (!source.empty() && offsets.empty() &&
         std::none_of(cells.begin(), cells.end(), has_number)) {
-      if (columns.empty())
+      if (columns.empty()) {
         columns = named_columns(cells, dim);
+        of_time = columns.empty() ? columns : time_column(cells, columns[0]);
+      }
       continue;
     }
     const auto numbers = numbers_of_row(cells, columns);
-    const std::size_t n = std::max<std::size_t>(dim, columns.size());
+
     const std::string where =
         (source.empty() ? "offset " : source + ":") + std::to_string(row.line) + ": ";
-    if (!numbers || numbers->size() != n)
-      place.fail(join({where, "'", squeeze(row.text), "' must be ", std::to_string(n),
+    if (!numbers || numbers->size() != dim)
+      place.fail(join({where, "'", squeeze(row.text), "' must be ", std::to_string(dim),
                        " numbers with commas between them"},
                       ""));
-    offsets.push_back({{}, n > dim ? numbers->back() : 0});
+    offsets.push_back({{}, 0});
     std::copy_n(numbers->begin(), dim, &offsets.back().shift[0]);
-    if (offsets.back().time < 0)
-      place.fail(where + "the time t must not be negative");
+    if (of_time.empty())
+      continue;
+    if (const auto time = numbers_of_row(cells, of_time);
+        time && !time->empty() && time->front() >= 0) {
+      offsets.back().time = time->front();
+      continue;
+    }
+    section.warn("Copies", where + "the column t has no time from 0 on. It is left out, and all "
+                                   "copies are there from the start.");
+    of_time.clear();
+    for (Offset<dim> &offset : offsets)
+      offset.time = 0;
   }
   if (offsets.empty())
     place.fail("there is no offset" + (source.empty() ? "" : " in '" + source + "'"));
@@ -139,7 +160,7 @@ std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInpu
     if (strip_hemocell(rows, file.string(), place))
       section.warn(entry.name,
                    "the angles in '" + file.string() + "' are left out, as copies are only moved.");
-    offsets = to_offsets<dim>(rows, file.string(), place);
+    offsets = to_offsets<dim>(rows, file.string(), section);
   } else {
     const std::string evaluated = section.arguments(entry);
     if (evaluated.empty()) // Its fault is reported later.
@@ -148,7 +169,7 @@ std::vector<SolidInput<dim>> read_copies(const Section &section, const SolidInpu
     for (const std::string &part : split(evaluated, ';'))
       if (!part.empty())
         rows.push_back({rows.size() + 1, part});
-    offsets = to_offsets<dim>(rows, "", place);
+    offsets = to_offsets<dim>(rows, "", section);
   }
 
   std::vector<SolidInput<dim>> copies(offsets.size(), solid);

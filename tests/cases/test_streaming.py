@@ -91,7 +91,16 @@ class Streaming(InStream):
         results = self.simulate({**self.stream([0, 0.1]), **KINDS["elastic"]}, status=1)
         self.assertIn("'s_2' is to appear where 's_1' is", results.summary["reason"])
 
-    def test_bad_times_are_refused(self):
-        self.assert_refused({**self.stream([-1]), **KINDS["rigid"]}, ["places.csv:2", "negative"])
-        self.assert_refused({**self.stream([1]), **KINDS["rigid"], "Time/Steady": "true"},
-                            ["Steady", "'s_1'"])
+    def test_a_column_that_cannot_be_times_is_left_out_with_a_warning(self):
+        for time, changes, words in ((-1, {}, "places.csv:2: the column t has no time"),
+                                     ("red", {}, "places.csv:2: the column t has no time"),
+                                     (1, {"Time/Steady": "true"}, "has all Copies")):
+            results = self.simulate({**self.stream([time]), **KINDS["rigid"], "Time/End": 0.1,
+                                     **changes})
+            self.assertIn(words, results.summary["warnings"][0])
+            self.assert_close(results["s_1.centroid_x"][0], 0.4, 1e-6)
+
+    def test_a_capital_t_beside_a_small_x_is_no_time(self):
+        case = {**self.stream([]), **KINDS["rigid"], "Time/End": 0.1}
+        self.write("places.csv", "x,y,T\n0.4,0.5,310")
+        self.assert_close(self.simulate(case).last("s_1.centroid_x"), 0.5, 1e-3)

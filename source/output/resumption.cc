@@ -1,4 +1,3 @@
-
 #include <ifem/base/text.h>
 #include <ifem/core/discretization.h>
 #include <ifem/domain/cut/moving_cells.h>

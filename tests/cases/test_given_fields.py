@@ -52,7 +52,7 @@ class GivenFields(Case):
                                 1e-9)
 
     def test_a_linear_function_at_scattered_points_is_exact(self):
-        for dim, header, name in ((2, "x [m],y [m],c", "c"),
+        for dim, header, name in ((2, "x [m],y [m],c", "c"), (2, "Scan 3\nX,Y,C\nm,m,-", "c"),
                                   (3, "Points:0,Points:1,Points:2,c:0,c:1", "c_y")):
             rows = [[*x, *[7] * (dim - 2), linear(x)] for x in scattered(dim, 300)]
             file = self.write("c.csv", table(header, rows))

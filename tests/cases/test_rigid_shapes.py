@@ -66,7 +66,8 @@ class Overlapping(Case):
         two = self.simulate({**FLOW, **block("a", "0.61, 0.31 : 1.12, 0.62"),
                              **block("b", "0.87, 0.31 : 1.33, 0.62")}, ranks=2)
         self.assert_close(two.last("out.flux"), one.last("out.flux"), 2e-3)
-        self.assert_close(two.last("a.force_x") + two.last("b.force_x"), one.last("a.force_x"), 2e-3)
+        self.assert_close(two.last("a.force_x") + two.last("b.force_x"), one.last("a.force_x"),
+                          2e-3)
 
     def test_fixed_spheres_that_overlap_have_the_buoyancy_of_their_union(self):
         case = {"Dimension": 3, "Fluid/Mesh/Refinements": 3, "Fluid/Boundary walls/Ids": "rest",

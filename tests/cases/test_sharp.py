@@ -187,7 +187,8 @@ class ElasticBodies(Case):
             **box(8, "1; 0"), **boundary("out", 1, "outflow"), **SHARP,
             "Fluid/Initial velocity": "1; 0", "Solid s/Mesh/Arguments": "0.1 : 0.8 : false",
             "Solid s/Boundary b/Ids": 0, "Solid s/Boundary b/Type": "spring",
-            "Solid s/Boundary b/Stiffness": 1e-3, "Solid s/Material m/Shear modulus": 100}, status=1)
+            "Solid s/Boundary b/Stiffness": 1e-3,
+            "Solid s/Material m/Shear modulus": 100}, status=1)
         self.assertIn("'s' leaves the fluid's mesh", results.summary["reason"])
         self.assertAlmostEqual(results.last("time"), 0.2, delta=0.08)
 

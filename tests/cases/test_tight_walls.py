@@ -39,7 +39,8 @@ class TightWalls(Case):
         results = self.simulate({
             "Fluid/Mesh/Refinements": 4, "Fluid/Viscosity": 0.1, "Time/End": 2,
             **boundary("planes", "0, 2", "slip"), **boundary("far", "rest", "outflow"),
-            "Source lumen/Position": "0.1, 0.1", "Source lumen/Rate": "if(t < 1, 0.02*sin(pi*t)^2, 0)",
+            "Source lumen/Position": "0.1, 0.1",
+            "Source lumen/Rate": "if(t < 1, 0.02*sin(pi*t)^2, 0)",
             "Solid s/Formulation": "sharp", "Solid s/Viscosity": 50,
             "Solid s/Material m/Shear modulus": modulus, "Solid s/Mesh/Refinements": 1,
             "Solid s/Mesh/Generator": "quarter_hyper_shell",

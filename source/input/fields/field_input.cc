@@ -137,21 +137,41 @@ FieldData read_scattered_field(const std::filesystem::path &file, const std::str
   const std::vector<Record> rows = records_of(read_lines_with_tabs(file, place));
   if (rows.size() < 2)
     place.fail("'" + file.string() + "' needs a header and rows of numbers");
+  // Titles may stand above the header, and units below it.
   char separator = ' ';
-  for (const char candidate : {'\t', ',', ';'})
-    separator = rows[0].text.find(candidate) != std::string::npos ? candidate : separator;
-  const std::vector<std::string> header = cells_of(rows[0].text, separator, 1);
-  const std::vector<std::size_t> coordinates = coordinate_columns(header),
-                                 columns = columns_called(header, array);
+  std::vector<std::string> header;
+  auto row = rows.begin();
+  for (; row != rows.end() && coordinate_columns(header).size() < section.dimension(); ++row) {
+    separator = ' ';
+    for (const char candidate : {'\t', ',', ';'})
+      separator = row->text.find(candidate) != std::string::npos ? candidate : separator;
+    header = cells_of(row->text, separator, 1);
+  }
+  const auto is_number = [](const std::string &cell) {
+    return number_in(cell, '.') || number_in(cell, ',');
+  };
+  if (row != rows.end())
+    if (const auto cells = cells_of(row->text, separator, 1);
+        std::none_of(cells.begin(), cells.end(), is_number))
+      ++row;
+  const std::vector<std::size_t> coordinates = coordinate_columns(header);
+  std::vector<std::size_t> columns = columns_called(header, array);
+  if (columns.empty()) {
+    std::vector<std::string> small(header.size());
+    std::transform(header.begin(), header.end(), small.begin(), lower_case);
+    columns = columns_called(small, lower_case(array));
+  }
   if (coordinates.size() < section.dimension())
     place.fail("the header of '" + file.string() + "' must name the columns " +
                (section.dimension() == 2 ? "x and y" : "x, y and z"));
   if (columns.empty())
     refuse_array(array, file, header, section.place("Array"));
+  if (row == rows.end())
+    place.fail("'" + file.string() + "' has no rows of numbers");
 
   FieldData data;
   data.n_components = columns.size();
-  for (auto row = rows.begin() + 1; row != rows.end(); ++row) {
+  for (; row != rows.end(); ++row) {
     const std::vector<std::string> cells = cells_of(row->text, separator, 1);
     const auto number = [&](const std::size_t k) {
       const std::string cell = k < cells.size() ? cells[k] : "";

@@ -7,6 +7,9 @@
 
 #include <boost/container/static_vector.hpp>
 
+#include <array>
+#include <optional>
+
 namespace ifem {
 
 using dealii::Tensor;

@@ -112,6 +112,36 @@ class SimVascularFolder(Case):
                       process.stdout + process.stderr)
 
 
+class VerticesOnTheLattice(Case):
+    """The cells are centred on the surface, so even divisions put its vertices on their faces."""
+
+    def assert_tight(self, surface, inlet, outlet, dim, cells):
+        results = self.simulate({
+            "Dimension": dim, "Fluid/Domain/Surface": surface, "Fluid/Domain/Cell size": 1 / cells,
+            "Fluid/Domain/Cells across": 0, "Time/Steady": "true",
+            **boundary("in", inlet, "flow rate", 1), **boundary("out", outlet, "pressure", 100),
+            "Fluid/Boundary walls/Ids": "rest"})
+        self.assert_close(results.last("out.flux"), 1, 1e-6)
+        return results
+
+    def test_a_channel_has_no_hole(self):
+        patches = [(name, numpy.linspace(*ends, 41)) for name, ends in surfaces.channel()]
+        file = self.write("channel.obj", surfaces.curve(patches))
+        for cells in 4, 5, 6, 10:
+            with self.subTest(cells):
+                results = self.assert_tight(file, "in", "out", 2, cells)
+                self.assert_close(results.last("walls.wall_shear"), 6, 1e-4)
+
+    def test_nor_has_a_duct(self):
+        ring = numpy.concatenate([numpy.linspace(a, b, 4, endpoint=False) for a, b in (
+            ((0, 0), (1, 0)), ((1, 0), (1, 1)), ((1, 1), (0, 1)), ((0, 1), (0, 0)))])
+        triangles = [[(x + i / 4, *ring[(k + j) % 16]) for i, j in corners]
+                     for x in numpy.arange(6) / 4 for k in range(16)
+                     for corners in (((0, 0), (1, 0), (1, 1)), ((0, 0), (1, 1), (0, 1)))]
+        self.assert_tight(self.write("duct.stl", surfaces.stl(numpy.array(triangles))), "cap_1",
+                          "cap_2", 3, 2)
+
+
 class SurfacePatches(Checking):
     def test_check_writes_them(self):
         self.check(self.as_stl(PIPE))

@@ -115,12 +115,9 @@ std::shared_ptr<const DomainSurface<dim>> DomainSurface<dim>::make(const FluidIn
     is_wall.push_back(!boundary.is_open() && boundary.type != FluidBoundary::Type::flow_rate);
   }
 
-  // This shift is too small to change a result. It keeps every vertex and every edge of the surface
-  // off the faces and the edges of the cells, so that no cut is ambiguous.
-  const double step = 1e-9 * surface.box().extent().norm();
+  const Tensor<1, dim> shift = tiny_shift(surface.box());
   for (Tensor<1, dim> &x : surface.vertices)
-    for (int d = 0; d < dim; ++d)
-      x[d] += step * std::log(std::array{2., 3., 5.}[d]);
+    x += shift;
   auto result = std::make_shared<DomainSurface>(DomainSurface{Interior<dim>(surface),
                                                               std::move(surface.ids),
                                                               std::move(boundaries),

@@ -63,4 +63,15 @@ struct DomainSurface {
   std::optional<WallMotion<dim>> motion = {};
 };
 
+/// Returns the shift that a surface of this size gets. It is too small to change a result. It keeps
+/// every vertex and every edge off the faces and the edges of the cells, so that no cut is
+/// ambiguous.
+template <int dim>
+Tensor<1, dim> tiny_shift(const Box<dim> &box) {
+  Tensor<1, dim> shift;
+  for (int d = 0; d < dim; ++d)
+    shift[d] = 1e-9 * box.extent().norm() * std::log(std::array{2., 3., 5.}[d]);
+  return shift;
+}
+
 } // namespace ifem

@@ -59,6 +59,11 @@ class GivenFields(Case):
             self.assertLess(self.error_of(file, "; ".join(["2", "-3", "4"][:dim]), dim, name=name),
                             1e-4)
 
+    def test_so_it_is_between_the_slices_of_a_scan(self):
+        points = itertools.product(numpy.linspace(0, 1, 11), numpy.linspace(0, 1, 201))
+        file = self.write("c.csv", table("x,y,c", [[*x, linear(x)] for x in points]))
+        self.assertLess(self.error_of(file, "2; -3"), 1e-4)
+
     def test_an_inflow_from_points_on_a_line(self):
         heights = [i / 200 for i in range(201)]
         file = self.write("inlet.csv", table("x,y,u_x,u_y", [(0, y, y * (1 - y), 0)

@@ -48,6 +48,17 @@ nearest_in(const boost::container::static_vector<FieldPoint, 4> &corners, const 
   return std::isfinite(best.first) ? best : std::pair(way.norm(), weights);
 }
 
+/// Points in a plane or on a line say nothing of the slope across it, whatever their round-off. So
+/// this inverts their second moments only in the directions in which they spread.
+Tensor<2, 3> invert_on_span(Tensor<2, 3> spread) {
+  const double size = std::max(trace(spread), std::numeric_limits<double>::min());
+  spread /= size;
+  Tensor<2, 3> damped = spread * spread;
+  for (int d = 0; d < 3; ++d)
+    damped[d][d] += 1e-7;
+  return invert(damped) * spread / size;
+}
+
 } // namespace
 
 GivenField::GivenField(FieldData given, const unsigned int dimension, const double given_reach,
@@ -68,6 +79,12 @@ GivenField::GivenField(FieldData given, const unsigned int dimension, const doub
   if (!(box.extent().norm() > 0))
     this->place.fail("the data are all in one place");
   tree = BoxTree<3>(boxes);
+  const FieldPoint center = std::accumulate(data.points.begin(), data.points.end(), FieldPoint()) /
+                            static_cast<double>(data.points.size());
+  Tensor<2, 3> spread;
+  for (const FieldPoint &x : data.points)
+    spread += outer_product(x - center, x - center);
+  span = spread * invert_on_span(spread);
   reach = given_reach > 0 ? given_reach : box.extent().norm() / 4;
 }
 
@@ -76,16 +93,31 @@ void GivenField::add_values(const std::size_t index, const double weight) const 
     last_values[k] += weight * data.values[index * data.n_components + k];
 }
 
-double GivenField::interpolate(const FieldPoint &x, const double radius) const {
+template <typename Test>
+void GivenField::search(const FieldPoint &x, const Test &is_enough) const {
+  const double size = box.extent().norm(),
+               spacing = size / static_cast<double>(std::pow(data.points.size(), 1. / dimension));
+  for (double radius = data.simplices.empty() ? spacing : 1e-9 * size; radius < 4 * (size + reach);
+       radius = std::max(2 * radius, spacing / 8)) {
+    tree.find(Box<3>(x, x).padded(radius), near);
+    if (is_enough(radius))
+      return;
+  }
+}
+
+double GivenField::interpolate(const FieldPoint &x) const {
   std::tuple<double, unsigned int, Barycentric> best(std::numeric_limits<double>::infinity(), 0,
                                                      {});
-  for (const unsigned int s : near) {
-    boost::container::static_vector<FieldPoint, 4> corners;
-    for (const unsigned int v : data.simplices[s].points)
-      corners.push_back(data.points[v]);
-    if (const auto [distance, weights] = nearest_in(corners, x); distance <= radius)
-      best = std::min(best, {distance, s, weights});
-  }
+  search(x, [&](const double radius) {
+    for (const unsigned int s : near) {
+      boost::container::static_vector<FieldPoint, 4> corners;
+      for (const unsigned int v : data.simplices[s].points)
+        corners.push_back(data.points[v]);
+      if (const auto [distance, weights] = nearest_in(corners, x); distance <= radius)
+        best = std::min(best, {distance, s, weights});
+    }
+    return std::isfinite(std::get<0>(best));
+  });
   const auto &[distance, s, weights] = best;
   if (!std::isfinite(distance))
     return distance;
@@ -98,41 +130,55 @@ double GivenField::interpolate(const FieldPoint &x, const double radius) const {
 
 /// The weights are those of Franke and Little. They vanish at the first point that is left out, so
 /// the fit is continuous.
-double GivenField::fit(const FieldPoint &x, const double radius) const {
-  const std::size_t n = std::min<std::size_t>(dimension == 2 ? 13 : 25, data.points.size());
+GivenField::Fit GivenField::fit_to_nearest(const FieldPoint &x, const std::size_t n) const {
   std::vector<std::pair<double, unsigned int>> sorted;
-  for (const unsigned int v : near)
-    if (const double distance = (data.points[v] - x).norm(); distance <= radius)
-      sorted.emplace_back(distance, v);
+  search(x, [&](const double radius) {
+    sorted.clear();
+    for (const unsigned int v : near)
+      if (const double distance = (data.points[v] - x).norm(); distance <= radius)
+        sorted.emplace_back(distance, v);
+    return sorted.size() >= n;
+  });
   if (sorted.size() < n)
-    return std::numeric_limits<double>::infinity();
+    return {{}, std::numeric_limits<double>::infinity(), 0};
   std::sort(sorted.begin(), sorted.end());
   const double limit = (n == data.points.size() ? 2 : 1 + 1e-6) * sorted[n - 1].first;
 
-  std::vector<double> weights;
+  Fit result{{}, sorted[0].first, 0};
+  double total = 0;
+  for (const auto &[distance, v] : sorted)
+    if (distance < limit)
+      total += result.weights
+                   .emplace_back(v, std::pow((limit - distance) / (distance + 1e-6 * limit), 2))
+                   .second;
   FieldPoint center;
-  for (std::size_t i = 0; i < sorted.size() && sorted[i].first < limit; ++i)
-    weights.push_back(std::pow((limit - sorted[i].first) / (sorted[i].first + 1e-6 * limit), 2));
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.);
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    center += (weights[i] /= total) * data.points[sorted[i].second];
+  for (auto &[v, weight] : result.weights)
+    center += (weight /= total) * data.points[v];
   Tensor<2, 3> spread;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    const FieldPoint way = (data.points[sorted[i].second] - center) / limit;
-    spread += weights[i] * outer_product(way, way);
-  }
+  for (const auto &[v, weight] : result.weights)
+    spread += weight * outer_product(data.points[v] - center, data.points[v] - center);
 
-  // Points in a plane or on a line say nothing of the slope across it, whatever their round-off.
-  const double size = std::max(trace(spread), 1e-30);
-  spread /= size;
-  Tensor<2, 3> damped = spread * spread;
-  for (int d = 0; d < 3; ++d)
-    damped[d][d] += 1e-7;
-  const FieldPoint direction = invert(damped) * (spread * (x - center)) / (size * limit * limit);
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    add_values(sorted[i].second,
-               weights[i] * (1 + direction * (data.points[sorted[i].second] - center)));
-  return sorted[0].first;
+  const FieldPoint direction = invert_on_span(spread) * (x - center);
+  for (auto &[v, weight] : result.weights)
+    weight *= 1 + direction * (data.points[v] - center);
+  result.miss = (span * (x - center - spread * direction)).norm() / limit;
+  return result;
+}
+
+/// The nearest points may all lie in one slice of a scan. It then takes more, to reach the next.
+double GivenField::fit(const FieldPoint &x) const {
+  constexpr double max_miss = 1e-4;
+  constexpr std::size_t max_points = 2000;
+  std::size_t n = std::min<std::size_t>(dimension == 2 ? 13 : 25, data.points.size());
+  Fit best = fit_to_nearest(x, n);
+  while (best.miss > max_miss && n < std::min(max_points, data.points.size())) {
+    n = std::min(3 * n, data.points.size());
+    if (Fit wider = fit_to_nearest(x, n); wider.miss < max_miss)
+      best = std::move(wider);
+  }
+  for (const auto &[v, weight] : best.weights)
+    add_values(v, weight);
+  return best.distance;
 }
 
 const std::array<double, 3> &GivenField::operator()(FieldPoint x) const {
@@ -141,15 +187,7 @@ const std::array<double, 3> &GivenField::operator()(FieldPoint x) const {
     return last_values;
   last_point.reset();
   last_values = {};
-  const double size = box.extent().norm(),
-               spacing = size / static_cast<double>(std::pow(data.points.size(), 1. / dimension));
-  double distance = std::numeric_limits<double>::infinity();
-  for (double radius = data.simplices.empty() ? spacing : 1e-9 * size;
-       !std::isfinite(distance) && radius < 4 * (size + reach);
-       radius = std::max(2 * radius, spacing / 8)) {
-    tree.find(Box<3>(x, x).padded(radius), near);
-    distance = data.simplices.empty() ? fit(x, radius) : interpolate(x, radius);
-  }
+  const double distance = data.simplices.empty() ? fit(x) : interpolate(x);
   if (distance > reach)
     throw FormulaError(place.name + ": the field is needed at " + to_text(x) + ", which is over " +
                        to_text(reach) + " from its data. They span " + to_text(box.lower) + " to " +

@@ -45,9 +45,20 @@ public:
   const std::array<double, 3> &operator()(Tensor<1, 3> x) const;
 
 private:
-  /// These two return the distance from the data, or infinity if too little is within the radius.
-  double interpolate(const Tensor<1, 3> &x, double radius) const;
-  double fit(const Tensor<1, 3> &x, double radius) const;
+  /// A Fit has weights for some points. Its `miss` is the distance of x from their span, as a part
+  /// of the distance of the farthest.
+  struct Fit {
+    std::vector<std::pair<unsigned int, double>> weights;
+    double distance, miss;
+  };
+
+  /// These two add the values at x, and return its distance from the data.
+  double interpolate(const Tensor<1, 3> &x) const;
+  double fit(const Tensor<1, 3> &x) const;
+  Fit fit_to_nearest(const Tensor<1, 3> &x, std::size_t n) const;
+  /// Calls `is_enough(radius)` with growing radii, and each time puts what lies within into `near`.
+  template <typename Test>
+  void search(const Tensor<1, 3> &x, const Test &is_enough) const;
   void add_values(std::size_t index, double weight) const;
 
   FieldData data;
@@ -55,6 +66,8 @@ private:
   const Place place;
   Box<3> box;
   double reach;
+  /// This projects on the directions in which the points spread.
+  Tensor<2, 3> span;
   /// This has the boxes of the simplices, or else the points.
   BoxTree<3> tree;
 

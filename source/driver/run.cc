@@ -296,6 +296,7 @@ void Run<dim>::remesh_without_history(const double time) {
 template <int dim>
 void Run<dim>::decide_whether_to_end(const double step_began) {
   is_steady = input().time.steady_tolerance > 0 && loads->is_constant_after(summary.time) &&
+              !std::isfinite(next_arrival()) &&
               system().norms.relative_rate(stepper->y, stepper->y_dot) * input().time.end <=
                   input().time.steady_tolerance;
   if (summary.time >= input().time.end)

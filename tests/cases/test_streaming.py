@@ -87,6 +87,11 @@ class Streaming(InStream):
             "Fluid/Boundary out/Ids": "out", "Fluid/Domain/Cells across": 12})
         self.assertAlmostEqual(self.stay_of(results, "s_1")[1], 1.495, delta=0.007)
 
+    def test_a_steady_flow_waits_for_the_last_copy(self):
+        results = self.simulate({**self.stream([2]), **KINDS["rigid"],
+                                 "Time/Steady tolerance": 1e-3})
+        self.assertGreater(self.stay_of(results, "s_1")[0], 2)
+
     def test_a_copy_does_not_appear_in_another(self):
         results = self.simulate({**self.stream([0, 0.1]), **KINDS["elastic"]}, status=1)
         self.assertIn("'s_2' is to appear where 's_1' is", results.summary["reason"])

@@ -78,12 +78,15 @@ bool inflow_may_change(const Case<dim> &input) {
 }
 
 /// Inside a compressible solid there is no balance of mass that a source could enter, and a closed
-/// membrane keeps its volume.
+/// membrane keeps its volume. A wall that moves may pass over a source.
 template <int dim>
 void require_sources_in_fluid(const Configuration<dim> &state) {
   const Discretization<dim> &spaces = state.spaces;
   if (spaces.input.sources.empty())
     return;
+  for (const Source<dim> &source : spaces.input.sources)
+    if (spaces.fluid.moving != nullptr && source.rate.scalar(source.position, state.time) != 0)
+      spaces.find_or_fail(source.position, source.place);
   spaces.ranks.template together<InputError>([&] {
     for (const Source<dim> &source : spaces.input.sources)
       for (unsigned int s = 0; s < spaces.bodies.size() && spaces.find_owned(source.position); ++s)

@@ -165,6 +165,12 @@ class MovingWalls(MovingChannel):
 
 
 class BadMotions(MovingChannel):
+    def test_a_wall_that_passes_over_a_source_stops_the_run(self):
+        results = self.simulate({
+            **self.channel(across(SQUEEZE)), **CHAMBER, "Source q/Rate": 1,
+            "Source q/Position": "{}, {}".format(*surfaces.turned(1, 0.9, ANGLE))}, status=1)
+        self.assertRegex(results.summary["reason"], "Source q.* is not in the fluid's Domain")
+
     def test_each_is_refused_with_its_cause(self):
         self.write("few.obj", obj({"walls": PATCHES["walls"]}))
         self.write("mixed.obj", obj(dict(reversed(PATCHES.items()))))

@@ -59,6 +59,7 @@ public:
       surface.vertices.push_back(result);
       surface.reference_positions.push_back(position);
       surface.is_anchored.push_back(hold != loose && loosest(result.masters) != moved);
+      surface.is_loose.push_back(hold == loose);
     }
     return surface;
   }

@@ -171,12 +171,13 @@ std::map<std::string, std::string> SeepageWatch::warnings() const {
   constexpr double large_part = 0.1, min_turnover = 0.005;
   for (const Leak &leak : leaks)
     if (leak.distance > large_part * leak.flow_distance && leak.turnover > min_turnover)
-      return {{"seepage", "fluid seeps through the solid '" + leak.name + "' at " +
-                              to_text(std::round(100 * leak.distance / leak.flow_distance)) +
-                              " % of the flow's typical speed; " + leak.name +
-                              ".seepage has reached " + to_text(leak.peak) +
-                              ". Make it rigid or sharp and set Tight = true, make it a membrane, "
-                              "or refine the fluid round it."}};
+      return {
+          {"seepage", "fluid seeps through the solid '" + leak.name + "' at " +
+                          to_text(std::round(100 * leak.distance / leak.flow_distance)) +
+                          " % of the flow's typical speed; " + leak.name + ".seepage has reached " +
+                          to_text(leak.peak) +
+                          ". Refine the fluid round the solid, or make it a membrane. A rigid or "
+                          "a sharp one may be Tight, unless it shuts off a closed chamber."}};
   return {};
 }
 

@@ -81,5 +81,17 @@ class TightWalls(Case):
             "Solid s/Force": "-100*t; 0"}, ranks=2)
         self.assert_close(results.last("s.velocity_x"), 0.3, 1e-5)
 
+    def test_of_two_plates_round_a_chamber_one_holds(self):
+        results = self.simulate({**sealed(2, 0.5, fixed(2)), "Solid s/Copies": "0, 0; 0.6, 0"})
+        self.assertLess(abs(results.last("low.flux")), 1e-7 * OPEN_FLOW)
+
+    def test_a_diaphragm_with_driven_clamps_holds_what_an_inflow_brings(self):
+        results = self.simulate({
+            **sealed(2, 0.5, {"Solid s/Formulation": "sharp", "Solid s/Initial displacement": ""}),
+            **boundary("high", 0, "flow rate", "0.1*t"), "Solid s/Material m/Shear modulus": 1e3,
+            "Solid s/Boundary ends/Ids": "2, 3", "Solid s/Boundary ends/Type": "displacement",
+            "Solid s/Boundary ends/Value": "0; 0"})
+        self.assertLess(results.last("s.seepage"), 1e-6)
+
     def test_the_papers_coupling_cannot_be(self):
         self.assert_refused(sealed(2, 2, {"Solid s/Tight": "true"}), ["Solid s", "Tight", "sharp"])

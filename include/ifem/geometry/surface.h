@@ -77,6 +77,8 @@ struct Surface {
   /// For each vertex, whether it belongs to a face that lies on a wall at the start. No fluid gets
   /// under such a face. The list is empty for a membrane.
   std::vector<bool> is_dry = {};
+  /// For each vertex of an elastic solid, whether no boundary holds it or drives it.
+  std::vector<bool> is_loose = {};
 };
 
 } // namespace ifem

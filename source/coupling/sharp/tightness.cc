@@ -33,9 +33,7 @@ std::vector<Sheet<dim>> find_sheets(const Surface<dim> &surface) {
 /// jumps of the pressure across it.
 template <int dim>
 bool yields(const Body<dim> &body) {
-  for (const SolidBoundary &boundary : body.input.boundaries)
-    if (boundary.displacement.is_given())
-      return false;
+  const bool is_elastic = !body.surface.is_loose.empty();
   const std::vector<Tensor<1, dim>> vertices = body.initial_vertices();
   for (const Sheet<dim> &sheet : find_sheets(body.surface)) {
     Tensor<1, dim> push;
@@ -46,10 +44,10 @@ bool yields(const Body<dim> &body) {
       area += own.norm();
       for (int d = 0; d < dim; ++d) {
         push[d] += body.input.translation.is_free[d] ? own[d] : 0;
-        is_free = is_free || !body.surface.is_anchored[facet[d]];
+        is_free = is_free || (is_elastic && body.surface.is_loose[facet[d]]);
       }
     }
-    if (!is_free || (body.modulus == 0 && push.norm() < 0.01 * area))
+    if (is_elastic ? !is_free : push.norm() < 0.01 * area)
       return false;
   }
   return true;
@@ -140,7 +138,6 @@ template <int dim>
 void mark_tight_bodies(Discretization<dim> &spaces) {
   using Pairs = std::set<std::pair<unsigned int, unsigned int>>;
   std::vector<std::pair<Body<dim> *, Pairs>> unyielding;
-  Pairs parted;
   for (const auto &body : spaces.bodies) {
     const bool is_able = body->dry_volume(1) > 0 && !spaces.fluid.pressure.is_continuous();
     // A membrane is tight as it is.
@@ -149,19 +146,26 @@ void mark_tight_bodies(Discretization<dim> &spaces) {
           "Tight = true needs a rigid or a sharp solid, and the discontinuous pressure");
     body->is_tight = is_able && body->input.is_tight.value_or(
                                     body->sticks_out || find_sheets(body->surface).size() > 1);
-    if (body->is_tight && !yields(*body)) {
-      const Pairs &own = unyielding.emplace_back(body.get(), find_parted(spaces, *body)).second;
-      parted.insert(own.begin(), own.end());
-    }
+    if (body->is_tight && !yields(*body))
+      unyielding.emplace_back(body.get(), find_parted(spaces, *body));
   }
-  if (unyielding.empty())
-    return;
-  const std::vector<std::size_t> chambers = find_chambers(spaces, parted);
-  for (const auto &[body, pairs] : unyielding) {
-    double n_shut_off = 0;
-    for (const auto &[cell, other] : pairs)
-      n_shut_off += cell < spaces.fluid.n_owned_cells && chambers[cell] != chambers[other] ? 1 : 0;
-    body->is_tight = spaces.ranks.max(n_shut_off) == 0;
+  // Of two walls round one chamber, one may stay tight.
+  while (!unyielding.empty()) {
+    Pairs parted;
+    for (const auto &wall : unyielding)
+      parted.insert(wall.second.begin(), wall.second.end());
+    const std::vector<std::size_t> chambers = find_chambers(spaces, parted);
+    const auto first = std::find_if(unyielding.begin(), unyielding.end(), [&](const auto &wall) {
+      double n_shut_off = 0;
+      for (const auto &[cell, other] : wall.second)
+        n_shut_off +=
+            cell < spaces.fluid.n_owned_cells && chambers[cell] != chambers[other] ? 1 : 0;
+      return spaces.ranks.max(n_shut_off) > 0;
+    });
+    if (first == unyielding.end())
+      return;
+    first->first->is_tight = false;
+    unyielding.erase(first);
   }
 }
 

@@ -48,6 +48,22 @@ bool reaches_into(const Polyhedron<dim> &surface, const Interior<dim> &other, co
                      });
 }
 
+/// Plates in one plane have no vertex deep in each other, so this looks just under the facets.
+template <int dim>
+bool is_thin_and_in(const Polyhedron<dim> &surface, const Interior<dim> &other,
+                    const double depth) {
+  double area = 0;
+  for (std::size_t f = 0; f < surface.facets.size(); ++f)
+    area += surface.area(f).norm();
+  const double half_thickness = surface.volume() / area;
+  for (std::size_t f = 0; f < surface.facets.size() && half_thickness < 2 * depth; ++f)
+    if (const Tensor<1, dim> normal = surface.area(f);
+        normal.norm() > 0 &&
+        other.contains(surface.center(f) - half_thickness / 2 / normal.norm() * normal))
+      return true;
+  return false;
+}
+
 } // namespace
 
 bool stands_still(const RigidMotion &motion, const int n) {
@@ -73,6 +89,7 @@ void trim_rigid_shape(const SolidInput<dim> &input, const Discretization<dim> &s
     const Interior<dim> own(shape.surface), other(earlier);
     const auto is_in_other = [&](const Tensor<1, dim> &x) { return other.contains(x); };
     if (!reaches_into(shape.surface, other, depth) && !reaches_into(earlier, own, depth) &&
+        !is_thin_and_in(shape.surface, other, depth) && !is_thin_and_in(earlier, own, depth) &&
         std::none_of(shape.inner_points.begin(), shape.inner_points.end(), is_in_other))
       continue;
     shape.surface = combine(own, SolidOperation::subtract, other);

@@ -30,7 +30,7 @@ public:
     for (unsigned int s = 0; s < centers.size(); ++s)
       if (const Body<dim> &body = *spaces.bodies[s]; has_own_volume(body)) {
         Box<dim> box;
-        for (const unsigned int v : body.owned.vertices)
+        for (const unsigned int v : (body.sticks_out ? body.relevant : body.owned).vertices)
           box.include(state.vertices[s][v]);
         centers[s] = (body.is_large ? spaces.ranks.unite(box) : box).center();
       }
@@ -58,13 +58,13 @@ public:
                                   drive.boundary->value.scalar(Tensor<1, dim>(), state.time);
     for (unsigned int s = 0; s < centers.size(); ++s)
       for (const Drive<dim> &drive : drives)
-        for_each_facet(
-            s, drive,
-            [&](const Facet<dim> & /*facet*/, const Tensor<1, dim> &x, const Tensor<1, dim> &part) {
-              Tensor<1, dim, Simd> load;
-              set_lane(load, 0, -state.y[drive.index] * part);
-              measures.bodies[s].add_load(Tensor<1, dim, Simd>(x), load);
-            });
+        for_each_point(s, drive,
+                       [&](const Facet<dim> & /*facet*/, const Tensor<1, dim> & /*weights*/,
+                           const Tensor<1, dim> &x, const Tensor<1, dim> &part) {
+                         Tensor<1, dim, Simd> load;
+                         set_lane(load, 0, -state.y[drive.index] * part);
+                         measures.bodies[s].add_load(Tensor<1, dim, Simd>(x), load);
+                       });
   }
 
   void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
@@ -109,20 +109,32 @@ private:
     return body.dry_volume(1) > 0 && !body.is_joined();
   }
 
-  /// Calls `visit(facet, x, L d . (x - c) n dS)` for the locally owned facets of a body that has
-  /// such a volume.
+  /// Calls `visit(facet, weights, x, L d . (x - c) n dS)` for the locally owned points on a body
+  /// that has such a volume. The weights are those of the facet's corners.
   template <typename Visit>
-  void for_each_facet(const unsigned int s, const Drive<dim> &drive, const Visit &visit) const {
-    if (!has_own_volume(*spaces.bodies[s]))
+  void for_each_point(const unsigned int s, const Drive<dim> &drive, const Visit &visit) const {
+    const Body<dim> &body = *spaces.bodies[s];
+    if (!has_own_volume(body))
       return;
-    for (const Facet<dim> &facet : spaces.bodies[s]->owned.facets) {
-      const auto corners = corners_of<dim>(facet, state.vertices[s]);
-      const Tensor<1, dim> x =
-          std::accumulate(corners.begin(), corners.end(), Tensor<1, dim>()) / dim;
-      visit(facet, x,
-            drive.period.shift.norm() * (drive.period.dual * (x - centers[s])) *
-                facet_area<dim>(corners));
+    const auto at = [&](const Facet<dim> &facet, const Tensor<1, dim> &weights,
+                        const Tensor<1, dim> &area) {
+      Tensor<1, dim> x;
+      for (int i = 0; i < dim; ++i)
+        x += weights[i] * state.vertices[s][facet[i]];
+      visit(facet, weights, x,
+            drive.period.shift.norm() * (drive.period.dual * (x - centers[s])) * area);
+    };
+    if (!body.sticks_out) {
+      Tensor<1, dim> middle;
+      std::fill_n(&middle[0], dim, 1. / dim);
+      for (const Facet<dim> &facet : body.owned.facets)
+        at(facet, middle, facet_area<dim>(corners_of<dim>(facet, state.vertices[s])));
+      return;
     }
+    for (const InterfaceBatch<dim> &batch : state.overlaps[s].interface)
+      for (unsigned int l = 0; l < n_lanes && batch.cell < spaces.fluid.n_owned_cells; ++l)
+        at(batch.facets[batch.is_on_one_facet ? 0 : l], lane(batch.barycentric, l),
+           lane(batch.area, l));
   }
 
   /// The Jacobian leaves out how these weights change as the bodies move.
@@ -154,15 +166,16 @@ private:
           if (const unsigned int dof = fluid.dofs(c)[i]; left[dof] * direction[i % dim] != 0)
             entries[k].push_back({dof, dof, std::exchange(left[dof], 0) * direction[i % dim]});
       for (unsigned int s = 0; s < centers.size(); ++s)
-        for_each_facet(
-            s, drives[k],
-            [&](const Facet<dim> &facet, const Tensor<1, dim> & /*x*/, const Tensor<1, dim> &part) {
-              const Body<dim> &body = *spaces.bodies[s];
-              for (const unsigned int v : facet)
-                for (unsigned int d = 0; d < dim; ++d)
-                  entries[k].push_back({body.load_index + dim * v + d,
-                                        body.velocity_index + dim * v + d, part[d] / dim});
-            });
+        for_each_point(s, drives[k],
+                       [&](const Facet<dim> &facet, const Tensor<1, dim> &weights,
+                           const Tensor<1, dim> & /*x*/, const Tensor<1, dim> &part) {
+                         const Body<dim> &body = *spaces.bodies[s];
+                         for (unsigned int i = 0; i < dim; ++i)
+                           for (unsigned int d = 0; d < dim; ++d)
+                             entries[k].push_back({body.load_index + dim * facet[i] + d,
+                                                   body.velocity_index + dim * facet[i] + d,
+                                                   weights[i] * part[d]});
+                       });
     }
   }
 

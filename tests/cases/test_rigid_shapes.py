@@ -58,9 +58,26 @@ class StickingOut(Case):
                                  "Time/Steady": "false", "Solid s/Velocity": "0; t"})
         self.assert_close(results.last("in.flux") + results.last("out.flux"), 0.32, 1e-6)
         self.assert_close(results.last("s.centroid_y"), 0.1, 1e-3)
+        self.assertLess(results.greatest("volume_defect"), 1e-6)
+
+    def test_a_driving_gradient_pushes_only_the_part_in_the_fluid(self):
+        driven = {key: value for key, value in FLOW.items() if "Boundary" not in key}
+        driven.update({**boundary("ends", "0, 1", "periodic"), "Fluid/Boundary ends/Flow rate": 1,
+                       "Fluid/Boundary walls/Ids": "rest"})
+        flush = self.simulate({**driven, **block("s", "0.71, 0 : 1.13, 0.42")})
+        through = self.simulate({**driven, **block("s", "0.71, -0.5 : 1.13, 0.42")}, ranks=2)
+        self.assert_close(through.last("s.force_x"), flush.last("s.force_x"), 1e-3)
 
 
 class Overlapping(Case):
+    def test_two_thin_plates_in_one_plane_seal_a_channel(self):
+        # The open channel carries 0.42. A cell that has the whole of the joint is not parted.
+        for x, leak in (0.59, 1e-8), (0.61, 2e-3):
+            results = self.simulate({**FLOW, **block("a", f"{x}, -1 : {x + 0.025}, 0.6"),
+                                     **block("b", f"{x}, 0.4 : {x + 0.025}, 2")})
+            self.assertLess(abs(results.last("out.flux")), leak)
+            self.assert_close(results.last("a.force_x") + results.last("b.force_x"), 1, 0.01)
+
     def test_two_fixed_blocks_act_as_their_union(self):
         one = self.simulate({**FLOW, **block("a", "0.61, 0.31 : 1.33, 0.62")})
         two = self.simulate({**FLOW, **block("a", "0.61, 0.31 : 1.12, 0.62"),

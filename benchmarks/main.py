@@ -9,6 +9,7 @@ import choices
 import fast_flows
 import growth
 import speed
+import vessels
 from running import ROOT
 
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in (
@@ -16,7 +17,8 @@ PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in (
     speed.studies, speed.spheres_32, speed.two_ranks, growth.solids, growth.memory, growth.ranks,
     choices.adaptivity, choices.iterations, choices.factors, choices.reading,
     fast_flows.vortex, fast_flows.nozzle,
-    fast_flows.turbulent_nozzle, fast_flows.wake, fast_flows.settling)}
+    fast_flows.turbulent_nozzle, fast_flows.wake, fast_flows.settling,
+    vessels.vessel)}
 
 
 def main() -> None:

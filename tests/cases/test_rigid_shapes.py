@@ -40,6 +40,15 @@ class StickingOut(Case):
         for column in ("out.flux", "s.force_x"):
             self.assert_close(through.last(column), flush.last(column), 1e-3)
 
+    def test_so_it_is_in_3d(self):
+        duct = {**FLOW, "Dimension": 3,
+                "Fluid/Mesh/Arguments": "12, 6, 3 : 0, 0, 0 : 2, 1, 0.5 : true"}
+        flush = self.simulate({**duct, **block("s", "0.71, 0, 0 : 1.27, 0.42, 0.5", 3)})
+        through = self.simulate({**duct, **block("s", "0.71, -0.5, -0.3 : 1.27, 0.42, 0.8", 3)},
+                                ranks=2)
+        for column in ("out.flux", "s.force_x"):
+            self.assert_close(through.last(column), flush.last(column), 1e-3)
+
     def test_a_slab_through_both_ends_leaves_a_narrower_channel(self):
         slab = block("s", "-1, -1 : 3, 0.42")
         domain = {key: value for key, value in FLOW.items() if "Fluid/Mesh" not in key}

@@ -231,7 +231,8 @@ std::vector<double> Discretization<dim>::finest_sizes(const std::vector<CellMap<
     sizes.push_back(min_nearby(cell.box(), &CellMap<dim>::size) / refinement_at_bodies());
   MPI_Allreduce(MPI_IN_PLACE, sizes.data(), static_cast<int>(sizes.size()), MPI_DOUBLE, MPI_MIN,
                 ranks.communicator());
-  // A cell that is far outside needs to suit nothing.
+  // A cell that is far outside has no fluid cell near it, and gets a size that asks for no
+  // refinement.
   for (double &size : sizes)
     size = std::min(size, box.extent().norm() + fluid.box.extent().norm());
   return sizes;

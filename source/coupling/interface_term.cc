@@ -233,7 +233,8 @@ public:
         for (int d = 0; d < dim; ++d)
           measures.bodies[s].straining[d] +=
               sum_lanes((is_sharp ? facets.velocity : u.velocity)[d] * batch.area);
-        // Its volume is that of all of it, so the part that comes in counts as a source.
+        // The body's volume includes what sticks out, so the part that enters the fluid counts as a
+        // source.
         if (spaces.bodies[s]->sticks_out)
           measures.source_rate += sum_lanes(facets.velocity * batch.area);
         // The pressure's work on the slip is in the mass balance, and so in the ghost penalty's.

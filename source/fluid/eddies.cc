@@ -10,7 +10,7 @@ struct Demand {
   unsigned int cell;
   /// This says how often it should be halved from its present size, and may be negative.
   int halvings;
-  /// This is its sign over the threshold.
+  /// This is its refinement indicator, divided by the threshold.
   double excess;
 };
 

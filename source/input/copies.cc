@@ -36,7 +36,8 @@ std::vector<std::size_t> named_columns(const std::vector<std::string> &header, c
   return columns;
 }
 
-/// Returns that of t, or none. Beside a small x, a capital T is no time.
+/// Returns the column of the times, or none. A capital T names it only if X is a capital too, since
+/// it may else be a temperature.
 std::vector<std::size_t> time_column(const std::vector<std::string> &header,
                                      const std::size_t of_x) {
   const std::string letter = squeeze(header[of_x])[0] == 'X' ? "[tT]" : "t";

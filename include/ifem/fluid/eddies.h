@@ -4,7 +4,7 @@
 
 namespace ifem {
 
-/// These functions find where the mesh should follow the flow. The sign of a cell that is too large
+/// These functions find where the mesh should follow the flow. The refinement indicator of a cell
 /// is its length times the jump of the velocity's gradient, over a typical `speed`. That falls as
 /// the cube of the length. All ranks call them together, and get the same.
 

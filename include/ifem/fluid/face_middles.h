@@ -4,7 +4,8 @@
 
 namespace ifem {
 
-/// The velocity and its gradient at the middles of the cells' faces, found when first needed.
+/// This class finds the velocity and its gradient at the middles of the cells' faces, when they are
+/// first needed.
 template <int dim>
 class FaceMiddles {
 public:
@@ -43,7 +44,7 @@ public:
     return values[places[c] - 2 * dim + face];
   }
 
-  /// That of the gradient, at the middle of the finer cell's face.
+  /// Returns the jump of the gradient between two cells, at the middle of the finer cell's face.
   double jump(const unsigned int c, const unsigned int other) {
     const auto [fine, coarse] =
         fluid.levels[c] < fluid.levels[other] ? std::pair(other, c) : std::pair(c, other);
@@ -65,7 +66,7 @@ private:
   const FluidSpace<dim> &fluid;
   FluidCell<dim, Simd> cell;
   std::vector<Shapes<dim>> batches;
-  /// For each cell, 0 or the end of its values.
+  /// This has the end of each cell's values, or 0 if they are not yet known.
   std::vector<std::size_t> places;
   std::vector<Values> values;
 };

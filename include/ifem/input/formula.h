@@ -53,7 +53,7 @@ public:
   /// The tables that it uses, by their names.
   std::map<std::string, std::shared_ptr<const Table>> tables() const;
 
-  /// Likewise the fields.
+  /// Returns the fields that the formula uses, by their names.
   std::map<std::string, FieldComponent> fields() const;
 
   /// The value. Throws a FormulaError if it is not finite.

@@ -39,7 +39,8 @@ void trim_to_fluid(const SolidInput<dim> &input, const Discretization<dim> &spac
                               [](const FluidBoundary & /*boundary*/) { return true; })));
 }
 
-/// Two meshes of one face may overlap a little as they are.
+/// Returns whether a vertex lies deeper than `depth` in another body. Two meshes of one face may
+/// overlap by less.
 template <int dim>
 bool reaches_into(const Polyhedron<dim> &surface, const Interior<dim> &other, const double depth) {
   return std::any_of(surface.vertices.begin(), surface.vertices.end(),
@@ -48,7 +49,8 @@ bool reaches_into(const Polyhedron<dim> &surface, const Interior<dim> &other, co
                      });
 }
 
-/// Plates in one plane have no vertex deep in each other, so this looks just under the facets.
+/// Returns whether a thin body overlaps another. Plates in one plane have no vertex deep in each
+/// other, so this looks just under the facets.
 template <int dim>
 bool is_thin_and_in(const Polyhedron<dim> &surface, const Interior<dim> &other,
                     const double depth) {

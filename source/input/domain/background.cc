@@ -55,7 +55,8 @@ public:
       counts[d] = static_cast<long>(std::ceil(interior.box.extent()[d] / size + 0.5));
       origin[d] = interior.box.center()[d] - 0.5 * size * counts[d];
     }
-    // The lattice must not follow the surface's shift, which would undo it.
+    // The surface has been shifted to keep its vertices off the cells' faces. A lattice that is
+    // centred on it would undo that.
     origin -= tiny_shift(interior.box);
     search({}, counts);
   }

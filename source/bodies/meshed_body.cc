@@ -149,12 +149,16 @@ void read_spring(const Section &section, const std::string &per, SolidBoundary &
     section.not_used(entry, "Type");
 }
 
-template <int dim>
-void read_deformable_entries(const Section &section, SolidInput<dim> &solid) {
-  solid.own_entries = DeformableEntries{section.vector_formula(
+Formula read_initial_velocity(const Section &section) {
+  return section.vector_formula(
       {"Initial velocity", "", "m/s",
        "A formula of the position at the start. Blank is the fluid's Initial velocity."},
-      Section::Of::position)};
+      Section::Of::position);
+}
+
+template <int dim>
+void read_deformable_entries(const Section &section, SolidInput<dim> &solid) {
+  solid.own_entries = DeformableEntries{read_initial_velocity(section)};
 }
 
 Formula read_boundary_displacement(const Section &section) {

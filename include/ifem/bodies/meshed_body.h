@@ -70,6 +70,7 @@ DeformableEntries deformable_entries(const SolidInput<dim> &solid) {
 /// Reads them into SolidInput::own_entries.
 template <int dim>
 void read_deformable_entries(const Section &section, SolidInput<dim> &solid);
+Formula read_initial_velocity(const Section &section);
 /// The `Value` of a boundary that is moved.
 Formula read_boundary_displacement(const Section &section);
 

@@ -5,6 +5,7 @@
 #include <ifem/bodies/elastic/elastic_term.h>
 #include <ifem/bodies/elastic/force_density.h>
 #include <ifem/bodies/elastic/solid_cell.h>
+#include <ifem/bodies/mass_sums.h>
 
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -78,19 +79,6 @@ std::vector<double> node_volumes(const ElasticBody<dim> &body) {
       if (const unsigned int node = body.space.cell_nodes[c][i]; node >= first && node < last)
         volumes[node - first] += 2 * std::pow(0.8, dim) * body.space.node_share(c, i);
   return volumes;
-}
-
-template <int dim>
-MassMoments<dim> sum(const Ranks &ranks, MassMoments<dim> part) {
-  std::vector<double *> places = {&part.mass};
-  for (int i = 0; i < dim * dim; ++i)
-    places.push_back(&part.second[i / dim][i % dim]);
-  for (int d = 0; d < dim; ++d)
-    places.insert(places.end(), {&part.first[d], &part.momentum[d]});
-  for (int k = 0; k < n_rotations<dim>; ++k)
-    places.push_back(&part.angular[k]);
-  ranks.sum_in_place(places);
-  return part;
 }
 
 template <int dim>

@@ -1,7 +1,7 @@
 #include <ifem/bodies/membrane/membrane_body.h>
 #include <ifem/bodies/membrane/membrane_kind.h>
-#include <ifem/bodies/membrane/membrane_term.h>
 #include <ifem/bodies/meshed_body.h>
+#include <ifem/bodies/thin/thin_term.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {
@@ -25,25 +25,14 @@ SolidBoundary read_edge(const Section &section) {
   return edge;
 }
 
-std::optional<double> read_if_set(const Section &section, const Entry &entry) {
-  const std::vector<double> values = section.reals(entry, Range::positive(), {0, 1});
-  return values.empty() ? std::nullopt : std::optional(values[0]);
-}
-
 template <int dim>
 void read_membrane(const Section &section, const SolidContext & /*context*/,
                    SolidInput<dim> &solid) {
-  solid.formulation = "surface";
+
   solid.density = section.scalar_formula(
       {"Density", "0", "kg/m^2", "The mass of a unit of reference area, a formula of position."},
       Section::Of::position);
-  solid.inner_viscosity = read_if_set(
-      section, {"Inner viscosity", "", "Pa s",
-                "Of the Newtonian fluid in a closed membrane. Blank is the outer fluid."});
-  solid.inner_density = read_if_set(section, {"Inner density", "", "kg/m^3", "Likewise."});
-  solid.viscosity = solid.inner_viscosity.value_or(0);
-  read_shape(section, solid);
-  read_deformable_entries(section, solid);
+  solid.own_entries = read_thin_entries(section, solid);
   for (const Section &edge : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_edge(edge));
   for (const Section &material : section.named_subsections("Material")) {
@@ -69,7 +58,7 @@ BodyKind<dim> membrane_kind() {
   return {"membrane",
           read_membrane<dim>,
           make_membrane<dim>,
-          make_membrane_term<dim>,
+          make_thin_term<dim>,
           {"Inner viscosity", "Inner density", "Initial velocity"}};
 }
 

@@ -1,7 +1,7 @@
-#include <ifem/bodies/membrane/membrane_cell.h>
+#include <ifem/bodies/thin/thin_cells.h>
 #include <ifem/coupling/surface/divergence_lift.h>
-#include <ifem/coupling/surface/membrane_points.h>
 #include <ifem/coupling/surface/surface_coupling.h>
+#include <ifem/coupling/surface/surface_points.h>
 
 namespace ifem {
 
@@ -34,10 +34,10 @@ struct LiftedCell {
   bool has_output, is_selected = false;
 };
 
-/// A batch of points as they move with the membrane.
+/// A batch of points as they move with the sheet.
 template <int dim, typename Number>
 struct MovingPoints {
-  MovingPoints(const unsigned int degree, const CellMap<dim> &map, const MembraneBatch<dim> &batch,
+  MovingPoints(const unsigned int degree, const CellMap<dim> &map, const SheetBatch<dim> &batch,
                const SurfaceField<dim, Number> &x)
       : own(batch.unit), normal(normal_area<dim>(x.tangents(own))), area(sqrt(normal * normal)),
         shapes(degree, place(map, batch, x)), frame(map.frame(shapes)),
@@ -46,7 +46,7 @@ struct MovingPoints {
     unit_normal = cofactors(frame.inverse_jacobian) * normal;
   }
 
-  Tensor<1, dim, Number> place(const CellMap<dim> &map, const MembraneBatch<dim> &batch,
+  Tensor<1, dim, Number> place(const CellMap<dim> &map, const SheetBatch<dim> &batch,
                                const SurfaceField<dim, Number> &x) const {
     if constexpr (is_dual<Number>)
       return varied<Dual>(batch.reference,
@@ -60,7 +60,7 @@ struct MovingPoints {
     return cell.fields.velocity_at(shapes) - cell.lift.flux(basis, unit_normal) * normal;
   }
 
-  /// The velocity of the fluid past the membrane. `compliance` times the fluid cell's thickness is
+  /// The velocity of the fluid past the sheet. `compliance` times the fluid cell's thickness is
   /// that for a unit of force on a unit of the present area.
   Tensor<1, dim, Number> slip(const Tensor<1, dim, Number> &lambda, const Simd &density,
                               const double compliance) const {
@@ -70,7 +70,7 @@ struct MovingPoints {
   }
 
   /// What the fluid gets of a force.
-  Tensor<1, dim, Number> passed_on(const MembraneBody<dim> &body,
+  Tensor<1, dim, Number> passed_on(const ThinBody<dim> &body,
                                    const Tensor<1, dim, Number> &force) const {
     return body.is_liquid ? Number(force * normal) * normal : force;
   }
@@ -84,42 +84,41 @@ struct MovingPoints {
 };
 
 template <int dim>
-struct CoupledMembrane {
+struct CoupledSheet {
   unsigned int number;
-  const MembraneBody<dim> &body;
+  const ThinBody<dim> &body;
   double compliance;
-  std::vector<MembranePiece<dim>> pieces;
+  std::vector<SheetPiece<dim>> pieces;
 };
 
-/// A membrane's fields on one of its cells, and the sums of its two equations there.
+/// A sheet's fields on one of its cells, and the sums of its two equations there.
 template <int dim, typename Number>
 struct CoupledPiece {
-  CoupledPiece(const CoupledMembrane<dim> &membrane, const unsigned int c,
+  CoupledPiece(const CoupledSheet<dim> &sheet, const unsigned int c,
                const Unknowns<Number> &unknowns)
-      : membrane(membrane), c(c), x(membrane.body.shape(unknowns, c)),
-        rate(membrane.body.field(unknowns, c, membrane.body.indices.displacement, true)),
-        lambda(membrane.body.field(unknowns, c, membrane.body.indices.force)) {}
+      : sheet(sheet), c(c), x(sheet.body.shape(unknowns, c)),
+        rate(sheet.body.field(unknowns, c, sheet.body.indices.displacement, true)),
+        lambda(sheet.body.field(unknowns, c, sheet.body.indices.force)) {}
 
-  [[gnu::flatten, gnu::noinline]] void add(const unsigned int degree,
-                                           const MembraneBatch<dim> &batch, const Simd &weight,
-                                           LiftedCell<dim, Number> &cell) {
+  [[gnu::flatten, gnu::noinline]] void add(const unsigned int degree, const SheetBatch<dim> &batch,
+                                           const Simd &weight, LiftedCell<dim, Number> &cell) {
     const MovingPoints<dim, Number> points(degree, cell.fields.map(), batch, x);
     const Simd area = weight * batch.density;
     const Tensor<1, dim, Number> density = lambda.value(points.own), force = area * density;
     motion.test(points.own, area * (rate.value(points.own) - points.velocity(cell) +
-                                    points.slip(density, batch.density, membrane.compliance)));
+                                    points.slip(density, batch.density, sheet.compliance)));
     forces.test(points.own, force);
-    cell.fields.spread(points.shapes, points.passed_on(membrane.body, force));
+    cell.fields.spread(points.shapes, points.passed_on(sheet.body, force));
     cell.lift.test(points.basis, Number(-(force * points.normal)) * points.unit_normal);
   }
 
   void finish(LocalVector &output) const {
-    const MembraneBody<dim> &body = membrane.body;
+    const ThinBody<dim> &body = sheet.body;
     body.add_sums(forces, c, &output[body.indices.displacement]);
     body.add_sums(motion, c, &output[body.indices.force]);
   }
 
-  const CoupledMembrane<dim> &membrane;
+  const CoupledSheet<dim> &sheet;
   unsigned int c;
   SurfaceField<dim, Number> x, rate, lambda;
   SurfaceField<dim, Simd> forces, motion;
@@ -131,57 +130,57 @@ public:
   SurfaceCoupling(const Configuration<dim> &state, const std::vector<unsigned int> &numbers)
       : Term<dim>(state), degree(spaces.fluid.degree), lift(degree), dual_lift(degree) {
     for (const unsigned int s : numbers)
-      membranes.push_back({s, membrane_body(spaces, s), 0, {}});
+      sheets.push_back({s, thin_body(spaces, s), 0, {}});
   }
 
   void prepare_step(const Unknowns<Simd> & /*start*/,
                     std::map<std::string, std::string> & /*notes*/) override {
-    for (CoupledMembrane<dim> &membrane : membranes)
-      membrane.compliance = slip_compliance(state, membrane.body);
+    for (CoupledSheet<dim> &sheet : sheets)
+      sheet.compliance = slip_compliance(state, sheet.body);
   }
 
   void update() override {
     const Profile::Scope scope(state.profile, "point search");
-    for (CoupledMembrane<dim> &membrane : membranes)
-      membrane.pieces = find_pieces(state, membrane.number);
+    for (CoupledSheet<dim> &sheet : sheets)
+      sheet.pieces = find_pieces(state, sheet.number);
   }
 
   void add(const Unknowns<Simd> &unknowns, LocalVector &output) const override {
     LiftedCell<dim, Simd> cell(spaces.fluid, lift, unknowns, output.data());
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      for (const MembranePiece<dim> &piece : membrane.pieces)
-        add_piece(membrane, piece, unknowns, cell, output);
+    for (const CoupledSheet<dim> &sheet : sheets)
+      for (const SheetPiece<dim> &piece : sheet.pieces)
+        add_piece(sheet, piece, unknowns, cell, output);
     cell.finish();
   }
 
   void add(const Unknowns<Dual> &unknowns, LocalVector &output) const override {
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      add_changes(membrane, membrane.pieces.data(), membrane.pieces.size(), unknowns, output);
+    for (const CoupledSheet<dim> &sheet : sheets)
+      add_changes(sheet, sheet.pieces.data(), sheet.pieces.size(), unknowns, output);
   }
 
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     LiftedCell<dim, Simd> cell(spaces.fluid, lift, state.unknowns(), nullptr);
-    for_each_batch([&](const CoupledMembrane<dim> &membrane, const MembranePiece<dim> &piece,
-                       const MembraneBatch<dim> &batch, const MovingPoints<dim, Simd> &points) {
-      const CoupledPiece<dim, Simd> fields(membrane, piece.cell, state.unknowns());
+    for_each_batch([&](const CoupledSheet<dim> &sheet, const SheetPiece<dim> &piece,
+                       const SheetBatch<dim> &batch, const MovingPoints<dim, Simd> &points) {
+      const CoupledPiece<dim, Simd> fields(sheet, piece.cell, state.unknowns());
       const Tensor<1, dim, Simd> lambda = fields.lambda.value(points.own),
                                  force = points.passed_on(
-                                     membrane.body, Simd(batch.weight * batch.density) * lambda);
-      measures.bodies[membrane.number].add_load(fields.x.value(points.own), force);
+                                     sheet.body, Simd(batch.weight * batch.density) * lambda);
+      measures.bodies[sheet.number].add_load(fields.x.value(points.own), force);
       cell.select(piece.fluid_cell);
-      measures.bodies[membrane.number].seepage +=
+      measures.bodies[sheet.number].seepage +=
           sum_lanes(batch.weight * points.area *
                     ((points.velocity(cell) - fields.rate.value(points.own)) * points.normal));
       measures.energy.dissipation +=
-          sum_lanes(force * points.slip(lambda, batch.density, membrane.compliance));
+          sum_lanes(force * points.slip(lambda, batch.density, sheet.compliance));
     });
   }
 
   unsigned int n_coupling_points(const unsigned int body) const override {
-    // An estimate, as the points change with the membrane's place.
+    // An estimate, as the points change with the sheet's place.
     constexpr unsigned int a_cell = dim == 2 ? 16 : 400;
-    return std::any_of(membranes.begin(), membranes.end(),
-                       [&](const auto &membrane) { return membrane.number == body; })
+    return std::any_of(sheets.begin(), sheets.end(),
+                       [&](const auto &sheet) { return sheet.number == body; })
                ? a_cell * spaces.bodies[body]->n_cells()
                : 0;
   }
@@ -193,29 +192,29 @@ public:
     if (block != JacobianBlock::solids_from_fluid)
       return;
     LiftedCell<dim, Simd> cell(spaces.fluid, lift, unknowns.direction_as_state(), nullptr);
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      for (const MembranePiece<dim> &piece : membrane.pieces) {
+    for (const CoupledSheet<dim> &sheet : sheets)
+      for (const SheetPiece<dim> &piece : sheet.pieces) {
         cell.select(piece.fluid_cell);
-        const SurfaceField<dim, Simd> x = membrane.body.shape(state.unknowns(), piece.cell);
+        const SurfaceField<dim, Simd> x = sheet.body.shape(state.unknowns(), piece.cell);
         SurfaceField<dim, Simd> motion;
-        for (const MembraneBatch<dim> &batch : piece.batches)
+        for (const SheetBatch<dim> &batch : piece.batches)
           interpolate_batch(batch, x, cell, motion);
-        membrane.body.add_sums(motion, piece.cell, &output[membrane.body.indices.force]);
+        sheet.body.add_sums(motion, piece.cell, &output[sheet.body.indices.force]);
       }
   }
 
   void visit_tied_cells(double /*alpha*/,
                         const std::function<void(unsigned int, double)> &visit) const override {
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      for (const MembranePiece<dim> &piece : membrane.pieces)
+    for (const CoupledSheet<dim> &sheet : sheets)
+      for (const SheetPiece<dim> &piece : sheet.pieces)
         visit(piece.fluid_cell, 0);
   }
 
   /// A patch is a piece.
   void visit_patches(const PatchVisitor &visit) const override {
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      for (const MembranePiece<dim> &piece : membrane.pieces) {
-        const MembraneBody<dim> &body = membrane.body;
+    for (const CoupledSheet<dim> &sheet : sheets)
+      for (const SheetPiece<dim> &piece : sheet.pieces) {
+        const ThinBody<dim> &body = sheet.body;
         Patch patch;
         patch.rows = std::vector(spaces.fluid.dofs(piece.fluid_cell),
                                  spaces.fluid.pressure_dofs(piece.fluid_cell));
@@ -223,7 +222,7 @@ public:
           Patch::append<dim>(patch.rows, first, body.mesh.cells[piece.cell]);
         patch.columns = patch.rows;
         patch.add_terms = [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
-          add_changes(membrane, &piece, 1, unknowns, output);
+          add_changes(sheet, &piece, 1, unknowns, output);
         };
         visit(patch);
       }
@@ -234,26 +233,26 @@ private:
   using Term<dim>::spaces;
 
   template <typename Number>
-  void add_piece(const CoupledMembrane<dim> &membrane, const MembranePiece<dim> &piece,
+  void add_piece(const CoupledSheet<dim> &sheet, const SheetPiece<dim> &piece,
                  const Unknowns<Number> &unknowns, LiftedCell<dim, Number> &cell,
                  LocalVector &output) const {
     cell.select(piece.fluid_cell);
-    CoupledPiece<dim, Number> fields(membrane, piece.cell, unknowns);
-    for (const MembraneBatch<dim> &batch : piece.batches)
+    CoupledPiece<dim, Number> fields(sheet, piece.cell, unknowns);
+    for (const SheetBatch<dim> &batch : piece.batches)
       fields.add(degree, batch, batch.weight, cell);
     fields.finish(output);
   }
 
   /// A rim adds the state's terms, with the weight that it gains.
-  void add_changes(const CoupledMembrane<dim> &membrane, const MembranePiece<dim> *pieces,
+  void add_changes(const CoupledSheet<dim> &sheet, const SheetPiece<dim> *pieces,
                    const std::size_t n, const Unknowns<Dual> &unknowns, LocalVector &output) const {
     if (n == 0)
       return;
-    const MembraneBody<dim> &body = membrane.body;
+    const ThinBody<dim> &body = sheet.body;
     LiftedCell<dim, Dual> cell(spaces.fluid, dual_lift, unknowns, output.data());
     LiftedCell<dim, Simd> plain(spaces.fluid, lift, state.unknowns(), output.data());
-    for (const MembranePiece<dim> *piece = pieces; piece != pieces + n; ++piece) {
-      add_piece(membrane, *piece, unknowns, cell, output);
+    for (const SheetPiece<dim> *piece = pieces; piece != pieces + n; ++piece) {
+      add_piece(sheet, *piece, unknowns, cell, output);
       const SurfaceField<dim, Simd> shift =
           body.field(unknowns.direction_as_state(), piece->cell, body.indices.displacement);
       if (piece->rims.empty() ||
@@ -261,8 +260,8 @@ private:
                       [](const auto &nodal) { return lane(nodal, 0).norm_square() == 0; }))
         continue;
       plain.select(piece->fluid_cell);
-      CoupledPiece<dim, Simd> fields(membrane, piece->cell, state.unknowns());
-      for (const MembraneRim<dim> &rim : piece->rims) {
+      CoupledPiece<dim, Simd> fields(sheet, piece->cell, state.unknowns());
+      for (const SheetRim<dim> &rim : piece->rims) {
         Simd gain = 0;
         for (unsigned int i = 0; i < rim.hats.size(); ++i)
           gain += rim.hats[i] * (rim.gradient * shift.nodal[i]);
@@ -274,7 +273,7 @@ private:
     plain.finish();
   }
 
-  [[gnu::flatten, gnu::noinline]] void interpolate_batch(const MembraneBatch<dim> &batch,
+  [[gnu::flatten, gnu::noinline]] void interpolate_batch(const SheetBatch<dim> &batch,
                                                          const SurfaceField<dim, Simd> &x,
                                                          const LiftedCell<dim, Simd> &cell,
                                                          SurfaceField<dim, Simd> &motion) const {
@@ -284,17 +283,17 @@ private:
 
   template <typename Visit>
   void for_each_batch(const Visit &visit) const {
-    for (const CoupledMembrane<dim> &membrane : membranes)
-      for (const MembranePiece<dim> &piece : membrane.pieces) {
-        const SurfaceField<dim, Simd> x = membrane.body.shape(state.unknowns(), piece.cell);
-        for (const MembraneBatch<dim> &batch : piece.batches)
-          visit(membrane, piece, batch,
+    for (const CoupledSheet<dim> &sheet : sheets)
+      for (const SheetPiece<dim> &piece : sheet.pieces) {
+        const SurfaceField<dim, Simd> x = sheet.body.shape(state.unknowns(), piece.cell);
+        for (const SheetBatch<dim> &batch : piece.batches)
+          visit(sheet, piece, batch,
                 MovingPoints<dim, Simd>(degree, spaces.fluid.cells[piece.fluid_cell], batch, x));
       }
   }
 
   const unsigned int degree;
-  std::vector<CoupledMembrane<dim>> membranes;
+  std::vector<CoupledSheet<dim>> sheets;
   mutable DivergenceLift<dim, Simd> lift;
   mutable DivergenceLift<dim, Dual> dual_lift;
 };

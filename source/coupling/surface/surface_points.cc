@@ -1,23 +1,22 @@
-#include <ifem/coupling/surface/membrane_points.h>
+#include <ifem/coupling/surface/surface_points.h>
 #include <ifem/geometry/cuts/interface_points.h>
 
 namespace ifem {
 
 namespace {
 
-/// The batch's facets are given by the places of their corners in the membrane's cell.
+/// The batch's facets are given by the places of their corners in the sheet's cell.
 template <int dim>
-MembraneRim<dim> on_curved_cell(const InterfaceBatch<dim> &batch, const CellMap<dim> &fluid_cell,
-                                const SurfaceField<dim, Simd> &X,
-                                const SurfaceField<dim, Simd> &x) {
+SheetRim<dim> on_curved_cell(const InterfaceBatch<dim> &batch, const CellMap<dim> &fluid_cell,
+                             const SurfaceField<dim, Simd> &X, const SurfaceField<dim, Simd> &x) {
   const double facet_size = 1. / cell_facets<dim>().size();
-  MembraneRim<dim> result{{}, facet_size * batch.share_gradient, {}};
+  SheetRim<dim> result{{}, facet_size * batch.share_gradient, {}};
   result.hats.fill(0);
   for (unsigned int l = 0; l < n_lanes; ++l)
     for (int i = 0; i < dim; ++i)
       result.hats[batch.facets[l][i]][l] = batch.barycentric[i][l];
 
-  MembraneBatch<dim> &points = result.points;
+  SheetBatch<dim> &points = result.points;
   Tensor<1, dim, Simd> on_facet;
   for (unsigned int i = 0; i < result.hats.size(); ++i) {
     points.unit += result.hats[i] * Tensor<1, dim - 1, Simd>(SurfaceShapes<dim>::unit_position(i));
@@ -35,21 +34,21 @@ MembraneRim<dim> on_curved_cell(const InterfaceBatch<dim> &batch, const CellMap<
 } // namespace
 
 template <int dim>
-std::vector<MembranePiece<dim>> find_pieces(const Configuration<dim> &state, const unsigned int s) {
+std::vector<SheetPiece<dim>> find_pieces(const Configuration<dim> &state, const unsigned int s) {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
-  const MembraneBody<dim> &body = membrane_body(state.spaces, s);
+  const ThinBody<dim> &body = thin_body(state.spaces, s);
   const Background<dim> background = state.background(body);
   const std::vector<Facet<dim>> &places = cell_facets<dim>();
   // In 3D the pieces are many, and far smaller than the cells.
   InterfacePoints<dim> points(dim == 2 ? fluid.degree + 3 : fluid.degree + 1);
-  std::vector<MembranePiece<dim>> pieces;
+  std::vector<SheetPiece<dim>> pieces;
   Overlap<dim> packed;
 
   const auto finish = [&](const unsigned int fluid_cell, const unsigned int c) {
     const CellMap<dim> &map = fluid.cells[fluid_cell];
     points.finish_cell(fluid_cell, map, packed);
     const SurfaceField<dim, Simd> X = body.reference_shape(c), x = body.shape(state.unknowns(), c);
-    MembranePiece<dim> &piece = pieces.emplace_back(MembranePiece<dim>{fluid_cell, c, {}, {}});
+    SheetPiece<dim> &piece = pieces.emplace_back(SheetPiece<dim>{fluid_cell, c, {}, {}});
     for (const InterfaceBatch<dim> &batch : packed.interface)
       piece.batches.push_back(on_curved_cell(batch, map, X, x).points);
     for (const InterfaceBatch<dim> &rim : packed.rims)
@@ -65,13 +64,13 @@ std::vector<MembranePiece<dim>> find_pieces(const Configuration<dim> &state, con
                                  background.wetted_faces_of(cell, body.relevant.facets[f][0]));
                       const unsigned int c = f / places.size();
                       if (k + 1 == parts.size() || parts[k + 1].facet / places.size() != c)
-                        finish(cell, c);
+                        finish(cell, body.relevant.cells[c]);
                     }
                   });
   return pieces;
 }
 
-template std::vector<MembranePiece<2>> find_pieces(const Configuration<2> &, unsigned int);
-template std::vector<MembranePiece<3>> find_pieces(const Configuration<3> &, unsigned int);
+template std::vector<SheetPiece<2>> find_pieces(const Configuration<2> &, unsigned int);
+template std::vector<SheetPiece<3>> find_pieces(const Configuration<3> &, unsigned int);
 
 } // namespace ifem

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <ifem/input/case.h>
+#include <ifem/input/section.h>
+
+namespace ifem {
+
+/// These are the entries of a membrane or a shell, beyond those of SolidInput.
+struct ThinEntries {
+  /// This is a formula of the position at the start. If it is not given, the fluid's holds.
+  Formula initial_velocity;
+};
+
+/// Returns the defaults for a solid that a program has made without them.
+template <int dim>
+ThinEntries thin_entries(const SolidInput<dim> &solid) {
+  const auto *entries = std::any_cast<ThinEntries>(&solid.own_entries);
+  return entries != nullptr ? *entries : ThinEntries();
+}
+
+/// Reads the entries that both kinds have: the inner fluid, the mesh and the loads.
+template <int dim>
+ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid);
+
+} // namespace ifem

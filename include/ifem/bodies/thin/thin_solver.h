@@ -1,0 +1,47 @@
+#pragma once
+
+#include <ifem/bodies/thin/thin_cells.h>
+#include <ifem/solvers/direct/direct_solver.h>
+#include <ifem/solvers/direct/factors.h>
+
+namespace ifem {
+
+/// A ThinSolver nearly solves with what is left of a thin body's block of the Jacobian once the
+/// fluid is eliminated. A uniform mobility m stands for the fluid: a force lambda gives it the
+/// velocity -m lambda. So however stiff the body is, the error is that of m, which is bounded. The
+/// velocity is eliminated exactly. For a large body all ranks make each call together.
+template <int dim>
+class ThinSolver {
+public:
+  ThinSolver(const Configuration<dim> &state, const ThinCells<dim> &cells);
+
+  /// Follows the present state. `direction` and `output` are zero, and are left so. Throws a
+  /// StepFailure.
+  void factorize(double new_alpha, LocalVector &direction, LocalVector &output);
+
+  void solve(const LocalVector &rhs, LocalVector &solution);
+
+private:
+  /// Returns the row of the factors for an unknown, counted from 1.
+  unsigned int number(unsigned int index) const;
+  bool is_held(const unsigned int index) const { return held[index - indices.displacement]; }
+  void add_entry(unsigned int row, unsigned int column, double value, MatrixEntries &entries) const;
+  void add_fluid(unsigned int cell, MatrixEntries &entries) const;
+
+  const Configuration<dim> &state;
+  const ThinCells<dim> &cells;
+  const ThinBody<dim> &body;
+  const ThinIndices &indices;
+  double alpha = 0;
+
+  /// This says for each of the body's unknowns whether it is prescribed or constrained.
+  std::vector<bool> held;
+  /// These are the indices of the locally owned unknowns but the velocities, and their values.
+  std::vector<unsigned int> own;
+  std::vector<double> values;
+  /// A small body has the first, and a large one the second.
+  std::unique_ptr<Factors> factors;
+  std::optional<DirectSolver> shared_factors;
+};
+
+} // namespace ifem

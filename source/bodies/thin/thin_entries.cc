@@ -1,0 +1,32 @@
+#include <ifem/bodies/meshed_body.h>
+#include <ifem/bodies/thin/thin_entries.h>
+
+namespace ifem {
+
+namespace {
+
+std::optional<double> read_if_set(const Section &section, const Entry &entry) {
+  const std::vector<double> values = section.reals(entry, Range::positive(), {0, 1});
+  return values.empty() ? std::nullopt : std::optional(values[0]);
+}
+
+} // namespace
+
+template <int dim>
+ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid) {
+  solid.formulation = "surface";
+  solid.inner_viscosity = read_if_set(
+      section, {"Inner viscosity", "", "Pa s",
+                "Of the Newtonian fluid in a closed surface. Blank is the outer fluid."});
+  solid.inner_density = read_if_set(section, {"Inner density", "", "kg/m^3", "Likewise."});
+  solid.viscosity = solid.inner_viscosity.value_or(0);
+  read_shape(section, solid);
+  ThinEntries entries;
+  entries.initial_velocity = read_initial_velocity(section);
+  return entries;
+}
+
+template ThinEntries read_thin_entries(const Section &, SolidInput<2> &);
+template ThinEntries read_thin_entries(const Section &, SolidInput<3> &);
+
+} // namespace ifem

@@ -1,0 +1,144 @@
+#include <ifem/base/errors.h>
+#include <ifem/bodies/thin/thin_solver.h>
+
+namespace ifem {
+
+template <int dim>
+ThinSolver<dim>::ThinSolver(const Configuration<dim> &state, const ThinCells<dim> &cells)
+    : state(state), cells(cells), body(cells.body), indices(body.indices),
+      held(indices.end - indices.displacement) {
+  const StateLayout &layout = state.spaces.layout();
+  for (const auto &prescribed : body.dirichlet_values(0))
+    held[prescribed.first - indices.displacement] = true;
+  for (unsigned int i = indices.displacement; i < indices.end; ++i) {
+    if (layout.constraint_of(i) != nullptr)
+      held[i - indices.displacement] = true;
+    if (layout.owned_position(i) && i - indices.velocity >= dim * body.node_masses.size())
+      own.push_back(i);
+  }
+  if (body.is_large)
+    shared_factors.emplace(state.spaces.ranks);
+}
+
+template <int dim>
+unsigned int ThinSolver<dim>::number(const unsigned int index) const {
+  return 1 + index - indices.displacement -
+         (index >= indices.velocity ? dim * body.node_masses.size() : 0);
+}
+
+template <int dim>
+void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
+                                LocalVector &output) {
+  alpha = new_alpha;
+  factors.reset();
+  MatrixEntries entries;
+  cells.visit_patches([&](const Patch &patch) {
+    for (const unsigned int column : patch.columns) {
+      direction[column] = 1;
+      patch.add_terms(state.unknowns(direction, alpha), output);
+      direction[column] = 0;
+      for (const unsigned int row : patch.rows)
+        add_entry(row, column, std::exchange(output[row], 0), entries);
+    }
+  });
+  cells.visit_entries(alpha, [&](const unsigned int row, const unsigned int column,
+                                 const double value) { add_entry(row, column, value, entries); });
+  for (const unsigned int c : body.owned.cells)
+    add_fluid(c, entries);
+  for (const unsigned int node : body.owned.vertices)
+    for (int d = 0; d < dim && body.has_mass(); ++d) {
+      const unsigned int i = indices.displacement + dim * node + d;
+      add_entry(i, i, -alpha * alpha * body.node_masses[node], entries);
+    }
+  for (const unsigned int i : own) {
+    entries.own_rows.push_back(number(i));
+    if (is_held(i))
+      entries.add(number(i), number(i), 1);
+  }
+
+  if (shared_factors) {
+    entries.merge();
+    shared_factors->factorize(std::move(entries));
+    return;
+  }
+  factors = make_multifrontal(false);
+  if (const std::string cause = factors->factorize(entries, true); !cause.empty())
+    throw StepFailure("the matrix of the " + body.input.kind + " '" + body.input.name +
+                      "' could not be factored (" + cause + ")");
+  factors->forget_sparsity();
+}
+
+template <int dim>
+void ThinSolver<dim>::add_entry(const unsigned int row, const unsigned int column,
+                                const double value, MatrixEntries &entries) const {
+  const StateLayout &layout = state.spaces.layout();
+  if (value == 0)
+    return;
+  if (const LinearConstraint *of_row = layout.constraint_of(row))
+    for (const auto &[master, weight] : of_row->masters)
+      add_entry(master, column, weight * value, entries);
+  else if (const LinearConstraint *of_column = layout.constraint_of(column))
+    for (const auto &[master, weight] : of_column->masters)
+      add_entry(row, master, weight * value, entries);
+  else if (!is_held(row))
+    entries.add(number(row), number(column), value);
+}
+
+/// Adds M lambda in the balance of forces, and alpha M w + m M lambda and the slip in the equation
+/// of motion.
+template <int dim>
+void ThinSolver<dim>::add_fluid(const unsigned int c, MatrixEntries &entries) const {
+  constexpr unsigned int n = SurfaceMesh<dim>::nodes_per_cell;
+  const double mobility = typical_mobility(state, body, alpha),
+               slip = slip_compliance(state, body) * body.fluid_cell_size;
+  std::array<double, std::size_t{n} * n> mass{};
+  std::array<Tensor<2, dim>, std::size_t{n} * n> yielding;
+  for (const auto &[shapes, weight] : body.rule) {
+    const SurfaceFrame<dim, Simd> reference(body.reference_shape(c).tangents(shapes)),
+        now(body.shape(state.unknowns(), c).tangents(shapes));
+    const Simd along = slip * reference.area / now.area;
+    const Tensor<2, dim, Simd> factor =
+        plus_identity(outer_product(now.normal, now.normal) * Simd(-along), mobility + along);
+    for (unsigned int k = 0; k < n * n; ++k) {
+      const Simd product = weight * reference.area * shapes.value[k / n] * shapes.value[k % n];
+      mass[k] += sum_lanes(product);
+      for (int d = 0; d < dim; ++d)
+        yielding[k][d] += sum_lanes(product * factor[d]);
+    }
+  }
+  for (unsigned int k = 0; k < n * n; ++k)
+    for (int d = 0; d < dim; ++d) {
+      const unsigned int i = dim * body.mesh.cells[c][k / n] + d,
+                         j = dim * body.mesh.cells[c][k % n];
+      add_entry(indices.displacement + i, indices.force + j + d, mass[k], entries);
+      add_entry(indices.force + i, indices.displacement + j + d, alpha * mass[k], entries);
+      for (int e = 0; e < dim; ++e)
+        add_entry(indices.force + i, indices.force + j + e, yielding[k][d][e], entries);
+    }
+}
+
+template <int dim>
+void ThinSolver<dim>::solve(const LocalVector &rhs, LocalVector &solution) {
+  const std::size_t n_velocities = dim * body.node_masses.size();
+  values.clear();
+  for (const unsigned int i : own) {
+    values.push_back(rhs[i]);
+    if (const unsigned int entry = i - indices.displacement; entry < n_velocities && !is_held(i))
+      values.back() += alpha * body.node_masses[entry / dim] * rhs[indices.velocity + entry];
+  }
+  if (shared_factors)
+    shared_factors->solve(values.data(), values.data());
+  else
+    factors->solve(values);
+  for (std::size_t k = 0; k < own.size(); ++k) {
+    solution[own[k]] = values[k];
+    if (const unsigned int entry = own[k] - indices.displacement; entry < n_velocities)
+      solution[indices.velocity + entry] =
+          rhs[indices.velocity + entry] + (is_held(own[k]) ? 0 : alpha * values[k]);
+  }
+}
+
+template class ThinSolver<2>;
+template class ThinSolver<3>;
+
+} // namespace ifem

@@ -1,6 +1,7 @@
 #include <ifem/bodies/elastic/elastic_kind.h>
 #include <ifem/bodies/membrane/membrane_kind.h>
 #include <ifem/bodies/rigid/rigid_kind.h>
+#include <ifem/bodies/shell/shell_kind.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {
@@ -11,6 +12,7 @@ const std::vector<BodyKind<dim>> &body_kinds() {
       elastic_kind<dim>(),
       rigid_kind<dim>(),
       membrane_kind<dim>(),
+      shell_kind<dim>(),
   };
   return list;
 }

@@ -4,6 +4,7 @@
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/readers.h>
+#include <ifem/physics/material_registry.h>
 
 namespace ifem {
 
@@ -126,13 +127,36 @@ void read_shape(const Section &section, SolidInput<dim> &solid) {
       Section::Of::position_and_time);
   solid.force_density = section.vector_formula(
       {"Force density", "", "N/m^3",
-       "An applied force on a unit of reference volume, or of a membrane's reference area: a "
+       "An applied force on a unit of reference volume, or of a surface's reference area: a "
        "formula of the reference position and time. Blank is none."},
       Section::Of::position_and_time);
   const Section mesh = section.subsection("Mesh");
   section.guard_against_slip(
       mesh.is_set("File") || mesh.is_set("Arguments") || mesh.is_set("Scale"), "Mesh");
   solid.mesh = read_mesh<dim>(mesh);
+}
+
+template <int dim>
+void read_materials(const Section &section, const bool is_compressible, SolidInput<dim> &solid) {
+  for (const Section &material : section.named_subsections("Material")) {
+    material.guard_against_slip(material.is_set("Model"), "Model");
+    solid.materials.push_back(
+        {read_material<dim>(material, is_compressible),
+         read_ids(material, {"Regions", "", "",
+                             "Material ids or names from the mesh file. Blank is all. Materials "
+                             "on one region add up."})});
+    material.warn_of_defaults();
+  }
+}
+
+std::string replace_free_components(const std::string &text, std::array<bool, 3> &is_free) {
+  std::vector<std::string> parts = split(text, ';');
+  for (std::size_t i = 0; i < std::min(parts.size(), is_free.size()); ++i) {
+    is_free[i] = lower_case(parts[i]) == "free";
+    if (is_free[i])
+      parts[i] = "0";
+  }
+  return join(parts, "; ");
 }
 
 void read_spring(const Section &section, const std::string &per, SolidBoundary &boundary) {
@@ -170,6 +194,8 @@ Formula read_boundary_displacement(const Section &section) {
 
 template void read_deformable_entries(const Section &, SolidInput<2> &);
 template void read_deformable_entries(const Section &, SolidInput<3> &);
+template void read_materials(const Section &, bool, SolidInput<2> &);
+template void read_materials(const Section &, bool, SolidInput<3> &);
 template class MeshedBody<2>;
 template class MeshedBody<3>;
 template void read_density(const Section &, double, SolidInput<2> &);

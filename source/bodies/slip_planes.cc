@@ -10,8 +10,8 @@ namespace {
 /// Mesh files may have single precision.
 constexpr double plane_tolerance = 1e-5;
 
-/// Solves n . w = 0, for all normals, for as many components of w. That is Gauss-Jordan
-/// elimination.
+} // namespace
+
 template <int dim>
 void eliminate_normals(const unsigned int node, std::vector<Tensor<1, dim>> normals,
                        std::vector<LinearConstraint> &constraints) {
@@ -36,8 +36,6 @@ void eliminate_normals(const unsigned int node, std::vector<Tensor<1, dim>> norm
         constraints.back().masters.emplace_back(dim * node + d, -(*n)[d]);
   }
 }
-
-} // namespace
 
 template <int dim>
 std::pair<std::vector<unsigned int>, std::vector<LinearConstraint>>
@@ -87,6 +85,10 @@ constrain_slip(const std::vector<SlipFace> &faces, const std::vector<Tensor<1, d
   return result;
 }
 
+template void eliminate_normals(unsigned int, std::vector<Tensor<1, 2>>,
+                                std::vector<LinearConstraint> &);
+template void eliminate_normals(unsigned int, std::vector<Tensor<1, 3>>,
+                                std::vector<LinearConstraint> &);
 template std::pair<std::vector<unsigned int>, std::vector<LinearConstraint>>
 constrain_slip(const std::vector<SlipFace> &, const std::vector<Tensor<1, 2>> &, const Formula &,
                const std::function<bool(unsigned int)> &);

@@ -121,6 +121,12 @@ double Stepper<dim>::judge_rest(const double alpha, const Vector &before, const 
   double room = std::numeric_limits<double>::infinity();
   for (const RestingPlace &rest : places)
     room = std::min(room, rest.stride / move(rest));
+  for (const unsigned int i : spaces.layout().owned_shared()) {
+    const unsigned int position = *spaces.layout().owned_position(i);
+    room = std::min(room, spaces.field_of(i).max_stride /
+                              std::abs(after.begin()[position] - before.begin()[position]));
+  }
+  room = spaces.ranks.min(room);
   if (places.empty() || room < 1)
     return room;
 

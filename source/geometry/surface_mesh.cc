@@ -44,6 +44,7 @@ SurfaceMesh<dim>::SurfaceMesh(const std::vector<SurfacePatch<dim>> &patches, con
   for (const SurfacePatch<dim> &patch : patches)
     for (unsigned int c = 0; c < (dim == 2 ? n : n * n); ++c) {
       ids.push_back(patch.ids);
+      regions.push_back(patch.region);
       for (unsigned int i = 0; i < nodes_per_cell; ++i) {
         const std::array<unsigned int, 2> steps = {2 * (c % n) + i % 3, 2 * (c / n) + i / 3};
         Tensor<1, dim - 1> unit;

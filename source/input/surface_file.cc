@@ -212,8 +212,16 @@ std::optional<SurfaceInput<dim>> read_surface_elements(const MeshInput<dim> &inp
       surface->warnings.push_back(join({input.file_place.name, warning + "."}, ": "));
     std::vector<unsigned int> elements = grouped.cells;
     drop_doubles(*file, input.file_place, elements, surface->warnings);
-    for (const unsigned int element : elements)
+    surface->region_names = grouped.region_names;
+    std::vector<unsigned int> regions(file->elements.size());
+    for (std::size_t c = 0; c < grouped.cells.size(); ++c)
+      regions[grouped.cells[c]] = grouped.regions[c];
+    for (const unsigned int element : elements) {
+      std::size_t p = surface->patches.size();
       add_element_patches(file, element, grouped, input, surface->patches);
+      for (; p < surface->patches.size(); ++p)
+        surface->patches[p].region = regions[element];
+    }
   });
   return surface;
 }

@@ -31,7 +31,8 @@ SurfaceInput<dim> boundary_patches(const MeshInput<dim> &input, const Ranks &ran
 template <int dim>
 SurfaceInput<dim> read_patches(const MeshInput<dim> &input, const Ranks &ranks) {
   if (input.refine_where.is_given())
-    input.refine_where.place().fail("a membrane cannot be refined locally; grade its mesh file");
+    input.refine_where.place().fail(
+        "a membrane or a shell cannot be refined locally; grade its mesh file");
   std::optional<SurfaceInput<dim>> surface;
   ranks.together<InputError>([&] {
     surface = input.file.empty() ? generate_patches(input) : read_surface_elements(input);

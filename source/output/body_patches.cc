@@ -72,8 +72,8 @@ template <int dim>
 void add_facets(const Configuration<dim> &state, const Body<dim> &body,
                 VtuPatches<dim, dim - 1> &patches) {
   for (const BodySample<dim> &sample : placed_samples(state, body))
-    patches.add_node(sample.position, sample.displacement, sample.velocity,
-                     body.drawn_values(sample), body.input.copy);
+    patches.add_node(sample.position, sample.displacement, sample.velocity, sample.drawn,
+                     body.input.copy);
 }
 
 } // namespace

@@ -45,7 +45,7 @@ std::shared_ptr<const Material<dim>> read_material(const Section &section,
                                                    const bool compressible) {
   const MaterialModel &model = read_named(
       section,
-      {"Model", "neo-Hookean", "", "The material law. Those of thin sheets need Kind = membrane."},
+      {"Model", "neo-Hookean", "", "The material law. Those of lipid sheets need Kind = membrane."},
       models());
   return std::get<dim - 2>(model.readers)(section, compressible);
 }

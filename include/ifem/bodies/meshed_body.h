@@ -54,6 +54,13 @@ void read_density(const Section &section, double fluid_density, SolidInput<dim> 
 template <int dim>
 void read_shape(const Section &section, SolidInput<dim> &solid);
 
+/// Reads the sections `Material NAME` of a solid or a shell.
+template <int dim>
+void read_materials(const Section &section, bool is_compressible, SolidInput<dim> &solid);
+
+/// Returns the components of a formula with 0 for each that is the word `free`, and marks those.
+std::string replace_free_components(const std::string &text, std::array<bool, 3> &is_free);
+
 /// The entries of a body that can change its shape, beyond those of SolidInput.
 struct DeformableEntries {
   /// This is a formula of the position at the start. If it is not given, the fluid's holds.

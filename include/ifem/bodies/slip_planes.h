@@ -15,6 +15,12 @@ struct SlipFace {
   std::vector<unsigned int> nodes;
 };
 
+/// Solves n . w = 0 at a node, for all normals, for as many components of w. That is Gauss-Jordan
+/// elimination. The constraints are on the entries dim * node + d.
+template <int dim>
+void eliminate_normals(unsigned int node, std::vector<Tensor<1, dim>> normals,
+                       std::vector<LinearConstraint> &constraints);
+
 /// The nodes of these faces that are `is_free`, and the constraints that keep them in their planes,
 /// on the entries dim * node + d. Throws an InputError unless the faces of each id lie in one
 /// plane, in which `initial_displacement` leaves them.

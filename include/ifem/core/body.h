@@ -25,8 +25,9 @@ struct BodySample {
   /// of its own.
   Tensor<2, dim> stress;
   Tensor<2, dim> velocity_gradient;
-  /// For a membrane this is 2H. Its stress is its tension, and its J is the ratio of areas.
-  double curvature = 0;
+
+  /// These are the components of Body::drawn_fields().
+  std::vector<double> drawn = {};
 };
 
 /// A BodyReport has what only the whole system knows of a body, for its lines in the log.
@@ -129,10 +130,10 @@ public:
   /// body without cells of a volume returns them at the corners of each facet.
   virtual std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
                                                     double time) const = 0;
-  /// A body that is drawn by its facets may show more than its motion. The first function returns
-  /// the names and the ranks of those fields, and the second their components at a sample.
+  /// A body that is drawn by its facets may show more than its motion. This returns the names and
+  /// the ranks of those fields.
   virtual std::vector<std::pair<std::string, int>> drawn_fields() const { return {}; }
-  virtual std::vector<double> drawn_values(const BodySample<dim> & /*sample*/) const { return {}; }
+
   /// Returns the columns of the history for its angle or its quaternion, if it has one.
   virtual Row orientation(const std::array<double, 4> & /*unknowns*/) const { return {}; }
   /// Returns the area of its locally owned facets.

@@ -49,6 +49,8 @@ struct Field {
   double diffusivity = 0;
   /// This says that the equations state no more than that the next field is this one's rate.
   bool has_rate_next = false;
+  /// A step towards a steady state is refused if it changes a value by more than this.
+  double max_stride = std::numeric_limits<double>::infinity();
 
   // Discretization fills in the rest.
 

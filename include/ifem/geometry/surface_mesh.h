@@ -17,6 +17,7 @@ struct SurfacePatch {
   std::function<Tensor<1, dim>(const Tensor<1, dim - 1> &)> map;
   /// For each side, the id that it has if the surface ends there.
   std::array<unsigned int, 2 * (dim - 1)> ids = {};
+  unsigned int region = 0;
 };
 
 /// A surface of Q2 cells. Their nodes are in lexicographic order, and their sides in deal.II's.
@@ -41,6 +42,8 @@ struct SurfaceMesh {
 
   std::vector<Tensor<1, dim>> nodes;
   std::vector<Cell> cells;
+  /// This has the region of each cell.
+  std::vector<unsigned int> regions;
   std::vector<Edge> edges;
 
 private:

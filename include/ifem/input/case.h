@@ -125,6 +125,12 @@ struct SolidBoundary {
   /// If so, it is not held, but pulled back to where it starts. The factors are for a unit of area.
   bool is_spring = false;
   double stiffness = 0, damping = 0;
+  /// These components of a hinged edge are not held.
+  std::array<bool, 3> is_free = {};
+  /// A boundary with a load is not held. `value` is that on a unit of its extent.
+  enum class Load { none, pressure, traction, moment };
+  Load load = Load::none;
+  Formula value = {};
 };
 
 template <int dim>

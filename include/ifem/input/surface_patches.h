@@ -6,7 +6,7 @@
 
 namespace ifem {
 
-/// What a membrane's `Mesh` describes, in its place.
+/// This is what the `Mesh` of a membrane or a shell describes, in its place.
 template <int dim>
 struct SurfaceInput {
   std::vector<SurfacePatch<dim>> patches;
@@ -14,6 +14,7 @@ struct SurfaceInput {
   unsigned int min_cells = 1;
   std::multimap<std::string, unsigned int> boundary_names = {};
   std::vector<std::string> warnings = {};
+  std::multimap<std::string, unsigned int> region_names = {};
 };
 
 /// From a generator of surfaces, from a file that has a surface, or else the boundary of a mesh.

@@ -12,6 +12,8 @@ struct MaterialPoint {
   /// The position s in the reference shape.
   Tensor<1, dim> position;
   double time = 0;
+  /// In a shell this is the unit normal in the reference shape. In a solid it is zero.
+  Tensor<1, dim> normal = {};
 };
 
 /// The stored energy and its derivatives at one point. Those of several materials add up.
@@ -34,6 +36,7 @@ struct MaterialBatch {
   Tensor<1, dim, Simd> w, position;
   double time;
   unsigned int size;
+  Tensor<1, dim, Simd> normal = {};
 };
 
 /// A hyperelastic law. Write one as a small class with an `energy` (see physics/materials/) and
@@ -53,8 +56,9 @@ public:
                              ElasticResponse<dim, Simd> &sums) const {
     for (unsigned int l = 0; l < points.size; ++l) {
       ElasticResponse<dim> one;
-      add_response(lane(points.F, l), lane(points.w, l), {lane(points.position, l), points.time},
-                   with_tangent, one);
+      add_response(lane(points.F, l), lane(points.w, l),
+                   {lane(points.position, l), points.time, lane(points.normal, l)}, with_tangent,
+                   one);
       const Simd is_lane([&](const auto k) { return k == l ? 1. : 0.; });
       sums.energy += is_lane * one.energy;
       sums.spring += is_lane * one.spring;

@@ -2,7 +2,6 @@
 #include <ifem/bodies/elastic/elastic_kind.h>
 #include <ifem/bodies/elastic/elastic_term.h>
 #include <ifem/input/readers.h>
-#include <ifem/physics/material_registry.h>
 
 namespace ifem {
 
@@ -45,15 +44,7 @@ void read_elastic(const Section &section, const SolidContext &context, SolidInpu
   solid.formulation = read_own_formulation(section, context.formulations);
   for (const Section &boundary : section.named_subsections("Boundary"))
     solid.boundaries.push_back(read_solid_boundary(boundary));
-  for (const Section &material : section.named_subsections("Material")) {
-    material.guard_against_slip(material.is_set("Model"), "Model");
-    solid.materials.push_back(
-        {read_material<dim>(material, solid.compressible),
-         read_ids(material, {"Regions", "", "",
-                             "Material ids or names from the mesh file. Blank is all. Materials "
-                             "on one region add up."})});
-    material.warn_of_defaults();
-  }
+  read_materials(section, solid.compressible, solid);
   if (solid.compressible && solid.materials.empty())
     section.reject("", "a compressible solid needs a 'subsection Material NAME'");
 }

@@ -16,7 +16,7 @@ MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Formulation<
     tension += law->modulus();
   }
   spontaneous_curvature = bending > 0 ? spontaneous_curvature / bending : 0;
-  this->set_moduli(tension, bending, "curvature");
+  this->set_moduli(tension, bending, {"curvature"});
   clamp_edges();
 
   const SurfaceFrame<dim, Simd> frame(this->reference_shape(0).tangents(this->rule[0].shapes));
@@ -87,9 +87,10 @@ BodySample<dim> MembraneBody<dim>::sample(const Unknowns<Simd> &state, const uns
       curvature -= now.inverse_metric[a][b] * ((ahead[b] - behind[b]) * now.normal);
   }
   BodySample<dim> result = this->node_motion(state, c, i);
-  result.J = J[0];
-  result.stress = lane(tension, 0);
-  result.curvature = curvature[0];
+  result.drawn = {J[0]};
+  for (int k = 0; k < dim * dim; ++k)
+    result.drawn.push_back(lane(tension[k / dim][k % dim], 0));
+  result.drawn.insert(result.drawn.end(), {trace(lane(tension, 0)) / (dim - 1), curvature[0]});
   return result;
 }
 
@@ -104,15 +105,6 @@ std::vector<BodySample<dim>> MembraneBody<dim>::node_samples(const Unknowns<Simd
     this->append_by_facets(at_nodes, samples);
   }
   return samples;
-}
-
-template <int dim>
-std::vector<double> MembraneBody<dim>::drawn_values(const BodySample<dim> &sample) const {
-  std::vector<double> values = {sample.J};
-  for (int i = 0; i < dim * dim; ++i)
-    values.push_back(sample.stress[i / dim][i % dim]);
-  values.insert(values.end(), {trace(sample.stress) / (dim - 1), sample.curvature});
-  return values;
 }
 
 template class MembraneBody<2>;

@@ -59,7 +59,7 @@ BodyKind<dim> membrane_kind() {
           read_membrane<dim>,
           make_membrane<dim>,
           make_thin_term<dim>,
-          {"Inner viscosity", "Inner density", "Initial velocity"}};
+          {"Inner viscosity", "Inner density", "Initial velocity", "Pressure"}};
 }
 
 template BodyKind<2> membrane_kind();

@@ -2,8 +2,6 @@
 #include <ifem/bodies/membrane/membrane_warnings.h>
 #include <ifem/bodies/thin/thin_warnings.h>
 
-#include <numeric>
-
 namespace ifem {
 
 namespace {
@@ -47,14 +45,13 @@ std::vector<std::string> find_membrane_warnings(const MembraneBody<dim> &body) {
   if (const auto edge = find_free_edge(body); dim == 3 && body.has_bending() && edge)
     add("the membrane has a free edge at " + to_text(*edge) +
         ". Helfrich's law does not resist a saddle, so the sheet may bend many times as far as a "
-        "plate; for a plate use Kind = elastic.");
+        "plate; for a plate use Kind = shell.");
   if (!body.has_interior && body.has_bending() && body.spontaneous_curvature == 0 &&
       is_curved(body.surface))
     add("the sheet is curved, but Helfrich's law is at rest when flat, so it will spring open; for "
-        "a shell that keeps its shape use Kind = elastic.");
+        "one that keeps its shape use Kind = shell.");
   // In SI units this is about a liquid's number, and far more than the fluid that it moves.
-  const double density =
-      std::accumulate(body.node_masses.begin(), body.node_masses.end(), 0.) / body.area;
+  const double density = body.mass / body.area;
   if (const double fluid = body.whole.fluid.density;
       fluid > 100 && density > 0.5 * fluid && density > 100 * fluid * body.size())
     warnings.push_back(input.density.place().name +

@@ -17,12 +17,7 @@ RigidMotion read_motion(const Section &section, const unsigned int n,
     std::vector<std::string> parts = split(text, ';');
     if (parts.size() == 1 && lower_case(parts[0]) == "free")
       parts.resize(n, parts[0]);
-    for (std::size_t i = 0; i < std::min<std::size_t>(parts.size(), n); ++i) {
-      motion.is_free[i] = lower_case(parts[i]) == "free";
-      if (motion.is_free[i])
-        parts[i] = "0";
-    }
-    return join(parts, "; ");
+    return replace_free_components(join(parts, "; "), motion.is_free);
   });
 
   const bool is_plane = section.dimension() == 2;

@@ -13,7 +13,7 @@ void ThinBody<dim>::add_fields(LayoutPlan &plan) {
   indices.displacement = plan.add({"displacement", n, size(), 0, whole.method.displacement_scale});
   indices.force = plan.add({"force", n});
   if (bending_modulus > 0)
-    indices.bending = plan.add({name_of_bending, n});
+    indices.bending = plan.add(bending_field);
   if (has_mass())
     indices.velocity = plan.add({this->input.kind + " velocity", n, 0, speed_per_flux});
   if (this->has_interior) {
@@ -91,7 +91,18 @@ ThinBody<dim>::dirichlet_values(const double time) const {
 
 template <int dim>
 Simd ThinBody<dim>::mass_density(const Tensor<1, dim, Simd> &position) const {
-  return evaluate_scalar(this->input.density, position, 0);
+  const Simd density = evaluate_scalar(this->input.density, position, 0);
+  return entries.thickness.is_given() ? density * thickness(position) : density;
+}
+
+template <int dim>
+Simd ThinBody<dim>::thickness(const Tensor<1, dim, Simd> &position) const {
+  const Simd values = evaluate_scalar(entries.thickness, position, 0);
+  for (unsigned int l = 0; l < n_lanes && entries.thickness.is_given(); ++l)
+    if (values[l] <= 0)
+      entries.thickness.place().fail("the thickness is " + to_text(lane(values, l)) + " at " +
+                                     to_text(lane(position, l)) + "; it must be positive");
+  return values;
 }
 
 template <int dim>
@@ -224,8 +235,15 @@ void ThinBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*/
   for (const auto &[entry, boundary] : held_entries)
     if (is_same(boundary->displacement, formula))
       points.consider(mesh.nodes[entry / dim]);
-  if (is_same(this->input.force_density, formula) ||
-      is_same(this->input.initial_displacement, formula))
+  for (const Edge &edge : edges)
+    if (edge.boundary != nullptr && is_same(edge.boundary->value, formula))
+      for (const unsigned int node : mesh.side_nodes(edge.cell, edge.side))
+        points.consider(mesh.nodes[node]);
+  const auto has_it = [&](const SolidBoundary &boundary) {
+    return is_same(boundary.displacement, formula) || is_same(boundary.value, formula);
+  };
+  if (is_in_section(formula, "Solid " + this->input.series()) &&
+      std::none_of(this->input.boundaries.begin(), this->input.boundaries.end(), has_it))
     for (unsigned int c = 0; c < mesh.cells.size(); ++c)
       for (const SurfaceRuleBatch<dim> &batch : rule)
         for (unsigned int l = 0; l < n_lanes; ++l)

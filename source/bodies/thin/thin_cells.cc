@@ -14,8 +14,9 @@ ThinCells<dim>::ThinCells(const Configuration<dim> &state, const ThinBody<dim> &
     for (const SurfaceRuleBatch<dim> &batch : body.rule) {
       const SurfaceField<dim, Simd> X = body.reference_shape(c);
       const Tensor<1, dim, Simd> position = X.value(batch.shapes);
-      points.push_back({position, SurfaceFrame<dim, Simd>(X.tangents(batch.shapes)).area,
-                        body.mass_density(position)});
+      points.push_back(
+          {position, SurfaceFrame<dim, Simd>(X.tangents(batch.shapes)).area,
+           body.mass_density(position) - state.pure_fluid.density * body.thickness(position)});
     }
 }
 
@@ -27,6 +28,11 @@ Tensor<1, dim, Simd> ThinCells<dim>::applied_force(const Known &point,
   if (any_of(point.density != 0))
     force += point.density * state.body_force(x);
   return force;
+}
+
+template <int dim>
+Simd ThinCells<dim>::applied_pressure(const Known &point) const {
+  return evaluate_scalar(body.entries.pressure, point.position, state.time);
 }
 
 template <int dim>
@@ -70,6 +76,8 @@ void ThinCells<dim>::add_cell(const Unknowns<Number> &unknowns, const unsigned i
     const Number area = weight * now.area;
     if constexpr (!is_dual<Number>)
       forces.test(shapes, dA * applied_force(point, x.value(shapes)));
+    if (body.entries.pressure.is_given())
+      forces.test(shapes, Number(Simd(-applied_pressure(point)) * area) * now.normal);
 
     Tangents<dim, Number> slopes = normal_slopes(now, lambda.tangents(shapes));
     for (Tensor<1, dim, Number> &slope : slopes)
@@ -150,7 +158,9 @@ MassMoments<dim> ThinCells<dim>::measure(const Vector &reactions, double &min_J,
       const Simd dA = weight * point.stretch;
       surface.add(weight * now.area, position, velocity);
       min_J = std::min(min_J, hmin(now.area / point.stretch));
-      energy.supply += sum_lanes(dA * (applied_force(point, position) * velocity));
+      energy.supply +=
+          sum_lanes(dA * (applied_force(point, position) * velocity) -
+                    weight * now.area * applied_pressure(point) * (now.normal * velocity));
       const Tangents<dim, Simd> slopes = body.field(unknowns, c, indices.force).tangents(shapes);
       for (int a = 0; a < dim - 1; ++a)
         energy.dissipation += smoothing * sum_lanes(dA * point.stretch / now.area *

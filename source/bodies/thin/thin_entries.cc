@@ -23,6 +23,11 @@ ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid) {
   read_shape(section, solid);
   ThinEntries entries;
   entries.initial_velocity = read_initial_velocity(section);
+  entries.pressure = section.scalar_formula(
+      {"Pressure", "", "Pa",
+       "An applied pressure on the side to which the normal points, which is the outside of a "
+       "closed surface: a formula of the reference position and time. Blank is none."},
+      Section::Of::position_and_time);
   return entries;
 }
 

@@ -3,6 +3,7 @@
 #include <ifem/bodies/joints.h>
 #include <ifem/bodies/thin/thin_body.h>
 #include <ifem/input/limits.h>
+#include <ifem/physics/formulas.h>
 
 namespace ifem {
 
@@ -46,11 +47,11 @@ ThinBody<dim>::ThinBody(const SolidInput<dim> &input, const Formulation<dim> &fo
 }
 
 template <int dim>
-void ThinBody<dim>::set_moduli(const double tension, const double bending,
-                               const std::string &name) {
+void ThinBody<dim>::set_moduli(const double tension, const double bending, Field field) {
   tension_modulus = tension;
   bending_modulus = bending;
-  name_of_bending = name;
+  bending_field = std::move(field);
+  bending_field.size = dim * mesh.nodes.size();
   const double h = this->fluid_cell_size;
   this->modulus = tension / h + bending / (h * h * h);
 }
@@ -149,9 +150,10 @@ void ThinBody<dim>::hold_edges(const SurfaceInput<dim> &source) {
     for (const auto &[node, length] : edge_rule(edge))
       if (boundary.is_spring)
         springs.emplace(edge.cell, Spring<dim>(node, boundary, length));
-      else
+      else if (!boundary.slips && boundary.load == SolidBoundary::Load::none)
         for (int d = 0; d < dim; ++d)
-          held_entries.emplace(dim * original(node) + d, &boundary);
+          if (!boundary.is_free[d])
+            held_entries.emplace(dim * original(node) + d, &boundary);
   }
 
   for (unsigned int node = 0; node < mesh.nodes.size(); ++node) {
@@ -189,7 +191,7 @@ std::vector<std::pair<unsigned int, double>> ThinBody<dim>::edge_rule(const Edge
 template <int dim>
 void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
   const SolidInput<dim> &input = this->input;
-  double mass = 0;
+
   node_masses.resize(mesh.nodes.size());
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (const SurfaceRuleBatch<dim> &batch : rule) {
@@ -202,8 +204,9 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
                          to_text(lane(position, 0)));
       const Simd density = mass_density(position), dA = batch.weight * reference.area;
       if (any_of(density < 0))
-        input.density.place().fail("the density is " + to_text(hmin(density)) + " near " +
-                                   to_text(lane(position, 0)) + "; it must not be negative");
+        input.density.place().fail(
+            "the density is " + to_text(hmin(evaluate_scalar(input.density, position, 0))) +
+            " near " + to_text(lane(position, 0)) + "; it must not be negative");
       area += sum_lanes(dA);
       mass += sum_lanes(dA * density);
       for (unsigned int i = 0; i < X.nodal.size(); ++i)
@@ -237,12 +240,12 @@ SurfaceField<dim, Simd> ThinBody<dim>::first_shape(const unsigned int cell) cons
 
 template ThinBody<2>::ThinBody(const SolidInput<2> &, const Formulation<2> &,
                                const Discretization<2> &, const SurfaceInput<2> &);
-template void ThinBody<2>::set_moduli(double, double, const std::string &);
+template void ThinBody<2>::set_moduli(double, double, Field);
 template std::vector<std::pair<unsigned int, double>> ThinBody<2>::edge_rule(const Edge &) const;
 template SurfaceField<2, Simd> ThinBody<2>::first_shape(unsigned int) const;
 template ThinBody<3>::ThinBody(const SolidInput<3> &, const Formulation<3> &,
                                const Discretization<3> &, const SurfaceInput<3> &);
-template void ThinBody<3>::set_moduli(double, double, const std::string &);
+template void ThinBody<3>::set_moduli(double, double, Field);
 template std::vector<std::pair<unsigned int, double>> ThinBody<3>::edge_rule(const Edge &) const;
 template SurfaceField<3, Simd> ThinBody<3>::first_shape(unsigned int) const;
 

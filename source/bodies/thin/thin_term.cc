@@ -110,7 +110,7 @@ public:
       const double area = body.area / body.mesh.nodes.size(),
                    mobility = typical_mobility(state, body, alpha);
       share.cells.elasticity->scale_own_rows(alpha, scales);
-      std::fill_n(&scales[indices.displacement], n, mobility / area);
+      std::fill_n(&scales[indices.displacement], n, own_mobility(state, body, alpha) / area);
       std::fill_n(&scales[indices.force], n, 1 / area);
       if (body.has_mass())
         std::fill_n(&scales[indices.velocity], n, 1);

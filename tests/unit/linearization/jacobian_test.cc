@@ -57,7 +57,7 @@ struct RandomState {
     y_dot = random("");
     for (const auto &[name, rows] : blocks)
       if (name != "velocity" || spaces.bodies.empty())
-        y.add(moves_surface(name) ? 2e-3 : 1, random(name));
+        y.add(moves_surface(name) ? 2e-3 : name == "director" ? 0.2 : 1, random(name));
   }
 
   /// With entries in one block, or in all.
@@ -256,6 +256,36 @@ TEST(Jacobian, Membranes) {
   // Where the fluid's cells cut it, the error of the quadrature changes with the pieces.
   RandomState<3> cut(sheet);
   expect_exact_jacobian(cut, 1e-2);
+}
+
+TEST(Jacobian, Shells) {
+  const Entries shell = flow + Entries{ball[flow.size()],
+                                       "Solid s/Kind=shell",
+                                       "Solid s/Density=1 + x",
+                                       "Solid s/Thickness=0.002 + 0.001*y",
+                                       "Solid s/Pressure=3 + x",
+                                       "Solid s/Material a/Model=Holzapfel-Gasser-Ogden",
+                                       "Solid s/Material a/Shear modulus=2e3",
+                                       "Solid s/Material a/k1=1e3",
+                                       "Solid s/Material a/Direction=1; x{; 1}",
+                                       "Solid s/Material b/Model=tether",
+                                       "Solid s/Material b/Stiffness=1e4",
+                                       "Body force="};
+  expect_exact_jacobian<2>(shell + Entries{"Solid s/Mesh/Generator=hyper_sphere",
+                                           "Solid s/Mesh/Arguments=0.473, 0.517 : 0.29"});
+  for (const std::string compressible : {"true", "false"}) {
+    const Entries sheet =
+        shell +
+        Entries{"Solid s/Compressible=" + compressible,
+                "Solid s/Mesh/Generator=sheet",
+                "Solid s/Boundary a/Ids=0",
+                "Solid s/Boundary a/Type=slip",
+                "Solid s/Boundary b/Ids=1",
+                "Solid s/Boundary b/Type=moment",
+                "Solid s/Boundary b/Value=0.2{; 0.1; -0.3}",
+                "Solid s/Mesh/Arguments=0.55, 0.6{, 0.57} : 0.7, 0.65{, 0.6 : 0.57, 0.6, 0.7}"};
+    expect_exact_jacobians(sheet);
+  }
 }
 
 TEST(Jacobian, Springs) {

@@ -27,7 +27,6 @@ public:
   std::vector<std::pair<std::string, int>> drawn_fields() const override {
     return {{"J", 0}, {"stress", 2}, {"tension", 0}, {"curvature", 0}};
   }
-  std::vector<double> drawn_values(const BodySample<dim> &sample) const override;
 
   /// Returns the sum over all its laws, but for the energy that goes with kappa.
   template <typename Number>

@@ -115,6 +115,9 @@ public:
   double cell_length() const { return std::pow(area / mesh.cells.size(), 1. / (dim - 1)); }
   /// Returns the mass on a unit of reference area.
   Simd mass_density(const Tensor<1, dim, Simd> &position) const;
+  /// Returns a shell's thickness, and zero for a membrane. Throws an InputError unless a shell's is
+  /// positive.
+  Simd thickness(const Tensor<1, dim, Simd> &position) const;
 
   /// Returns the nodes of an edge, each with its part of the reference length by Simpson's rule. In
   /// 2D an edge is a point, with a unit of depth.
@@ -138,8 +141,9 @@ public:
   /// The mass is lumped. A node that repeats another has given its part to that one.
   std::vector<double> node_masses;
 
-  /// These are the area of the reference shape, and the volume that it encloses at the start.
-  double area = 0, volume = 0;
+  /// These are the area of the reference shape, the volume that it encloses at the start, and its
+  /// mass.
+  double area = 0, volume = 0, mass = 0;
   /// These are a typical tension at a strain of 1, and a typical moment at a curvature of 1.
   double tension_modulus = 0, bending_modulus = 0;
   /// This says that it is a drop's surface, which has no force along itself. What its cells give of
@@ -148,8 +152,8 @@ public:
 
 protected:
   /// The constructor of a kind calls this. If the second modulus is positive, the body gets the
-  /// field `bending` under this name.
-  void set_moduli(double tension, double bending, const std::string &name);
+  /// field `bending`, which is this one but for its size.
+  void set_moduli(double tension, double bending, Field field);
 
   SurfaceField<dim, Simd> first_shape(unsigned int cell) const;
   /// Returns the position and the motion of a node of a cell.
@@ -172,7 +176,7 @@ private:
 
   std::vector<LinearConstraint> tied_nodes;
   std::vector<unsigned int> originals;
-  std::string name_of_bending;
+  Field bending_field;
   const std::vector<CellMap<dim>> no_cells;
   double speed_per_flux = 0;
 };

@@ -23,6 +23,14 @@ double typical_mobility(const Configuration<dim> &state, const Body<dim> &body,
   return 1 / (4 * state.viscosity_at_bodies * k + 2 * alpha * state.pure_fluid.density / k);
 }
 
+/// Returns the velocity that a unit of force on a unit of area gives the body. Its mass resists
+/// beside the fluid.
+template <int dim>
+double own_mobility(const Configuration<dim> &state, const ThinBody<dim> &body,
+                    const double alpha) {
+  return 1 / (1 / typical_mobility(state, body, alpha) + alpha * body.mass / body.area);
+}
+
 /// Returns the normal parts of the derivatives of a vector, with their index raised.
 template <int dim, typename Number>
 Tangents<dim, Number> normal_slopes(const SurfaceFrame<dim, Number> &now,
@@ -69,7 +77,8 @@ private:
   struct Known {
     Tensor<1, dim, Simd> position;
     /// These are the reference area for a unit of the cell's coordinates, and the mass on which the
-    /// body force acts for a unit of area.
+    /// body force acts for a unit of area. That is a shell's own less that of the fluid which it
+    /// displaces.
     Simd stretch, density;
   };
 
@@ -78,6 +87,7 @@ private:
   }
   /// Returns the force density and the weight on a unit of reference area.
   Tensor<1, dim, Simd> applied_force(const Known &point, const Tensor<1, dim, Simd> &x) const;
+  Simd applied_pressure(const Known &point) const;
 
   template <typename Number>
   void add_cell(const Unknowns<Number> &unknowns, unsigned int cell, LocalVector &output) const;

@@ -9,6 +9,13 @@ namespace ifem {
 struct ThinEntries {
   /// This is a formula of the position at the start. If it is not given, the fluid's holds.
   Formula initial_velocity;
+  /// This acts on the side to which the normal points.
+  Formula pressure;
+  /// A membrane has none, and its density is that for a unit of area.
+  Formula thickness;
+  /// A shell may change its thickness freely. That is no change of volume that the fluid sees, so
+  /// SolidInput::compressible stays false.
+  bool is_compressible = false;
 };
 
 /// Returns the defaults for a solid that a program has made without them.

@@ -1,0 +1,97 @@
+#include <ifem/base/text.h>
+#include <ifem/bodies/meshed_body.h>
+#include <ifem/bodies/shell/shell_body.h>
+#include <ifem/bodies/shell/shell_kind.h>
+#include <ifem/bodies/thin/thin_term.h>
+#include <ifem/input/readers.h>
+
+namespace ifem {
+
+namespace {
+
+/// Reads the displacement of a hinged edge, in which a component may be `free`.
+Formula read_hinged_displacement(const Section &section, SolidBoundary &edge) {
+  return section.formula(
+      {"Value", "", "m",
+       "The displacement, a formula of the reference position and time. A component may be "
+       "'free'. Blank is where it starts."},
+      section.dimension(), "xyzt",
+      [&](const std::string &text) { return replace_free_components(text, edge.is_free); });
+}
+
+template <int dim>
+SolidBoundary read_shell_edge(const Section &section) {
+  enum class Type { fixed, displacement, hinged, slip, spring, traction, moment, free };
+  SolidBoundary edge;
+  edge.ids = read_boundary_ids(section);
+  const auto type = static_cast<Type>(section.choice(
+      {"Type", "fixed", "",
+       "Whether this edge is clamped where it starts, is clamped and moved, may turn, slides in "
+       "its plane of symmetry, rests on springs, bears a force or a moment, or is free."},
+      {"fixed", "displacement", "hinged", "slip", "spring", "traction", "moment", "free"}));
+  edge.is_hinged = type == Type::hinged;
+  edge.slips = type == Type::slip;
+  edge.is_spring = type == Type::spring;
+  read_spring(section, "m", edge);
+  if (type == Type::displacement)
+    edge.displacement = read_boundary_displacement(section);
+  else if (type == Type::hinged)
+    edge.displacement = read_hinged_displacement(section, edge);
+  else if (type == Type::free)
+    edge.load = SolidBoundary::Load::traction;
+  else if (type == Type::traction || type == Type::moment) {
+    require(section, "Value");
+    const bool is_moment = type == Type::moment;
+    edge.load = is_moment ? SolidBoundary::Load::moment : SolidBoundary::Load::traction;
+    edge.value = section.formula(
+        {"Value", "", is_moment ? "N" : "N/m",
+         "The load on a unit of reference length, a formula of the reference position and time."},
+        is_moment ? n_rotations<dim> : dim, "xyzt", [](const std::string &text) { return text; });
+  }
+  section.not_used("Value", "Type");
+  return edge;
+}
+
+template <int dim>
+void read_shell(const Section &section, const SolidContext &context, SolidInput<dim> &solid) {
+  read_density(section, context.fluid_density, solid);
+  require(section, "Thickness");
+  const Formula thickness = section.scalar_formula(
+      {"Thickness", "", "m", "The thickness in the reference shape, a formula of position."},
+      Section::Of::position);
+  ThinEntries entries = read_thin_entries(section, solid);
+  entries.thickness = thickness;
+  entries.is_compressible =
+      section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
+  for (const Section &edge : section.named_subsections("Boundary"))
+    solid.boundaries.push_back(read_shell_edge<dim>(edge));
+  read_materials(section, entries.is_compressible, solid);
+  if (solid.materials.empty())
+    section.reject("", "a shell needs a 'subsection Material NAME'");
+  solid.own_entries = std::move(entries);
+}
+
+template <int dim>
+std::unique_ptr<Body<dim>> make_shell(const SolidInput<dim> &solid,
+                                      const Formulation<dim> &formulation,
+                                      const Discretization<dim> &spaces) {
+  return std::make_unique<ShellBody<dim>>(solid, formulation, spaces,
+                                          read_patches(solid.mesh, spaces.ranks));
+}
+
+} // namespace
+
+template <int dim>
+BodyKind<dim> shell_kind() {
+  return {"shell",
+          read_shell<dim>,
+          make_shell<dim>,
+          make_thin_term<dim>,
+          {"Thickness", "Compressible", "Inner viscosity", "Inner density", "Initial velocity",
+           "Pressure"}};
+}
+
+template BodyKind<2> shell_kind();
+template BodyKind<3> shell_kind();
+
+} // namespace ifem

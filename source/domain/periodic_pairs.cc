@@ -1,3 +1,4 @@
+#include <ifem/base/text.h>
 #include <ifem/domain/periodic_pairs.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -40,6 +41,27 @@ private:
   int exponent = 0;
 };
 
+/// Throws an InputError unless a mapping leaves the two boundaries one period apart.
+template <typename FacePairs>
+void require_periodic_mapping(const Formula &mapping, const PeriodicPair &pair,
+                              const FacePairs &faces) {
+  if (!mapping.is_given())
+    return;
+  for (const auto &own : faces) {
+    const auto first = own.cell[0]->face(own.face_idx[0]),
+               second = own.cell[1]->face(own.face_idx[1]);
+    const auto shift = second->center() - first->center();
+    for (const unsigned int v : first->vertex_indices())
+      for (const double part : {1., 0.37}) {
+        const auto x = first->center() + part * (first->vertex(v) - first->center());
+        if ((mapping.vector(x + shift, 0) - mapping.vector(x, 0) - shift).norm() >
+            1e-8 * pair.length)
+          mapping.place().fail("it must move both periodic boundaries alike, but does not at " +
+                               to_text(mapping.vector(x, 0)));
+      }
+  }
+}
+
 } // namespace
 
 template <int dim>
@@ -70,6 +92,7 @@ PeriodicPair make_periodic(Mesh<dim> &mesh, const IdList &list) {
   if (faces.empty())
     list.place.fail("the faces of these two boundaries are not copies of one another, moved along "
                     "an axis");
+  require_periodic_mapping(mesh.input.mapping, pair, faces);
   mesh.triangulation().add_periodicity(faces);
   return pair;
 }

@@ -244,7 +244,9 @@ std::vector<CellMap<dim>> Mesh<dim>::maps(const std::vector<Cell> &cells,
   ranks.together<InputError>([&] {
     for (std::vector<Tensor<1, dim>> &positions : nodes(cells, degree))
       if (!result.emplace_back(degree, std::move(positions)).is_valid())
-        (input.file.empty() ? input.arguments_place : input.file_place)
+        (input.mapping.is_given() ? input.mapping.place()
+         : input.file.empty()     ? input.arguments_place
+                                  : input.file_place)
             .fail("the cell at " + to_text(result.back().box().center()) +
                   " is flat or inside out" +
                   (annotations.curved_middles.empty()

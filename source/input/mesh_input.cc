@@ -60,15 +60,17 @@ void read_local_refinement(const Section &section, MeshInput<dim> &mesh) {
 template <int dim>
 MeshInput<dim> read_mesh(const Section &section) {
   MeshInput<dim> mesh;
-  mesh.file = section.file({"File", "", "",
-                            "A mesh in the format of gmsh, Abaqus, VTK, VTU, UNV, Exodus or UCD. "
-                            "A rigid body or a membrane may be a surface, such as an STL file. It "
-                            "takes the place of Generator and Arguments."});
+  mesh.file =
+      section.file({"File", "", "",
+                    "A mesh in the format of gmsh, Abaqus, VTK, VTU, UNV, Exodus or UCD. "
+                    "A rigid body, a membrane or a shell may be a surface, such as an STL file. It "
+                    "takes the place of Generator and Arguments."});
   mesh.file = meshes::volume_mesh_in(mesh.file);
   if (mesh.file.empty()) {
-    mesh.generator = squeeze(section.text({"Generator", "hyper_cube", "",
-                                           "The name of a function of deal.II's GridGenerator. For "
-                                           "a membrane also hyper_sphere, red_cell or sheet."}));
+    mesh.generator =
+        squeeze(section.text({"Generator", "hyper_cube", "",
+                              "The name of a function of deal.II's GridGenerator. For "
+                              "a membrane or a shell also hyper_sphere, red_cell or sheet."}));
     mesh.arguments = section.arguments(
         {"Arguments", "0 : 1 : true", "",
          "All arguments of that function, with colons between them. Pass true for 'colorize' to "
@@ -76,6 +78,11 @@ MeshInput<dim> read_mesh(const Section &section) {
   }
   section.not_used("Generator", "File");
   section.not_used("Arguments", "File");
+  mesh.mapping = section.vector_formula(
+      {"Mapping", "", "",
+       "Where each point of the generator or the file goes, before Scale: a formula of its "
+       "position. The cells follow it however they are refined. Blank is where it is."},
+      Section::Of::position);
   read_placing(section, mesh);
   mesh.refinements =
       section.integer({"Refinements", "0", "", "How often every cell is halved."}, 0, 40);

@@ -39,7 +39,12 @@ struct IdList {
 template <int dim>
 struct MeshInput {
   /// Where a point of the generator or the file goes.
-  Tensor<1, dim> placed(const Tensor<1, dim> &x) const {
+  Tensor<1, dim> placed(Tensor<1, dim> x) const {
+    try {
+      x = mapping.is_given() ? mapping.vector(x, 0) : x;
+    } catch (const FormulaError &error) {
+      throw InputError(error.what());
+    }
     return scale * (shape ? *shape * x : x) + offset;
   }
 
@@ -53,6 +58,8 @@ struct MeshInput {
   Place place, generator_place, arguments_place, file_place, refinements_place;
   /// A stretch along each axis and then a rotation, if there are any.
   std::optional<Tensor<2, dim>> shape = {};
+  /// This comes before the stretch.
+  Formula mapping = {};
 };
 
 struct FluidBoundary {

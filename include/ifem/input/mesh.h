@@ -58,10 +58,11 @@ public:
 
   MeshIds boundaries, regions;
 
+  const MeshInput<dim> &input;
+
 private:
   std::vector<Tensor<1, dim>> curved_nodes(const Cell &cell, unsigned int degree) const;
 
-  const MeshInput<dim> &input;
   Ranks ranks;
   /// This is the memory that the mesh may take, on all ranks together.
   double memory;

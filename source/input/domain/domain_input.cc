@@ -76,6 +76,8 @@ void read_domain(const Section &of_fluid, FluidInput<dim> &fluid) {
       (fluid.mesh.scale != 1 || fluid.mesh.shape || fluid.mesh.offset.norm() > 0))
     mesh.reject("", "Scale, Rotation and Offset need a Generator or a File here; those of the "
                     "surface belong in Fluid/Domain");
+  if (fluid.mesh.mapping.is_given())
+    mesh.reject("Mapping", "the background of a Fluid/Domain needs cells with parallel faces");
   if (domain.cell_size == 0 && domain.cells_across == 0 && !domain.has_background)
     section.reject("Cells across", "it may be 0 only if Cell size is given");
   if (fluid.degree != 2)

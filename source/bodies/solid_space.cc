@@ -1,5 +1,5 @@
 #include <ifem/base/text.h>
-#include <ifem/bodies/joints.h>
+#include <ifem/bodies/periodic_ends.h>
 #include <ifem/bodies/slip_planes.h>
 #include <ifem/bodies/solid_space.h>
 #include <ifem/input/mesh.h>

@@ -1,6 +1,6 @@
 #include <ifem/base/errors.h>
 #include <ifem/base/text.h>
-#include <ifem/bodies/joints.h>
+#include <ifem/bodies/periodic_ends.h>
 #include <ifem/bodies/thin/thin_body.h>
 #include <ifem/input/limits.h>
 #include <ifem/physics/formulas.h>

@@ -1,4 +1,4 @@
-#include <ifem/bodies/joints.h>
+#include <ifem/bodies/periodic_ends.h>
 
 namespace ifem {
 

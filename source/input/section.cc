@@ -307,6 +307,19 @@ bool Section::is_set(const std::string &entry) const {
   return statement != nullptr && !statement->value.empty();
 }
 
+bool Section::names_position(const std::string &entry) const {
+  const Statement *statement = document->find(path_to(entry), false);
+  if (statement == nullptr)
+    return false;
+  std::vector<std::string> words = {"x", "y", "z"};
+  for (const auto &field : document->definitions.fields)
+    words.push_back(field.first);
+  return std::any_of(words.begin(), words.end(), [&](const std::string &word) {
+    return document->definitions.constants.count(word) == 0 &&
+           replace_word(statement->value, word, "") != statement->value;
+  });
+}
+
 void Section::reject(const std::string &entry, const std::string &cause) const {
   document->checked(true, [&]() -> bool { (entry.empty() ? place() : place(entry)).fail(cause); });
 }

@@ -76,6 +76,8 @@ public:
   Place place() const;
   Place place(const std::string &entry) const;
   bool is_set(const std::string &entry) const;
+  /// Returns whether the text of an entry has a coordinate or a field in it.
+  bool names_position(const std::string &entry) const;
 
   std::string text(const Entry &entry) const;
   bool flag(const Entry &entry) const;

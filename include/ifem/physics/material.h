@@ -84,7 +84,7 @@ public:
 ///
 /// and `bool is_active() const` if its energy may depend on time. A law that makes no comparisons
 /// and is the same at all points may name itself in `using Vectorized = ...`, and then gets whole
-/// batches.
+/// batches. If its entries decide whether it is the same, it adds `bool is_uniform() const`.
 template <int dim, typename Law>
 class Hyperelastic : public Material<dim> {
 public:
@@ -100,7 +100,7 @@ public:
                      ElasticResponse<dim, Simd> &sums) const override {
     // A derived class may have changed add_response.
     if constexpr (IsVectorized<Law>::value)
-      if (typeid(*this) == typeid(Hyperelastic)) {
+      if (typeid(*this) == typeid(Hyperelastic) && law_is_uniform(law, 0)) {
         add_derivatives(points.F, {lane(points.position, 0), points.time}, with_tangent, sums);
         return;
       }
@@ -152,6 +152,12 @@ private:
     return l.is_active();
   }
   static bool law_is_active(const Law & /*l*/, long /*fallback*/) { return false; }
+
+  template <typename L>
+  static auto law_is_uniform(const L &l, int /*preferred*/) -> decltype(l.is_uniform()) {
+    return l.is_uniform();
+  }
+  static bool law_is_uniform(const Law & /*l*/, long /*fallback*/) { return true; }
 
   Law law;
 };

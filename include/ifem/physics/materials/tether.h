@@ -2,6 +2,7 @@
 
 #include <ifem/input/section.h>
 #include <ifem/physics/material.h>
+#include <ifem/physics/materials/parameter.h>
 
 namespace ifem {
 
@@ -11,9 +12,10 @@ template <int dim>
 class Tether : public Material<dim> {
 public:
   Tether(const Section &section, bool /*compressible*/)
-      : k(section.real({"Stiffness", "1", "Pa/m^2",
-                        "k: the force on a unit of reference volume for a unit of distance."},
-                       Range::not_negative())),
+      : k(section,
+          {"Stiffness", "1", "Pa/m^2",
+           "k: the force on a unit of reference volume for a unit of distance."},
+          Range::not_negative()),
         target(section.vector_formula(
             {"Displacement", "", "m",
              "The displacement at which the spring is slack, a formula of the reference position "
@@ -24,16 +26,17 @@ public:
                     const MaterialPoint<dim> &point, bool /*with_tangent*/,
                     ElasticResponse<dim> &response) const override {
     const Tensor<1, dim> stretch = w - target.vector(point.position, point.time);
-    response.energy += 0.5 * k * stretch.norm_square();
-    response.pull += k * stretch;
-    response.spring += k;
+    const double stiffness = k(point);
+    response.energy += 0.5 * stiffness * stretch.norm_square();
+    response.pull += stiffness * stretch;
+    response.spring += stiffness;
   }
 
   double modulus(const MaterialPoint<dim> & /*point*/) const override { return 0; }
   bool is_active() const override { return target.depends_on_time(); }
 
 private:
-  double k;
+  MaterialParameter k;
   Formula target;
 };
 

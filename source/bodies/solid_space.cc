@@ -92,6 +92,7 @@ void SolidSpace<dim>::number_nodes() {
   std::vector<std::tuple<unsigned int, unsigned int, const SolidBoundary *>> spring_faces;
   cell_nodes.clear();
   cell_regions.clear();
+  loaded_faces.clear();
   for (const auto &cell : handler.active_cell_iterators()) {
     iterators.push_back(cell);
     cell_regions.push_back(cell->material_id());
@@ -109,6 +110,9 @@ void SolidSpace<dim>::number_nodes() {
         if (boundary.is_spring)
           spring_faces.emplace_back(iterators.size() - 1, cell->face_iterator_to_index(face),
                                     &boundary);
+        else if (boundary.load != SolidBoundary::Load::none)
+          loaded_faces.emplace(iterators.size() - 1,
+                               std::pair(cell->face_iterator_to_index(face), &boundary));
         else if (boundary.slips)
           slip_faces.push_back({face->boundary_id(), &boundary, outer_faces.back()});
         else

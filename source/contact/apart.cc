@@ -96,7 +96,10 @@ private:
   bool is_held(const unsigned int s) const {
     const SolidInput<dim> &input = bodies[s]->input;
     const std::array<bool, 3> &is_free = input.translation.is_free;
-    return !input.boundaries.empty() ||
+    const auto holds = [](const SolidBoundary &own) {
+      return own.load == SolidBoundary::Load::none;
+    };
+    return std::any_of(input.boundaries.begin(), input.boundaries.end(), holds) ||
            std::count(is_free.begin(), is_free.begin() + dim, true) == 0;
   }
 

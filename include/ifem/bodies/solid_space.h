@@ -98,6 +98,8 @@ public:
   std::vector<LinearConstraint> slip_entries;
   std::vector<unsigned int> slip_nodes;
   Springs<dim> springs;
+  /// These are the faces that bear a pressure or a traction. The key is the cell.
+  std::multimap<unsigned int, std::pair<unsigned int, const SolidBoundary *>> loaded_faces;
   std::vector<double> initial_displacement;
 
   double reference_volume = 0;

@@ -262,6 +262,11 @@ void ElasticBody<dim>::offer_points(const Formula &formula, const Ranks &ranks,
       points.consider(space.node_positions[dirichlet.node]);
       is_found = true;
     }
+  for (const auto &[cell, load] : space.loaded_faces)
+    if (is_same(load.second->value, formula)) {
+      consider_cell(space.cells[cell], face_node_rule<dim>(space.degree, load.first), points);
+      is_found = true;
+    }
   if (!is_found && is_in_section(formula, "Solid " + space.input.series()))
     for (unsigned int c = ranks.share_begin(space.cells.size());
          c < ranks.share_end(space.cells.size()); ++c)
@@ -312,7 +317,7 @@ std::string ElasticBody<dim>::advice_on_collapse(const FluidInput<dim> &fluid) c
 
 template <int dim>
 bool ElasticBody<dim>::starts_without_waves(const double stress) const {
-  return this->is_sharp && is_stiff_for(stress) && !is_set_moving();
+  return this->is_sharp && is_stiff_for(stress) && space.loaded_faces.empty() && !is_set_moving();
 }
 
 template <int dim>
@@ -322,7 +327,7 @@ bool ElasticBody<dim>::may_damp_ringing(const std::optional<double> stress) cons
   if (!stress)
     return this->is_sharp && is_enclosed(space, this->surface);
   return *stress < small_strain * this->modulus && !this->input.force_density.is_given() &&
-         !is_set_moving();
+         space.loaded_faces.empty() && !is_set_moving();
 }
 
 template class ElasticBody<2>;

@@ -10,16 +10,26 @@ namespace {
 SolidBoundary read_solid_boundary(const Section &section) {
   SolidBoundary boundary;
   boundary.ids = read_boundary_ids(section);
-  const unsigned int type =
-      section.choice({"Type", "fixed", "",
-                      "Whether this part of the solid stays where it starts, "
-                      "is moved, slides in its plane of symmetry, or rests on springs."},
-                     {"fixed", "displacement", "slip", "spring"});
+  const unsigned int type = section.choice(
+      {"Type", "fixed", "",
+       "Whether this part of the solid stays where it starts, "
+       "is moved, slides in its plane of symmetry, rests on springs, or bears a load."},
+      {"fixed", "displacement", "slip", "spring", "pressure", "traction"});
   boundary.is_spring = type == 3;
   read_spring(section, "m^2", boundary);
   boundary.slips = type == 2;
   if (type == 1)
     boundary.displacement = read_boundary_displacement(section);
+  if (type > 3) {
+    require(section, "Value");
+    const bool is_pressure = type == 4;
+    boundary.load = is_pressure ? SolidBoundary::Load::pressure : SolidBoundary::Load::traction;
+    const Entry entry{"Value", "", "Pa",
+                      "A pressure on the present area, or a force on a unit of reference area: a "
+                      "formula of the reference position and time."};
+    boundary.value = is_pressure ? section.scalar_formula(entry, Section::Of::position_and_time)
+                                 : section.vector_formula(entry, Section::Of::position_and_time);
+  }
   section.not_used("Value", "Type");
   return boundary;
 }

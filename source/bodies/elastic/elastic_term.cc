@@ -3,6 +3,7 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/elastic/block_solver.h>
 #include <ifem/bodies/elastic/elastic_term.h>
+#include <ifem/bodies/elastic/face_loads.h>
 #include <ifem/bodies/elastic/force_density.h>
 #include <ifem/bodies/elastic/solid_cell.h>
 #include <ifem/bodies/mass_sums.h>
@@ -262,8 +263,9 @@ private:
   }
 
   template <typename Number>
-  static void add_cell(const Share &share, const unsigned int c, const Unknowns<Number> &unknowns,
-                       LocalVector &output) {
+  void add_cell(const Share &share, const unsigned int c, const Unknowns<Number> &unknowns,
+                LocalVector &output) const {
+    add_face_loads(share.body, c, state.time, unknowns, output);
     add_elastic_cell(share.solid, share.indices, unknowns, c, share.response(c), output);
     add_springs(share.solid.springs, c, share.body.spring_indices(), unknowns, output);
   }
@@ -311,6 +313,7 @@ private:
     for (unsigned int c = share.first; c < share.last; ++c) {
       const SolidField<dim, Simd> w_dot = share.body.velocity(state.unknowns(), c);
       measure_springs(solid.springs, c, share.body.spring_indices(), state.unknowns(), energy);
+      energy.supply += power_of_face_loads(share.body, c, state.time, state.unknowns());
       const StrainedBatch<dim> *known = share.response(c);
       for (const RuleBatch<dim> &batch : solid.rule) {
         const auto &[frame, jet, elastic] = *known++;

@@ -139,10 +139,18 @@ void Contact<dim>::update() {
   const Profile::Scope scope(state.profile, "contact");
   pairs.clear();
   if (const MovingCells<dim> *moving = spaces.fluid.moving;
-      moving != nullptr && std::exchange(time_of_walls, moving->time) != moving->time)
+      moving != nullptr && std::exchange(time_of_walls, moving->time) != moving->time) {
     search.walls = Walls<dim>(spaces);
+    sliding_walls.reset();
+  }
+  if (spaces.input.friction > 0 && !sliding_walls)
+    sliding_walls.emplace(spaces);
   if (spaces.input.contact)
-    spaces.ranks.template together<StepFailure>([&] { find_pairs(); });
+    spaces.ranks.template together<std::runtime_error, StepFailure>([&] {
+      find_pairs();
+      if (sliding_walls)
+        set_friction();
+    });
 }
 
 template <int dim>
@@ -234,55 +242,21 @@ void Contact<dim>::add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim>
 }
 
 template <int dim>
-template <typename Number>
-double Contact<dim>::add_pair(const Pair &pair, const Unknowns<Number> &unknowns,
-                              LocalVector &output) const {
-  const auto position = [&](const unsigned int s, const unsigned int v) {
-    Tensor<1, dim, Number> x;
-    for (int d = 0; d < dim; ++d)
-      if (s == wall)
-        x[d] = Simd(search.walls.vertices[v][d]);
-      else
-        x[d] = spaces.bodies[s]->surface.reference_positions[v][d] +
-               unknowns.value(spaces.bodies[s]->surface_index + dim * v + d);
-    return x;
-  };
-  double power = 0;
-  const auto add_load = [&](const unsigned int s, const unsigned int v,
-                            const Tensor<1, dim, Number> &load) {
-    if (s != wall)
-      for (int d = 0; d < dim; ++d)
-        add_once(output[spaces.bodies[s]->load_index + dim * v + d], load[d]);
-    else if (!is_dual<Number> && spaces.fluid.moving != nullptr)
-      power -= lane(load, 0) * spaces.fluid.moving->of_vertex(v).velocity;
-  };
-
-  const auto &[at, feature, barrier, allowance] = pair;
-  std::array<Tensor<1, dim, Number>, dim> corners;
-  for (unsigned int k = 0; k < feature.size; ++k)
-    corners[k] = position(at.other, feature.vertices[k]);
-  Tensor<1, dim, Number> gap = position(at.solid, at.vertex) + Tensor<1, dim, Simd>(at.shift);
-  const std::array<Number, dim> weights = projection_weights<dim>(gap, corners, feature.size);
-  for (unsigned int k = 0; k < feature.size; ++k)
-    gap -= weights[k] * corners[k];
-
-  // The weights minimise the distance, so their own change drops out of its gradient.
-  Tensor<1, dim, Number> normal = gap;
-  if (allowance > 0)
-    normal = feature.size == dim ? facet_area<dim>(corners) : -gap;
-  normal *= Number(1.0 / sqrt(normal * normal));
-  const Tensor<1, dim, Number> gradient = barrier.slope(Number(gap * normal + allowance)) * normal;
-  add_load(at.solid, at.vertex, -gradient);
-  for (unsigned int k = 0; k < feature.size; ++k)
-    add_load(at.other, feature.vertices[k], weights[k] * gradient);
-  return power;
+void Contact<dim>::set_friction() {
+  for (Pair &pair : pairs) {
+    const std::optional<Tensor<1, dim>> x = pair.point_on(search.walls);
+    if (const auto velocity = x ? sliding_walls->velocity_at(*x, state.time) : Tensor<1, dim>()) {
+      pair.friction = spaces.input.friction;
+      pair.sliding = *velocity;
+    }
+  }
 }
 
 template <int dim>
 template <typename Number>
 void Contact<dim>::add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
   for (const Pair &pair : pairs)
-    add_pair(pair, unknowns, output);
+    pair.add(state, search.walls, unknowns, output);
 }
 
 template <int dim>
@@ -291,8 +265,11 @@ void Contact<dim>::measure(const Vector & /*reactions*/, Measures<dim> &measures
   if (pairs.empty())
     return;
   LocalVector loads = spaces.layout().make_local();
-  for (const Pair &pair : pairs)
-    measures.energy.supply += add_pair(pair, state.unknowns(), loads);
+  for (const Pair &pair : pairs) {
+    const auto [supply, dissipation] = pair.add(state, search.walls, state.unknowns(), loads);
+    measures.energy.supply += supply;
+    measures.energy.dissipation += dissipation;
+  }
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s)
     for (const unsigned int v : spaces.bodies[s]->relevant.vertices) {
       BodyMeasures<dim> &body = measures.bodies[s];
@@ -313,18 +290,10 @@ void Contact<dim>::add_block(const JacobianBlock block, const Unknowns<Dual> &un
 template <int dim>
 void Contact<dim>::visit_patches(const PatchVisitor &visit) const {
   for (const Pair &pair : pairs) {
-    Patch patch{{}, {}, [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
-                  add_pair(pair, unknowns, output);
-                }};
-    const auto add_vertex = [&](const unsigned int s, const unsigned int v) {
-      if (s == wall)
-        return;
-      Patch::append<dim>(patch.rows, spaces.bodies[s]->load_index, std::array{v});
-      Patch::append<dim>(patch.columns, spaces.bodies[s]->surface_index, std::array{v});
+    Patch patch = pair.patch(spaces);
+    patch.add_terms = [&](const Unknowns<Dual> &unknowns, LocalVector &output) {
+      pair.add(state, search.walls, unknowns, output);
     };
-    add_vertex(pair.at.solid, pair.at.vertex);
-    for (unsigned int k = 0; k < pair.feature.size; ++k)
-      add_vertex(pair.at.other, pair.feature.vertices[k]);
     visit(patch);
   }
 }

@@ -231,9 +231,16 @@ Case<dim> declare_and_read(const Section &top) {
   require_unique_names<dim>(lines, {});
 
   result.coupling = read_coupling(top.subsection("Coupling"), result.solids);
-  result.contact = top.subsection("Contact").flag(
+  const Section contact = top.subsection("Contact");
+  result.contact = contact.flag(
       {"Enabled", "true", "",
        "Whether a short-range force keeps the solids out of the walls and of one another."});
+  result.friction = contact.real(
+      {"Friction", "0", "",
+       "Coulomb's coefficient among the solids, and at all walls but those with Type = slip."},
+      Range::not_negative());
+  if (result.friction > 0 && !result.contact)
+    contact.has_no_effect("Friction", "Enabled");
   result.time = read_time(top.subsection("Time"));
   result.linear_solver =
       read_choice<LinearSolver>(top.subsection("Solver"),

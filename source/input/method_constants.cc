@@ -132,7 +132,13 @@ std::vector<Constant> all_constants() {
       {&M::wall_ghost_penalty, "Wall ghost penalty", positive,
        "Fluid/Domain: on the jumps of the velocity between cut cells, in units of mu / h^2 + rho U "
        "/ h + rho d/dt. Its walls also take the sharp coupling's Pressure ghost penalty "
-       "and Velocity extension."}};
+       "and Velocity extension."},
+      {&M::creeping_speed, "Creeping speed", positive,
+       "Friction reaches 71 % of its limit at this part of the flow's greatest mean speed so far. "
+       "A body that sticks creeps about as fast."},
+      {&M::stop_softness, "Stop softness", Range::between(0, 0.1),
+       "The force of a joint's stop grows by the factor e over this angle, or over this part of "
+       "the body's size."}};
 }
 
 } // namespace

@@ -37,6 +37,10 @@ CoupledSystem<dim>::CoupledSystem(const Discretization<dim> &spaces, Profile &pr
     : spaces(spaces), state(spaces, Configuration<dim>::Overlaps::for_equations, profile),
       scales(estimate_scales(spaces)), norms(state, scales), constraints(spaces, scales),
       sums(spaces.layout().make_local()) {
+  const Medium<double> &fluid = state.pure_fluid;
+  state.typical_stress =
+      scales.traction + fluid.density * scales.acceleration * scales.length +
+      scales.speed * (fluid.density * scales.speed + fluid.viscosity / scales.length);
   make_terms();
   prepare_step(state.unknowns());
 }
@@ -161,6 +165,7 @@ CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vecto
 template <int dim>
 std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Unknowns<Simd> &start) {
   known_weak_form.reset();
+  state.typical_speed = norms.velocity_scale();
   follow_divergence_penalty(start, state);
   follow_viscosity_at_bodies(start, state);
   for (const auto &[formulation, bodies] : coupled_bodies)

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <ifem/contact/search.h>
-#include <ifem/core/term.h>
-#include <ifem/physics/contact.h>
+#include <ifem/contact/contact_pair.h>
+#include <ifem/contact/sliding_walls.h>
 
 namespace ifem {
 
@@ -53,8 +52,7 @@ private:
 
   static constexpr unsigned int wall = Encounter<dim>::wall;
 
-  /// The barrier acts on the distance plus `allowance`. Only a vertex that touches from the start
-  /// has one, and its distance is negative while it has sunk in.
+  /// See ContactPair for the allowance.
   struct Zone {
     double reach = 0, allowance = 0;
   };
@@ -65,12 +63,7 @@ private:
     double reach_at_sheets = 0;
   };
 
-  struct Pair {
-    Encounter<dim> at;
-    Feature<dim> feature;
-    ContactBarrier barrier;
-    double allowance;
-  };
+  using Pair = ContactPair<dim>;
 
   /// So that no vertex feels a force at the start.
   void shorten_reaches();
@@ -84,11 +77,11 @@ private:
   const Tensor<1, dim> &before(unsigned int solid, unsigned int vertex) const;
   [[noreturn]] void fail_for(const Encounter<dim> &at) const;
 
-  /// Returns the power that a moving wall puts in, unless `Number` is a Dual.
-  template <typename Number>
-  double add_pair(const Pair &pair, const Unknowns<Number> &unknowns, LocalVector &output) const;
+  void set_friction();
 
   ContactSearch<dim> search;
+  /// These are there if there is friction.
+  std::optional<SlidingWalls<dim>> sliding_walls;
   /// This is the time of its walls, if they move.
   std::optional<double> time_of_walls;
   /// These are, for each solid, the vertices that were locally relevant when the step began.

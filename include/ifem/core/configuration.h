@@ -163,6 +163,11 @@ public:
   /// stays fixed within a step.
   std::vector<double> recovery_rates;
 
+  /// This is the greatest root mean square of the velocity up to the start of the step.
+  double typical_speed = 0;
+  /// This is a rough size of the stresses that the loads of the case will cause.
+  double typical_stress = 0;
+
   /// This is the length of the two steps that project the initial values.
   double projection_time = 0;
 

@@ -287,6 +287,8 @@ struct Case {
   /// These say what the adaptive levels follow.
   bool follows_bodies = true, follows_flow = false;
   double flow_threshold = 0.05;
+  /// This is Coulomb's coefficient in contact.
+  double friction = 0;
 };
 
 /// Reads and checks all that can be checked without a mesh.

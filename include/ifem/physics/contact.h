@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ifem/base/numbers.h>
+
 namespace ifem {
 
 /// The energy of a point that is nearer than `reach` to an obstacle: E = f reach (1 - r)^3 / r with
@@ -19,5 +21,14 @@ struct ContactBarrier {
 
   double force, reach;
 };
+
+/// Returns Coulomb's friction for a unit of its limit, against the part of a velocity that is
+/// across a unit normal. It passes smoothly through zero within the speed `creep`.
+template <int dim, typename Number>
+Tensor<1, dim, Number> friction_against(const Tensor<1, dim, Number> &velocity,
+                                        const Tensor<1, dim, Number> &normal, const double creep) {
+  const Tensor<1, dim, Number> sliding = velocity - Number(velocity * normal) * normal;
+  return sliding * Number(-1.0 / sqrt(sliding * sliding + creep * creep));
+}
 
 } // namespace ifem

@@ -58,6 +58,8 @@ void partition_bodies(const std::vector<std::unique_ptr<Body<dim>>> &bodies, con
       return (before + cell) * ranks.size() / total;
     };
     body->first_rank = rank_of(body->is_large ? 0 : body->n_cells() / 2);
+    if (body->leader)
+      body->first_rank = bodies[*body->leader]->first_rank;
     for (unsigned int c = 1; c < body->n_cells() && body->is_large; ++c)
       body->rank_begins.resize(rank_of(c) - body->first_rank + 1, c);
     take_own_part(*body, ranks.rank());

@@ -21,7 +21,21 @@ void Discretization<dim>::make_owners() {
 }
 
 template <int dim>
+void Discretization<dim>::group_linked_bodies() {
+  for (const auto &model : models)
+    for (const auto &[a, b] : model->links()) {
+      const unsigned int first = bodies[a]->leader.value_or(a),
+                         second = bodies[b]->leader.value_or(b);
+      for (unsigned int s = 0; s < bodies.size(); ++s)
+        if (const unsigned int own = bodies[s]->leader.value_or(s); own == first || own == second)
+          bodies[s]->leader = std::min(first, second);
+    }
+}
+
+template <int dim>
 void Discretization<dim>::make_layout() {
+  make_owners();
+  group_linked_bodies();
   partition_bodies(bodies, ranks);
   for (const auto &body : bodies)
     pressure_level_is_free =
@@ -30,7 +44,6 @@ void Discretization<dim>::make_layout() {
   for (const FluidBoundary &boundary : input.fluid.boundaries)
     pressure_level_is_free = pressure_level_is_free && !boundary.is_open();
 
-  make_owners();
   LayoutPlan plan{fluid.n_local_dofs, fluid.constrained_dofs};
   for (FieldOwner *owner : owners) {
     plan.owner = owner;
@@ -46,7 +59,8 @@ void Discretization<dim>::make_layout() {
   for (Field &field : shared_fields) {
     const auto *body = dynamic_cast<const Body<dim> *>(field.owner);
     field.is_split = body != nullptr && body->is_large;
-    field.is_condensed = body == nullptr || !body->is_sharp;
+    const Body<dim> *host = field.host ? bodies[*field.host].get() : body;
+    field.is_condensed = host == nullptr || !host->is_sharp;
     field.is_needed_everywhere = body == nullptr;
   }
 
@@ -61,7 +75,8 @@ void Discretization<dim>::make_layout() {
       nodal_fields.push_back(&field);
     }
 
-  // An unknown of a body goes with the first cell that has it, and all others go to the root.
+  // An unknown of a body goes with the first cell that has it, and all others go to the root
+  // unless they have a host.
   std::vector<unsigned int> owning_ranks(shared_end - fluid.n_local_dofs), indices;
   for (const auto &body : bodies)
     for (unsigned int c = body->is_present() ? body->n_cells() : 0; c-- > 0; indices.clear()) {
@@ -69,6 +84,11 @@ void Discretization<dim>::make_layout() {
       for (const unsigned int i : indices)
         owning_ranks[i - fluid.n_local_dofs] = body->owner(c);
     }
+
+  for (const Field &field : shared_fields)
+    if (field.host)
+      std::fill_n(&owning_ranks[field.first - fluid.n_local_dofs], field.size,
+                  bodies[*field.host]->owner());
 
   state_layout = std::make_unique<StateLayout>(ranks, fluid.partitioner, owning_ranks, n_derived,
                                                partitioners, std::move(plan.constraints));

@@ -1,3 +1,4 @@
+#include <ifem/bodies/joints/joint_model.h>
 #include <ifem/fluid/driving_gradient.h>
 #include <ifem/scalar/scalar_model.h>
 #include <ifem/system/model_types.h>
@@ -7,7 +8,7 @@ namespace ifem {
 /// Checkpoints and the columns of the history depend on the order, so a new type goes to the end.
 template <int dim>
 std::vector<ModelType<dim>> model_types() {
-  return {scalar_model_type<dim>(), driving_gradient_type<dim>()};
+  return {scalar_model_type<dim>(), driving_gradient_type<dim>(), joint_model_type<dim>()};
 }
 
 template std::vector<ModelType<2>> model_types();

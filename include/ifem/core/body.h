@@ -95,7 +95,9 @@ public:
   virtual std::vector<std::string> warnings() const = 0;
 
   /// Returns whether nothing holds it, so that it may leave by an open boundary.
-  virtual bool may_leave() const { return input.boundaries.empty() && !is_joined(); }
+  virtual bool may_leave() const {
+    return input.boundaries.empty() && !is_joined() && !this->leader;
+  }
 
   /// A Run calls this for a body that appears later, after set_initial_values(). If it has a
   /// velocity of its own and none is given, it takes that of the fluid in its place.

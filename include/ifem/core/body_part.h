@@ -46,6 +46,8 @@ struct BodyParts {
   Presence presence = Presence::present;
   /// Only a large body is split among ranks. It gets iterative solvers.
   bool is_large = false;
+  /// If a Model ties it to others or to the ground, this is the first body of that group.
+  std::optional<unsigned int> leader;
   /// These are its first owner, and the first cell of that owner and of each further one.
   unsigned int first_rank = 0;
   std::vector<unsigned int> rank_begins = {0};

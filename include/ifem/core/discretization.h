@@ -172,6 +172,7 @@ private:
     return input.follows_bodies ? 1U << input.adaptive_levels : 1;
   }
   void make_owners();
+  void group_linked_bodies();
   void make_layout();
   /// Throws an InputError unless a body is in the fluid's mesh. `found` says for each of a body's
   /// points whether this rank has it.

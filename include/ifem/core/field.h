@@ -52,6 +52,10 @@ struct Field {
   /// A step towards a steady state is refused if it changes a value by more than this.
   double max_stride = std::numeric_limits<double>::infinity();
 
+  /// If this is the index of a body, the field goes with that body's own: to its rank, and into
+  /// its block of the preconditioners.
+  std::optional<unsigned int> host = {};
+
   // Discretization fills in the rest.
 
   const FieldOwner *owner = nullptr;

@@ -18,6 +18,9 @@ class Term;
 template <int dim>
 class Model : public FieldOwner {
 public:
+  /// Returns the pairs of bodies that its terms tie to each other. They get one owner, and cannot
+  /// leave the domain. A body that is tied to the ground comes twice.
+  virtual std::vector<std::array<unsigned int, 2>> links() const { return {}; }
   /// Appends its terms. CoupledSystem calls it once all fields have their indices.
   virtual void add_terms(const Configuration<dim> &state,
                          std::vector<std::unique_ptr<Term<dim>>> &terms) const = 0;

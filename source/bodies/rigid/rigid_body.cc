@@ -199,7 +199,7 @@ bool RigidBody<dim>::is_spring(const Formula &load, const int i, const int coord
 }
 
 /// In a steady state it keeps its place, but along an axis that has a spring, and its orientation
-/// unless it hangs from a hinge, or in 2D has a spring for its angle.
+/// unless it hangs from a hinge, or in 2D has a spring for its angle. One with a joint is free.
 template <int dim>
 std::vector<std::pair<unsigned int, double>>
 RigidBody<dim>::dirichlet_values(const double time) const {
@@ -208,8 +208,11 @@ RigidBody<dim>::dirichlet_values(const double time) const {
     return values;
   const RigidMotion &translation = this->input.translation;
   for (int d = 0; d < dim; ++d)
-    if (!translation.is_free[d] || !is_spring(translation.load, d, d))
+    if (!translation.is_free[d] || !(this->leader || is_spring(translation.load, d, d)))
       values.emplace_back(indices.displacement + d, 0);
+  if (this->leader &&
+      std::count(rotation.is_free.begin(), rotation.is_free.begin() + n_rotations<dim>, true) > 0)
+    return values;
 
   // A hinge has one free axis, and stands still about the others.
   const auto first = rotation.is_free.begin(), last = first + n_rotations<dim>;

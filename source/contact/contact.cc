@@ -25,14 +25,20 @@ template <int dim>
 bool has_passed(const std::array<Tensor<1, dim>, 2> &point,
                 const std::array<std::array<Tensor<1, dim>, std::size_t{dim}>, 2> &facet,
                 const std::array<double, 2> &heights) {
-  // The facets' paths are not quite straight, so they must overlap a little.
-  constexpr double margin = 0.05;
+
   if (heights[0] * heights[1] > 0 || heights[0] == heights[1])
     return false;
   const double part = heights[0] / (heights[0] - heights[1]);
   std::array<Tensor<1, dim>, dim> corners;
   for (int i = 0; i < dim; ++i)
     corners[i] = facet[0][i] + part * (facet[1][i] - facet[0][i]);
+  // The facets' paths are not quite straight, so they must overlap a little. That vanishes with
+  // the step, or no vertex could slide round a free edge.
+  constexpr double max_margin = 0.05;
+  double way = 0;
+  for (int i = 0; i < dim; ++i)
+    way = std::max(way, (facet[1][i] - facet[0][i] - point[1] + point[0]).norm());
+  const double margin = std::min(max_margin, 1e-9 + way / (corners[1] - corners[0]).norm());
   const auto weights =
       projection_weights<dim>(point[0] + part * (point[1] - point[0]), corners, dim);
   return *std::min_element(weights.begin(), weights.end()) > -margin;

@@ -63,6 +63,10 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
       for (const unsigned int v : facet)
         properties.back()[v].force += method.contact_pressure * modulus * area / dim;
     }
+    // All of a rigid body stops at once, but only a layer of any other.
+    const double depth = solid.modulus == 0 ? solid.size() : size;
+    inertias.push_back(
+        modulus > 0 ? solid.bulk_density * depth / (method.contact_pressure * modulus) : 0);
     corner_barriers.push_back({method.contact_pressure * modulus * std::pow(size, dim - 1), reach});
   }
   require_apart(state, search);
@@ -254,6 +258,7 @@ void Contact<dim>::set_friction() {
     if (const auto velocity = x ? sliding_walls->velocity_at(*x, state.time) : Tensor<1, dim>()) {
       pair.friction = spaces.input.friction;
       pair.sliding = *velocity;
+      pair.inertia = inertias[pair.at.solid == wall ? pair.at.other : pair.at.solid];
     }
   }
 }

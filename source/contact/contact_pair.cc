@@ -70,7 +70,7 @@ ContactPair<dim>::add(const Configuration<dim> &state, const Walls<dim> &walls,
   if (allowance > 0)
     normal = feature.size == dim ? facet_area<dim>(corners) : -gap;
   normal *= Number(1.0 / sqrt(normal * normal));
-  const Number push = -barrier.slope(Number(gap * normal + allowance));
+  const Number distance = gap * normal + allowance, push = -barrier.slope(distance);
   Tensor<1, dim, Number> load = push * normal;
 
   Powers powers;
@@ -80,8 +80,9 @@ ContactPair<dim>::add(const Configuration<dim> &state, const Walls<dim> &walls,
       velocity -= weights[k] * others[k].velocity;
     const Tensor<1, dim, Number> drag =
         Number(friction * push) *
-        friction_against(velocity, normal,
-                         state.spaces.input.method.creeping_speed * state.typical_speed);
+            friction_against(velocity, normal,
+                             state.spaces.input.method.creeping_speed * state.typical_speed) -
+        Number(barrier.damping(distance, inertia) * (velocity * normal)) * normal;
     load += drag;
     powers.dissipation = -lane(drag, 0) * lane(velocity, 0);
   }

@@ -89,6 +89,8 @@ private:
   std::vector<std::vector<Vertex>> properties;
   /// For each solid.
   std::vector<ContactBarrier> corner_barriers;
+  /// This has, for each solid, the mass behind its surface for a unit of its barrier's force.
+  std::vector<double> inertias;
   /// By corner and solid, for those that start within reach. It is zero if they touch.
   std::map<std::pair<unsigned int, unsigned int>, double> corner_reaches;
   std::vector<Pair> pairs;

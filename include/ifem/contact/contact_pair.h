@@ -35,6 +35,9 @@ struct ContactPair {
   /// These are Coulomb's coefficient, and the velocity that a wall has beside that of its vertices.
   double friction = 0;
   Tensor<1, dim> sliding = {};
+  /// With friction the barrier is damped too, or a body would chatter on it and walk; see
+  /// ContactBarrier::damping.
+  double inertia = 0;
 };
 
 } // namespace ifem

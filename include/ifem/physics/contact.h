@@ -19,6 +19,14 @@ struct ContactBarrier {
     return -force * (1.0 - r) * (1.0 - r) * (1.0 + 2.0 * r) / (r * r);
   }
 
+  /// Returns the force for a unit of speed that about critically damps a mass on the barrier. That
+  /// mass is `force` times `inertia`.
+  template <typename Number>
+  Number damping(const Number &distance, const double inertia) const {
+    const Number r = distance / reach;
+    return 4 * force * std::sqrt(inertia / reach) * (1.0 - r) / (r * sqrt(r));
+  }
+
   double force, reach;
 };
 

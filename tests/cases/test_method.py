@@ -30,6 +30,9 @@ class Constants(Case):
                  **boundary("in", 0, "pressure", "300*(1 + y)"), **boundary("out", 1, "outflow")}
         swelling = {**block, "Solid s/Compressible": "true", "Solid s/Mesh/Refinements": 0}
         falling = {**block, "Body force": "0; -1000", "Solid s/Density": 20}
+        hinged = {**{path: value for path, value in falling.items() if "Material" not in path},
+                  "Solid s/Kind": "rigid", "Joint j/Bodies": "s", "Joint j/Position": "0.5, 0.3",
+                  "Joint j/Limits": "0, 1"}
         adapted = {**block, "Fluid/Mesh/Refinements": 3, "Adaptivity/Levels": 1, "Time/End": 1e-4}
         bowl = {"Fluid/Mesh/Generator": "hyper_ball", "Fluid/Mesh/Arguments": "0, 0 : 1 : false",
                 "Fluid/Mesh/Refinements": 1, "Fluid/Initial velocity": "-y; x", "Time/End": 0.1,
@@ -64,6 +67,8 @@ class Constants(Case):
                   ({**block, "Solid s/Kind": "membrane"},
                    {"Membrane cell ratio": 0.1, "Membrane slip": 0, "Membrane smoothing": 0}),
                   (folded, {"Self-contact distance": 1000}),
+                  ({**falling, "Contact/Friction": 0.5}, {"Creeping speed": 1}),
+                  (hinged, {"Stop softness": 0.01}),
                   (slanted, {"Wall penalty": 20, "Wall ghost penalty": 0.1}),
                   ({**block, "Fluid/Viscosity": 1e-3},
                    {"Divergence penalty": 0, "Gradient jump penalty": 0,

@@ -288,6 +288,43 @@ TEST(Jacobian, Shells) {
   }
 }
 
+TEST(Jacobian, LoadsOnFacesAndGradedModuli) {
+  for (const std::string formulation : {"conservative", "sharp"})
+    expect_exact_jacobians(
+        flow + Entries{ball[flow.size()], "Coupling/Formulation=" + formulation,
+                       "Body force=", "Solid s/Mesh/Arguments=0.33 : 0.61 : true",
+                       "Solid s/Material m/Shear modulus=3 + x", "Solid s/Boundary a/Ids=0",
+                       "Solid s/Boundary a/Type=pressure", "Solid s/Boundary a/Value=20*y",
+                       "Solid s/Boundary b/Ids=1", "Solid s/Boundary b/Type=traction",
+                       "Solid s/Boundary b/Value=1; x{; 2}"});
+}
+
+/// The two bodies touch each other and the floor, and the sliders are at their stops.
+TEST(Jacobian, JointsAndFriction) {
+  Entries pair = flow + Entries{ball[flow.size()],           "Body force=",
+                                "Contact/Friction=0.4",      "Method/Creeping speed=1e6",
+                                "Method/Stop softness=0.09", "Method/Initial contact reach=0.999"};
+  for (const auto &[name, offset] : {std::pair("a", "0.22"), {"b", "0.53"}})
+    for (const std::string entry : {"Kind=rigid", "Mesh/Arguments=0 : 0.27 : true", "Density=50"})
+      pair = pair +
+             Entries{std::string("Solid ") + name + "/" + entry,
+                     std::string("Solid ") + name + "/Mesh/Offset=" + offset + ", 0.04{, 0.33}"};
+  const std::string place = "Joint j/Position=0.5, 0.2{, 0.4}", axis = "Joint j/Axis=1, 2{, -1}";
+  const Entries sprung = {"Joint j/Stiffness=3", "Joint j/Damping=2"};
+  const std::vector<Entries> joints = {
+      sprung + Entries{"Joint j/Type=hinge", place, "Joint j/Axis={1, 2, -1}",
+                       "Joint j/Limits=-1e-3, 0"},
+      sprung + Entries{"Joint j/Type=ball", place},
+      sprung + Entries{"Joint j/Type=spring", place},
+      sprung + Entries{"Joint j/Type=spring", place + ", 0.7, 0.1{, 0.5}"},
+      {"Joint j/Type=slider", place, axis, "Joint j/Motion=t^2"},
+      {"Joint j/Type=weld", place}};
+  for (const Entries &joint : joints) {
+    expect_exact_jacobian<2>(pair + joint + Entries{"Joint j/Bodies=a, b"});
+    expect_exact_jacobian<3>(pair + joint + Entries{"Joint j/Bodies=b, a"});
+  }
+}
+
 TEST(Jacobian, Springs) {
   for (const std::string formulation : {"conservative", "sharp"})
     expect_exact_jacobian<2>(

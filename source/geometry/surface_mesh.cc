@@ -25,6 +25,21 @@ double SurfacePatch<dim>::length() const {
   return longest;
 }
 
+void add_triangle_patches(const std::function<Tensor<1, 3>(const std::array<double, 3> &)> &map,
+                          const std::array<unsigned int, 3> &ids, const unsigned int region,
+                          std::vector<SurfacePatch<3>> &patches) {
+  for (unsigned int own = 0; own < 3; ++own)
+    patches.push_back({[map, own](const Tensor<1, 2> &unit) {
+                         std::array<double, 3> weights{};
+                         weights[(own + 1) % 3] = unit[0] * (0.5 - unit[1] / 6);
+                         weights[(own + 2) % 3] = unit[1] * (0.5 - unit[0] / 6);
+                         weights[own] = 1 - weights[(own + 1) % 3] - weights[(own + 2) % 3];
+                         return map(weights);
+                       },
+                       {ids[(own + 2) % 3], 0, ids[own], 0},
+                       region});
+}
+
 template <int dim>
 const std::vector<std::array<unsigned int, dim>> &cell_facets() {
   static const auto list = []() -> std::vector<std::array<unsigned int, dim>> {

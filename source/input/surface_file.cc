@@ -185,15 +185,9 @@ void add_element_patches(const std::shared_ptr<const MeshFile> &file, const unsi
     patches.push_back({[at](const Tensor<1, 2> &unit) { return at(unit[0], unit[1]); },
                        {id_of(0, 2), id_of(1, 3), id_of(0, 1), id_of(2, 3)}});
   else
-    for (unsigned int own = 0; own < 3; ++own)
-      patches.push_back({[at, own](const Tensor<1, 2> &unit) {
-                           std::array<double, 3> weights{};
-                           weights[(own + 1) % 3] = unit[0] * (0.5 - unit[1] / 6);
-                           weights[(own + 2) % 3] = unit[1] * (0.5 - unit[0] / 6);
-                           weights[own] = 1 - weights[(own + 1) % 3] - weights[(own + 2) % 3];
-                           return at(weights[1], weights[2]);
-                         },
-                         {id_of(own, (own + 2) % 3), 0, id_of(own, (own + 1) % 3), 0}});
+    add_triangle_patches(
+        [at](const std::array<double, 3> &weights) { return at(weights[1], weights[2]); },
+        {id_of(0, 1), id_of(1, 2), id_of(2, 0)}, 0, patches);
 }
 
 } // namespace

@@ -20,6 +20,12 @@ struct SurfacePatch {
   unsigned int region = 0;
 };
 
+/// Appends three patches for a triangle, one at each corner. `map` takes the weights of the
+/// corners, and side i of the `ids` begins at corner i.
+void add_triangle_patches(const std::function<Tensor<1, 3>(const std::array<double, 3> &)> &map,
+                          const std::array<unsigned int, 3> &ids, unsigned int region,
+                          std::vector<SurfacePatch<3>> &patches);
+
 /// A surface of Q2 cells. Their nodes are in lexicographic order, and their sides in deal.II's.
 template <int dim>
 struct SurfaceMesh {

@@ -1,4 +1,6 @@
 #include <ifem/base/errors.h>
+#include <ifem/base/text.h>
+#include <ifem/geometry/remeshing/even_patches.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/surface_patches.h>
 
@@ -43,6 +45,41 @@ SurfaceInput<dim> read_patches(const MeshInput<dim> &input, const Ranks &ranks) 
   return *surface;
 }
 
+template <int dim>
+void remesh(SurfaceInput<dim> &surface, const double size, const Place &place) {
+  try {
+    const SurfaceMesh<dim> mesh(surface.patches, surface.min_cells);
+    LabelledSurface<dim> given;
+    given.vertices = mesh.nodes;
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      for (Facet<dim> facet : cell_facets<dim>()) {
+        for (unsigned int &v : facet)
+          v = mesh.cells[c][v];
+        given.add_facet(facet, mesh.regions[c]);
+      }
+    for (const auto &[cell, side, id] : mesh.edges)
+      for (const unsigned int node : mesh.side_nodes(cell, side))
+        given.rim_ids[std::minmax(node, mesh.side_nodes(cell, side)[dim - 2])] = id;
+    double area = 0;
+    for (std::size_t f = 0; f < given.facets.size(); ++f)
+      area += given.area(f).norm();
+    require_cells(area / std::pow(size, dim - 1), place);
+    given.sizes.assign(given.facets.size(), size);
+    surface.patches = even_patches(std::move(given));
+    surface.min_cells = 1;
+  } catch (const std::invalid_argument &error) {
+    place.fail(std::string("the surface cannot be remeshed: ") + error.what());
+  }
+}
+
+void require_cells(const double n, const Place &place) {
+  constexpr double most = 1e6;
+  if (n > most)
+    place.fail("that would make " + to_text(std::round(n)) + " cells; check its units");
+}
+
+template void remesh(SurfaceInput<2> &, double, const Place &);
+template void remesh(SurfaceInput<3> &, double, const Place &);
 template SurfaceInput<2> read_patches(const MeshInput<2> &, const Ranks &);
 template SurfaceInput<3> read_patches(const MeshInput<3> &, const Ranks &);
 

@@ -138,6 +138,8 @@ struct SolidBoundary {
   enum class Load { none, pressure, traction, moment };
   Load load = Load::none;
   Formula value = {};
+  /// If this is given, a thin body has the boundary only where it is positive.
+  Formula where = {};
 };
 
 template <int dim>

@@ -15,11 +15,21 @@ struct SurfaceInput {
   std::multimap<std::string, unsigned int> boundary_names = {};
   std::vector<std::string> warnings = {};
   std::multimap<std::string, unsigned int> region_names = {};
+  /// This says that each patch is to be one cell, whatever the fluid's are.
+  bool is_final = false;
 };
 
 /// From a generator of surfaces, from a file that has a surface, or else the boundary of a mesh.
 template <int dim>
 SurfaceInput<dim> read_patches(const MeshInput<dim> &input, const Ranks &ranks);
+
+/// Replaces the patches by new ones with sides of about this length, which follow the same rims,
+/// creases and regions.
+template <int dim>
+void remesh(SurfaceInput<dim> &surface, double size, const Place &place);
+
+/// Throws an InputError if a size of cells would give a surface far too many.
+void require_cells(double n, const Place &place);
 
 /// Gives none if the input has another generator.
 template <int dim>

@@ -9,8 +9,7 @@ namespace ifem {
 namespace {
 
 SolidBoundary read_edge(const Section &section) {
-  SolidBoundary edge;
-  edge.ids = read_boundary_ids(section);
+  SolidBoundary edge = read_thin_boundary(section);
   const unsigned int type = section.choice(
       {"Type", "fixed", "",
        "Whether this edge is clamped where it starts, is clamped and moved, stays where it "

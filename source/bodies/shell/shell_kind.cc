@@ -22,8 +22,7 @@ Formula read_hinged_displacement(const Section &section, SolidBoundary &edge) {
 template <int dim>
 SolidBoundary read_shell_edge(const Section &section) {
   enum class Type { fixed, displacement, hinged, slip, spring, traction, moment, free };
-  SolidBoundary edge;
-  edge.ids = read_boundary_ids(section);
+  SolidBoundary edge = read_thin_boundary(section);
   const auto type = static_cast<Type>(section.choice(
       {"Type", "fixed", "",
        "Whether this edge is clamped where it starts, is clamped and moved, may turn, slides in "
@@ -32,7 +31,7 @@ SolidBoundary read_shell_edge(const Section &section) {
   edge.is_hinged = type == Type::hinged;
   edge.slips = type == Type::slip;
   edge.is_spring = type == Type::spring;
-  read_spring(section, "m", edge);
+  read_spring(section, is_bed(edge) ? "m^2" : "m", edge);
   if (type == Type::displacement)
     edge.displacement = read_boundary_displacement(section);
   else if (type == Type::hinged)
@@ -61,6 +60,12 @@ void read_shell(const Section &section, const SolidContext &context, SolidInput<
       Section::Of::position);
   ThinEntries entries = read_thin_entries(section, solid);
   entries.thickness = thickness;
+  entries.cell_size = section.real(
+      {"Cell size", "0", "m",
+       "If it is positive, the surface is meshed anew with curved cells of about this size. That "
+       "suits the triangles of a scan or of CAD."},
+      Range::not_negative());
+  entries.cell_size_place = section.place("Cell size");
   entries.is_compressible =
       section.flag({"Compressible", "false", "", "Whether the solid may change its volume."});
   for (const Section &edge : section.named_subsections("Boundary"))
@@ -75,8 +80,11 @@ template <int dim>
 std::unique_ptr<Body<dim>> make_shell(const SolidInput<dim> &solid,
                                       const Formulation<dim> &formulation,
                                       const Discretization<dim> &spaces) {
-  return std::make_unique<ShellBody<dim>>(solid, formulation, spaces,
-                                          read_patches(solid.mesh, spaces.ranks));
+  const ThinEntries entries = thin_entries(solid);
+  SurfaceInput<dim> source = read_patches(solid.mesh, spaces.ranks);
+  if (entries.cell_size > 0)
+    remesh(source, entries.cell_size, entries.cell_size_place);
+  return std::make_unique<ShellBody<dim>>(solid, formulation, spaces, source);
 }
 
 } // namespace
@@ -87,8 +95,8 @@ BodyKind<dim> shell_kind() {
           read_shell<dim>,
           make_shell<dim>,
           make_thin_term<dim>,
-          {"Thickness", "Compressible", "Inner viscosity", "Inner density", "Initial velocity",
-           "Pressure"}};
+          {"Thickness", "Cell size", "Compressible", "Inner viscosity", "Inner density",
+           "Initial velocity", "Pressure"}};
 }
 
 template BodyKind<2> shell_kind();

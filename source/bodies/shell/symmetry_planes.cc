@@ -59,18 +59,19 @@ SymmetryPlanes<dim>::SymmetryPlanes(const ThinBody<dim> &body,
                                     const double roughness, const Discretization<dim> &spaces) {
   // Mesh files may have single precision.
   const double tolerance = 1e-5 * body.size(), doubt = std::min(1.5 * roughness + 1e-5, max_slant);
-  std::map<unsigned int, EdgePlane<dim>> planes;
+  std::map<std::pair<const SolidBoundary *, unsigned int>, EdgePlane<dim>> planes;
   for (const auto &edge : body.edges)
     if (edge.boundary != nullptr && edge.boundary->slips)
       for (const unsigned int node : body.mesh.side_nodes(edge.cell, edge.side))
-        planes.try_emplace(edge.id, EdgePlane<dim>{edge.boundary, tolerance})
+        planes.try_emplace({edge.boundary, edge.id}, EdgePlane<dim>{edge.boundary, tolerance})
             .first->second.nodes[node] = body.mesh.nodes[node];
   if (planes.empty())
     return;
 
   const Polyhedron<dim> walls = spaces.boundary_facets(
       [](const FluidBoundary &boundary) { return boundary.type == FluidBoundary::Type::slip; });
-  for (const auto &[id, plane] : planes) {
+  for (const auto &[key, plane] : planes) {
+    const unsigned int id = key.second;
     const Place &place = plane.boundary->ids.place;
     auto [n, is_sure] = plane.fit(directors);
     if (const auto stray = plane.find_stray(n))

@@ -1,5 +1,6 @@
 #include <ifem/bodies/meshed_body.h>
 #include <ifem/bodies/thin/thin_entries.h>
+#include <ifem/input/readers.h>
 
 namespace ifem {
 
@@ -11,6 +12,22 @@ std::optional<double> read_if_set(const Section &section, const Entry &entry) {
 }
 
 } // namespace
+
+SolidBoundary read_thin_boundary(const Section &section) {
+  SolidBoundary boundary;
+  boundary.ids = read_boundary_ids(section, !section.is_set("Where"));
+  boundary.where = section.scalar_formula(
+      {"Where", "", "",
+       "A formula of the reference position. If it is given, the boundary has only the edges in "
+       "whose middle it is positive, and Ids may be blank."},
+      Section::Of::position);
+  return boundary;
+}
+
+bool is_bed(const SolidBoundary &boundary) {
+  return boundary.is_spring && boundary.ids.words.size() == 1 &&
+         lower_case(boundary.ids.words[0]) == "surface";
+}
 
 template <int dim>
 ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid) {

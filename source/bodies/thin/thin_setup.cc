@@ -37,7 +37,8 @@ ThinBody<dim>::ThinBody(const SolidInput<dim> &input, const Formulation<dim> &fo
   surface.reference_positions = mesh.nodes;
 
   join_edges(spaces.fluid.periods);
-  hold_edges(source);
+  assign_edges(source);
+  hold_edges();
   measure(spaces);
   if (!this->has_interior && (input.inner_viscosity || input.inner_density))
     input.place.fail(
@@ -90,7 +91,7 @@ SurfaceMesh<dim> ThinBody<dim>::make_mesh(const Discretization<dim> &spaces,
     SurfaceMesh<dim> result = cut(n);
     const double needed =
         lengths / sizes / (spaces.input.method.membrane_cell_ratio * this->fluid_cell_size);
-    if (n >= needed - 1e-6)
+    if (n >= needed - 1e-6 || source.is_final)
       return result;
     n = std::ceil(needed - 1e-6);
   }
@@ -129,24 +130,69 @@ void ThinBody<dim>::join_edges(const Periods<dim> &periods) {
 }
 
 template <int dim>
-void ThinBody<dim>::hold_edges(const SurfaceInput<dim> &source) {
+void ThinBody<dim>::assign_edges(const SurfaceInput<dim> &source) {
   const SolidInput<dim> &input = this->input;
-  std::vector<IdList> lists;
-  for (const SolidBoundary &boundary : input.boundaries)
-    lists.push_back(boundary.ids);
-  if (edges.empty() && !lists.empty())
-    lists[0].place.fail("the " + input.kind +
-                        " has no edge, as it is closed or joined to its images");
   MeshIds ids{{}, source.boundary_names};
   for (const Edge &edge : edges)
     ids.ids.insert(edge.id);
-  const std::map<unsigned int, unsigned int> boundary_of_id = ids.assign(lists);
-
-  for (Edge &edge : edges) {
-    const auto entry = boundary_of_id.find(edge.id);
-    if (entry == boundary_of_id.end())
+  std::vector<IdList> lists;
+  std::vector<const SolidBoundary *> by_ids;
+  for (const SolidBoundary &boundary : input.boundaries) {
+    // A membrane has no bed, and may have an edge of that name.
+    if (entries.thickness.is_given() && is_bed(boundary)) {
+      add_bed(boundary);
       continue;
-    const SolidBoundary &boundary = *(edge.boundary = &input.boundaries[entry->second]);
+    }
+    if (edges.empty())
+      boundary.ids.place.fail("the " + input.kind +
+                              " has no edge, as it is closed or joined to its images");
+    if (!boundary.where.is_given()) {
+      lists.push_back(boundary.ids);
+      by_ids.push_back(&boundary);
+      continue;
+    }
+    const auto own = ids.assign({boundary.ids.words.empty() ? IdList{{"rest"}, {}} : boundary.ids});
+    bool is_used = false;
+    for (Edge &edge : edges)
+      if (const auto nodes = mesh.side_nodes(edge.cell, edge.side);
+          edge.boundary == nullptr && own.count(edge.id) > 0 &&
+          boundary.where.scalar(mesh.nodes[nodes[nodes.size() / 2]], 0) > 0) {
+        edge.boundary = &boundary;
+        is_used = true;
+      }
+    if (!is_used)
+      boundary.where.place().fail("it is positive on no edge that the other boundaries leave");
+  }
+  const std::map<unsigned int, unsigned int> list_of_id = ids.assign(lists);
+  for (Edge &edge : edges)
+    if (const auto list = list_of_id.find(edge.id);
+        edge.boundary == nullptr && list != list_of_id.end())
+      edge.boundary = by_ids[list->second];
+}
+
+/// Each node has a spring for its part of each cell.
+template <int dim>
+void ThinBody<dim>::add_bed(const SolidBoundary &bed) {
+  for (unsigned int c = 0; c < mesh.cells.size(); ++c) {
+    const SurfaceField<dim, Simd> X = reference_shape(c);
+    if (bed.where.is_given() && bed.where.scalar(lane(X.nodal[X.nodal.size() / 2], 0), 0) <= 0)
+      continue;
+    for (unsigned int i = 0; i < X.nodal.size(); ++i) {
+      Simd share = 0;
+      for (const auto &[shapes, weight] : rule)
+        share += weight * shapes.value[i] * SurfaceFrame<dim, Simd>(X.tangents(shapes)).area;
+      springs.emplace(c, Spring<dim>(mesh.cells[c][i], bed, sum_lanes(share)));
+    }
+  }
+}
+
+template <int dim>
+void ThinBody<dim>::hold_edges() {
+  const SolidInput<dim> &input = this->input;
+  for (const Edge &edge : edges) {
+    if (edge.boundary == nullptr)
+      continue;
+    const SolidBoundary &boundary = *edge.boundary;
     for (const auto &[node, length] : edge_rule(edge))
       if (boundary.is_spring)
         springs.emplace(edge.cell, Spring<dim>(node, boundary, length));

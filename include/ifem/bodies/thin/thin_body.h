@@ -170,7 +170,9 @@ private:
   /// Returns a mesh whose cells suit the fluid's.
   SurfaceMesh<dim> make_mesh(const Discretization<dim> &spaces, const SurfaceInput<dim> &source);
   void join_edges(const Periods<dim> &periods);
-  void hold_edges(const SurfaceInput<dim> &source);
+  void assign_edges(const SurfaceInput<dim> &source);
+  void hold_edges();
+  void add_bed(const SolidBoundary &bed);
   void measure(const Discretization<dim> &spaces);
   double prescribed_displacement(unsigned int entry, double time) const;
 

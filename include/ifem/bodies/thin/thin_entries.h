@@ -16,6 +16,9 @@ struct ThinEntries {
   /// A shell may change its thickness freely. That is no change of volume that the fluid sees, so
   /// SolidInput::compressible stays false.
   bool is_compressible = false;
+  /// If this is positive, the surface is remeshed with cells of this size.
+  double cell_size = 0;
+  Place cell_size_place;
 };
 
 /// Returns the defaults for a solid that a program has made without them.
@@ -24,6 +27,13 @@ ThinEntries thin_entries(const SolidInput<dim> &solid) {
   const auto *entries = std::any_cast<ThinEntries>(&solid.own_entries);
   return entries != nullptr ? *entries : ThinEntries();
 }
+
+/// Reads `Ids` and `Where` of a section `Boundary NAME`.
+SolidBoundary read_thin_boundary(const Section &section);
+
+/// Returns whether a boundary is one of springs under the whole surface, rather than along an edge.
+/// Its id is then the word `surface`.
+bool is_bed(const SolidBoundary &boundary);
 
 /// Reads the entries that both kinds have: the inner fluid, the mesh and the loads.
 template <int dim>

@@ -119,17 +119,21 @@ void read_density(const Section &section, const double fluid_density, SolidInput
     section.warn_of_defaults();
 }
 
+Formula read_force_density(const Section &section) {
+  return section.vector_formula(
+      {"Force density", "", "N/m^3",
+       "An applied force on a unit of reference volume, or of a surface's reference area: a "
+       "formula of the reference position and time. Blank is none."},
+      Section::Of::position_and_time);
+}
+
 template <int dim>
 void read_shape(const Section &section, SolidInput<dim> &solid) {
   solid.initial_displacement = section.vector_formula(
       {"Initial displacement", "", "m",
        "A formula of the reference position, which places and deforms the solid. Blank is none."},
       Section::Of::position_and_time);
-  solid.force_density = section.vector_formula(
-      {"Force density", "", "N/m^3",
-       "An applied force on a unit of reference volume, or of a surface's reference area: a "
-       "formula of the reference position and time. Blank is none."},
-      Section::Of::position_and_time);
+  solid.force_density = read_force_density(section);
   const Section mesh = section.subsection("Mesh");
   section.guard_against_slip(
       mesh.is_set("File") || mesh.is_set("Arguments") || mesh.is_set("Scale"), "Mesh");

@@ -16,7 +16,7 @@ ContactSearch<dim>::solids_in(const Scope scope) const {
   for (unsigned int s = 0; s < spaces.bodies.size(); ++s) {
     const std::vector<unsigned int> &relevant = spaces.bodies[s]->relevant.vertices;
     const std::size_t n = scope == Scope::all ? state.vertices[s].size() : relevant.size();
-    if (n == 0 || !spaces.bodies[s]->is_present())
+    if (n == 0 || !spaces.bodies[s]->is_present() || !spaces.bodies[s]->is_immersed())
       continue;
     solids.push_back(s);
     Box<dim> &box = boxes.emplace_back();

@@ -81,6 +81,8 @@ Band<dim> Discretization<dim>::band_round(const std::vector<std::vector<Tensor<1
   const double lead_time = cells_a_time > 0 ? result.lead() / cells_a_time : 0;
   for (unsigned int s = 0; s < bodies.size(); ++s)
     for (const unsigned int v : bodies[s]->owned.vertices) {
+      if (!bodies[s]->is_immersed())
+        break;
       Tensor<1, dim> x = vertices[s][v];
       for (int d = 0; d < dim; ++d)
         x[d] += lead_time * rates[bodies[s]->surface_index + dim * v + d];
@@ -109,7 +111,8 @@ bool Discretization<dim>::needs_new_band(
     for (const unsigned int v : bodies[s]->owned.vertices) {
       const Box<dim> point(vertices[s][v], vertices[s][v]);
       for (const Tensor<1, dim> &shift : fluid.periods.shifts(point, fluid.box))
-        has_left = has_left || !band_with_margin.meets(point.moved(shift));
+        has_left =
+            has_left || (bodies[s]->is_immersed() && !band_with_margin.meets(point.moved(shift)));
     }
   return ranks.max(has_left) > 0;
 }

@@ -38,8 +38,9 @@ void Discretization<dim>::make_layout() {
   group_linked_bodies();
   partition_bodies(bodies, ranks);
   for (const auto &body : bodies)
-    pressure_level_is_free =
-        pressure_level_is_free && !(body->is_present() && body->input.compressible);
+    pressure_level_is_free = pressure_level_is_free &&
+                             !(body->is_present() && body->input.compressible) &&
+                             body->is_immersed();
   // The fluid's space has seen to it that each such boundary has faces.
   for (const FluidBoundary &boundary : input.fluid.boundaries)
     pressure_level_is_free = pressure_level_is_free && !boundary.is_open();

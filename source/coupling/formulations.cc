@@ -2,6 +2,7 @@
 #include <ifem/coupling/sharp/formulation.h>
 #include <ifem/coupling/surface/formulation.h>
 #include <ifem/coupling/volume/formulations.h>
+#include <ifem/coupling/wall/formulation.h>
 #include <ifem/input/readers.h>
 
 namespace ifem {
@@ -9,10 +10,8 @@ namespace ifem {
 template <int dim>
 const std::vector<const Formulation<dim> *> &formulations() {
   static const std::vector<const Formulation<dim> *> list = {
-      &conservative_formulation<dim>(),
-      &published_formulation<dim>(),
-      &sharp_formulation<dim>(),
-      &surface_formulation<dim>(),
+      &conservative_formulation<dim>(), &published_formulation<dim>(), &sharp_formulation<dim>(),
+      &surface_formulation<dim>(),      &wall_formulation<dim>(),
   };
   return list;
 }

@@ -140,7 +140,12 @@ SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bo
     term->renew_own();
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
+  const bool yields = std::any_of(system.terms.begin(), system.terms.end(),
+                                  [](const auto &term) { return term->yields(); });
+  if (yields)
+    find_yielding();
   SaddlePoint &blocks = stokes_blocks->assemble(std::max(alpha, min_alpha_of_cycles), with_cuts);
+  blocks.yields = yields;
   // Up to this part of the unknowns, the bodies' block costs less than the rest.
   const bool is_cheap = n_uncondensed_rows < (dim == 2 ? 0.2 : 0.01) * spaces.fluid.n_global_dofs;
   constexpr double max_ratio = 2.001;
@@ -159,6 +164,24 @@ SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bo
     body_block->solve(alpha, rhs, x);
   };
   return blocks;
+}
+
+template <int dim>
+void Jacobian<dim>::find_yielding() {
+  const FluidSpace<dim> &fluid = spaces.fluid;
+  Vector x = spaces.layout().make_vector(), loads(x);
+  for (unsigned int c = 0; c < fluid.n_owned_cells; ++c)
+    x.begin()[*fluid.pressure_dofs(c)] = -1;
+  apply_coupling(Block::solid, x, loads);
+  x = 0;
+  solve_solid_block(loads, x);
+  spaces.layout().expand(x, direction);
+  stokes_blocks->yielding.clear();
+  for (const auto &term : system.terms)
+    term->visit_yielding(system.state.unknowns(direction, alpha),
+                         [&](const unsigned int cell, const std::vector<double> &matrix) {
+                           stokes_blocks->yielding.emplace_back(cell, matrix);
+                         });
 }
 
 template <int dim>

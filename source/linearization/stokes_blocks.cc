@@ -368,6 +368,11 @@ void StokesBlocks<dim>::fill(const double alpha, const bool with_bodies) {
                          numbering.resolve(Kind::multiplier, {pressure_cell}), values,
                          fluid.pressure.size());
   add_pressure_jumps();
+  for (const auto &[cell, matrix] : yielding) {
+    const BlockNumbers multipliers = numbering.resolve(Kind::multiplier, {cell});
+    for (auto *schur : {&blocks.inertial_schur, &blocks.diffusive_schur})
+      (*schur)->add(multipliers, multipliers, matrix, fluid.pressure.size());
+  }
   if (cuts)
     cuts->finish();
 

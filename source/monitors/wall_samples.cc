@@ -23,6 +23,8 @@ void measure_on_samples(const Configuration<dim> &state, Measures<dim> &measures
     if (const VelocityConstraint constraint = spaces.conditions[batch.boundary]->constraint();
         constraint == VelocityConstraint::zero || constraint == VelocityConstraint::prescribed) {
       Tensor<1, dim, Simd> slip = -spaces.cut_velocities->wall_velocity(batch, state.time);
+      if (!measures.sample_velocities.empty())
+        slip -= measures.sample_velocities[&batch - spaces.fluid.cut->samples.data()];
       const unsigned int *dof = spaces.fluid.dofs(batch.cell);
       for (unsigned int i = 0; i < batch.shape_means.size(); ++i) {
         const Tensor<1, dim> own = spaces.fluid.moving != nullptr

@@ -162,7 +162,8 @@ void FieldSeries<dim>::write(const ShownState<dim> &shown) {
           write_next(std::forward<decltype(patches)>(patches), state.spaces.bodies[s]->owner());
         },
         body_patches(state, s, sampler));
-    write_surface(body_shear_patches(shown, s));
+    if (state.spaces.bodies[s]->is_immersed())
+      write_surface(body_shear_patches(shown, s));
   }
   for (unsigned int b = 0; b < state.spaces.conditions.size(); ++b)
     if (may_be_wall(state.spaces.input.fluid.boundaries[b]))

@@ -78,6 +78,7 @@ DeformableEntries deformable_entries(const SolidInput<dim> &solid) {
 template <int dim>
 void read_deformable_entries(const Section &section, SolidInput<dim> &solid);
 Formula read_initial_velocity(const Section &section);
+Formula read_force_density(const Section &section);
 /// The `Value` of a boundary that is moved.
 Formula read_boundary_displacement(const Section &section);
 

@@ -54,7 +54,7 @@ public:
   Body(const SolidInput<dim> &input, const Formulation<dim> &formulation)
       : input(input), formulation(formulation),
         is_sharp(formulation.interface == Formulation<dim>::Interface::sharp),
-        is_thin(formulation.interface == Formulation<dim>::Interface::thin) {}
+        is_thin(!is_sharp && formulation.interface != Formulation<dim>::Interface::volume) {}
 
   // Discretization calls these for each mesh of the fluid, after add_fields() and
   // add_derived_values() of FieldOwner. The second of those also sets the indices of the surface.
@@ -96,7 +96,7 @@ public:
 
   /// Returns whether nothing holds it, so that it may leave by an open boundary.
   virtual bool may_leave() const {
-    return input.boundaries.empty() && !is_joined() && !this->leader;
+    return input.boundaries.empty() && !is_joined() && !this->leader && is_immersed();
   }
 
   /// A Run calls this for a body that appears later, after set_initial_values(). If it has a
@@ -165,7 +165,10 @@ public:
   /// Returns whether it spans a periodic domain, and so is joined to its images.
   bool is_joined() const { return surface.joined_periods != 0; }
   /// Returns on how many sides of its surface it has the fluid.
-  unsigned int n_wetted_sides() const { return is_thin ? 2 : 1; }
+  unsigned int n_wetted_sides() const { return !is_immersed() ? 0 : is_thin ? 2 : 1; }
+  /// Returns false for a body that is a Domain's wall. The fluid and the other bodies meet that
+  /// wall as it is at rest, and so not the body's own surface.
+  bool is_immersed() const { return formulation.interface != Formulation<dim>::Interface::lining; }
   /// Returns whether its J should stay near 1.
   bool is_incompressible() const { return !is_thin && !input.compressible; }
   /// Returns whether the fluid's pressure has no meaning inside it.

@@ -28,7 +28,9 @@ public:
     /// The body has a velocity and an inertia of its own, and meets the fluid on its surface.
     sharp,
     /// The body is a surface that the fluid carries, with fluid on both sides.
-    thin
+    thin,
+    /// The body is a part of the surface of a Domain, with fluid on one side.
+    lining
   };
 
   Formulation(std::string name, const Interface interface)

@@ -109,6 +109,8 @@ struct Measures {
   /// This has the wall shear stress at the nodes of each of its boundary faces in turn, or in a
   /// Domain at each of its samples.
   std::vector<Tensor<1, dim>> face_shear;
+  /// If a Domain has a wall that yields, this has the wall's velocity at each batch of samples.
+  std::vector<Tensor<1, dim, Simd>> sample_velocities;
 };
 
 } // namespace ifem

@@ -29,6 +29,9 @@ using EntryVisitor = std::function<void(unsigned int row, unsigned int column, d
 using MatrixVisitor =
     std::function<void(const std::vector<unsigned int> &, const std::vector<double> &)>;
 
+/// A function of this type takes a dense matrix on the pressure of a locally owned cell.
+using CellMatrixVisitor = std::function<void(unsigned int cell, const std::vector<double> &)>;
+
 /// A function of this type returns the dense matrix on the dofs of a locally owned cell, row by
 /// row, or none if that is not wanted.
 using CellBlocks = std::function<double *(unsigned int cell)>;
@@ -127,6 +130,12 @@ public:
   virtual void visit_nodal_jumps(double /*alpha*/, const NodalJumpVisitor & /*visit*/) const {}
   /// Visits the points of a Domain's boundaries in the locally owned cells, cell by cell.
   virtual void visit_wall_points(const WallVisitor<dim> & /*visit*/) const {}
+  /// A term on a wall that yields returns true from the first of these. The second then gets, as
+  /// its direction, the answer of the solids to a unit pressure. It visits what eliminating them
+  /// adds to the Schur complement of each cell's pressure.
+  virtual bool yields() const { return false; }
+  virtual void visit_yielding(const Unknowns<Dual> & /*answer*/,
+                              const CellMatrixVisitor & /*visit*/) const {}
   /// Visits the points at which it ties a surface to the fluid, in the locally owned cells. The
   /// points of one body in one cell come together.
   virtual void visit_ties(const TieVisitor<dim> & /*visit*/) const {}

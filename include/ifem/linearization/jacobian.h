@@ -65,6 +65,8 @@ public:
   }
 
 private:
+  /// Finds how far the walls give way to the pressure, for the Schur complements.
+  void find_yielding();
   void multiply(const Vector &x, bool is_rough, Vector &result);
   /// Leaves in `result` this rank's part of the product with `x`.
   void multiply_block(JacobianBlock block, const LocalVector &x, LocalVector &result);

@@ -23,6 +23,9 @@ public:
   /// See CutBlocks.
   void visit_impedances(const EntryVisitor &visit) const;
 
+  /// This is what walls that yield add to the Schur complements, by cell.
+  std::vector<std::pair<unsigned int, std::vector<double>>> yielding;
+
 private:
   std::vector<Coupling> in_cells(BlockKind rows, BlockKind columns) const;
   /// They have room for these blocks too.

@@ -161,7 +161,8 @@ void ShellBody<dim>::measure_materials() {
         this->entries.thickness.place().name + ": the shell is " + to_text(thickest) +
         " thick and only about " + to_text(this->size()) +
         " across. Check the units; a body that is so thick needs Kind = elastic.");
-  else if (constexpr double max_cells = 2; thickest > max_cells * this->fluid_cell_size)
+  else if (constexpr double max_cells = 2;
+           thickest > max_cells * this->fluid_cell_size && this->is_immersed())
     this->first_warnings.push_back(
         this->entries.thickness.place().name + ": the shell is " +
         to_text(std::round(thickest / this->fluid_cell_size)) +

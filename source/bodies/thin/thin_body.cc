@@ -11,7 +11,8 @@ template <int dim>
 void ThinBody<dim>::add_fields(LayoutPlan &plan) {
   const unsigned int n = dim * mesh.nodes.size();
   indices.displacement = plan.add({"displacement", n, size(), 0, whole.method.displacement_scale});
-  indices.force = plan.add({"force", n});
+  if (this->is_immersed())
+    indices.force = plan.add({"force", n});
   if (bending_modulus > 0)
     indices.bending = plan.add(bending_field);
   if (has_mass())
@@ -55,7 +56,7 @@ void ThinBody<dim>::set_initial_values(LocalVector &values) const {
   for (unsigned int node = 0; node < mesh.nodes.size(); ++node) {
     const Tensor<1, dim> w = first_positions[node] - mesh.nodes[node];
     std::copy_n(&w[0], dim, &values[indices.displacement + dim * node]);
-    if (has_mass()) {
+    if (has_mass() && this->is_immersed()) {
       const Formula &own = this->initial_velocity;
       const Tensor<1, dim> u =
           (own.is_given() ? own : whole.fluid.initial_velocity).vector(first_positions[node], 0);
@@ -124,7 +125,8 @@ void ThinBody<dim>::add_sums(const SurfaceField<dim, Simd> &sums, const unsigned
 template <int dim>
 Box<dim> ThinBody<dim>::box(const double *state, const unsigned int cell) const {
   Box<dim> result;
-  for (const auto &x : shape<Simd>({state, state}, cell).nodal)
+  for (const auto &x :
+       (this->is_immersed() ? shape<Simd>({state, state}, cell) : reference_shape(cell)).nodal)
     result.include(lane(x, 0));
   return result;
 }
@@ -253,7 +255,10 @@ void ThinBody<dim>::offer_points(const Formula &formula, const Ranks & /*ranks*/
 template <int dim>
 std::vector<std::string> ThinBody<dim>::describe(const BodyReport & /*report*/) const {
 
-  return {"Solid '" + this->input.name + "': " + (this->has_interior ? "a closed " : "an open ") +
+  return {"Solid '" + this->input.name + "': " +
+          (!this->is_immersed() ? "a wall, as a "
+           : this->has_interior ? "a closed "
+                                : "an open ") +
           this->input.kind + " of " + std::to_string(mesh.cells.size()) + " cells, area " +
           to_text(area) + (this->has_interior ? ", volume " + to_text(volume) : "") +
           "; a cell is about " +
@@ -263,7 +268,8 @@ std::vector<std::string> ThinBody<dim>::describe(const BodyReport & /*report*/) 
 
 template <int dim>
 std::string ThinBody<dim>::warning_after_step(const std::vector<Tensor<1, dim>> &vertices) const {
-  return find_overstretched_cell(*this, vertices);
+  return this->is_immersed() ? find_overstretched_cell(*this, vertices)
+                             : find_straying_wall(*this, vertices);
 }
 
 template class ThinBody<2>;

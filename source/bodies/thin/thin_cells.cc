@@ -16,7 +16,8 @@ ThinCells<dim>::ThinCells(const Configuration<dim> &state, const ThinBody<dim> &
       const Tensor<1, dim, Simd> position = X.value(batch.shapes);
       points.push_back(
           {position, SurfaceFrame<dim, Simd>(X.tangents(batch.shapes)).area,
-           body.mass_density(position) - state.pure_fluid.density * body.thickness(position)});
+           body.mass_density(position) -
+               (body.is_immersed() ? state.pure_fluid.density : 0) * body.thickness(position)});
     }
 }
 
@@ -50,7 +51,8 @@ template <typename Number>
 void ThinCells<dim>::add(const Unknowns<Number> &unknowns, LocalVector &output) const {
   elasticity->add(unknowns, output);
   for (const unsigned int c : body.owned.cells) {
-    add_cell(unknowns, c, output);
+    if (!is_dual<Number> || has_cell_jacobian())
+      add_cell(unknowns, c, output);
     add_springs(body.springs, c, {indices.displacement, indices.displacement}, unknowns, output);
   }
   for_each_mass([&](const unsigned int i, const double mass, const bool is_independent) {
@@ -66,7 +68,9 @@ template <typename Number>
 void ThinCells<dim>::add_cell(const Unknowns<Number> &unknowns, const unsigned int c,
                               LocalVector &output) const {
   const SurfaceField<dim, Number> x = body.shape(unknowns, c),
-                                  lambda = body.field(unknowns, c, indices.force);
+                                  lambda = body.is_immersed()
+                                               ? body.field(unknowns, c, indices.force)
+                                               : SurfaceField<dim, Number>();
   SurfaceField<dim, Simd> forces, motion;
   for (unsigned int b = 0; b < body.rule.size(); ++b) {
     const auto &[shapes, weight] = body.rule[b];
@@ -96,16 +100,20 @@ void ThinCells<dim>::add_cell(const Unknowns<Number> &unknowns, const unsigned i
   if (body.has_interior && c == 0 && !is_dual<Number>)
     output[indices.pressure] -= body.volume;
   body.add_sums(forces, c, &output[indices.displacement]);
-  body.add_sums(motion, c, &output[indices.force]);
+  if (body.is_immersed())
+    body.add_sums(motion, c, &output[indices.force]);
 }
 
 template <int dim>
 void ThinCells<dim>::visit_patches(const PatchVisitor &visit) const {
   elasticity->visit_patches(visit);
+  if (!has_cell_jacobian())
+    return;
   for (const unsigned int c : body.owned.cells) {
     Patch patch;
-    for (const unsigned int first : {indices.displacement, indices.force})
-      Patch::append<dim>(patch.rows, first, body.mesh.cells[c]);
+    Patch::append<dim>(patch.rows, indices.displacement, body.mesh.cells[c]);
+    if (body.is_immersed())
+      Patch::append<dim>(patch.rows, indices.force, body.mesh.cells[c]);
     if (body.has_interior)
       patch.rows.insert(patch.rows.end(), {indices.pressure, indices.growth});
     patch.columns = patch.rows;
@@ -161,6 +169,8 @@ MassMoments<dim> ThinCells<dim>::measure(const Vector &reactions, double &min_J,
       energy.supply +=
           sum_lanes(dA * (applied_force(point, position) * velocity) -
                     weight * now.area * applied_pressure(point) * (now.normal * velocity));
+      if (!body.is_immersed())
+        continue;
       const Tangents<dim, Simd> slopes = body.field(unknowns, c, indices.force).tangents(shapes);
       for (int a = 0; a < dim - 1; ++a)
         energy.dissipation += smoothing * sum_lanes(dA * point.stretch / now.area *

@@ -29,6 +29,14 @@ bool is_bed(const SolidBoundary &boundary) {
          lower_case(boundary.ids.words[0]) == "surface";
 }
 
+Formula read_applied_pressure(const Section &section) {
+  return section.scalar_formula(
+      {"Pressure", "", "Pa",
+       "An applied pressure on the side to which the normal points, which is the outside of a "
+       "closed surface or a Wall: a formula of the reference position and time. Blank is none."},
+      Section::Of::position_and_time);
+}
+
 template <int dim>
 ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid) {
   solid.formulation = "surface";
@@ -40,11 +48,7 @@ ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid) {
   read_shape(section, solid);
   ThinEntries entries;
   entries.initial_velocity = read_initial_velocity(section);
-  entries.pressure = section.scalar_formula(
-      {"Pressure", "", "Pa",
-       "An applied pressure on the side to which the normal points, which is the outside of a "
-       "closed surface: a formula of the reference position and time. Blank is none."},
-      Section::Of::position_and_time);
+  entries.pressure = read_applied_pressure(section);
   return entries;
 }
 

@@ -2,6 +2,8 @@
 #include <ifem/base/text.h>
 #include <ifem/bodies/periodic_ends.h>
 #include <ifem/bodies/thin/thin_body.h>
+#include <ifem/domain/cut/cut_boundary.h>
+#include <ifem/input/domain/domain_surface.h>
 #include <ifem/input/limits.h>
 #include <ifem/physics/formulas.h>
 
@@ -26,7 +28,7 @@ ThinBody<dim>::ThinBody(const SolidInput<dim> &input, const Formulation<dim> &fo
                         const Discretization<dim> &spaces, const SurfaceInput<dim> &source)
     : Body<dim>(input, formulation), entries(thin_entries(input)), whole(spaces.input),
       mesh(make_mesh(spaces, source)), first_warnings(source.warnings) {
-  this->has_interior = mesh.edges.empty();
+  this->has_interior = mesh.edges.empty() && this->is_immersed();
   this->initial_velocity = entries.initial_velocity;
   this->inner_viscosity = input.inner_viscosity;
   this->bulk_density = input.inner_density.value_or(whole.fluid.density);
@@ -70,7 +72,7 @@ SurfaceMesh<dim> ThinBody<dim>::make_mesh(const Discretization<dim> &spaces,
       Polyhedron<dim> start{result.nodes, facets_through_nodes(result)};
       for (Tensor<1, dim> &x : start.vertices)
         x += input.first_displacement(x);
-      this->fluid_cell_size = spaces.finest_size(start, input.place);
+      this->fluid_cell_size = spaces.finest_size(start, input.place, !this->is_immersed());
       return result;
     } catch (const std::invalid_argument &error) {
       input.mesh.place.fail("the surface cannot be a " + input.kind + ": " + error.what());
@@ -168,6 +170,8 @@ void ThinBody<dim>::assign_edges(const SurfaceInput<dim> &source) {
     if (const auto list = list_of_id.find(edge.id);
         edge.boundary == nullptr && list != list_of_id.end())
       edge.boundary = by_ids[list->second];
+    else if (edge.boundary == nullptr && !this->is_immersed())
+      edge.boundary = &fixed_edge;
 }
 
 /// Each node has a spring for its part of each cell.
@@ -273,6 +277,13 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
     own *= mass > 0 ? mass / total : 0;
   if (mass == 0)
     node_masses.clear();
+  if (!this->is_immersed()) {
+    const Polyhedron<dim> &walls = spaces.fluid.cut->surface->shape();
+    double whole_area = 0;
+    for (std::size_t f = 0; f < walls.facets.size(); ++f)
+      whole_area += walls.area(f).norm();
+    vessel_diameter = 2 * (dim - 1) * spaces.fluid.volume / whole_area;
+  }
   speed_per_flux = has_mass() ? spaces.speed_per_flux(mass) : 0;
 }
 

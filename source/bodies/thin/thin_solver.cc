@@ -44,7 +44,10 @@ void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
   cells.visit_entries(alpha, [&](const unsigned int row, const unsigned int column,
                                  const double value) { add_entry(row, column, value, entries); });
   for (const unsigned int c : body.owned.cells)
-    add_fluid(c, entries);
+    if (body.is_immersed())
+      add_fluid(c, entries);
+    else
+      add_friction(c, entries);
   for (const unsigned int node : body.owned.vertices)
     for (int d = 0; d < dim && body.has_mass(); ++d) {
       const unsigned int i = indices.displacement + dim * node + d;
@@ -115,6 +118,23 @@ void ThinSolver<dim>::add_fluid(const unsigned int c, MatrixEntries &entries) co
       for (int e = 0; e < dim; ++e)
         add_entry(indices.force + i, indices.force + j + e, yielding[k][d][e], entries);
     }
+}
+
+/// The pressure on a Wall is known before it is solved for. What is left of the fluid is a layer of
+/// about one cell, which Nitsche's penalty ties to it.
+template <int dim>
+void ThinSolver<dim>::add_friction(const unsigned int c, MatrixEntries &entries) const {
+  const double h = body.fluid_cell_size, viscosity = state.viscosity_at_bodies / h,
+               impedance = 1 / (1 / (body.whole.method.wall_penalty * viscosity) +
+                                1 / (viscosity + 0.3 * alpha * state.pure_fluid.density * h));
+  const SurfaceField<dim, Simd> X = body.reference_shape(c);
+  for (const auto &[shapes, weight] : body.rule) {
+    const Simd area = weight * SurfaceFrame<dim, Simd>(X.tangents(shapes)).area;
+    for (unsigned int k = 0; k < dim * X.nodal.size(); ++k) {
+      const unsigned int i = indices.displacement + dim * body.mesh.cells[c][k / dim] + k % dim;
+      add_entry(i, i, -alpha * impedance * sum_lanes(area * shapes.value[k / dim]), entries);
+    }
+  }
 }
 
 template <int dim>

@@ -111,7 +111,8 @@ public:
                    mobility = typical_mobility(state, body, alpha);
       share.cells.elasticity->scale_own_rows(alpha, scales);
       std::fill_n(&scales[indices.displacement], n, own_mobility(state, body, alpha) / area);
-      std::fill_n(&scales[indices.force], n, 1 / area);
+      if (body.is_immersed())
+        std::fill_n(&scales[indices.force], n, 1 / area);
       if (body.has_mass())
         std::fill_n(&scales[indices.velocity], n, 1);
       for (const auto &held : body.held_entries)

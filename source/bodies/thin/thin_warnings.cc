@@ -10,6 +10,8 @@ std::vector<std::string> find_thin_warnings(const ThinBody<dim> &body) {
   const auto add = [&](const std::string &text) {
     warnings.push_back(body.input.place.name + ": " + text);
   };
+  if (!body.is_immersed())
+    return warnings;
   if (!body.has_interior && body.whole.fluid.continuous_pressure)
     add("with a continuous pressure the fluid leaks through an open " + kind +
         "; use the discontinuous Pressure element.");
@@ -57,6 +59,22 @@ std::string find_overstretched_cell(const Body<dim> &body,
   return {};
 }
 
+template <int dim>
+std::string find_straying_wall(const ThinBody<dim> &body,
+                               const std::vector<Tensor<1, dim>> &vertices) {
+  constexpr double max_part = 0.05;
+  for (const unsigned int v : body.owned.vertices)
+    if ((vertices[v] - body.mesh.nodes[v]).norm() > max_part * body.vessel_diameter)
+      return "the wall '" + body.input.name + "' has moved by over " + to_text(100 * max_part) +
+             " % of the vessel's diameter at " + to_text(body.mesh.nodes[v]) +
+             ". The flow gets the wall's velocity, but keeps the shape of the Domain, so its "
+             "resistance and its wall shear stress are those of that shape. Give the wall a "
+             "Prestress near the mean pressure, or springs.";
+  return {};
+}
+
+template std::string find_straying_wall(const ThinBody<2> &, const std::vector<Tensor<1, 2>> &);
+template std::string find_straying_wall(const ThinBody<3> &, const std::vector<Tensor<1, 3>> &);
 template std::string find_overstretched_cell(const Body<2> &, const std::vector<Tensor<1, 2>> &);
 template std::string find_overstretched_cell(const Body<3> &, const std::vector<Tensor<1, 3>> &);
 template std::vector<std::string> find_thin_warnings(const ThinBody<2> &);

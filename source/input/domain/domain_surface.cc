@@ -91,6 +91,7 @@ template <int dim>
 std::shared_ptr<const DomainSurface<dim>> DomainSurface<dim>::make(const FluidInput<dim> &fluid) {
   NamedSurface<dim> named(*fluid.domain);
   const BoundaryOfId boundary_of_id = assign_patches(named, fluid);
+  MeshIds patches = with_unused_ends(named, ids_of_boundaries(fluid.boundaries, named.shape));
   std::vector<std::string> description = named.list_patches();
   auto line = description.begin();
   for (const auto &[id, boundary] : boundary_of_id)
@@ -126,6 +127,7 @@ std::shared_ptr<const DomainSurface<dim>> DomainSurface<dim>::make(const FluidIn
                                                               std::move(warnings)});
   result->diameters = find_diameters(result->interior, is_wall);
   result->motion = std::move(motion);
+  result->patches = std::move(patches);
   return result;
 }
 

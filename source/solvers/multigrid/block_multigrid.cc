@@ -30,7 +30,9 @@ void BlockMultigrid::free_bands() {
 /// may be too large.
 void BlockMultigrid::update_multipliers(const bool is_thorough) {
   const bool has_penalty = ranks.max(blocks->penalized.size()) > 0;
-  if (is_thorough || !coarse_multipliers || (has_penalty && blocks->alpha > 2 * coarse_alpha)) {
+  if (is_thorough || !coarse_multipliers ||
+      (blocks->yields && std::abs(std::log2(blocks->alpha / coarse_alpha)) > 0.5) ||
+      (has_penalty && blocks->alpha > 2 * coarse_alpha)) {
     AlgebraicMultigrid::Settings settings{blocks->constant, 1, 2, true, false};
     for (const std::vector<double> &field : blocks->coordinates) {
       settings.null_space.insert(settings.null_space.end(), field.begin(), field.end());

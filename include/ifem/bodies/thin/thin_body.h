@@ -15,7 +15,7 @@ struct ThinIndices {
   /// motion.
   unsigned int displacement = 0;
   /// This is lambda, the force of the fluid on a unit of reference area. It has the equation of
-  /// motion.
+  /// motion. A Wall has none.
   unsigned int force = 0;
   /// This is the vector at each node by which the kind of body describes its bending.
   unsigned int bending = 0;
@@ -129,6 +129,8 @@ public:
 
   const ThinEntries entries;
   const Case<dim> &whole;
+  /// This is about the diameter of the vessel whose wall it is.
+  double vessel_diameter = 0;
   const SurfaceMesh<dim> mesh;
   const std::vector<SurfaceRuleBatch<dim>> rule = surface_rule<dim>();
   ThinIndices indices;
@@ -176,6 +178,8 @@ private:
   void measure(const Discretization<dim> &spaces);
   double prescribed_displacement(unsigned int entry, double time) const;
 
+  /// The edges of a Wall have this boundary, unless they are given another.
+  const SolidBoundary fixed_edge = {};
   std::vector<LinearConstraint> tied_nodes;
   std::vector<unsigned int> originals;
   Field bending_field;

@@ -89,6 +89,8 @@ private:
   Tensor<1, dim, Simd> applied_force(const Known &point, const Tensor<1, dim, Simd> &x) const;
   Simd applied_pressure(const Known &point) const;
 
+  /// Returns whether add_cell() depends on the unknowns.
+  bool has_cell_jacobian() const { return body.is_immersed() || body.entries.pressure.is_given(); }
   template <typename Number>
   void add_cell(const Unknowns<Number> &unknowns, unsigned int cell, LocalVector &output) const;
   /// Calls `visit(entry, mass, is_independent)` for the entries of the locally owned nodes.

@@ -19,6 +19,8 @@ struct ThinEntries {
   /// If this is positive, the surface is remeshed with cells of this size.
   double cell_size = 0;
   Place cell_size_place;
+  /// These are the patches of the Domain that a shell is, in place of a mesh.
+  IdList wall;
 };
 
 /// Returns the defaults for a solid that a program has made without them.
@@ -38,5 +40,8 @@ bool is_bed(const SolidBoundary &boundary);
 /// Reads the entries that both kinds have: the inner fluid, the mesh and the loads.
 template <int dim>
 ThinEntries read_thin_entries(const Section &section, SolidInput<dim> &solid);
+
+/// Reads the entry `Pressure` alone.
+Formula read_applied_pressure(const Section &section);
 
 } // namespace ifem

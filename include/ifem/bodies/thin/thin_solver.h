@@ -27,6 +27,7 @@ private:
   bool is_held(const unsigned int index) const { return held[index - indices.displacement]; }
   void add_entry(unsigned int row, unsigned int column, double value, MatrixEntries &entries) const;
   void add_fluid(unsigned int cell, MatrixEntries &entries) const;
+  void add_friction(unsigned int cell, MatrixEntries &entries) const;
 
   const Configuration<dim> &state;
   const ThinCells<dim> &cells;

@@ -61,6 +61,8 @@ struct DomainSurface {
   std::vector<std::string> description, warnings;
   /// This is there if the surface moves. All above is then as it is at rest.
   std::optional<WallMotion<dim>> motion = {};
+  /// These are the ids and the names of the patches.
+  MeshIds patches = {};
 };
 
 /// Returns the shift that a surface of this size gets. It is too small to change a result. It keeps

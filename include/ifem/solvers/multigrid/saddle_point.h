@@ -52,6 +52,8 @@ struct SaddlePoint {
   std::optional<BlockRows> inertial_schur, diffusive_schur;
   /// The blocks of multipliers, among this rank's, on which C acts.
   std::vector<unsigned int> penalized;
+  /// Whether C has a part that grows with alpha, as that of a wall that yields does.
+  bool yields = false;
   /// If A has convection too, that part of `scalar`.
   std::optional<BlockRows> convection;
   /// For each node, the inverse of the lumped mass part of A.

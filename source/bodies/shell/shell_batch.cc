@@ -54,11 +54,12 @@ ShellBatch<dim>::ShellBatch(const ShellBody<dim> &body, const ThinIndices &indic
   }
   at_ties = Element::get().interpolate(reference);
   for (unsigned int q = 0; q < n_points; ++q)
-    points[q] = make_point(Element::get().points[q]);
+    points[q] = make_point(q);
 }
 
 template <int dim>
-typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const SurfaceRuleBatch<dim> &rule) {
+typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q) {
+  const SurfaceRuleBatch<dim> &rule = Element::get().points[q];
   const SurfaceFrame<dim, Simd> frame(reference.place.tangents(rule.shapes));
   Point point;
   point.position = reference.place.value(rule.shapes);
@@ -81,6 +82,12 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const SurfaceRuleBat
       point.combinations[i][a] = point.basis[i] * duals[a];
       point.shear_stiffness[i][a] = shear_factor * stiffness * frame.inverse_metric[i][a];
     }
+  if (!body.stretches.empty()) {
+    const Tensor<2, dim - 1, Simd> stretch = stretch_at(q), C = transpose(stretch) * stretch;
+    point.combinations = transpose(stretch) * point.combinations;
+    for (int k = 0; k < n_plane_strains<dim>; ++k)
+      point.prestrain[k] = k < 2 ? Simd((C[k % 2][k % 2] - 1) / 2) : C[0][dim - 2];
+  }
   point.to_lamina = strain_transformation<dim>(point.combinations);
   return point;
 }
@@ -119,6 +126,33 @@ typename AssumedStrains<dim>::template AtPoints<Simd>
 ShellBatch<dim>::strains(const ShellNodes<dim, Simd> &changes) const {
   std::array<Simd, n_nodes> excess;
   return Element::get().strains(at_ties, Element::get().interpolate(normalized(changes, excess)));
+}
+
+template <int dim>
+Tensor<2, dim - 1, Simd> ShellBatch<dim>::stretch_at(const unsigned int q) const {
+  Tensor<2, dim - 1, Simd> stretch;
+  for (unsigned int l = 0; l < n_lanes; ++l)
+    set_lane(stretch, l, body.stretches[cells[l] * n_points + q]);
+  return stretch;
+}
+
+template <int dim>
+std::array<Tensor<2, dim - 1, Simd>, ShellBatch<dim>::n_points>
+ShellBatch<dim>::linear_strains(const double *values) const {
+  const ShellNodes<dim, Simd> direction = gather<Simd>({values, values});
+  ShellNodes<dim, Dual> changes;
+  for (unsigned int i = 0; i < n_nodes; ++i)
+    changes.place.nodal[i] = varied<Dual>(Tensor<1, dim, Simd>(), direction.place.nodal[i]);
+  const auto all = Element::get().strains(at_ties, Element::get().interpolate(changes));
+  std::array<Tensor<2, dim - 1, Simd>, n_points> result;
+  for (unsigned int q = 0; q < n_points; ++q) {
+    const Tensor<2, dim - 1, Simd> t = transpose(invert(stretch_at(q))) * points[q].combinations;
+    const PlaneVector<dim> strain = strain_transformation<dim>(t) * result_of(all[q].stretch);
+    for (int i = 0; i < dim - 1; ++i)
+      for (int j = 0; j < dim - 1; ++j)
+        result[q][i][j] = i == j ? strain[i] : Simd(strain[n_plane_strains<dim> - 1] / 2);
+  }
+  return result;
 }
 
 template <int dim>

@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/bodies/shell/prestress.h>
 #include <ifem/bodies/shell/shell_body.h>
 #include <ifem/bodies/shell/shell_elasticity.h>
 #include <ifem/bodies/shell/shell_fields.h>
@@ -16,6 +17,8 @@ ShellBody<dim>::ShellBody(const SolidInput<dim> &input, const Formulation<dim> &
   set_directors(spaces);
   assign_materials(source);
   measure_materials();
+  if (this->entries.prestress.is_given())
+    prestress_note = find_prestress(*this);
   for (std::string &warning : find_thin_warnings(*this))
     this->first_warnings.push_back(std::move(warning));
 }
@@ -229,6 +232,14 @@ double ShellBody<dim>::prescribed_speed(const TimeInput &time) const {
 template <int dim>
 std::vector<std::pair<std::string, int>> ShellBody<dim>::drawn_fields() const {
   return shell_field_names();
+}
+
+template <int dim>
+std::vector<std::string> ShellBody<dim>::describe(const BodyReport &report) const {
+  std::vector<std::string> lines = ThinBody<dim>::describe(report);
+  if (!prestress_note.empty())
+    lines.push_back(prestress_note);
+  return lines;
 }
 
 template <int dim>

@@ -41,6 +41,9 @@ public:
   void add_terms(const Unknowns<Number> &unknowns, LocalVector &output) const {
     for (const ShellBatch<dim> &batch : batches)
       batch.subtract_forces(unknowns, output.data());
+    if (!is_dual<Number>)
+      for_each_preload(
+          [&](const unsigned int index, const double force) { output[index] -= force; });
     for (const EdgeLoad &load : loads)
       for (int d = 0; d < dim; ++d)
         add_once(output[first_row(load) + d], force_of(load, unknowns)[d]);
@@ -48,6 +51,9 @@ public:
 
   void measure(const Vector &reactions, Measures<dim> &measures) const override {
     EnergyBalance &energy = measures.energy;
+    for_each_preload([&](const unsigned int index, const double force) {
+      energy.elastic += force * state.y[index];
+    });
     for (const ShellBatch<dim> &batch : batches) {
       energy.elastic += batch.energy;
       if (!body.is_active)
@@ -108,6 +114,14 @@ private:
     const SolidBoundary *boundary;
     Tensor<1, dim> value;
   };
+
+  template <typename Visit>
+  void for_each_preload(const Visit &visit) const {
+    if (!body.preloads.empty())
+      for (const unsigned int node : body.owned.vertices)
+        for (unsigned int i = dim * node; i < dim * (node + 1); ++i)
+          visit(indices.displacement + i, body.preloads[i]);
+  }
 
   bool is_moment(const EdgeLoad &load) const {
     return load.boundary->load == SolidBoundary::Load::moment;

@@ -65,9 +65,12 @@ ShellPointFields<dim> fields_at_point(const ShellBatch<dim> &batch, const unsign
   const LineRule &layers = gauss_rule(3);
   for (unsigned int k = 0; k < layers.points.size(); ++k) {
     const PlaneStress<dim> layer = layer_at(layers.points[k] - 0.5);
-    fields.thickness += layers.weights[k] * point.thickness * layer.stretch[dim - 1][dim - 1];
+    fields.thickness += layers.weights[k] * layer.stretch[dim - 1][dim - 1];
     fields.stresses[0] += layers.weights[k] * layer.cauchy_stress();
   }
+  // With a Prestress, the reference shape is already thinner than that without stress.
+  fields.thickness *=
+      point.thickness / batch.respond(q, {}, 0, {}, 0, false).stretch[dim - 1][dim - 1];
   fields.stresses[1] = layer_at(0.5).cauchy_stress();
   fields.stresses[2] = layer_at(-0.5).cauchy_stress();
   for (Tensor<2, dim, Simd> &stress : fields.stresses)

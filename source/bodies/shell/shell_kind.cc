@@ -84,6 +84,11 @@ void read_shell(const Section &section, const SolidContext &context, SolidInput<
   ThinEntries entries = wall.words.empty() ? read_thin_entries(section, solid)
                                            : read_wall_entries(section, wall, solid);
   entries.thickness = thickness;
+  entries.prestress = section.scalar_formula(
+      {"Prestress", "", "Pa",
+       "The mesh is the shape under this excess of the pressure inside, or behind the normal: a "
+       "formula of position. Blank is a shape without stress."},
+      Section::Of::position);
   entries.cell_size = section.real(
       {"Cell size", "0", "m",
        "If it is positive, the surface is meshed anew with curved cells of about this size. That "
@@ -123,8 +128,8 @@ BodyKind<dim> shell_kind() {
           read_shell<dim>,
           make_shell<dim>,
           make_thin_term<dim>,
-          {"Thickness", "Wall", "Cell size", "Compressible", "Inner viscosity", "Inner density",
-           "Initial velocity", "Pressure"}};
+          {"Thickness", "Wall", "Prestress", "Cell size", "Compressible", "Inner viscosity",
+           "Inner density", "Initial velocity", "Pressure"}};
 }
 
 template BodyKind<2> shell_kind();

@@ -37,15 +37,17 @@ public:
   struct Point {
     /// Returns the strain in the materials, at a height over the middle surface in thicknesses.
     PlaneVector<dim> strain_at(const ShellStrains<dim, Simd> &strains, const double height) const {
-      return to_lamina * (strains.stretch + Simd(height * thickness) * strains.bending);
+      return prestrain + to_lamina * (strains.stretch + Simd(height * thickness) * strains.bending);
     }
 
     Tensor<1, dim, Simd> position;
     /// This is as in Lamina.
     Tensor<2, dim, Simd> basis;
-    /// The rows have the vectors of that basis in the plane, as combinations of the tangents.
+    /// The rows have the vectors of that basis in the plane, as combinations of the tangents. With
+    /// a Prestress they are what it has made of them.
     Tensor<2, dim - 1, Simd> combinations;
     PlaneMatrix<dim> to_lamina;
+    PlaneVector<dim> prestrain;
     Simd area, thickness;
     /// This gives the shear force from the shear strain, and has the area in it.
     Tensor<2, dim - 1, Simd> shear_stiffness;
@@ -53,6 +55,8 @@ public:
 
   /// Returns the strains at all points.
   typename Element::template AtPoints<Simd> strains(const ShellNodes<dim, Simd> &changes) const;
+  /// Returns the strains of the middle surface to first order, in the basis of each point.
+  std::array<Tensor<2, dim - 1, Simd>, n_points> linear_strains(const double *values) const;
   /// Returns the materials' answer at a point, and at a height as above.
   PlaneStress<dim> respond(unsigned int q, const ShellStrains<dim, Simd> &strains, double height,
                            const Tensor<1, dim, Simd> &displacement, double time,
@@ -79,7 +83,8 @@ private:
 
   ShellBatch(const ShellBody<dim> &body, const ThinIndices &indices, const unsigned int *first,
              unsigned int size);
-  Point make_point(const SurfaceRuleBatch<dim> &rule);
+  Point make_point(unsigned int q);
+  Tensor<2, dim - 1, Simd> stretch_at(unsigned int q) const;
   unsigned int entry(const unsigned int l, const unsigned int i, const int d) const {
     return dim * body.mesh.cells[cells[l]][i] + d;
   }

@@ -23,6 +23,7 @@ public:
   std::vector<BodySample<dim>> node_samples(const Unknowns<Simd> &state,
                                             double time) const override;
   std::vector<std::pair<std::string, int>> drawn_fields() const override;
+  std::vector<std::string> describe(const BodyReport &report) const override;
 
   const Materials &materials(const unsigned int cell) const {
     return region_materials.at(this->mesh.regions[cell]);
@@ -33,6 +34,12 @@ public:
   std::vector<Tensor<1, dim>> directors;
   /// These are the nodes whose director is prescribed.
   std::map<unsigned int, const SolidBoundary *> clamped_nodes;
+  /// A shell with a Prestress has these. The first is the deformation gradient from the shape
+  /// without stress to the reference shape, in the basis of each of Gauss's points of each cell.
+  /// The second is the part of that pressure on the entries of the displacement that constant
+  /// forces balance.
+  std::vector<Tensor<2, dim - 1>> stretches;
+  std::vector<double> preloads;
   /// This says that the energy of a material depends on time.
   bool is_active = false;
 
@@ -47,6 +54,7 @@ private:
   void measure_materials();
 
   std::vector<Tensor<1, dim>> first_directors;
+  std::string prestress_note;
   /// These are the normals of the planes of symmetry at some nodes.
   std::map<unsigned int, std::vector<Tensor<1, dim>>> slip_normals;
   std::map<unsigned int, Materials> region_materials;

@@ -21,6 +21,8 @@ struct ThinEntries {
   Place cell_size_place;
   /// These are the patches of the Domain that a shell is, in place of a mesh.
   IdList wall;
+  /// A shell's mesh is its shape under this pressure on the side from which the normal points.
+  Formula prestress;
 };
 
 /// Returns the defaults for a solid that a program has made without them.

@@ -60,17 +60,48 @@ AssumedStrains<dim>::AssumedStrains() {
     for (unsigned int t = 0; t < reduced.size(); ++t) {
       Tie &tie = ties.emplace_back();
       tie.strain = strain;
-      const SurfaceShapes<dim> shapes{Tensor<1, dim - 1, Simd>(reduced.point(t))};
+      tie.unit = reduced.point(t);
+      const SurfaceShapes<dim> shapes{Tensor<1, dim - 1, Simd>(tie.unit)};
       for (unsigned int i = 0; i < n_nodes; ++i) {
         tie.values[i] = shapes.value[i][0];
-        for (int k = 0; k < 2; ++k)
-          tie.slopes[k][i] = shapes.slope[i][along[k]][0];
+        for (int a = 0; a < dim - 1; ++a)
+          tie.slopes[a][i] = shapes.slope[i][a][0];
       }
       for (unsigned int q = 0; q < n_points; ++q)
         if (const double weight = reduced.cardinal(t, full.point(q)); weight != 0)
           tie.weights.emplace_back(q, weight);
     }
   }
+}
+
+template <int dim>
+Tensor<2, dim - 1, Simd> AssumedStrains<dim>::directions_at(const SurfaceField<dim, Simd> &X,
+                                                            const SurfaceShapes<dim> &shapes) {
+  static const SurfaceShapes<dim> at_middle{
+      Tensor<1, dim - 1, Simd>(SurfaceShapes<dim>::unit_position(n_nodes / 2))};
+  const SurfaceFrame<dim, Simd> middle(X.tangents(at_middle)), here(X.tangents(shapes));
+  const Tangents<dim, Simd> duals = here.raised(here.tangents);
+  Tensor<2, dim - 1, Simd> directions;
+  for (int a = 0; a < dim - 1; ++a) {
+    const Tensor<1, dim, Simd> turned =
+        middle.tangents[a] -
+        Simd(middle.tangents[a] * here.normal / (1 + middle.normal * here.normal)) *
+            (middle.normal + here.normal);
+    for (int b = 0; b < dim - 1; ++b)
+      directions[a][b] = turned * duals[b];
+  }
+  return directions;
+}
+
+template <int dim>
+typename AssumedStrains<dim>::Reference
+AssumedStrains<dim>::make_reference(const ShellNodes<dim, Simd> &nodes) const {
+  Reference reference;
+  for (unsigned int t = 0; t < n_ties; ++t)
+    reference.directions[t] =
+        directions_at(nodes.place, SurfaceShapes<dim>(Tensor<1, dim - 1, Simd>(ties[t].unit)));
+  reference.at_ties = interpolate(reference, nodes);
+  return reference;
 }
 
 template class AssumedStrains<2>;

@@ -9,7 +9,7 @@ namespace {
 /// Reissner's factor makes up for the shear stress not being uniform through the thickness.
 constexpr double shear_factor = 5. / 6;
 
-/// Returns what gives the strains in a basis from those in the coordinates of a cell.
+/// Returns what gives the strains in a basis from those along the directions of a cell.
 template <int dim>
 PlaneMatrix<dim> strain_transformation(const Tensor<2, dim - 1, Simd> &t) {
   PlaneMatrix<dim> result;
@@ -52,7 +52,7 @@ ShellBatch<dim>::ShellBatch(const ShellBody<dim> &body, const ThinIndices &indic
       set_lane(reference.director.nodal[i], l, body.directors[node]);
     }
   }
-  at_ties = Element::get().interpolate(reference);
+  at_ties = Element::get().make_reference(reference);
   for (unsigned int q = 0; q < n_points; ++q)
     points[q] = make_point(q);
 }
@@ -88,7 +88,8 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q
     for (int k = 0; k < n_plane_strains<dim>; ++k)
       point.prestrain[k] = k < 2 ? Simd((C[k % 2][k % 2] - 1) / 2) : C[0][dim - 2];
   }
-  point.to_lamina = strain_transformation<dim>(point.combinations);
+  point.from_directions = invert(Element::directions_at(reference.place, rule.shapes));
+  point.to_lamina = strain_transformation<dim>(point.combinations * point.from_directions);
   return point;
 }
 
@@ -125,7 +126,8 @@ template <int dim>
 typename AssumedStrains<dim>::template AtPoints<Simd>
 ShellBatch<dim>::strains(const ShellNodes<dim, Simd> &changes) const {
   std::array<Simd, n_nodes> excess;
-  return Element::get().strains(at_ties, Element::get().interpolate(normalized(changes, excess)));
+  return Element::get().strains(at_ties,
+                                Element::get().interpolate(at_ties, normalized(changes, excess)));
 }
 
 template <int dim>
@@ -143,10 +145,11 @@ ShellBatch<dim>::linear_strains(const double *values) const {
   ShellNodes<dim, Dual> changes;
   for (unsigned int i = 0; i < n_nodes; ++i)
     changes.place.nodal[i] = varied<Dual>(Tensor<1, dim, Simd>(), direction.place.nodal[i]);
-  const auto all = Element::get().strains(at_ties, Element::get().interpolate(changes));
+  const auto all = Element::get().strains(at_ties, Element::get().interpolate(at_ties, changes));
   std::array<Tensor<2, dim - 1, Simd>, n_points> result;
   for (unsigned int q = 0; q < n_points; ++q) {
-    const Tensor<2, dim - 1, Simd> t = transpose(invert(stretch_at(q))) * points[q].combinations;
+    const Tensor<2, dim - 1, Simd> t =
+        transpose(invert(stretch_at(q))) * points[q].combinations * points[q].from_directions;
     const PlaneVector<dim> strain = strain_transformation<dim>(t) * result_of(all[q].stretch);
     for (int i = 0; i < dim - 1; ++i)
       for (int j = 0; j < dim - 1; ++j)
@@ -222,7 +225,7 @@ ShellNodes<dim, Simd> ShellBatch<dim>::forces(const ShellNodes<dim, Number> &cha
   const Element &element = Element::get();
   std::array<Number, n_nodes> excess;
   const ShellNodes<dim, Number> unit = normalized(changes, excess);
-  const auto moved = element.interpolate(unit);
+  const auto moved = element.interpolate(at_ties, unit);
   typename Element::template AtPoints<Number> resultants;
   if constexpr (is_dual<Number>)
     resultants = element.strains(at_ties, moved);

@@ -5,7 +5,7 @@
 
 namespace ifem {
 
-/// These are the strains of a shell at a point, in the coordinates of its cell, or the resultants
+/// These are the strains of a shell at a point, along two directions in its cell, or the resultants
 /// that do work on them. With the position x and the unit director d they are the changes, from the
 /// reference shape, of x_a . x_b / 2, of the symmetric part of x_a . d_b, and of x_a . d.
 template <int dim, typename Number>
@@ -25,61 +25,81 @@ struct ShellNodes {
 /// which have one order less along the directions in which it differentiates. From those it is
 /// interpolated to Gauss's three points a direction. So the element locks neither in shear nor in
 /// stretching.
+///
+/// The stretching and the bending are not along the cell's coordinates, but along the tangents at
+/// its middle, turned with the normal to each point. So a uniform stress is exact on a distorted
+/// cell too, as in Wisniewski and Panasz's MITC9i.
 template <int dim>
 class AssumedStrains {
 public:
   static constexpr unsigned int n_nodes = SurfaceMesh<dim>::nodes_per_cell, n_points = n_nodes,
                                 n_ties = dim == 2 ? 2 : 16;
 
-  /// These are the derivatives of the two fields along the two coordinates of a tying point's
-  /// strain, and the director itself.
+  /// These are the derivatives of the two fields along the two directions of a tying point's
+  /// strain. For its shear it has the derivative of the place along a coordinate, and the director.
   template <typename Number>
   struct AtTie {
     std::array<Tensor<1, dim, Number>, 2> tangents, slopes;
-    Tensor<1, dim, Number> director;
+    Tensor<1, dim, Number> along, director;
   };
   template <typename Number>
   using AtTies = std::array<AtTie<Number>, n_ties>;
   template <typename Number>
   using AtPoints = std::array<ShellStrains<dim, Number>, n_points>;
 
+  /// This is what it needs of the reference shape. The rows of each of the `directions` are those
+  /// of the strains at a tying point, as combinations of the coordinates.
+  struct Reference {
+    std::array<Tensor<2, dim - 1, Simd>, n_ties> directions;
+    AtTies<Simd> at_ties;
+  };
+
   static const AssumedStrains &get() {
     static const AssumedStrains element;
     return element;
   }
 
+  /// Returns those directions at any point of some cells.
+  static Tensor<2, dim - 1, Simd> directions_at(const SurfaceField<dim, Simd> &X,
+                                                const SurfaceShapes<dim> &shapes);
+  Reference make_reference(const ShellNodes<dim, Simd> &nodes) const;
+
   template <typename Number>
-  AtTies<Number> interpolate(const ShellNodes<dim, Number> &nodes) const {
+  AtTies<Number> interpolate(const Reference &reference,
+                             const ShellNodes<dim, Number> &nodes) const {
     AtTies<Number> result;
     for (unsigned int t = 0; t < n_ties; ++t) {
       const Tie &tie = ties[t];
       AtTie<Number> &own = result[t];
-      for (int k = 0; k < (tie.is_along() ? 1 : 2); ++k) {
-        own.tangents[k] = combine(tie.slopes[k], nodes.place);
-        own.slopes[k] = combine(tie.slopes[k], nodes.director);
+      for (int a = 0; a < dim - 1; ++a) {
+        const Tensor<1, dim, Number> tangent = combine(tie.slopes[a], nodes.place),
+                                     slope = combine(tie.slopes[a], nodes.director);
+        for (int k = 0; k < 2; ++k) {
+          own.tangents[k] += reference.directions[t][tie.direction(k)][a] * tangent;
+          own.slopes[k] += reference.directions[t][tie.direction(k)][a] * slope;
+        }
+        if (a == tie.strain)
+          own.along = tangent;
       }
-      if (tie.is_along()) {
-        own.tangents[1] = own.tangents[0];
-        own.slopes[1] = own.slopes[0];
+      if (tie.is_along())
         own.director = combine(tie.values, nodes.director);
-      }
     }
     return result;
   }
 
   /// Returns the strains from the reference shape and its changes. No two large numbers cancel.
   template <typename Number>
-  AtPoints<Number> strains(const AtTies<Simd> &reference, const AtTies<Number> &changes) const {
+  AtPoints<Number> strains(const Reference &reference, const AtTies<Number> &changes) const {
     AtPoints<Number> result;
     for (unsigned int t = 0; t < n_ties; ++t) {
       const Tie &tie = ties[t];
-      const auto &[X, D_slopes, D] = reference[t];
-      const auto &[w, slopes, change] = changes[t];
+      const auto &[X, D_slopes, X_along, D] = reference.at_ties[t];
+      const auto &[w, slopes, w_along, change] = changes[t];
       const double factor = tie.is_along() ? 0.5 : 1;
       const Number stretch = factor * (X[0] * w[1] + w[0] * (X[1] + w[1])),
                    bending = factor * (w[0] * (D_slopes[1] + slopes[1]) + X[0] * slopes[1] +
                                        w[1] * (D_slopes[0] + slopes[0]) + X[1] * slopes[0]),
-                   shear = w[0] * (D + change) + X[0] * change;
+                   shear = w_along * (D + change) + X_along * change;
       for (const auto &[q, weight] : tie.weights) {
         result[q].stretch[tie.strain] += weight * stretch;
         result[q].bending[tie.strain] += weight * bending;
@@ -92,7 +112,7 @@ public:
 
   /// Returns the derivatives of the resultants' work by the nodes' places and directors.
   template <typename Number>
-  ShellNodes<dim, Number> forces(const AtTies<Simd> &reference, const AtTies<Number> &changes,
+  ShellNodes<dim, Number> forces(const Reference &reference, const AtTies<Number> &changes,
                                  const AtPoints<Number> &resultants) const {
     ShellNodes<dim, Number> sums;
     for (unsigned int t = 0; t < n_ties; ++t) {
@@ -104,16 +124,25 @@ public:
         if (tie.is_along())
           Q += weight * resultants[q].shear[tie.strain];
       }
+      const AtTie<Simd> &before = reference.at_ties[t];
+      Tangents<dim, Number> forces, moments;
       for (int k = 0; k < (tie.is_along() ? 1 : 2); ++k) {
-        const Tensor<1, dim, Number> x = reference[t].tangents[1 - k] + changes[t].tangents[1 - k];
-        Tensor<1, dim, Number> force =
-            N * x + M * (reference[t].slopes[1 - k] + changes[t].slopes[1 - k]);
-        if (tie.is_along()) {
-          force += Q * (reference[t].director + changes[t].director);
-          spread(tie.values, Q * x, sums.director);
+        const Tensor<1, dim, Number> x = before.tangents[1 - k] + changes[t].tangents[1 - k],
+                                     force = N * x +
+                                             M * (before.slopes[1 - k] + changes[t].slopes[1 - k]);
+        for (int a = 0; a < dim - 1; ++a) {
+          const Simd &part = reference.directions[t][tie.direction(k)][a];
+          forces[a] += part * force;
+          moments[a] += Number(part * M) * x;
         }
-        spread(tie.slopes[k], force, sums.place);
-        spread(tie.slopes[k], M * x, sums.director);
+      }
+      if (tie.is_along()) {
+        forces[tie.direction(0)] += Q * (before.director + changes[t].director);
+        spread(tie.values, Q * (before.along + changes[t].along), sums.director);
+      }
+      for (int a = 0; a < dim - 1; ++a) {
+        spread(tie.slopes[a], forces[a], sums.place);
+        spread(tie.slopes[a], moments[a], sums.director);
       }
     }
     return sums;
@@ -132,9 +161,12 @@ private:
     /// Returns whether its strain has one coordinate twice. It then ties a shear too.
     bool is_along() const { return strain < dim - 1; }
 
+    int direction(const int k) const { return dim == 2 ? 0 : is_along() ? strain : k; }
+
     int strain;
+    Tensor<1, dim - 1> unit;
     NodalWeights values;
-    std::array<NodalWeights, 2> slopes;
+    std::array<NodalWeights, dim - 1> slopes;
     /// These are its weights at Gauss's points.
     std::vector<std::pair<unsigned int, double>> weights;
   };

@@ -46,6 +46,8 @@ public:
     /// The rows have the vectors of that basis in the plane, as combinations of the tangents. With
     /// a Prestress they are what it has made of them.
     Tensor<2, dim - 1, Simd> combinations;
+    /// This does the same for the tangents, by the directions of the strains.
+    Tensor<2, dim - 1, Simd> from_directions;
     PlaneMatrix<dim> to_lamina;
     PlaneVector<dim> prestrain;
     Simd area, thickness;
@@ -71,8 +73,8 @@ public:
   bool has_tangent = false;
 
 private:
-  /// This is the integral of the materials' answers through the thickness, in the coordinates of
-  /// the cell and times the point's area.
+  /// This is the integral of the materials' answers through the thickness, along the directions of
+  /// the strains and times the point's area.
   struct Section {
     ShellStrains<dim, Simd> resultants;
     /// These are the tangent's moments of the orders 0, 1 and 2 in the height.
@@ -98,7 +100,7 @@ private:
 
   const ShellBody<dim> &body;
   const ThinIndices &indices;
-  typename Element::template AtTies<Simd> at_ties;
+  typename Element::Reference at_ties;
   Simd length_stiffness = 0;
   std::array<Section, n_points> sections;
   bool has_springs = false;

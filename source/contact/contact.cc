@@ -84,6 +84,7 @@ void Contact<dim>::shorten_reaches() {
                                            const NearestFeature<dim> &feature) {
     Vertex &vertex = properties[at.solid][at.vertex];
     Zone &zone = at.other == wall ? vertex.at_walls : vertex.at_solids;
+    vertex.starts_near_others = true;
     if (feature.distance < touching(at.solid))
       zone = {std::min(zone.reach, 2 * touching(at.solid)),
               2 * touching(at.solid) - std::min(0., feature.distance)};
@@ -328,6 +329,51 @@ std::vector<bool> Contact<dim>::vertices_on_walls(const unsigned int solid) cons
           spaces.fluid.periods.wrapped(state.vertices[solid][v]), search.radius(solid));
       result[v] = feature && feature->distance < touching;
     }
+  return result;
+}
+
+/// The barrier keeps two surfaces apart that are meant to touch, and a shell fills its thickness.
+/// So the fluid has only what a gap has beyond both.
+template <int dim>
+std::vector<std::vector<double>> Contact<dim>::find_clearances() const {
+  // Poiseuille's flow through a gap of this part of a cell is as fast as the slip on a free shell.
+  constexpr double open_gap = 0.4;
+  const auto &bodies = spaces.bodies;
+  std::vector<std::vector<double>> result(bodies.size());
+  for (unsigned int s = 0; s < bodies.size(); ++s)
+    if (bodies[s]->mean_thickness > 0 && bodies[s]->is_immersed() && spaces.input.contact)
+      result[s].assign(properties[s].size(), 1);
+  if (std::all_of(result.begin(), result.end(), [](const auto &own) { return own.empty(); }))
+    return result;
+
+  const auto narrow = [&](const Encounter<dim> &at, const double distance) {
+    const Body<dim> &body = *bodies[at.solid];
+    const double other = at.other == wall ? 0 : bodies[at.other]->mean_thickness,
+                 h = body.fluid_cell_size,
+                 shut =
+                     std::clamp((body.mean_thickness + other) / 2, corner_barriers[at.solid].reach,
+                                std::max(corner_barriers[at.solid].reach, (1 - open_gap) * h));
+    double &clearance = result[at.solid][at.vertex];
+    clearance = std::clamp((distance - shut) / (open_gap * h), 0., clearance);
+  };
+  search.for_each_sheet(
+      Scope::own, [&](const unsigned int s) { return result[s].empty() ? 0. : 1.; },
+      [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
+          const std::vector<unsigned int> &facets) {
+        for (std::size_t k = 0; k < facets.size() && !result[at.solid].empty(); ++k)
+          narrow(at, obstacle.distance(facets[k], at.x));
+      });
+  search.for_each_neighbor(Scope::own, [&](const Encounter<dim> &at,
+                                           const Obstacle<dim> & /*obstacle*/,
+                                           const NearestFeature<dim> &nearest) {
+    // Near its root a shell is beside a wall, but does not lie against it.
+    if (!result[at.solid].empty() && !properties[at.solid][at.vertex].starts_near_others)
+      narrow(at, nearest.distance);
+  });
+  for (std::vector<double> &own : result)
+    if (!own.empty())
+      MPI_Allreduce(MPI_IN_PLACE, own.data(), static_cast<int>(own.size()), MPI_DOUBLE, MPI_MIN,
+                    spaces.ranks.communicator());
   return result;
 }
 

@@ -33,6 +33,7 @@ Configuration<dim>::Configuration(const Discretization<dim> &spaces, const Overl
 
   for (const auto &body : spaces.bodies)
     immersions.push_back(body->formulation.immerse(spaces.input, *body));
+  clearances.resize(spaces.bodies.size());
   // In a steady state J has no rate, so any positive value gives J = J0.
   recovery_rates.assign(spaces.bodies.size(), 100 / spaces.input.time.end);
   spaces.set_initial_shared_values(y);

@@ -166,6 +166,8 @@ template <int dim>
 std::map<std::string, std::string> CoupledSystem<dim>::prepare_step(const Unknowns<Simd> &start) {
   known_weak_form.reset();
   state.typical_speed = norms.velocity_scale();
+  if (contact != nullptr)
+    state.clearances = contact->find_clearances();
   follow_divergence_penalty(start, state);
   follow_viscosity_at_bodies(start, state);
   for (const auto &[formulation, bodies] : coupled_bodies)

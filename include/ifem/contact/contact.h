@@ -38,6 +38,9 @@ public:
   /// can, as all others have a film of fluid under them.
   std::vector<bool> vertices_on_walls(unsigned int solid) const;
 
+  /// Returns Configuration::clearances for the state. All ranks call this.
+  std::vector<std::vector<double>> find_clearances() const;
+
   /// Returns in words where two solids with no barrier between them are closer than `gap` fluid
   /// cells, and else nothing. With a negative gap only sharp ones count. All ranks call this.
   std::string find_collision(double gap) const;
@@ -61,6 +64,8 @@ private:
     Zone at_walls, at_solids;
     /// See ContactSearch::for_each_sheet. It is zero for a vertex that touches one from the start.
     double reach_at_sheets = 0;
+    /// This says that it starts within a cell of a wall, or of a solid with a volume.
+    bool starts_near_others = false;
   };
 
   using Pair = ContactPair<dim>;

@@ -230,6 +230,8 @@ public:
   double bulk_density = 0;
   /// This is the viscosity inside it, unless that is the outer fluid's.
   std::optional<double> inner_viscosity = input.viscosity;
+  /// This is the mean thickness of a shell, and zero for any other body.
+  double mean_thickness = 0;
   /// This is G, its largest small-strain modulus at any time.
   double modulus = 0;
   /// This is the velocity with which a deformable body starts. If it is not given, the fluid's

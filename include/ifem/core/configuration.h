@@ -163,6 +163,11 @@ public:
   /// stays fixed within a step.
   std::vector<double> recovery_rates;
 
+  /// This has, for each vertex of each shell, how much room the fluid has beside it: 0 where the
+  /// shell lies against something, and 1 where it is free. It too stays fixed within a step. The
+  /// list of any other body is empty.
+  std::vector<std::vector<double>> clearances;
+
   /// This is the greatest root mean square of the velocity up to the start of the step.
   double typical_speed = 0;
   /// This is a rough size of the stresses that the loads of the case will cause.

@@ -151,6 +151,7 @@ void ShellBody<dim>::measure_materials() {
         tension = std::max(tension, G * t);
         bending = std::max(bending, G * t * t * t / 3);
         thickest = std::max(thickest, t);
+        this->mean_thickness += batch.weight[l] * t / this->n_cells();
       }
     }
   Field director{"director"};

@@ -8,8 +8,9 @@
 namespace ifem {
 
 template <int dim>
-ThinCells<dim>::ThinCells(const Configuration<dim> &state, const ThinBody<dim> &body)
-    : body(body), elasticity(body.make_elasticity(state)), state(state), indices(body.indices) {
+ThinCells<dim>::ThinCells(const Configuration<dim> &state, const unsigned int solid)
+    : solid(solid), body(thin_body(state.spaces, solid)), elasticity(body.make_elasticity(state)),
+      state(state), indices(body.indices) {
   for (const unsigned int c : body.owned.cells)
     for (const SurfaceRuleBatch<dim> &batch : body.rule) {
       const SurfaceField<dim, Simd> X = body.reference_shape(c);

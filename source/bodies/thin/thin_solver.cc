@@ -99,12 +99,14 @@ void ThinSolver<dim>::add_fluid(const unsigned int c, MatrixEntries &entries) co
   for (const auto &[shapes, weight] : body.rule) {
     const SurfaceFrame<dim, Simd> reference(body.reference_shape(c).tangents(shapes)),
         now(body.shape(state.unknowns(), c).tangents(shapes));
-    const Simd along = slip * reference.area / now.area;
+    const Simd along =
+        slip * open_part(state, cells.solid, body, c, shapes) * reference.area / now.area;
     const Tensor<2, dim, Simd> factor =
         plus_identity(outer_product(now.normal, now.normal) * Simd(-along), mobility + along);
     for (unsigned int k = 0; k < n * n; ++k) {
       const Simd product = weight * reference.area * shapes.value[k / n] * shapes.value[k % n];
       mass[k] += sum_lanes(product);
+
       for (int d = 0; d < dim; ++d)
         yielding[k][d] += sum_lanes(product * factor[d]);
     }

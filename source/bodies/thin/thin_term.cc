@@ -60,14 +60,14 @@ public:
     std::vector<MassMoments<dim>> parts;
     ranks.template together<FormulaError, RunFailure>([&] {
       for (const Share &share : shares)
-        parts.push_back(
-            share.cells.measure(reactions, measures.bodies[share.number].shape.min_J, measures));
+        parts.push_back(share.cells.measure(
+            reactions, measures.bodies[share.cells.solid].shape.min_J, measures));
     });
     auto part = parts.begin();
     for (const Share &share : shares) {
       const ThinBody<dim> &body = share.cells.body;
-      measures.bodies[share.number].area = part->mass;
-      BodyShape<dim> &shape = measures.bodies[share.number].shape;
+      measures.bodies[share.cells.solid].area = part->mass;
+      BodyShape<dim> &shape = measures.bodies[share.cells.solid].shape;
       const MassMoments<dim> surface = body.is_large ? sum(ranks, *part++) : *part++;
       shape = {0,
                body.is_large ? ranks.min(shape.min_J) : shape.min_J,
@@ -131,10 +131,8 @@ private:
 
   /// A Share is this rank's part of one body.
   struct Share {
-    Share(const Configuration<dim> &state, const unsigned int number)
-        : number(number), cells(state, thin_body(state.spaces, number)) {}
+    Share(const Configuration<dim> &state, const unsigned int solid) : cells(state, solid) {}
 
-    unsigned int number;
     ThinCells<dim> cells;
     std::optional<ThinSolver<dim>> solver;
   };

@@ -63,7 +63,7 @@ struct MovingPoints {
   /// The velocity of the fluid past the sheet. `compliance` times the fluid cell's thickness is
   /// that for a unit of force on a unit of the present area.
   Tensor<1, dim, Number> slip(const Tensor<1, dim, Number> &lambda, const Simd &density,
-                              const double compliance) const {
+                              const Simd &compliance) const {
     const Tensor<1, dim, Number> across = frame.inverse_jacobian * normal;
     return Number(compliance * density / (area * sqrt(across * across))) *
            (lambda - Number(lambda * normal) * normal);
@@ -85,6 +85,11 @@ struct MovingPoints {
 
 template <int dim>
 struct CoupledSheet {
+  Simd compliance_at(const unsigned int cell, const SurfaceShapes<dim> &shapes) const {
+    return compliance * open_part(state, number, body, cell, shapes);
+  }
+
+  const Configuration<dim> &state;
   unsigned int number;
   const ThinBody<dim> &body;
   double compliance;
@@ -105,8 +110,9 @@ struct CoupledPiece {
     const MovingPoints<dim, Number> points(degree, cell.fields.map(), batch, x);
     const Simd area = weight * batch.density;
     const Tensor<1, dim, Number> density = lambda.value(points.own), force = area * density;
-    motion.test(points.own, area * (rate.value(points.own) - points.velocity(cell) +
-                                    points.slip(density, batch.density, sheet.compliance)));
+    motion.test(points.own,
+                area * (rate.value(points.own) - points.velocity(cell) +
+                        points.slip(density, batch.density, sheet.compliance_at(c, points.own))));
     forces.test(points.own, force);
     cell.fields.spread(points.shapes, points.passed_on(sheet.body, force));
     cell.lift.test(points.basis, Number(-(force * points.normal)) * points.unit_normal);
@@ -130,7 +136,7 @@ public:
   SurfaceCoupling(const Configuration<dim> &state, const std::vector<unsigned int> &numbers)
       : Term<dim>(state), degree(spaces.fluid.degree), lift(degree), dual_lift(degree) {
     for (const unsigned int s : numbers)
-      sheets.push_back({s, thin_body(spaces, s), 0, {}});
+      sheets.push_back({state, s, thin_body(spaces, s), 0, {}});
   }
 
   void prepare_step(const Unknowns<Simd> & /*start*/,
@@ -171,8 +177,8 @@ public:
       measures.bodies[sheet.number].seepage +=
           sum_lanes(batch.weight * points.area *
                     ((points.velocity(cell) - fields.rate.value(points.own)) * points.normal));
-      measures.energy.dissipation +=
-          sum_lanes(force * points.slip(lambda, batch.density, sheet.compliance));
+      measures.energy.dissipation += sum_lanes(
+          force * points.slip(lambda, batch.density, sheet.compliance_at(piece.cell, points.own)));
     });
   }
 

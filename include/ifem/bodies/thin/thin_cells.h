@@ -14,6 +14,21 @@ double slip_compliance(const Configuration<dim> &state, const ThinBody<dim> &bod
                               (outer + body.input.inner_viscosity.value_or(outer));
 }
 
+/// Returns the part of that slip which is left at some points of a cell of the solid s. Where a
+/// shell lies against something, next to no fluid slips through between the two.
+template <int dim>
+Simd open_part(const Configuration<dim> &state, const unsigned int s, const ThinBody<dim> &body,
+               const unsigned int cell, const SurfaceShapes<dim> &shapes) {
+  constexpr double least_part = 0.002;
+  const std::vector<double> &clearances = state.clearances[s];
+  if (clearances.empty())
+    return 1;
+  Simd clearance = 0;
+  for (unsigned int i = 0; i < shapes.value.size(); ++i)
+    clearance += shapes.value[i] * clearances[body.mesh.cells[cell][i]];
+  return least_part + (1 - least_part) * clearance * clearance;
+}
+
 /// Returns the velocity that a unit of lambda gives the fluid, for the waves that are midway
 /// between the body's size and the fluid's cells.
 template <int dim>
@@ -47,7 +62,7 @@ template <int dim>
 class ThinCells {
 public:
   /// Throws a FormulaError.
-  ThinCells(const Configuration<dim> &state, const ThinBody<dim> &body);
+  ThinCells(const Configuration<dim> &state, unsigned int solid);
 
   template <typename Number>
   void add(const Unknowns<Number> &unknowns, LocalVector &output) const;
@@ -67,6 +82,7 @@ public:
   /// Throws a StepFailure if a cell has lost its area, or is folded.
   void check() const;
 
+  const unsigned int solid;
   const ThinBody<dim> &body;
   const std::unique_ptr<Term<dim>> elasticity;
   /// The body moves through the fluid at this times the surface Laplacian of lambda along n.

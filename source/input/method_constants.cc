@@ -138,7 +138,10 @@ std::vector<Constant> all_constants() {
        "A body that sticks creeps about as fast."},
       {&M::stop_softness, "Stop softness", Range::between(0, 0.1),
        "The force of a joint's stop grows by the factor e over this angle, or over this part of "
-       "the body's size."}};
+       "the body's size."},
+      {&M::least_wall_mass, "Least wall mass", not_negative,
+       "A shell that is a Wall has at least the inertia of this part of a layer of the fluid's "
+       "cells. Multigrid fails with far less."}};
 }
 
 } // namespace

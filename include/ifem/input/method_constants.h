@@ -33,7 +33,7 @@ struct MethodConstants {
          artificial_viscosity_memory = 0.9;
   double extension_viscosity = 1e-6, self_contact_distance = 4, resolving_step = 0.1;
   double wall_penalty = 100, wall_ghost_penalty = 0.01;
-  double creeping_speed = 0.01, stop_softness = 5e-4;
+  double creeping_speed = 0.01, stop_softness = 5e-4, least_wall_mass = 0.02;
 };
 
 MethodConstants read_method_constants(const Section &section);

@@ -15,8 +15,12 @@ void ThinBody<dim>::add_fields(LayoutPlan &plan) {
     indices.force = plan.add({"force", n});
   if (bending_modulus > 0)
     indices.bending = plan.add(bending_field);
+  // What the fluid feels of a Wall's velocity counts in the fluid's own error. The rest is the
+  // ringing of the wall in its plane, which the steps need not follow.
+  const double error_scale = this->is_immersed() ? 1 : 100;
   if (has_mass())
-    indices.velocity = plan.add({this->input.kind + " velocity", n, 0, speed_per_flux});
+    indices.velocity =
+        plan.add({this->input.kind + " velocity", n, 0, speed_per_flux, error_scale});
   if (this->has_interior) {
     indices.pressure = plan.add({this->input.kind + " pressure", 1});
     indices.growth = plan.add({this->input.kind + " growth", 1});

@@ -252,11 +252,15 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
       if (!all_of(first.area > 1e-6 * reference.area))
         input.place.fail("the " + input.kind + " starts without area near the reference position " +
                          to_text(lane(position, 0)));
-      const Simd density = mass_density(position), dA = batch.weight * reference.area;
+      Simd density = mass_density(position);
       if (any_of(density < 0))
         input.density.place().fail(
             "the density is " + to_text(hmin(evaluate_scalar(input.density, position, 0))) +
             " near " + to_text(lane(position, 0)) + "; it must not be negative");
+      if (!this->is_immersed())
+        density = max(density, Simd(whole.method.least_wall_mass * whole.fluid.density *
+                                    this->fluid_cell_size));
+      const Simd dA = batch.weight * reference.area;
       area += sum_lanes(dA);
       mass += sum_lanes(dA * density);
       for (unsigned int i = 0; i < X.nodal.size(); ++i)

@@ -4,6 +4,7 @@
 #include <ifem/geometry/surface.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace ifem {
 

@@ -24,6 +24,12 @@ PlaneMatrix<dim> strain_transformation(const Tensor<2, dim - 1, Simd> &t) {
 } // namespace
 
 template <int dim>
+PlaneMatrix<dim> ShellBatch<dim>::Point::to_lamina(const double height) const {
+  return strain_transformation<dim>(
+      combinations * plus_identity(curvature * Simd(-height * thickness), 1.0) * from_directions);
+}
+
+template <int dim>
 std::vector<ShellBatch<dim>> ShellBatch<dim>::make(const ShellBody<dim> &body,
                                                    const ThinIndices &indices,
                                                    const std::vector<unsigned int> &cells) {
@@ -80,6 +86,7 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q
   for (int i = 0; i < dim - 1; ++i)
     for (int a = 0; a < dim - 1; ++a) {
       point.combinations[i][a] = point.basis[i] * duals[a];
+      point.curvature[i][a] = reference.director.tangents(rule.shapes)[i] * duals[a];
       point.shear_stiffness[i][a] = shear_factor * stiffness * frame.inverse_metric[i][a];
     }
   if (!body.stretches.empty()) {
@@ -89,7 +96,7 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q
       point.prestrain[k] = k < 2 ? Simd((C[k % 2][k % 2] - 1) / 2) : C[0][dim - 2];
   }
   point.from_directions = invert(Element::directions_at(reference.place, rule.shapes));
-  point.to_lamina = strain_transformation<dim>(point.combinations * point.from_directions);
+
   return point;
 }
 
@@ -198,18 +205,18 @@ void ShellBatch<dim>::evaluate(const double *values, const double time, const bo
       const Simd dV = layers.weights[k] * point.thickness * point.area,
                  z = height * point.thickness;
       energies += dV * layer.energy;
-      sum.resultants.stretch += dV * layer.stress;
-      sum.resultants.bending += Simd(dV * z) * layer.stress;
-      sum.tangents[0] += dV * layer.tangent;
-      sum.tangents[1] += Simd(dV * z) * layer.tangent;
-      sum.tangents[2] += Simd(dV * z * z) * layer.tangent;
+      const PlaneMatrix<dim> T = point.to_lamina(height),
+                             tangent = dV * (transpose(T) * layer.tangent * T);
+      const PlaneVector<dim> stress = dV * (layer.stress * T);
+      sum.resultants.stretch += stress;
+      sum.resultants.bending += z * stress;
+      sum.tangents[0] += tangent;
+      sum.tangents[1] += z * tangent;
+      sum.tangents[2] += Simd(z * z) * tangent;
       sum.pull += dV * layer.pull;
       sum.spring += dV * layer.spring;
     }
-    sum.resultants = {sum.resultants.stretch * point.to_lamina,
-                      sum.resultants.bending * point.to_lamina, point.shear_stiffness * own.shear};
-    for (PlaneMatrix<dim> &tangent : sum.tangents)
-      tangent = transpose(point.to_lamina) * tangent * point.to_lamina;
+    sum.resultants.shear = point.shear_stiffness * own.shear;
     energies += 0.5 * (sum.resultants.shear * own.shear);
     has_springs = has_springs || any_of(sum.spring != 0);
     sections[q] = sum;

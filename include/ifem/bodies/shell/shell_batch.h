@@ -35,9 +35,13 @@ public:
 
   /// This is one of Gauss's points in the reference shape.
   struct Point {
-    /// Returns the strain in the materials, at a height over the middle surface in thicknesses.
+    /// Returns what gives the strains in the basis from the element's, at a height over the middle
+    /// surface in thicknesses. A curved shell is longer on its outer side.
+    PlaneMatrix<dim> to_lamina(double height) const;
+    /// Returns the strain in the materials at such a height.
     PlaneVector<dim> strain_at(const ShellStrains<dim, Simd> &strains, const double height) const {
-      return prestrain + to_lamina * (strains.stretch + Simd(height * thickness) * strains.bending);
+      return prestrain +
+             to_lamina(height) * (strains.stretch + Simd(height * thickness) * strains.bending);
     }
 
     Tensor<1, dim, Simd> position;
@@ -48,7 +52,8 @@ public:
     Tensor<2, dim - 1, Simd> combinations;
     /// This does the same for the tangents, by the directions of the strains.
     Tensor<2, dim - 1, Simd> from_directions;
-    PlaneMatrix<dim> to_lamina;
+    /// The rows are the derivatives of the director, as combinations of the tangents.
+    Tensor<2, dim - 1, Simd> curvature;
     PlaneVector<dim> prestrain;
     Simd area, thickness;
     /// This gives the shear force from the shear strain, and has the area in it.

@@ -16,9 +16,12 @@ MeshIds named_patches(const DomainSurface<dim> &surface, const FluidInput<dim> &
   for (std::size_t f = 0; f < surface.ids.size(); ++f)
     boundary_of_id[surface.ids[f]] = surface.boundaries[f];
   MeshIds patches = surface.patches;
+  std::set<std::string> taken;
+  for (const auto &[name, id] : patches.names)
+    if (boundary_of_id.count(id) > 0)
+      taken.insert(name);
   for (const auto &[id, boundary] : boundary_of_id)
-    if (const std::string &name = fluid.boundaries[boundary].name;
-        surface.patches.names.count(name) == 0)
+    if (const std::string &name = fluid.boundaries[boundary].name; taken.count(name) == 0)
       patches.names.emplace(name, id);
   return patches;
 }

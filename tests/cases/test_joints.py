@@ -63,7 +63,8 @@ def swing(inertia, end, steps=2000):
 
 class Joints(Case):
     def assert_balanced(self, results, part=2e-3):
-        self.assertLess(results.greatest("energy_defect"), part * results.greatest("kinetic_energy"))
+        self.assertLess(results.greatest("energy_defect"),
+                        part * results.greatest("kinetic_energy"))
 
     def assert_swings(self, results, dim, times):
         for time in times:
@@ -108,10 +109,18 @@ class Joints(Case):
             **joint("seam", "a, b", "weld", "0.4, 0.5")})
         omega = math.sqrt(24)
         for time in (0.3, 0.9, 2):
-            self.assert_close(results.at("rail.travel", time), 0.8 * 2 * G / 50 * (
-                1 - math.exp(-time) * (math.cos(omega * time) + math.sin(omega * time) / omega)), 3e-3)
+            rest = math.exp(-time) * (math.cos(omega * time) + math.sin(omega * time) / omega)
+            self.assert_close(results.at("rail.travel", time), 0.8 * 2 * G / 50 * (1 - rest), 3e-3)
         self.assertLess(results.greatest("b.angle"), 1e-5)
         self.assert_balanced(results, 5e-3)
+
+    def test_a_fast_spring_is_not_taken_for_ringing(self):
+        results = self.simulate({
+            **air(2, 8), **ball("a", 2, 0, 0), "Time/End": 0.1, "Body force": "",
+            "Solid a/Initial velocity": "1; 0", "Time/Maximum step": 0.1, "Fluid/Viscosity": 1e-8,
+            **joint("rail", "a", "spring", "0, 0", Stiffness=1e5), "Time/Tolerance": 1e-5})
+        self.assert_close(results.last("kinetic_energy") + results.last("elastic_energy"),
+                          0.5, 0.02)
 
     def test_a_steady_state_and_the_loads_on_the_joints(self):
         results = self.simulate({

@@ -151,7 +151,9 @@ public:
   virtual std::string advice_on_collapse(const FluidInput<dim> & /*fluid*/) const { return {}; }
   /// Returns whether its elastic ringing is of no interest under a stress of this size. Without a
   /// stress, it returns whether the fluid cannot feel that ringing at all.
-  virtual bool may_damp_ringing(std::optional<double> /*stress*/) const { return modulus == 0; }
+  virtual bool may_damp_ringing(std::optional<double> /*stress*/) const {
+    return modulus == 0 && !this->leader;
+  }
   /// Returns the energy, for the square of the time tolerance, of a motion that is too small for
   /// the steps to resolve. The arguments are as for contact_modulus().
   virtual double unresolved_energy(const FluidInput<dim> & /*fluid*/, double /*time*/) const {

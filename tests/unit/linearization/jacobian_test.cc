@@ -288,6 +288,25 @@ TEST(Jacobian, Shells) {
   }
 }
 
+TEST(Jacobian, AShellThatIsAWall) {
+  const Scratch scratch;
+  std::filesystem::create_directories(scratch.path);
+  const std::string curve = scratch.path / "wall.obj", surface = scratch.path / "wall.off";
+  std::ofstream(curve.c_str())
+      << "v 0 0 0\nv 1 0.2 0\nv 0.9 1.1 0\nv 0.1 0.9 0\ng wall\nl 2 3 4 1\ng in\nl 1 2\n";
+  std::ofstream(surface.c_str()) << "OFF 4 4 0\n0 0 0\n1 0.1 0\n0.2 1 0.1\n0.3 0.3 0.9\n"
+                                    "3 0 2 1\n3 0 1 3\n3 1 2 3\n3 2 0 3\n";
+  const Entries wall = {"Fluid/Domain/Cell size=0.3", "Fluid/Domain/Cells across=0",
+                        "Fluid/Viscosity=0.2",        "Fluid/Boundary wall/Ids=rest",
+                        "Solid s/Kind=shell",         "Solid s/Wall=rest",
+                        "Solid s/Thickness=0.003",    "Solid s/Prestress=0.1",
+                        "Solid s/Pressure=x",         "Solid s/Material m/Shear modulus=1e3"};
+  expect_exact_jacobian<2>(wall + Entries{"Fluid/Domain/Surface=" + curve,
+                                          "Fluid/Boundary in/Ids=in",
+                                          "Fluid/Boundary in/Type=outflow"});
+  expect_exact_jacobian<3>(wall + Entries{"Fluid/Domain/Surface=" + surface});
+}
+
 TEST(Jacobian, LoadsOnFacesAndGradedModuli) {
   for (const std::string formulation : {"conservative", "sharp"})
     expect_exact_jacobians(

@@ -6,6 +6,7 @@ import numpy
 
 from cases.common import boundary
 from cases.shell_meshes import alone, edge, probe, surface_mesh, vector
+from cases.surfaces import stl
 from fields import last_file
 from harness import Case, Results
 
@@ -76,6 +77,17 @@ class Plates(Case):
                                  "Solid s/Material bed/Stiffness": 50,
                                  "Solid s/Force density": "0; 0.05; 0"})
         self.assert_close(results.last("tip.displacement_y"), 0.05 / (50 * 0.01), 1e-3)
+
+    def test_two_triangles_of_an_stl_file_are_meshed_anew(self):
+        a, b, c, d = ([x, 0.1, z] for x, z in ((0, -0.25), (1, -0.25), (1, 0.25), (0, 0.25)))
+        self.write("plate.stl", stl([[a, b, c], [a, c, d]]))
+        case = {name: value for name, value in plate(1e-3).items() if "s/Mesh" not in name}
+        results = self.simulate({**case, "Solid s/Mesh/File": "plate.stl",
+                                 "Solid s/Cell size": 0.08, "Solid s/Boundary root/Ids": "",
+                                 "Solid s/Boundary root/Where": "x < 1e-6",
+                                 **probe("tip", 1, 0.1, 0)})
+        self.assert_close(results.last("s.area"), 0.5, 1e-6)
+        self.assert_close(results.last("tip.displacement_y"), 0.13092 * LOAD, 0.01)
 
     def test_a_strip_rolls_into_a_circle(self):
         for dim in (2, 3):
@@ -209,9 +221,10 @@ def flap(dim):
             **probe("tip", *(0.9, 0.7, 0)[:dim]), "Time/End": 1}
 
 
-class InFlow(Case):
+class ShellsInFlow(Case):
     def assert_balanced(self, results, part=0.01):
-        self.assertLess(results.greatest("energy_defect"), part * results.greatest("elastic_energy"))
+        self.assertLess(results.greatest("energy_defect"),
+                        part * results.greatest("elastic_energy"))
 
     def test_a_cantilever_swings_with_its_own_frequency(self):
         results = self.simulate({
@@ -230,8 +243,10 @@ class InFlow(Case):
             **edge("tip", 1, "moment", "0.02*t"), "Solid s/Pressure": "0.3*t*y",
             "Solid s/Force density": "0; -t", "Body force": "0; -1", "Time/Tolerance": 1e-4,
             **boundary("in", 0, "pressure", "3*sin(pi*t)^2 - y"),
-            **boundary("out", 1, "pressure", "-y"), "Solid s/Material muscle/Model": "active fibers",
-            "Solid s/Material muscle/Direction": "0; 1", "Solid s/Material muscle/Tension": "2e3*t"})
+            **boundary("out", 1, "pressure", "-y"),
+            "Solid s/Material muscle/Model": "active fibers",
+            "Solid s/Material muscle/Direction": "0; 1",
+            "Solid s/Material muscle/Tension": "2e3*t"})
         self.assertGreater(results.greatest("tip.displacement_x"), 0.1)
         self.assert_balanced(results, 2e-3)
 
@@ -268,8 +283,22 @@ class InFlow(Case):
         self.assertGreater(results.last("t.contact_force_x"), 3)
         self.assert_close(results.last("tip.displacement_x"), 0.1, 0.3)
 
+    def test_next_to_nothing_slips_between_a_flap_and_its_seat(self):
+        """They overlap by four cells. The barrier's gap would pass 0.02 of an inviscid fluid."""
+        seat = {"Solid t/Kind": "shell", "Solid t/Mesh/Generator": "sheet",
+                "Solid t/Thickness": 0.03,
+                "Solid t/Mesh/Arguments": "0.9, 1 : 0.9, 0.37", "Solid t/Boundary ends/Ids": "rest",
+                "Solid t/Material m/Shear modulus": 1e7}
+        results = self.simulate({
+            **flap(2), **seat, "Solid s/Mesh/Arguments": "0.85, 0 : 0.85, 0.7", "Time/End": 6,
+            **probe("tip", 0.85, 0.7), "Fluid/Viscosity": 1e-3, "Time/Maximum order": 2,
+            **boundary("in", 0, "total pressure", "min(t, 1)"),
+            "Solid s/Material m/Shear modulus": 2e3})
+        leak = abs(results.last("out.outflow") - results.at("out.outflow", 4)) / 2
+        self.assertLess(leak, 0.2 * 0.02)
 
-class BadInput(Case):
+
+class BadShells(Case):
     def test_each_message_names_its_entry(self):
         case = plate(0.01)
         for changes, words in (

@@ -9,7 +9,7 @@ from harness import Case, rate
 PUBLISHED = {"Coupling/Formulation": "published"}
 
 
-class  Conservation(Case):
+class Conservation(Case):
     def test_the_damped_disk_keeps_mass_and_energy(self):
         results = self.simulate("disk_damped", {**COARSE_DISK, "Time/End": 0.5})
         self.assertGreater(results.last("top.outflow"), 0.02)

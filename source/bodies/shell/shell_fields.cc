@@ -59,8 +59,9 @@ ShellPointFields<dim> fields_at_point(const ShellBatch<dim> &batch, const unsign
     basis[1] = cross_product_3d(frame.normal, basis[0]);
 
   ShellPointFields<dim> fields{weight * frame.area / point.area, 0, frame.normal, {}};
+  const Tensor<1, dim, Simd> displacement = changes.place.value(shapes);
   const auto layer_at = [&](const double height) {
-    return batch.respond(q, strains, height, changes.place.value(shapes), time, false);
+    return batch.respond(q, strains, height, displacement, time, false);
   };
   const LineRule &layers = gauss_rule(3);
   for (unsigned int k = 0; k < layers.points.size(); ++k) {

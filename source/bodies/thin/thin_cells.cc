@@ -42,9 +42,19 @@ template <typename Visit>
 void ThinCells<dim>::for_each_mass(const Visit &visit) const {
   if (body.has_mass())
     for (const unsigned int node : body.owned.vertices)
+      for (const auto &[other, mass] : body.node_masses[node])
+        for (int d = 0; d < dim; ++d)
+          visit(dim * node + d, dim * other + d, mass);
+}
+
+template <int dim>
+template <typename Visit>
+void ThinCells<dim>::for_each_velocity(const Visit &visit) const {
+  if (body.has_mass())
+    for (const unsigned int node : body.owned.vertices)
       for (unsigned int i = dim * node; i < dim * (node + 1); ++i)
-        visit(i, body.node_masses[node],
-              state.spaces.layout().constraint_of(indices.velocity + i) == nullptr);
+        if (state.spaces.layout().constraint_of(indices.velocity + i) == nullptr)
+          visit(i);
 }
 
 template <int dim>
@@ -56,11 +66,12 @@ void ThinCells<dim>::add(const Unknowns<Number> &unknowns, LocalVector &output) 
       add_cell(unknowns, c, output);
     add_springs(body.springs, c, {indices.displacement, indices.displacement}, unknowns, output);
   }
-  for_each_mass([&](const unsigned int i, const double mass, const bool is_independent) {
-    output[indices.displacement + i] -= mass * unknowns.linear_rate(indices.velocity + i);
-    if (is_independent)
-      output[indices.velocity + i] += unknowns.linear_value(indices.velocity + i) -
-                                      unknowns.linear_rate(indices.displacement + i);
+  for_each_mass([&](const unsigned int i, const unsigned int j, const double mass) {
+    output[indices.displacement + i] -= mass * unknowns.linear_rate(indices.velocity + j);
+  });
+  for_each_velocity([&](const unsigned int i) {
+    output[indices.velocity + i] += unknowns.linear_value(indices.velocity + i) -
+                                    unknowns.linear_rate(indices.displacement + i);
   });
 }
 
@@ -137,12 +148,12 @@ void ThinCells<dim>::visit_entries(const double alpha, const EntryVisitor &visit
 
 template <int dim>
 void ThinCells<dim>::visit_inertia(const double alpha, const EntryVisitor &visit) const {
-  for_each_mass([&](const unsigned int i, const double mass, const bool is_independent) {
-    visit(indices.displacement + i, indices.velocity + i, -alpha * mass);
-    if (is_independent) {
-      visit(indices.velocity + i, indices.velocity + i, 1);
-      visit(indices.velocity + i, indices.displacement + i, -alpha);
-    }
+  for_each_mass([&](const unsigned int i, const unsigned int j, const double mass) {
+    visit(indices.displacement + i, indices.velocity + j, -alpha * mass);
+  });
+  for_each_velocity([&](const unsigned int i) {
+    visit(indices.velocity + i, indices.velocity + i, 1);
+    visit(indices.velocity + i, indices.displacement + i, -alpha);
   });
 }
 
@@ -178,8 +189,9 @@ MassMoments<dim> ThinCells<dim>::measure(const Vector &reactions, double &min_J,
                                                     (normal_slopes(now, slopes)[a] * slopes[a]));
     }
   }
-  for_each_mass([&](const unsigned int i, const double mass, bool /*is_independent*/) {
-    energy.kinetic += 0.5 * mass * std::pow(state.y_dot[indices.displacement + i], 2);
+  for_each_mass([&](const unsigned int i, const unsigned int j, const double mass) {
+    energy.kinetic +=
+        0.5 * mass * state.y_dot[indices.displacement + i] * state.y_dot[indices.displacement + j];
   });
   // Where the displacement is prescribed, what is left over in the balance of forces moves it.
   for (const auto &held : body.held_entries) {

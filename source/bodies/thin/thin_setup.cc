@@ -238,11 +238,31 @@ std::vector<std::pair<unsigned int, double>> ThinBody<dim>::edge_rule(const Edge
   return result;
 }
 
+namespace {
+
+/// Puts the sum of each row on the diagonal. A density that jumps within a cell may leave a corner
+/// with less than nothing, so the others make up for that.
+void lump(std::vector<std::map<unsigned int, double>> &rows, const double mass) {
+  double total = 0;
+  for (unsigned int i = 0; i < rows.size(); ++i) {
+    double sum = 0;
+    for (const auto &entry : rows[i])
+      sum += entry.second;
+    rows[i] = {{i, std::max(sum, 0.)}};
+    total += rows[i][i];
+  }
+  for (unsigned int i = 0; i < rows.size(); ++i)
+    rows[i][i] *= mass / total;
+}
+
+} // namespace
+
 template <int dim>
 void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
   const SolidInput<dim> &input = this->input;
 
   node_masses.resize(mesh.nodes.size());
+  bool is_lumped = false;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (const SurfaceRuleBatch<dim> &batch : rule) {
       const SurfaceField<dim, Simd> X = reference_shape(c), x = first_shape(c);
@@ -263,8 +283,11 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
       const Simd dA = batch.weight * reference.area;
       area += sum_lanes(dA);
       mass += sum_lanes(dA * density);
+      is_lumped = is_lumped || any_of(thickness(position) > 0);
       for (unsigned int i = 0; i < X.nodal.size(); ++i)
-        node_masses[original(mesh.cells[c][i])] += sum_lanes(dA * density * batch.shapes.value[i]);
+        for (unsigned int j = 0; j < X.nodal.size(); ++j)
+          node_masses[original(mesh.cells[c][i])][original(mesh.cells[c][j])] +=
+              sum_lanes(dA * density * batch.shapes.value[i] * batch.shapes.value[j]);
       volume += sum_lanes((x.value(batch.shapes) - Tensor<1, dim, Simd>(first_positions[0])) *
                           first.normal * first.area * batch.weight) /
                 dim;
@@ -273,14 +296,10 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
     volume = 0;
   else if (volume <= 0)
     input.place.fail("the " + input.kind + " starts inside out; check its Initial displacement");
-  // A density that jumps within a cell may leave a corner with less than nothing.
-  double total = 0;
-  for (double &own : node_masses)
-    total += own = std::max(own, 0.);
-  for (double &own : node_masses)
-    own *= mass > 0 ? mass / total : 0;
   if (mass == 0)
     node_masses.clear();
+  if (is_lumped)
+    lump(node_masses, mass);
   if (!this->is_immersed()) {
     const Polyhedron<dim> &walls = spaces.fluid.cut->surface->shape();
     double whole_area = 0;

@@ -49,10 +49,10 @@ void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
     else
       add_friction(c, entries);
   for (const unsigned int node : body.owned.vertices)
-    for (int d = 0; d < dim && body.has_mass(); ++d) {
-      const unsigned int i = indices.displacement + dim * node + d;
-      add_entry(i, i, -alpha * alpha * body.node_masses[node], entries);
-    }
+    for (int d = 0; d < dim && body.has_mass(); ++d)
+      for (const auto &[other, mass] : body.node_masses[node])
+        add_entry(indices.displacement + dim * node + d, indices.displacement + dim * other + d,
+                  -alpha * alpha * mass, entries);
   for (const unsigned int i : own) {
     entries.own_rows.push_back(number(i));
     if (is_held(i))
@@ -146,7 +146,8 @@ void ThinSolver<dim>::solve(const LocalVector &rhs, LocalVector &solution) {
   for (const unsigned int i : own) {
     values.push_back(rhs[i]);
     if (const unsigned int entry = i - indices.displacement; entry < n_velocities && !is_held(i))
-      values.back() += alpha * body.node_masses[entry / dim] * rhs[indices.velocity + entry];
+      for (const auto &[other, mass] : body.node_masses[entry / dim])
+        values.back() += alpha * mass * rhs[indices.velocity + dim * other + entry % dim];
   }
   if (shared_factors)
     shared_factors->solve(values.data(), values.data());

@@ -140,8 +140,9 @@ public:
   /// These are the entries of the displacement that are prescribed.
   std::map<unsigned int, const SolidBoundary *> held_entries;
   Springs<dim> springs;
-  /// The mass is lumped. A node that repeats another has given its part to that one.
-  std::vector<double> node_masses;
+  /// These are the rows of the mass matrix, which in a shell is lumped. A node that repeats another
+  /// has given its part to that one.
+  std::vector<std::map<unsigned int, double>> node_masses;
 
   /// These are the area of the reference shape, the volume that it encloses at the start, and its
   /// mass.

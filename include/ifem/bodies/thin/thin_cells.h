@@ -109,9 +109,12 @@ private:
   bool has_cell_jacobian() const { return body.is_immersed() || body.entries.pressure.is_given(); }
   template <typename Number>
   void add_cell(const Unknowns<Number> &unknowns, unsigned int cell, LocalVector &output) const;
-  /// Calls `visit(entry, mass, is_independent)` for the entries of the locally owned nodes.
+  /// Calls `visit(row, column, mass)` for the entries of the locally owned nodes.
   template <typename Visit>
   void for_each_mass(const Visit &visit) const;
+  /// Calls `visit(entry)` for the locally owned entries of the velocity that repeat no other.
+  template <typename Visit>
+  void for_each_velocity(const Visit &visit) const;
 
   const Configuration<dim> &state;
   const ThinIndices &indices;

@@ -10,7 +10,12 @@ namespace ifem {
 template <int dim>
 void ThinBody<dim>::add_fields(LayoutPlan &plan) {
   const unsigned int n = dim * mesh.nodes.size();
-  indices.displacement = plan.add({"displacement", n, size(), 0, whole.method.displacement_scale});
+  Field displacement{"displacement", n, size(), 0, whole.method.displacement_scale};
+  // A shell, whose turns are limited, may have fibres too. Newton's method does not return from
+  // far up their exponential.
+  if (std::isfinite(bending_field.max_stride))
+    displacement.max_stride = 0.25 * size();
+  indices.displacement = plan.add(displacement);
   if (this->is_immersed())
     indices.force = plan.add({"force", n});
   if (bending_modulus > 0)

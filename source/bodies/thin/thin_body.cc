@@ -11,8 +11,8 @@ template <int dim>
 void ThinBody<dim>::add_fields(LayoutPlan &plan) {
   const unsigned int n = dim * mesh.nodes.size();
   Field displacement{"displacement", n, size(), 0, whole.method.displacement_scale};
-  // A shell, whose turns are limited, may have fibres too. Newton's method does not return from
-  // far up their exponential.
+  // Only a shell has a finite stride for its directors. Its displacement gets one too, because a
+  // step that overstretches exponential fibres leaves a state from which Newton's method fails.
   if (std::isfinite(bending_field.max_stride))
     displacement.max_stride = 0.25 * size();
   indices.displacement = plan.add(displacement);

@@ -81,6 +81,17 @@ void Jacobian<dim>::apply_coupling(const Block rows, const Vector &x, Vector &re
 }
 
 template <int dim>
+void Jacobian<dim>::renew_solid_block() {
+  for (const auto &term : system.terms) {
+    term->renew_own();
+    term->take_links([&terms = system.terms](const PatchVisitor &visit) {
+      for (const auto &other : terms)
+        other->visit_links(visit);
+    });
+  }
+}
+
+template <int dim>
 void Jacobian<dim>::solve_solid_block(const Vector &rhs, Vector &x) {
   const Profile::Scope scope(profile, "solid solves");
   const StateLayout &layout = spaces.layout();
@@ -128,16 +139,14 @@ FluidMatrix<dim> &Jacobian<dim>::fluid_block() {
 template <int dim>
 MatrixEntries Jacobian<dim>::assemble_fluid_block() {
   const Profile::Scope scope(profile, "matrix assembly");
-  for (const auto &term : system.terms)
-    term->renew_own();
+  renew_solid_block();
   return fluid_block().assemble(alpha, true);
 }
 
 template <int dim>
 SaddlePoint &Jacobian<dim>::assemble_saddle_point(const bool with_cuts, const bool is_thorough) {
   const Profile::Scope scope(profile, "matrix assembly");
-  for (const auto &term : system.terms)
-    term->renew_own();
+  renew_solid_block();
   if (!stokes_blocks)
     stokes_blocks = std::make_unique<StokesBlocks<dim>>(system);
   const bool yields = std::any_of(system.terms.begin(), system.terms.end(),

@@ -30,6 +30,7 @@ public:
   void add_block(JacobianBlock block, const Unknowns<Dual> &unknowns,
                  LocalVector &output) const override;
   void visit_patches(const PatchVisitor &visit) const override;
+  void visit_links(const PatchVisitor &visit) const override { visit_patches(visit); }
 
   /// Of this rank's pairs.
   double energy() const;

@@ -4,8 +4,11 @@
 #include <ifem/geometry/cuts/overlap.h>
 
 #include <functional>
+#include <utility>
 
 namespace ifem {
+
+using EntryVisitor = std::function<void(unsigned int row, unsigned int column, double value)>;
 
 /// A Patch is a part of a term that touches only a few entries of a LocalVector. Running it once
 /// for each column gives its part of the Jacobian as a matrix.
@@ -19,12 +22,26 @@ struct Patch {
         indices.push_back(first + dim * node + d);
   }
 
+  /// Visits its part of the matrix. `unknowns` vary along `direction`. That and `output` are zero,
+  /// and are left so.
+  void visit_entries(const Unknowns<Dual> &unknowns, LocalVector &direction, LocalVector &output,
+                     const EntryVisitor &visit) const {
+    for (const unsigned int column : columns) {
+      direction[column] = 1;
+      add_terms(unknowns, output);
+      direction[column] = 0;
+      for (const unsigned int row : rows)
+        visit(row, column, std::exchange(output[row], 0));
+    }
+  }
+
   std::vector<unsigned int> rows, columns;
   std::function<void(const Unknowns<Dual> &, LocalVector &)> add_terms;
 };
 
 using PatchVisitor = std::function<void(const Patch &)>;
-using EntryVisitor = std::function<void(unsigned int row, unsigned int column, double value)>;
+/// A function of this type visits the patches that tie the solids to one another and to the walls.
+using Links = std::function<void(const PatchVisitor &)>;
 /// A function of this type takes a dense matrix on some local indices, row by row.
 using MatrixVisitor =
     std::function<void(const std::vector<unsigned int> &, const std::vector<double> &)>;
@@ -147,6 +164,10 @@ public:
   /// These two give the rest of its part of the whole matrix, for the direct solvers.
   virtual void visit_patches(const PatchVisitor & /*visit*/) const {}
   virtual void visit_entries(double /*alpha*/, const EntryVisitor & /*visit*/) const {}
+  /// Visits those of its patches that are among the Links.
+  virtual void visit_links(const PatchVisitor & /*visit*/) const {}
+  /// Gets the Links of all terms, for solve_own(). They stay valid until the next call.
+  virtual void take_links(const Links & /*links*/) {}
 
   // A term that has the equations of a condensed field in the space `own` must write these three.
 

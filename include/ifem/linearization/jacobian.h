@@ -65,6 +65,7 @@ public:
   }
 
 private:
+  void renew_solid_block();
   /// Finds how far the walls give way to the pressure, for the Schur complements.
   void find_yielding();
   void multiply(const Vector &x, bool is_rough, Vector &result);

@@ -6,43 +6,27 @@ namespace ifem {
 template <int dim>
 ThinSolver<dim>::ThinSolver(const Configuration<dim> &state, const ThinCells<dim> &cells)
     : state(state), cells(cells), body(cells.body), indices(body.indices),
-      held(indices.end - indices.displacement) {
-  const StateLayout &layout = state.spaces.layout();
-  for (const auto &prescribed : body.dirichlet_values(0))
-    held[prescribed.first - indices.displacement] = true;
-  for (unsigned int i = indices.displacement; i < indices.end; ++i) {
-    if (layout.constraint_of(i) != nullptr)
-      held[i - indices.displacement] = true;
-    if (layout.owned_position(i) && i - indices.velocity >= dim * body.node_masses.size())
+      rows(state.spaces.layout(), body) {
+  for (unsigned int i = indices.displacement; i < indices.end; ++i)
+    if (state.spaces.layout().owned_position(i) &&
+        i - indices.velocity >= dim * body.node_masses.size())
       own.push_back(i);
-  }
   if (body.is_large)
     shared_factors.emplace(state.spaces.ranks);
 }
 
 template <int dim>
-unsigned int ThinSolver<dim>::number(const unsigned int index) const {
-  return 1 + index - indices.displacement -
-         (index >= indices.velocity ? dim * body.node_masses.size() : 0);
-}
-
-template <int dim>
-void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
-                                LocalVector &output) {
+MatrixEntries ThinSolver<dim>::assemble(const double new_alpha, LocalVector &direction,
+                                        LocalVector &output) {
   alpha = new_alpha;
   factors.reset();
   MatrixEntries entries;
+  const EntryVisitor add = [&](const unsigned int row, const unsigned int column,
+                               const double value) { add_entry(row, column, value, entries); };
   cells.visit_patches([&](const Patch &patch) {
-    for (const unsigned int column : patch.columns) {
-      direction[column] = 1;
-      patch.add_terms(state.unknowns(direction, alpha), output);
-      direction[column] = 0;
-      for (const unsigned int row : patch.rows)
-        add_entry(row, column, std::exchange(output[row], 0), entries);
-    }
+    patch.visit_entries(state.unknowns(direction, alpha), direction, output, add);
   });
-  cells.visit_entries(alpha, [&](const unsigned int row, const unsigned int column,
-                                 const double value) { add_entry(row, column, value, entries); });
+  cells.visit_entries(alpha, add);
   for (const unsigned int c : body.owned.cells)
     if (body.is_immersed())
       add_fluid(c, entries);
@@ -54,11 +38,15 @@ void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
         add_entry(indices.displacement + dim * node + d, indices.displacement + dim * other + d,
                   -alpha * alpha * mass, entries);
   for (const unsigned int i : own) {
-    entries.own_rows.push_back(number(i));
-    if (is_held(i))
-      entries.add(number(i), number(i), 1);
+    entries.own_rows.push_back(rows.number(i));
+    if (rows.is_held(i))
+      entries.add(rows.number(i), rows.number(i), 1);
   }
+  return entries;
+}
 
+template <int dim>
+void ThinSolver<dim>::factorize(MatrixEntries entries) {
   if (shared_factors) {
     entries.merge();
     shared_factors->factorize(std::move(entries));
@@ -74,17 +62,11 @@ void ThinSolver<dim>::factorize(const double new_alpha, LocalVector &direction,
 template <int dim>
 void ThinSolver<dim>::add_entry(const unsigned int row, const unsigned int column,
                                 const double value, MatrixEntries &entries) const {
-  const StateLayout &layout = state.spaces.layout();
-  if (value == 0)
-    return;
-  if (const LinearConstraint *of_row = layout.constraint_of(row))
-    for (const auto &[master, weight] : of_row->masters)
-      add_entry(master, column, weight * value, entries);
-  else if (const LinearConstraint *of_column = layout.constraint_of(column))
-    for (const auto &[master, weight] : of_column->masters)
-      add_entry(row, master, weight * value, entries);
-  else if (!is_held(row))
-    entries.add(number(row), number(column), value);
+  visit_at_masters(state.spaces.layout(), row, column, value,
+                   [&](const unsigned int i, const unsigned int j, const double part) {
+                     if (!rows.is_held(i))
+                       entries.add(rows.number(i), rows.number(j), part);
+                   });
 }
 
 /// Adds M lambda in the balance of forces, and alpha M w + m M lambda and the slip in the equation
@@ -141,24 +123,38 @@ void ThinSolver<dim>::add_friction(const unsigned int c, MatrixEntries &entries)
 
 template <int dim>
 void ThinSolver<dim>::solve(const LocalVector &rhs, LocalVector &solution) {
-  const std::size_t n_velocities = dim * body.node_masses.size();
   values.clear();
-  for (const unsigned int i : own) {
-    values.push_back(rhs[i]);
-    if (const unsigned int entry = i - indices.displacement; entry < n_velocities && !is_held(i))
-      for (const auto &[other, mass] : body.node_masses[entry / dim])
-        values.back() += alpha * mass * rhs[indices.velocity + dim * other + entry % dim];
-  }
+  append_rhs(rhs, values);
   if (shared_factors)
     shared_factors->solve(values.data(), values.data());
   else
     factors->solve(values);
-  for (std::size_t k = 0; k < own.size(); ++k) {
-    solution[own[k]] = values[k];
-    if (const unsigned int entry = own[k] - indices.displacement; entry < n_velocities)
-      solution[indices.velocity + entry] =
-          rhs[indices.velocity + entry] + (is_held(own[k]) ? 0 : alpha * values[k]);
+  take_solution(values.data(), rhs, solution);
+}
+
+template <int dim>
+void ThinSolver<dim>::append_rhs(const LocalVector &rhs, std::vector<double> &packed) const {
+  const std::size_t n_velocities = dim * body.node_masses.size();
+  for (const unsigned int i : own) {
+    packed.push_back(rhs[i]);
+    if (const unsigned int entry = i - indices.displacement;
+        entry < n_velocities && !rows.is_held(i))
+      for (const auto &[other, mass] : body.node_masses[entry / dim])
+        packed.back() += alpha * mass * rhs[indices.velocity + dim * other + entry % dim];
   }
+}
+
+template <int dim>
+const double *ThinSolver<dim>::take_solution(const double *packed, const LocalVector &rhs,
+                                             LocalVector &solution) const {
+  const std::size_t n_velocities = dim * body.node_masses.size();
+  for (const unsigned int i : own) {
+    solution[i] = *packed++;
+    if (const unsigned int entry = i - indices.displacement; entry < n_velocities)
+      solution[indices.velocity + entry] =
+          rhs[indices.velocity + entry] + (rows.is_held(i) ? 0 : alpha * solution[i]);
+  }
+  return packed;
 }
 
 template class ThinSolver<2>;

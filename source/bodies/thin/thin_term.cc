@@ -2,6 +2,7 @@
 #include <ifem/bodies/mass_sums.h>
 #include <ifem/bodies/thin/thin_solver.h>
 #include <ifem/bodies/thin/thin_term.h>
+#include <ifem/bodies/thin/touching_bodies.h>
 
 #include <list>
 
@@ -13,7 +14,7 @@ template <int dim>
 class ThinTerm : public TermOf<dim, ThinTerm<dim>> {
 public:
   ThinTerm(const Configuration<dim> &state, const std::vector<unsigned int> &bodies)
-      : TermOf<dim, ThinTerm>(state) {
+      : TermOf<dim, ThinTerm>(state), bodies(bodies) {
     for (const unsigned int s : bodies)
       if (!spaces.bodies[s]->owned.is_empty() || spaces.bodies[s]->is_large)
         shares.emplace_back(state, s);
@@ -93,13 +94,25 @@ public:
   }
 
   void renew_own() override { is_stale = true; }
+  void take_links(const Links &all) override { links = all; }
 
   void solve_own(const double alpha, const LocalVector &rhs, const SolidProduct & /*product*/,
                  LocalVector &solution) override {
     if (is_stale)
       factorize(alpha);
+    std::vector<double> values;
     for (Share &share : shares)
-      share.solver->solve(rhs, solution);
+      if (share.touches)
+        share.solver->append_rhs(rhs, values);
+      else
+        share.solver->solve(rhs, solution);
+    if (!joint_factors)
+      return;
+    joint_factors->solve(values.data(), values.data());
+    const double *next = values.data();
+    for (const Share &share : shares)
+      if (share.touches)
+        next = share.solver->take_solution(next, rhs, solution);
   }
 
   void scale_own_rows(const double alpha, LocalVector &scales) const override {
@@ -135,26 +148,46 @@ private:
 
     ThinCells<dim> cells;
     std::optional<ThinSolver<dim>> solver;
+    /// This says that the body is one of the TouchingBodies.
+    bool touches = false;
   };
 
   void factorize(const double alpha) {
     linearize();
     LocalVector direction = spaces.layout().make_local(), output = direction;
+    TouchingBodies<dim> touching(state, bodies, links, alpha, direction, output);
     const auto factorize_all = [&](const bool is_large) {
       for (Share &share : shares)
         if (share.cells.body.is_large == is_large) {
           if (!share.solver)
             share.solver.emplace(state, share.cells);
-          share.solver->factorize(alpha, direction, output);
+          MatrixEntries block = share.solver->assemble(alpha, direction, output);
+          share.touches = touching.has(share.cells.solid);
+          if (share.touches)
+            touching.add_block(share.cells.solid, block);
+          else
+            share.solver->factorize(std::move(block));
         }
     };
     spaces.ranks.template together<StepFailure>([&] { factorize_all(false); });
     factorize_all(true);
+    if (touching.is_empty())
+      joint_factors.reset();
+    else {
+      if (!joint_factors)
+        joint_factors.emplace(spaces.ranks);
+      touching.entries.merge();
+      joint_factors->factorize(std::move(touching.entries));
+    }
     is_stale = false;
   }
 
+  const std::vector<unsigned int> bodies;
   /// These are of the bodies of which this rank owns a part, and of all large ones.
   std::list<Share> shares;
+  Links links = [](const PatchVisitor & /*visit*/) {};
+  /// These are the factors of the TouchingBodies.
+  std::optional<DirectSolver> joint_factors;
   bool is_stale = true, is_linearized = false;
 };
 

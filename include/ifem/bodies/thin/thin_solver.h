@@ -1,6 +1,7 @@
 #pragma once
 
 #include <ifem/bodies/thin/thin_cells.h>
+#include <ifem/bodies/thin/thin_rows.h>
 #include <ifem/solvers/direct/direct_solver.h>
 #include <ifem/solvers/direct/factors.h>
 
@@ -15,16 +16,22 @@ class ThinSolver {
 public:
   ThinSolver(const Configuration<dim> &state, const ThinCells<dim> &cells);
 
-  /// Follows the present state. `direction` and `output` are zero, and are left so. Throws a
-  /// StepFailure.
-  void factorize(double new_alpha, LocalVector &direction, LocalVector &output);
+  /// Returns this rank's part of the block at the present state. `direction` and `output` are
+  /// zero, and are left so.
+  MatrixEntries assemble(double new_alpha, LocalVector &direction, LocalVector &output);
+
+  /// Throws a StepFailure if that block is singular.
+  void factorize(MatrixEntries entries);
 
   void solve(const LocalVector &rhs, LocalVector &solution);
 
+  /// These two come before and after a solve with other factors. The first appends the right-hand
+  /// side for the block's own rows. The second takes their solution, and returns where that ends.
+  void append_rhs(const LocalVector &rhs, std::vector<double> &packed) const;
+  const double *take_solution(const double *packed, const LocalVector &rhs,
+                              LocalVector &solution) const;
+
 private:
-  /// Returns the row of the factors for an unknown, counted from 1.
-  unsigned int number(unsigned int index) const;
-  bool is_held(const unsigned int index) const { return held[index - indices.displacement]; }
   void add_entry(unsigned int row, unsigned int column, double value, MatrixEntries &entries) const;
   void add_fluid(unsigned int cell, MatrixEntries &entries) const;
   void add_friction(unsigned int cell, MatrixEntries &entries) const;
@@ -33,10 +40,9 @@ private:
   const ThinCells<dim> &cells;
   const ThinBody<dim> &body;
   const ThinIndices &indices;
+  const ThinRows rows;
   double alpha = 0;
 
-  /// This says for each of the body's unknowns whether it is prescribed or constrained.
-  std::vector<bool> held;
   /// These are the indices of the locally owned unknowns but the velocities, and their values.
   std::vector<unsigned int> own;
   std::vector<double> values;

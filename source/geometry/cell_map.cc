@@ -59,10 +59,7 @@ CellMap<dim>::CellMap(const unsigned int degree, std::vector<Tensor<1, dim>> nod
 
 template <int dim>
 Tensor<1, dim, Simd> CellMap<dim>::invert(const Tensor<1, dim, Simd> &position) const {
-  Tensor<1, dim, Simd> reference;
-  for (int i = 0; i < dim; ++i)
-    for (int j = 0; j < dim; ++j)
-      reference[i] += inverse[i][j] * (position[j] - origin[j]);
+  Tensor<1, dim, Simd> reference = invert_tangent(position);
 
   // Newton's method, with each step taken from the nearest point of the unit cell. Outside it
   // converges only linearly, but there less accuracy is needed the farther out a point is.

@@ -61,6 +61,15 @@ public:
   /// from the nearest point of the unit cell, since the polynomial itself may fold close by.
   Tensor<1, dim, Simd> invert(const Tensor<1, dim, Simd> &position) const;
 
+  /// Returns the same for the map's tangent at the centre.
+  Tensor<1, dim, Simd> invert_tangent(const Tensor<1, dim, Simd> &position) const {
+    Tensor<1, dim, Simd> reference;
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j < dim; ++j)
+        reference[i] += inverse[i][j] * (position[j] - origin[j]);
+    return reference;
+  }
+
   bool is_affine() const { return nodes.empty(); }
   /// The image of the unit cell's centre.
   Tensor<1, dim> center() const {

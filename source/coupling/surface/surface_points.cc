@@ -8,7 +8,8 @@ namespace {
 /// The batch's facets are given by the places of their corners in the sheet's cell.
 template <int dim>
 SheetRim<dim> on_curved_cell(const InterfaceBatch<dim> &batch, const CellMap<dim> &fluid_cell,
-                             const SurfaceField<dim, Simd> &X, const SurfaceField<dim, Simd> &x) {
+                             const Periods<dim> &periods, const SurfaceField<dim, Simd> &X,
+                             const SurfaceField<dim, Simd> &x) {
   const double facet_size = 1. / cell_facets<dim>().size();
   SheetRim<dim> result{{}, facet_size * batch.share_gradient, {}};
   result.hats.fill(0);
@@ -21,6 +22,12 @@ SheetRim<dim> on_curved_cell(const InterfaceBatch<dim> &batch, const CellMap<dim
   for (unsigned int i = 0; i < result.hats.size(); ++i) {
     points.unit += result.hats[i] * Tensor<1, dim - 1, Simd>(SurfaceShapes<dim>::unit_position(i));
     on_facet += result.hats[i] * x.nodal[i];
+  }
+  // A facet is flat in the unit cell, and so it is bent in a cell that is not affine.
+  if (!fluid_cell.is_affine()) {
+    const Tensor<1, dim, Simd> bend = fluid_cell.frame_at(batch.reference).position - on_facet;
+    for (unsigned int l = 0; l < n_lanes; ++l)
+      set_lane(on_facet, l, lane(on_facet + bend, l) - periods.nearest(lane(bend, l)));
   }
   const SurfaceShapes<dim> shapes(points.unit);
   points.reference = batch.reference +
@@ -50,9 +57,9 @@ std::vector<SheetPiece<dim>> find_pieces(const Configuration<dim> &state, const 
     const SurfaceField<dim, Simd> X = body.reference_shape(c), x = body.shape(state.unknowns(), c);
     SheetPiece<dim> &piece = pieces.emplace_back(SheetPiece<dim>{fluid_cell, c, {}, {}});
     for (const InterfaceBatch<dim> &batch : packed.interface)
-      piece.batches.push_back(on_curved_cell(batch, map, X, x).points);
+      piece.batches.push_back(on_curved_cell(batch, map, fluid.periods, X, x).points);
     for (const InterfaceBatch<dim> &rim : packed.rims)
-      piece.rims.push_back(on_curved_cell(rim, map, X, x));
+      piece.rims.push_back(on_curved_cell(rim, map, fluid.periods, X, x));
     packed.interface.clear();
     packed.rims.clear();
   };

@@ -11,6 +11,9 @@ namespace ifem {
 ///
 /// G is a sum over the Legendre polynomials of the divergence, each integrated along the axes. It
 /// is a Piola transform, so it works with fluxes in the unit cell.
+///
+/// The pressure's polynomials are those of the real coordinates. So in a cell that is not affine
+/// they leave a part of the low polynomials of the unit coordinates too.
 template <int dim, typename Number>
 class DivergenceLift {
 public:
@@ -32,34 +35,33 @@ public:
   };
 
   explicit DivergenceLift(const unsigned int degree)
-      : n(degree + 1), rule(cell_rule<dim>(degree, n)), coefficients(dim == 2 ? n * n : n * n * n),
+      : n(degree + 1), rule(cell_rule<dim>(degree, n)), frames(rule.size()),
+        divergence(rule.size()), coefficients(dim == 2 ? n * n : n * n * n),
         sums(coefficients.size()) {
-    for (unsigned int index = 0; index < coefficients.size(); ++index) {
-      Mode mode{index, {}, std::vector<Simd>(rule.size())};
+    for (unsigned int index = 1; index < coefficients.size(); ++index) {
+      Mode mode{index, {}, {}, {}};
       unsigned int total = 0;
-      for (unsigned int b = 0; b < rule.size(); ++b)
-        mode.projector[b] = rule[b].weight;
       for (unsigned int d = 0, rest = index; d < dim; ++d, rest /= n) {
-        const unsigned int i = rest % n;
+        const unsigned int i = mode.degrees[d] = rest % n;
         total += i;
         // These shares give the smallest G in a cube.
         mode.shares[d] = i == 0 ? 0 : (2. * i - 1) * (2 * i + 3);
-        for (unsigned int b = 0; b < rule.size(); ++b)
-          mode.projector[b] *= (2. * i + 1) * legendre<Simd>(n, rule[b].shapes.reference[d])[i];
       }
-      if (total >= degree)
-        modes.push_back(std::move(mode));
+      for (const RuleBatch<dim> &batch : rule)
+        mode.projector.push_back(batch.weight * dual_at(mode, batch.shapes.reference));
+      (total < degree ? low_modes : modes).push_back(std::move(mode));
     }
+    modes.insert(modes.begin(), low_modes.begin(), low_modes.end());
   }
 
   /// Takes the velocity of the selected cell.
   void follow(const FluidCell<dim, Number> &cell) {
-    std::vector<Number> divergence;
-    for (const RuleBatch<dim> &batch : rule) {
-      const Frame<dim> frame = cell.map().frame(batch.shapes);
-      divergence.push_back(frame.determinant *
-                           trace(cell.template evaluate<false>(batch.shapes, frame).gradient));
+    for (unsigned int b = 0; b < rule.size(); ++b) {
+      frames[b] = cell.map().frame(rule[b].shapes);
+      divergence[b] = frames[b].determinant *
+                      trace(cell.template evaluate<false>(rule[b].shapes, frames[b]).gradient);
     }
+    fit_low_modes(cell.map());
     for (const Mode &mode : modes) {
       Number sum = Simd(0.0);
       for (unsigned int b = 0; b < rule.size(); ++b)
@@ -93,24 +95,43 @@ public:
         pressure[b] += sum * mode.projector[b];
     }
     std::fill(sums.begin(), sums.end(), Tensor<1, dim, Simd>());
-    for (unsigned int b = 0; b < rule.size(); ++b) {
-      const Frame<dim> frame = cell.map().frame(rule[b].shapes);
+    for (unsigned int b = 0; b < rule.size(); ++b)
       cell.integrate(
-          rule[b].shapes, frame,
+          rule[b].shapes, frames[b],
           FluidFlux<dim, Simd>{
-              {}, plus_identity(Tensor<2, dim, Simd>(), pressure[b] * frame.determinant)});
-    }
+              {}, plus_identity(Tensor<2, dim, Simd>(), pressure[b] * frames[b].determinant)});
   }
 
 private:
-  /// One of the divergence's polynomials that the pressure lacks.
+  /// A Mode is one of the divergence's polynomials.
   struct Mode {
     unsigned int index;
+    std::array<unsigned int, dim> degrees;
     /// How much of it each component of G has.
     Tensor<1, dim> shares;
     /// Gives its coefficient from the values at the rule's points.
     std::vector<Simd> projector;
   };
+
+  /// Returns the function whose integral with a polynomial is the coefficient of a mode in that.
+  Simd dual_at(const Mode &mode, const Tensor<1, dim, Simd> &reference) const {
+    Simd product = 1;
+    for (int d = 0; d < dim; ++d)
+      product *= (2. * mode.degrees[d] + 1) * legendre<Simd>(n, reference[d])[mode.degrees[d]];
+    return product;
+  }
+
+  /// Takes from each low mode its like among the pressure's polynomials, which leaves nothing in an
+  /// affine cell.
+  void fit_low_modes(const CellMap<dim> &map) {
+    for (unsigned int b = 0; b < rule.size(); ++b) {
+      const Tensor<1, dim, Simd> reference = map.invert_tangent(frames[b].position);
+      for (std::size_t k = 0; k < low_modes.size(); ++k)
+        modes[k].projector[b] = map.is_affine() ? 0
+                                                : low_modes[k].projector[b] -
+                                                      rule[b].weight * dual_at(modes[k], reference);
+    }
+  }
 
   /// Up to the degree n, on the unit interval.
   template <typename Value>
@@ -139,7 +160,12 @@ private:
 
   unsigned int n;
   BatchRule<dim> rule;
-  std::vector<Mode> modes;
+  /// These are at the rule's points in the selected cell.
+  std::vector<Frame<dim>> frames;
+  std::vector<Number> divergence;
+  /// The first have the degrees of the pressure. The second begin with those, as they are in the
+  /// selected cell.
+  std::vector<Mode> low_modes, modes;
   std::vector<Tensor<1, dim, Number>> coefficients;
   std::vector<Tensor<1, dim, Simd>> sums;
 };

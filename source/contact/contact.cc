@@ -1,6 +1,7 @@
 #include <ifem/base/text.h>
 #include <ifem/contact/apart.h>
 #include <ifem/contact/contact.h>
+#include <ifem/contact/setbacks.h>
 #include <ifem/domain/cut/moving_cells.h>
 
 namespace ifem {
@@ -70,6 +71,7 @@ Contact<dim>::Contact(const Configuration<dim> &state, const double time_scale)
     corner_barriers.push_back({method.contact_pressure * modulus * std::pow(size, dim - 1), reach});
   }
   require_apart(state, search);
+  setbacks = find_setbacks(spaces, search);
   shorten_reaches();
 }
 
@@ -97,14 +99,15 @@ void Contact<dim>::shorten_reaches() {
       std::max(method.contact_tolerance,
                spaces.input.contact ? method.contact_reach / method.initial_contact_reach : 0);
   search.for_each_sheet(
-      Scope::all, [&](unsigned int /*solid*/) { return part; },
+      Scope::all, [&](unsigned int /*solid*/) { return part + 4 * method.contact_tolerance; },
       [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
           const std::vector<unsigned int> &facets) {
         double &reach = properties[at.solid][at.vertex].reach_at_sheets;
+        const Tensor<1, dim> x = set_back(at).x;
         for (const unsigned int f : facets) {
-          const double distance = obstacle.distance(f, at.x);
+          const double distance = obstacle.distance(f, x);
           const bool touches = distance < touching(at.solid);
-          if (touches || obstacle.is_free_side(obstacle.height(f, at.x)))
+          if (touches || obstacle.is_free_side(obstacle.height(f, x)))
             reach = touches ? 0 : std::min(reach, method.initial_contact_reach * distance);
           if (touches && at.other == at.solid && at.shift.norm() > 0 &&
               unjoined.insert(at.solid).second)
@@ -124,6 +127,15 @@ void Contact<dim>::shorten_reaches() {
             ? 0
             : std::min(corner_barriers[at.other].reach, method.initial_contact_reach * distance);
   });
+}
+
+template <int dim>
+Encounter<dim> Contact<dim>::set_back(Encounter<dim> at) const {
+  if (at.other != at.solid) {
+    at.shift += setbacks[at.solid][at.vertex];
+    at.x += setbacks[at.solid][at.vertex];
+  }
+  return at;
 }
 
 template <int dim>
@@ -179,7 +191,9 @@ void Contact<dim>::find_pairs() {
 
   search.for_each_sheet(
       Scope::own, [](unsigned int /*solid*/) { return 1.; },
-      [&](const auto &...found) { add_sheet_pairs(found...); });
+      [&](const Encounter<dim> &at, const auto &...found) {
+        add_sheet_pairs(set_back(at), found...);
+      });
 
   // A sharp corner could slip in between two vertices.
   search.for_each_corner(Scope::own, [&](const Encounter<dim> &at, const Obstacle<dim> &surface,

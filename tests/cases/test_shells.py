@@ -273,6 +273,32 @@ class ShellsInFlow(Case):
         self.assertLess(abs(results.last("out.flux")), 1e-5)
         self.assert_close(results.last("s.force_x"), 1, 1e-3)
 
+    def test_so_it_does_in_cells_that_are_not_affine(self):
+        """The open channel would pass about 1, at a Reynolds number of 1,000."""
+        results = self.simulate({
+            **flap(2), "Solid s/Mesh/Arguments": "0.7, 0 : 1.2, 1", **edge("root", "rest", "fixed"),
+            "Fluid/Mesh/Mapping": "x; y + 0.8*(1 - abs(x - 1))*(0.5 - abs(y - 0.5))",
+            "Fluid/Viscosity": 1e-3, **boundary("in", 0, "pressure", "min(t, 1)"), "Time/End": 6,
+            "Solid s/Material m/Shear modulus": 1e8, **probe("tip", 1.2, 1),
+            "Time/Maximum order": 2})
+        self.assertLess(abs(results.last("out.outflow") - results.at("out.outflow", 2)) / 4, 1e-5)
+
+    def test_flaps_that_touch_from_the_start_do_not_pass(self):
+        """Their tips lie on one another, and one is pressed onto the other, which is held."""
+        for dim, solver, ranks in ((2, "direct", 1), (3, "iterative", 2)):
+            case = {**flap(dim), **boundary("in", 0, "pressure", 0), "Fluid/Viscosity": 0.2,
+                    "Solver/Linear solver": solver, "Time/End": 2, "Solid s/Mesh/Refinements": 5 - dim}
+            case.update({name.replace("Solid s", "Solid t"): value for name, value in case.items()
+                         if name.startswith("Solid s")})
+            results = self.simulate({
+                **case, "Solid t/Boundary root/Ids": "0, 1",
+                "Solid s/Mesh/Mapping": "x - max(0, 0.525 - y)^2; y" + "; z" * (dim - 2),
+                **probe("tip", *(0.9, 0.7, 0)[:dim]),
+                "Solid s/Force density": vector(dim, "10*min(t, 1)", 0)}, ranks=ranks)
+            cell = 1 / 12 if dim == 2 else 1 / 4
+            self.assertLess(results.last("tip.displacement_x"), 0.06 * cell)
+            self.assertGreater(results.last("t.contact_force_x"), 0)
+
     def test_two_flaps_meet_and_do_not_pass(self):
         case = {**flap(2), "Solid s/Force density": "20*min(t, 1); 0", "Time/End": 1000,
                 **boundary("in", 0, "pressure", 0), "Fluid/Viscosity": 0.2,

@@ -63,7 +63,8 @@ private:
   struct Vertex {
     double force = 0;
     Zone at_walls, at_solids;
-    /// See ContactSearch::for_each_sheet. It is zero for a vertex that touches one from the start.
+    /// See ContactSearch::for_each_sheet. It is zero for a vertex that touches one from the start,
+    /// and has no setback.
     double reach_at_sheets = 0;
     /// This says that it starts within a cell of a wall, or of a solid with a volume.
     bool starts_near_others = false;
@@ -73,6 +74,9 @@ private:
 
   /// So that no vertex feels a force at the start.
   void shorten_reaches();
+
+  /// Returns an encounter with a sheet as it is for the barrier; see find_setbacks().
+  Encounter<dim> set_back(Encounter<dim> at) const;
 
   void find_pairs();
   /// Adds the pairs of a vertex with an obstacle. `pair` has the nearest feature.
@@ -93,6 +97,7 @@ private:
   /// These are, for each solid, the vertices that were locally relevant when the step began.
   std::vector<std::vector<std::optional<Tensor<1, dim>>>> earlier;
   std::vector<std::vector<Vertex>> properties;
+  std::vector<std::vector<Tensor<1, dim>>> setbacks;
   /// For each solid.
   std::vector<ContactBarrier> corner_barriers;
   /// This has, for each solid, the mass behind its surface for a unit of its barrier's force.

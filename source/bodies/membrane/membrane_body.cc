@@ -7,7 +7,8 @@ namespace ifem {
 template <int dim>
 MembraneBody<dim>::MembraneBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
                                 const Discretization<dim> &spaces)
-    : ThinBody<dim>(input, formulation, spaces, read_patches(input.mesh, spaces.ranks)) {
+    : ThinBody<dim>(input, formulation, spaces, read_patches(input.mesh, spaces.ranks),
+                    ThinBody<dim>::MassMatrix::consistent) {
   double tension = 0, bending = 0;
   for (const auto &law : input.membrane_laws) {
     const auto [slope, modulus] = law->bending();

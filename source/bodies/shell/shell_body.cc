@@ -12,7 +12,7 @@ namespace ifem {
 template <int dim>
 ShellBody<dim>::ShellBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
                           const Discretization<dim> &spaces, const SurfaceInput<dim> &source)
-    : ThinBody<dim>(input, formulation, spaces, source) {
+    : ThinBody<dim>(input, formulation, spaces, source, ThinBody<dim>::MassMatrix::lumped) {
   this->is_large = !this->has_interior && this->mesh.nodes.size() > spaces.input.max_direct_nodes;
   set_directors(spaces);
   assign_materials(source);
@@ -157,6 +157,8 @@ void ShellBody<dim>::measure_materials() {
   Field director{"director"};
   // Newton's method moves each point along a tangent, which fails for a large turn.
   director.max_stride = 1;
+  // So it does after a step that has overstretched exponential fibres.
+  this->max_stride = 0.25 * this->size();
   this->set_moduli(tension, bending, director);
 
   constexpr double max_part = 0.25;

@@ -11,10 +11,7 @@ template <int dim>
 void ThinBody<dim>::add_fields(LayoutPlan &plan) {
   const unsigned int n = dim * mesh.nodes.size();
   Field displacement{"displacement", n, size(), 0, whole.method.displacement_scale};
-  // Only a shell has a finite stride for its directors. Its displacement gets one too, because a
-  // step that overstretches exponential fibres leaves a state from which Newton's method fails.
-  if (std::isfinite(bending_field.max_stride))
-    displacement.max_stride = 0.25 * size();
+  displacement.max_stride = max_stride;
   indices.displacement = plan.add(displacement);
   if (this->is_immersed())
     indices.force = plan.add({"force", n});

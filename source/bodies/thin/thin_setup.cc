@@ -25,7 +25,8 @@ std::vector<Facet<dim>> facets_through_nodes(const SurfaceMesh<dim> &mesh) {
 
 template <int dim>
 ThinBody<dim>::ThinBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
-                        const Discretization<dim> &spaces, const SurfaceInput<dim> &source)
+                        const Discretization<dim> &spaces, const SurfaceInput<dim> &source,
+                        const MassMatrix mass_matrix)
     : Body<dim>(input, formulation), entries(thin_entries(input)), whole(spaces.input),
       mesh(make_mesh(spaces, source)), first_warnings(source.warnings) {
   this->has_interior = mesh.edges.empty() && this->is_immersed();
@@ -41,7 +42,7 @@ ThinBody<dim>::ThinBody(const SolidInput<dim> &input, const Formulation<dim> &fo
   join_edges(spaces.fluid.periods);
   assign_edges(source);
   hold_edges();
-  measure(spaces);
+  measure(spaces, mass_matrix);
   if (!this->has_interior && (input.inner_viscosity || input.inner_density))
     input.place.fail(
         "the " + input.kind + " is open at " +
@@ -258,11 +259,10 @@ void lump(std::vector<std::map<unsigned int, double>> &rows, const double mass) 
 } // namespace
 
 template <int dim>
-void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
+void ThinBody<dim>::measure(const Discretization<dim> &spaces, const MassMatrix mass_matrix) {
   const SolidInput<dim> &input = this->input;
 
   node_masses.resize(mesh.nodes.size());
-  bool is_lumped = false;
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (const SurfaceRuleBatch<dim> &batch : rule) {
       const SurfaceField<dim, Simd> X = reference_shape(c), x = first_shape(c);
@@ -283,7 +283,6 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
       const Simd dA = batch.weight * reference.area;
       area += sum_lanes(dA);
       mass += sum_lanes(dA * density);
-      is_lumped = is_lumped || any_of(thickness(position) > 0);
       for (unsigned int i = 0; i < X.nodal.size(); ++i)
         for (unsigned int j = 0; j < X.nodal.size(); ++j)
           node_masses[original(mesh.cells[c][i])][original(mesh.cells[c][j])] +=
@@ -298,7 +297,7 @@ void ThinBody<dim>::measure(const Discretization<dim> &spaces) {
     input.place.fail("the " + input.kind + " starts inside out; check its Initial displacement");
   if (mass == 0)
     node_masses.clear();
-  if (is_lumped)
+  if (mass_matrix == MassMatrix::lumped)
     lump(node_masses, mass);
   if (!this->is_immersed()) {
     const Polyhedron<dim> &walls = spaces.fluid.cut->surface->shape();
@@ -319,12 +318,12 @@ SurfaceField<dim, Simd> ThinBody<dim>::first_shape(const unsigned int cell) cons
 }
 
 template ThinBody<2>::ThinBody(const SolidInput<2> &, const Formulation<2> &,
-                               const Discretization<2> &, const SurfaceInput<2> &);
+                               const Discretization<2> &, const SurfaceInput<2> &, MassMatrix);
 template void ThinBody<2>::set_moduli(double, double, Field);
 template std::vector<std::pair<unsigned int, double>> ThinBody<2>::edge_rule(const Edge &) const;
 template SurfaceField<2, Simd> ThinBody<2>::first_shape(unsigned int) const;
 template ThinBody<3>::ThinBody(const SolidInput<3> &, const Formulation<3> &,
-                               const Discretization<3> &, const SurfaceInput<3> &);
+                               const Discretization<3> &, const SurfaceInput<3> &, MassMatrix);
 template void ThinBody<3>::set_moduli(double, double, Field);
 template std::vector<std::pair<unsigned int, double>> ThinBody<3>::edge_rule(const Edge &) const;
 template SurfaceField<3, Simd> ThinBody<3>::first_shape(unsigned int) const;

@@ -39,8 +39,11 @@ public:
     const SolidBoundary *boundary;
   };
 
+  enum class MassMatrix { consistent, lumped };
+
   ThinBody(const SolidInput<dim> &input, const Formulation<dim> &formulation,
-           const Discretization<dim> &spaces, const SurfaceInput<dim> &source);
+           const Discretization<dim> &spaces, const SurfaceInput<dim> &source,
+           MassMatrix mass_matrix);
 
   /// Returns the term that has the elastic forces of the locally owned cells, and the equations of
   /// the field `bending`. None of its functions communicates.
@@ -140,7 +143,7 @@ public:
   /// These are the entries of the displacement that are prescribed.
   std::map<unsigned int, const SolidBoundary *> held_entries;
   Springs<dim> springs;
-  /// These are the rows of the mass matrix, which in a shell is lumped. A node that repeats another
+  /// These are the rows of the mass matrix. A node that repeats another
   /// has given its part to that one.
   std::vector<std::map<unsigned int, double>> node_masses;
 
@@ -166,6 +169,8 @@ protected:
   append_by_facets(const std::array<BodySample<dim>, SurfaceMesh<dim>::nodes_per_cell> &at_nodes,
                    std::vector<BodySample<dim>> &samples);
 
+  /// This is the Field::max_stride of the displacement.
+  double max_stride = std::numeric_limits<double>::infinity();
   std::vector<std::string> first_warnings;
   std::vector<Tensor<1, dim>> first_positions;
 
@@ -176,7 +181,7 @@ private:
   void assign_edges(const SurfaceInput<dim> &source);
   void hold_edges();
   void add_bed(const SolidBoundary &bed);
-  void measure(const Discretization<dim> &spaces);
+  void measure(const Discretization<dim> &spaces, MassMatrix mass_matrix);
   double prescribed_displacement(unsigned int entry, double time) const;
 
   /// The edges of a Wall have this boundary, unless they are given another.

@@ -198,6 +198,13 @@ bool Configuration<dim>::are_parted(const unsigned int cell, const unsigned int 
 }
 
 template <int dim>
+bool Configuration<dim>::is_seam(const unsigned int cell, const unsigned int neighbor) const {
+  return std::count_if(sides[0].of_bodies.begin(), sides[0].of_bodies.end(), [&](const auto &own) {
+           return own && (own->is_near(cell) || own->is_near(neighbor));
+         }) > 1;
+}
+
+template <int dim>
 void Configuration<dim>::find_overlaps() {
   if (overlaps.empty())
     return;

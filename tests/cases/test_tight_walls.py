@@ -62,6 +62,17 @@ class TightWalls(Case):
                  for wish in ("automatic", "true")]
         self.assertLess(leaks[1], 0.3 * leaks[0])
 
+    def test_little_passes_where_two_walls_meet(self):
+        """The halves of a plate leave a slit of a hundredth of a cell, in the middle of one."""
+        case = sealed(2, 0.5, fixed(2))
+        case.update({name.replace("Solid s", "Solid t"): value for name, value in case.items()
+                     if name.startswith("Solid s")})
+        results = self.simulate(case, {
+            "Solid s/Tight": "true", "Solid t/Tight": "true", "Time/End": 0.3,
+            "Solid s/Mesh/Arguments": "1, 4 : 0.555, 0 : 0.6175, 0.56 : true",
+            "Solid t/Mesh/Arguments": "1, 4 : 0.555, 0.56125 : 0.6175, 1 : true"})
+        self.assertLess(abs(results.last("low.flux")), 0.02 * OPEN_FLOW)
+
     def test_a_chamber_that_nothing_else_sets_has_the_pressure_round_it(self):
         shell = {"Fluid/Mesh/Refinements": 4, "Fluid/Boundary walls/Ids": "rest",
                  **boundary("top", 3, "pressure", 7), **fixed(2), "Probe p/Position": "0.5, 0.5",

@@ -123,6 +123,9 @@ public:
   /// Returns whether a tight body lies between the sides of two neighbouring cells; see WallSides.
   bool are_parted(unsigned int cell, unsigned int neighbor) const;
 
+  /// Returns whether two tight bodies meet in two neighbouring cells.
+  bool is_seam(unsigned int cell, unsigned int neighbor) const;
+
   /// Lets the next update choose the sides anew, although its time is the same.
   void forget_sides() { sides[0].time = sides[1].time = std::nullopt; }
 

@@ -24,7 +24,7 @@ public:
     faces.clear();
     for (std::size_t i = 0; i < pairs.size(); ++i)
       faces.emplace_back(pairs[i], Face{thickness(pairs[i]), on_velocity[i], on_pressure[i],
-                                        state.are_parted(pairs[i].first, pairs[i].second)});
+                                        permeability(pairs[i])});
   }
 
   void linearize() override { cover.linearize(); }
@@ -112,7 +112,7 @@ private:
   struct Face {
     double h;
     const std::vector<double> *velocity_matrix, *pressure_matrix;
-    bool is_parted;
+    double permeability;
   };
 
   /// All components share one pass over the matrix. `dofs` is room to work in.
@@ -181,11 +181,19 @@ private:
     return (state.viscosity_at_bodies / face.h + momentum) / face.h;
   }
 
+  /// Returns the part of the pressure's penalty that acts on a face, through which it carries mass.
+  /// A trace stays across a tight wall, so that every cell keeps an equation. Where two such walls
+  /// meet, the cells have fluid on both sides, and need more than that.
+  double permeability(const CellPair &pair) const {
+    constexpr double trace = 1e-10, at_seams = 0.01;
+    return state.are_parted(pair.first, pair.second) ? trace
+           : state.is_seam(pair.first, pair.second)  ? at_seams
+                                                     : 1;
+  }
+
   template <typename Number>
   Number pressure_factor(const CellPair &pair, const Face &face) const {
-    // A trace of the penalty stays across a tight wall, so that every cell keeps an equation.
-    constexpr double trace_left = 1e-10;
-    return (face.is_parted ? trace_left : 1) * spaces.input.method.pressure_ghost_penalty /
+    return face.permeability * spaces.input.method.pressure_ghost_penalty /
            ghost_viscosity(state, momentum, face.h) *
            (cover.template wetted<Number>(pair) + spaces.input.method.ghost_extension) *
            (cover.template of_cell<Number>(pair.first) +

@@ -21,6 +21,11 @@ public:
   /// the second lies away from its place beside the first.
   bool part(unsigned int cell, unsigned int neighbor, const Tensor<1, dim> &shift) const;
 
+  /// Returns whether the wall may reach into a cell.
+  bool is_near(const unsigned int cell) const {
+    return surface.tree.meets(locator.cells[cell].box());
+  }
+
   /// Moves the pieces on a cell's other side to the end of `parts`, and returns their number and
   /// their donor. There are none if the two sides meet in the cell, as they do at an edge of the
   /// wall. Pieces on the `outer_faces`, which are bits, do not count as such an edge.

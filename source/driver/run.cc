@@ -171,7 +171,9 @@ void Run<dim>::advance(const double until) {
   if (summary.status != Status::running)
     return;
   write_checkpoint_if_due();
-  const bool is_faint = ringing.is_faint(system(), energy, step.size, stepper->flow_time_scale());
+  const bool is_faint =
+      ringing.is_faint(system(), energy, step.size,
+                       stepper->is_held_back(step.size) ? 0 : stepper->flow_time_scale());
   const std::optional<double> period =
       ringing.find_period(system(), energy, stepper->transit_time(RingingWatch::cells_in_period));
   // A look at the flow costs about as much as a residual.

@@ -1,7 +1,6 @@
 """Joints between rigid bodies and friction in contact, against the equations of mechanics."""
 
 import math
-import unittest
 
 import numpy
 
@@ -149,23 +148,15 @@ class Joints(Case):
             "Solid a/Torque": f"{torque}*max(0, t - 0.5)",
             **joint("pin", "a", "hinge", "0, 0", Limits="-0.6, 0")})
 
-    def assert_work_is_counted(self, results):
-        self.assertLess(results.greatest("energy_defect"),
-                        0.002 * results.greatest("supplied_energy"))
-
     def test_a_stop_takes_the_blow_and_holds_any_load(self):
         for torque in (0, -1e5):
             results = self.fall_on_a_stop(torque)
             self.assertAlmostEqual(results.greatest("pin.angle"), 0.6, delta=0.01)
             self.assertAlmostEqual(results.last("pin.angle"), -0.6, delta=0.01)
+            self.assertLess(results.greatest("energy_defect"),
+                            0.002 * results.greatest("supplied_energy"))
             if torque == 0:
-                self.assert_work_is_counted(results)
                 self.assert_close(results.last("dissipated_energy"), G * math.sin(0.6), 0.01)
-
-    @unittest.expectedFailure
-    def test_the_work_that_presses_a_stop_is_counted(self):
-        """This is a known miss. The stop yields by less than the steps' tolerance can see."""
-        self.assert_work_is_counted(self.fall_on_a_stop(-1e5))
 
     def test_two_joints_that_lock_the_same_motion_share_the_load(self):
         results = self.simulate({

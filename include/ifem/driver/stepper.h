@@ -35,6 +35,9 @@ public:
 
   /// Returns the shortest time in which the flow or the loads change at present.
   double flow_time_scale() const;
+
+  /// Returns whether a step is as short as it is because a term has asked for that.
+  bool is_held_back(const double step_size) const { return step_size > 0.5 * terms_step; }
   /// Begins afresh with steps that suit that, if it can.
   bool damp_ringing();
   /// Returns the shortest time in which the flow crosses so many cells, or the loads change.

@@ -97,6 +97,15 @@ void Joint<dim>::check(const Configuration<dim> &state) const {
 }
 
 template <int dim>
+double Joint<dim>::max_step(const Configuration<dim> &state) const {
+  // This is in softnesses, over each of which the force grows by the factor e.
+  constexpr double max_way = 0.1;
+  if (passed_stop(state.y[coordinate]).first == 0 || state.y_dot[coordinate] == 0)
+    return std::numeric_limits<double>::infinity();
+  return max_way * stop(state).softness / std::abs(state.y_dot[coordinate]);
+}
+
+template <int dim>
 template <typename Number>
 Number Joint<dim>::main_law(const Configuration<dim> &state, const Number &load, const Number &q,
                             const Number &rate, const Number &drift) const {

@@ -30,6 +30,13 @@ public:
       joint->add(state, unknowns, output);
   }
 
+  double max_step() const override {
+    double step = std::numeric_limits<double>::infinity();
+    for (const Joint<dim> *joint : joints)
+      step = std::min(step, joint->max_step(state));
+    return state.spaces.ranks.min(step);
+  }
+
   void measure(const Vector & /*reactions*/, Measures<dim> &measures) const override {
     for (const Joint<dim> *joint : joints)
       joint->measure(state, measures.energy);

@@ -22,6 +22,9 @@ public:
            LocalVector &output) const;
   /// Throws a StepFailure if the coordinate is too far beyond a stop for its force to be evaluated.
   void check(const Configuration<dim> &state) const;
+  /// A stop yields by less than the steps' tolerance sees. This returns the longest step that
+  /// follows it all the same.
+  double max_step(const Configuration<dim> &state) const;
   Patch patch(const Configuration<dim> &state) const;
   /// Sets the scales of its rows, each of which then counts as `weight` of the fluid's.
   void scale_rows(const Configuration<dim> &state, double alpha, double weight,

@@ -23,6 +23,14 @@ constexpr double cautious_accuracy = 1e-5, resuming_accuracy = 3e-3;
 /// The least part of the allowed error to which the solves adapt.
 constexpr double min_guarded_error = 0.01;
 
+template <int dim>
+unsigned int highest_order(const CoupledSystem<dim> &system) {
+  unsigned int order = system.spaces.input.time.maximum_order;
+  for (const auto &coupled : system.coupled_bodies)
+    order = std::min(order, coupled.first->max_order());
+  return order;
+}
+
 } // namespace
 
 template <int dim>
@@ -34,7 +42,7 @@ Stepper<dim>::Stepper(CoupledSystem<dim> &system, const LookAhead &loads,
              y, system.spaces.ranks, profile),
       ida(make_dae(),
           {system.spaces.input.time.end, system.spaces.input.time.maximum_step,
-           system.spaces.input.time.maximum_order},
+           highest_order(system)},
           y) {
   if (!system.spaces.nodal_fields.empty())
     nodal_solver.emplace(system, profile).watchdog = watchdog;

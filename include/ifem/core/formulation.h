@@ -66,6 +66,9 @@ public:
   virtual void adjust_defaults(TimeInput & /*time*/) const {}
   /// Returns the shortest step that may project the initial values, as a part of the time scale.
   virtual double min_projecting_step(const TimeInput & /*time*/) const { return 0; }
+
+  /// Returns the highest order of the BDF formula with which its bodies are stable.
+  virtual unsigned int max_order() const { return 5; }
   /// Returns how many fluid cells a surface may move in one iteration towards a steady state before
   /// the fluid must follow it alone.
   virtual double max_shift_in_iteration() const { return std::numeric_limits<double>::infinity(); }

@@ -13,6 +13,10 @@ public:
 
   bool is_offered() const override { return false; }
 
+  /// A wall rings in its own plane with next to no damping, and the steps do not follow that. The
+  /// orders that are not A-stable would feed it.
+  unsigned int max_order() const override { return 2; }
+
   Immersion immerse(const Case<dim> & /*input*/, const Body<dim> & /*body*/) const override {
     return {};
   }

@@ -255,11 +255,13 @@ void Contact<dim>::add_sheet_pairs(const Encounter<dim> &at, const Obstacle<dim>
     const double height = (x - corners[0]) * area / area.norm();
     if (!obstacle.is_free_side(height))
       continue;
+    const double height_now = obstacle.height(f, at.x);
     if (has_passed<dim>({x, at.x},
                         {corners, corners_of<dim>(obstacle.facets[f], obstacle.vertices)},
-                        {height, obstacle.height(f, at.x)}))
+                        {height, height_now}))
       fail_for(at);
-    facing.push_back(f);
+    if (std::abs(height_now) < vertex.reach_at_sheets)
+      facing.push_back(f);
   }
   for (const CountedFeature<dim> &feature :
        obstacle.features_within(at.x, vertex.reach_at_sheets, facing))
@@ -375,7 +377,8 @@ std::vector<std::vector<double>> Contact<dim>::find_clearances() const {
       [&](const Encounter<dim> &at, const Obstacle<dim> &obstacle,
           const std::vector<unsigned int> &facets) {
         for (std::size_t k = 0; k < facets.size() && !result[at.solid].empty(); ++k)
-          narrow(at, obstacle.distance(facets[k], at.x));
+          if (result[at.solid][at.vertex] > 0)
+            narrow(at, obstacle.distance(facets[k], at.x));
       });
   search.for_each_neighbor(Scope::own, [&](const Encounter<dim> &at,
                                            const Obstacle<dim> & /*obstacle*/,

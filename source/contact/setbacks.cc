@@ -79,6 +79,10 @@ std::vector<std::vector<Tensor<1, dim>>> find_setbacks(const Discretization<dim>
         setbacks[s][v] += 2 * touching(s) * approach.normal;
       else if (approach.touches && approach.sides == Approach<dim>::behind)
         setbacks[s][v] -= 2 * touching(s) * approach.normal;
+    const Body<dim> &body = *spaces.bodies[s];
+    for (const auto &held : body.dirichlet_values(0))
+      if (const unsigned int v = (held.first - body.surface_index) / dim; v < setbacks[s].size())
+        setbacks[s][v] = 0;
   }
   return setbacks;
 }

@@ -10,7 +10,7 @@ public:
   /// Whether a partition by the Band's weights can pay at all.
   template <int dim>
   static bool matters(const Discretization<dim> &spaces) {
-    constexpr unsigned long min_cells_a_rank = dim == 2 ? 4000 : 1000;
+    constexpr unsigned long min_cells_a_rank = dim == 2 ? 4000 : 500;
     return spaces.ranks.size() > 1 && !spaces.bodies.empty() &&
            spaces.fluid.n_global_cells >= min_cells_a_rank * spaces.ranks.size();
   }

@@ -54,6 +54,7 @@ void Configuration<dim>::update(const double new_time, const Vector &state, cons
   time = new_time;
   spaces.expand_state(state, y);
   spaces.layout().expand(rate, y_dot);
+  publish_signals();
   place_vertices();
   if (check)
     check();
@@ -67,6 +68,7 @@ void Configuration<dim>::update(const Configuration &other) {
   y = other.y;
   y_dot = other.y_dot;
   vertices = other.vertices;
+  publish_signals();
   find_overlaps();
 }
 

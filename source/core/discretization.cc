@@ -2,6 +2,7 @@
 #include <ifem/core/discretization.h>
 #include <ifem/domain/cut/cut_velocities.h>
 #include <ifem/domain/cut/moving_cells.h>
+#include <ifem/input/signals.h>
 
 namespace ifem {
 
@@ -134,6 +135,28 @@ void Discretization<dim>::expand_state(const Vector &state, LocalVector &local) 
   layout().expand(state, local);
   if (distribution->follow(local))
     layout().expand(state, local);
+}
+
+template <int dim>
+std::optional<unsigned int> Discretization<dim>::first_signal() const {
+  for (const auto &model : models)
+    if (model->first_signal())
+      return model->first_signal();
+  return std::nullopt;
+}
+
+/// The rates of the algebraic unknowns are too rough to be of use.
+template <int dim>
+void Discretization<dim>::publish_signals(const double time, const double *y,
+                                          const double *y_dot) const {
+  const std::optional<unsigned int> first = first_signal();
+  if (!first)
+    return;
+  Signals &signals = *input.signals;
+  signals.time = time;
+  for (unsigned int k = 0; k < signals.list.size(); ++k)
+    signals.set(k, y[*first + k],
+                signals.list[k].kind == Signal::Kind::state ? y_dot[*first + k] : 0);
 }
 
 template <int dim>

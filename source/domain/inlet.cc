@@ -118,7 +118,7 @@ struct Inlet<dim>::State {
   /// At the start of the step, once they are known, and at the time last asked for.
   dealii::Vector<double> first_speeds, speeds;
   double first_time = 0;
-  std::optional<double> time;
+  std::optional<Formula::Stamp> stamp;
 };
 
 template <int dim>
@@ -177,14 +177,14 @@ void Inlet<dim>::begin_step(const double time, const double *y) {
   const std::vector<double> all = ranks.concatenate(own);
   profile->first_speeds = dealii::Vector<double>(all.begin(), all.end());
   profile->first_time = time;
-  profile->time.reset();
+  profile->stamp.reset();
 }
 
 template <int dim>
 void Inlet<dim>::find_speeds(const double time) const {
   DuctFlow<dim> &duct = *profile->duct;
   dealii::Vector<double> &start = profile->first_speeds, &speeds = profile->speeds;
-  profile->time.reset();
+  profile->stamp.reset();
   bool is_found = true;
   if (has_memory() && start.size() == 0) {
     is_found = duct.make_steady(rate(0), start);
@@ -202,14 +202,14 @@ void Inlet<dim>::find_speeds(const double time) const {
   if (!is_found)
     throw FormulaError(describe_lost_profile(boundary.value.place(), rate(time)));
   duct.set_flux(rate(time), speeds);
-  profile->time = time;
+  profile->stamp = boundary.value.stamp(time);
 }
 
 template <int dim>
 Tensor<1, dim> Inlet<dim>::velocity(const unsigned int place, const double time) const {
   if (!profile->duct)
     return typical_velocity(place, time);
-  if (!profile->time || (time != *profile->time && boundary.value.depends_on_time()))
+  if (profile->stamp != boundary.value.stamp(time))
     find_speeds(time);
   return profile->speeds[place] * directions[place];
 }

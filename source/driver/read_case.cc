@@ -204,6 +204,7 @@ void check_moving_walls(const Section &top, const Case<dim> &input) {
 template <int dim>
 Case<dim> declare_and_read(const Section &top) {
   Case<dim> result;
+  result.signals = top.signals();
   std::vector<Section> named;
   result.body_force = top.vector_formula(
       {"Body force", "", "m/s^2",

@@ -59,7 +59,8 @@ void Stepper<dim>::solve_for_flow(const double alpha, const Vector &rhs, const d
   } catch (const CondensedSolver::NoConvergence &) {
     throw StepFailure(explain_linear_failure(system, x));
   }
-  system.constraints.solve_on_inlets(rhs, x);
+  if (!system.signal_columns.acts_on_constraints())
+    system.constraints.solve_on_inlets(rhs, x);
 }
 
 template <int dim>

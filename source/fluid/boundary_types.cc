@@ -1,4 +1,5 @@
 #include <ifem/base/text.h>
+#include <ifem/fluid/boundaries/coronary.h>
 #include <ifem/fluid/boundaries/flow_rate.h>
 #include <ifem/fluid/boundaries/no_slip.h>
 #include <ifem/fluid/boundaries/outflow.h>
@@ -32,6 +33,7 @@ const std::vector<BoundaryType> &built_in_types() {
       BoundaryType::of<FlowRate>("flow rate", Type::flow_rate, {"Value", "Profile"}),
       BoundaryType::of<Resistance>("resistance", Type::resistance,
                                    {"Resistance", "Distal pressure"}),
+      coronary_boundary(),
   };
   return list;
 }

@@ -18,7 +18,8 @@ public:
     if (spaces.ranks.is_root())
       for (const auto &[boundary, own] : spaces.lumped)
         for (unsigned int i = 0; i < own.size; ++i)
-          add_once(output[own.first + i], equation<Number>(boundary, i, {unknowns, own.first}));
+          add_once(output[own.first + i],
+                   equation<Number>(boundary, i, {unknowns, own.first, state.time}));
   }
 
   void add_block(const JacobianBlock block, const Unknowns<Dual> &unknowns,
@@ -87,7 +88,7 @@ private:
       std::vector<double> direction(size);
       direction[j] = 1;
       const LumpedUnknowns<Dual> own{
-          {&state.y[first], &state.y_dot[first], direction.data(), alpha}, 0};
+          {&state.y[first], &state.y_dot[first], direction.data(), alpha}, 0, state.time};
       for (unsigned int i = 0; i < size; ++i)
         add_once(block(i, j), equation(boundary, i, own));
     }

@@ -2,6 +2,7 @@
 #include <ifem/input/fields/given_field.h>
 #include <ifem/input/formula.h>
 #include <ifem/input/limits.h>
+#include <ifem/input/signals.h>
 #include <ifem/input/table.h>
 #include <ifem/input/text_file.h>
 
@@ -9,6 +10,7 @@
 
 #include <cmath>
 #include <list>
+#include <regex>
 
 namespace ifem {
 
@@ -88,6 +90,44 @@ std::string with_values(const std::string &text, const mu::valmap_type &constant
   return result;
 }
 
+/// Returns the name of the variable that stands for a signal.
+std::string variable_of(const Signals &signals, const std::size_t k) {
+  return signals.list[k].kind == Signal::Kind::state ? signals.list[k].name
+                                                     : "_signal_" + std::to_string(k);
+}
+
+/// Puts a variable in the place of each flux(NAME) and pressure(NAME), and adds new ones to the
+/// signals.
+std::string with_signals(std::string text, const bool is_of_time, Signals *signals,
+                         const Place &place) {
+  static const std::regex call(R"(\b(flux|pressure)\(([^()]{0,200})\))");
+  for (std::smatch match; std::regex_search(text, match, call);) {
+    if (!is_of_time || signals == nullptr)
+      place.fail("this entry cannot depend on '" + match.str() + "'; only a formula of time can");
+    const Signal signal{match[1] == "flux" ? Signal::Kind::flux : Signal::Kind::pressure,
+                        squeeze(match[2]), place};
+    std::vector<Signal> &list = signals->list;
+    const std::size_t k = std::find_if(list.begin(), list.end(),
+                                       [&](const Signal &known) {
+                                         return known.kind == signal.kind &&
+                                                lower_case(known.name) == lower_case(signal.name);
+                                       }) -
+                          list.begin();
+    if (k == list.size())
+      list.push_back(signal);
+    text.replace(match.position(), match.length(), " " + variable_of(*signals, k) + " ");
+  }
+  return text;
+}
+
+bool is_state(const std::string &name, const Definitions &definitions) {
+  return definitions.signals &&
+         std::any_of(definitions.signals->list.begin(), definitions.signals->list.end(),
+                     [&](const Signal &signal) {
+                       return signal.kind == Signal::Kind::state && signal.name == name;
+                     });
+}
+
 [[noreturn]] void refuse_random(const std::string &text, const Place &place) {
   place.fail("'" + text +
              "' is random, but a formula must give the same value each time; put "
@@ -138,7 +178,8 @@ std::string screened(std::string text, const Place &place) {
 
   std::vector<std::string> names;
   for (const auto &entry : parser.GetVar())
-    names.push_back(entry.first);
+    if (entry.first.rfind("_signal_", 0) != 0)
+      names.push_back(entry.first);
   for (const auto &entry : parser.GetConst())
     if (definitions.constants.count(entry.first) > 0 || entry.first == "pi")
       names.push_back(entry.first);
@@ -146,7 +187,8 @@ std::string screened(std::string text, const Place &place) {
   for (const auto &entry : parser.GetFunDef())
     names.push_back(entry.first);
   if ((word.size() == 1 && all_variables.find(word) != std::string::npos) ||
-      definitions.tables.count(word) + definitions.fields.count(word) > 0)
+      definitions.tables.count(word) + definitions.fields.count(word) > 0 ||
+      is_state(word, definitions))
     place.fail("this entry cannot depend on '" + word + "', as '" + text + "' does; it may use " +
                known);
   if (std::count(names.begin(), names.end(), word) > 0)
@@ -172,6 +214,8 @@ struct Formula::Implementation {
   std::map<std::string, std::shared_ptr<const Table>> used_tables;
   std::map<std::string, FieldComponent> used_fields;
   std::map<std::string, double> field_values;
+  std::shared_ptr<Signals> signals;
+  std::map<unsigned int, double> signal_values;
   std::list<mu::Parser> components;
 };
 
@@ -183,8 +227,9 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
                 std::to_string(limits::formula_length) + " characters");
   implementation->text = text;
   std::vector<std::string> parts = split(text, ';');
+  const bool is_of_time = variables.find('t') != std::string::npos;
   for (std::string &part : parts)
-    part = screened(part, origin);
+    part = with_signals(screened(part, origin), is_of_time, definitions.signals.get(), origin);
   if (parts.size() != n_components)
     origin.fail("'" + text + "' has " + std::to_string(parts.size()) + " component(s), but " +
                 std::to_string(n_components) + " are needed, with ';' between them");
@@ -196,11 +241,25 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
     prototype.DefineConst(name, value);
   for (const char name : variables)
     prototype.DefineVar({name}, &implementation->variables[all_variables.find(name)]);
-  if (variables.find('t') != std::string::npos)
+  if (is_of_time)
     for (const auto &[name, table] : definitions.tables) {
       implementation->tables.push_back({name, table, 0});
       prototype.DefineVar(name, &implementation->tables.back().value);
     }
+
+  std::map<std::string, unsigned int> signal_of;
+  implementation->signals = definitions.signals;
+  for (unsigned int k = 0;
+       is_of_time && definitions.signals && k < definitions.signals->list.size(); ++k) {
+    // A state with a bad name has been reported.
+    try {
+      prototype.DefineVar(variable_of(*definitions.signals, k), &implementation->signal_values[k]);
+      signal_of[variable_of(*definitions.signals, k)] = k;
+    } catch (const mu::ParserError &) {
+      implementation->signal_values.erase(k);
+    }
+  }
+  mu::valmap_type known_values = prototype.GetConst();
 
   if (variables.find('x') != std::string::npos)
     for (const auto &entry : definitions.fields)
@@ -222,6 +281,8 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
         if (const auto table = definitions.tables.find(variable.first);
             table != definitions.tables.end())
           implementation->used_tables.insert(*table);
+        if (const auto signal = signal_of.find(variable.first); signal != signal_of.end())
+          known_values[variable.first] = definitions.signals->list[signal->second].initial_value;
       }
       if (used.empty() && !std::isfinite(constant[c]))
         origin.fail("'" + parts[c] + "' is not finite");
@@ -231,7 +292,10 @@ Formula::Formula(const std::string &text, const unsigned int n_components,
   }
   implementation->tables.remove_if(
       [&](const auto &entry) { return implementation->used_tables.count(entry.name) == 0; });
-  implementation->plain_text = with_values(join(parts, "; "), prototype.GetConst());
+  for (const auto &[name, k] : signal_of)
+    if (known_values.count(name) == 0)
+      implementation->signal_values.erase(k);
+  implementation->plain_text = with_values(join(parts, "; "), known_values);
 }
 
 std::string Formula::text() const {
@@ -250,6 +314,20 @@ std::map<std::string, FieldComponent> Formula::fields() const {
   return implementation->used_fields;
 }
 
+std::vector<unsigned int> Formula::signals() const {
+  std::vector<unsigned int> indices;
+  if (is_given())
+    for (const auto &entry : implementation->signal_values)
+      indices.push_back(entry.first);
+  return indices;
+}
+
+Formula::Stamp Formula::stamp(const double time) const {
+  if (!uses_time)
+    return {};
+  return {time, implementation->signal_values.empty() ? 0 : implementation->signals->version()};
+}
+
 std::array<double, 3> Formula::evaluate(const double *x, const int dim, const double time) const {
   if (!uses_position && !uses_time)
     return constant;
@@ -257,6 +335,8 @@ std::array<double, 3> Formula::evaluate(const double *x, const int dim, const do
   implementation->variables[3] = time;
   for (auto &entry : implementation->tables)
     entry.value = (*entry.table)(time);
+  for (auto &[k, value] : implementation->signal_values)
+    value = implementation->signals->read(k, time);
   for (const auto &[name, used] : implementation->used_fields) {
     Tensor<1, 3> point;
     std::copy_n(x, dim, &point[0]);
@@ -294,7 +374,7 @@ void require_free_name(const std::string &name, const Definitions &definitions,
       parser.GetConst().count(name) > 0 || parser.GetFunDef().count(name) > 0)
     place.fail("'" + name + "' already has a meaning in formulas; choose another name");
   if (definitions.constants.count(name) > 0 || definitions.tables.count(name) > 0 ||
-      definitions.fields.count(name) > 0)
+      definitions.fields.count(name) > 0 || is_state(name, definitions))
     place.fail("'" + name + "' is defined twice");
 }
 

@@ -3,6 +3,7 @@
 #include <ifem/input/patterns.h>
 #include <ifem/input/readers.h>
 #include <ifem/input/section.h>
+#include <ifem/input/signals.h>
 #include <ifem/input/table.h>
 
 #include <deal.II/base/parameter_handler.h>
@@ -19,8 +20,9 @@ namespace ifem {
 namespace {
 
 /// The size takes the place of the time. A constant of its name comes first.
-Formula of_cell_size(const std::string &text, std::string variables, const Definitions &definitions,
+Formula of_cell_size(const std::string &text, std::string variables, Definitions definitions,
                      const Place &place) {
+  definitions.signals.reset();
   const bool is_constant = definitions.constants.count("cell_size") > 0;
   variables.pop_back();
   Formula without(is_constant ? text : replace_word(text, "cell_size", "x"), 1, variables,
@@ -150,6 +152,26 @@ Section::Section(std::vector<Statement> statements) : document(std::make_shared<
       read_field(field, document->definitions);
       return true;
     });
+  read_states();
+}
+
+void Section::read_states() {
+  Definitions &definitions = document->definitions;
+  definitions.signals = std::make_shared<Signals>();
+  for (const Section &state : named_subsections("State")) {
+    const double value = state.real(
+        {"Initial value", "0", "", "In formulas of time, the NAME of this section is its value."},
+        Range::any());
+    document->checked(true, [&] {
+      require_free_name(state.name(), definitions, state.place());
+      return true;
+    });
+    definitions.signals->list.push_back({Signal::Kind::state, state.name(), state.place(), value});
+  }
+}
+
+std::shared_ptr<Signals> Section::signals() const {
+  return document->definitions.signals;
 }
 
 void Section::read_constants() {
@@ -321,7 +343,11 @@ bool Section::names_position(const std::string &entry) const {
 }
 
 void Section::reject(const std::string &entry, const std::string &cause) const {
-  document->checked(true, [&]() -> bool { (entry.empty() ? place() : place(entry)).fail(cause); });
+  reject(entry.empty() ? place() : place(entry), cause);
+}
+
+void Section::reject(const Place &place, const std::string &cause) const {
+  document->checked(true, [&]() -> bool { place.fail(cause); });
 }
 
 void Section::warn(const std::string &entry, const std::string &cause) const {

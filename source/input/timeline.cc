@@ -28,9 +28,9 @@ double max_norm(const Value &v) {
 }
 
 /// A formula at one point, with its values at given times.
-class Signal {
+class Trace {
 public:
-  Signal(const Formula &formula, const Tensor<1, 3> &point, const std::vector<double> &times)
+  Trace(const Formula &formula, const Tensor<1, 3> &point, const std::vector<double> &times)
       : times(times), formula(formula), point(point) {
     values.reserve(times.size());
     unsigned int n_errors = 0;
@@ -81,7 +81,7 @@ private:
 
 /// The cubic through a signal's values at the Chebyshev-Lobatto points of a span.
 struct Cubic {
-  Cubic(const Signal &signal, const double a, const double b)
+  Cubic(const Trace &signal, const double a, const double b)
       : nodes{a, a + (b - a) / 4, b - (b - a) / 4, b} {
     for (int i = 0; i < 4; ++i) {
       differences[i] = signal(nodes[i]);
@@ -171,14 +171,14 @@ struct Cutter {
            change > 10 * max_norm(before - signal(std::max(0., span.lower - span.width())));
   }
 
-  const Signal &signal;
+  const Trace &signal;
   double end, tolerance, noise;
 };
 
 /// Takes out each very short run of pieces that leads to a new value, and adds it to `jumps`.
 std::vector<Interval> without_jumps(const std::vector<Interval> &pieces, const Cutter &cutter,
                                     std::vector<Interval> &jumps) {
-  const Signal &signal = cutter.signal;
+  const Trace &signal = cutter.signal;
   std::vector<Interval> rest;
   for (std::size_t i = 0; i < pieces.size();) {
     const double begin = pieces[i].lower;
@@ -252,7 +252,7 @@ Timeline::Timeline(const Formula &formula, const std::vector<Tensor<1, 3>> &poin
 
   double round_off = 0;
   for (const Tensor<1, 3> &point : points) {
-    const Signal signal(formula, point, times);
+    const Trace signal(formula, point, times);
     round_off = std::max(round_off, 1e-12 * signal.size);
     last_change =
         std::max(last_change, signal.last_change(time.steady_tolerance * signal.range + round_off));

@@ -60,6 +60,7 @@ void Jacobian<dim>::multiply(const Vector &x, const bool is_rough, Vector &resul
       term->add(system.state.unknowns(direction, alpha), sums);
   spaces.layout().collect(sums, result);
   system.constraints.apply(x, std::nullopt, result);
+  system.signal_columns.add(direction, result);
   if (holds_solids)
     clear_solid_rows(result);
 }
@@ -78,6 +79,8 @@ void Jacobian<dim>::apply_coupling(const Block rows, const Vector &x, Vector &re
                  direction, sums);
   spaces.layout().collect(sums, result);
   system.constraints.apply(x, std::nullopt, result);
+  if (rows == Block::fluid)
+    system.signal_columns.add(direction, result);
 }
 
 template <int dim>
@@ -119,6 +122,11 @@ std::vector<std::optional<unsigned int>> Jacobian<dim>::pushing_rows() const {
   for (const auto &[boundary, own] : spaces.lumped)
     for (unsigned int i = own.first; i < own.first + own.size; ++i)
       rows.push_back(spaces.layout().owned_position(i));
+  std::set<unsigned int> signals;
+  for (const FluidBoundary &boundary : spaces.input.fluid.boundaries)
+    for (const unsigned int k : boundary.value.signals())
+      if (boundary.is_open() && signals.insert(k).second)
+        rows.push_back(spaces.layout().owned_position(*spaces.first_signal() + k));
   return rows;
 }
 

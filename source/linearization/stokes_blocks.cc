@@ -134,7 +134,7 @@ StokesCell StokesBlocks<dim>::integrate(const unsigned int c, const bool with_cu
           rule,
           c,
           {blocks.alpha, blocks.convection.has_value(), with_cuts && cuts->has_bodies, with_cuts,
-           solid_viscosities[c], with_scalar}};
+           solid_viscosities[c], with_scalar, frictions[c]}};
 }
 
 /// Affine cells of one shape that hold nothing but a Newtonian fluid have the same blocks.
@@ -143,7 +143,7 @@ StokesCell &StokesBlocks<dim>::whole_cell(const unsigned int c) {
   const CellMap<dim> &map = fluid.cells[c];
   constexpr std::size_t max_shapes = 64;
   if (map.is_affine() && system.state.is_newtonian() && !blocks.convection &&
-      solid_viscosities[c] == 0 && system.state.artificial_viscosity[c] == 0 &&
+      solid_viscosities[c] == 0 && frictions[c] == 0 && system.state.artificial_viscosity[c] == 0 &&
       !system.state.has_mixture(c)) {
     const Tensor<2, dim> shape = lane(map.inverse_jacobian_at({}), 0);
     for (auto &[other, cell] : by_shape)
@@ -316,6 +316,9 @@ SaddlePoint &StokesBlocks<dim>::assemble(const double alpha, const bool with_bod
   blocks.needs_coarse = diffusion_rate > min_reach_for_levels * alpha;
   blocks.is_constant =
       !fluid.cut && system.spaces.bodies.empty() && system.state.is_newtonian() &&
+      system.spaces.ranks.max(std::any_of(frictions.begin(), frictions.end(),
+                                          [](const double friction) { return friction > 0; })) ==
+          0 &&
       system.spaces.input.method.divergence_penalty * stabilized_density(system.state) == 0;
   return blocks;
 }
@@ -351,6 +354,9 @@ void StokesBlocks<dim>::fill(const double alpha, const bool with_bodies) {
   diffusion_rate = 0;
 
   solid_viscosities.assign(fluid.n_owned_cells, 0);
+  frictions.assign(fluid.n_owned_cells, 0);
+  for (const auto &term : system.terms)
+    term->visit_drag([&](const unsigned int cell, const double part) { frictions[cell] += part; });
   for (const auto &term : system.terms)
     term->visit_tied_cells(alpha, [&](const unsigned int cell, const double viscosity) {
       solid_viscosities[cell] += viscosity;

@@ -10,8 +10,8 @@ template <int dim>
 StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &plain_rule,
                        const unsigned int c, const Settings &settings) {
   const FluidSpace<dim> &fluid = state.spaces.fluid;
-  const auto [alpha, with_convection, with_sharp_bodies, with_walls, solid_viscosity, with_scalar] =
-      settings;
+  const auto [alpha, with_convection, with_sharp_bodies, with_walls, solid_viscosity, with_scalar,
+              friction] = settings;
   const CellMap<dim> &map = fluid.cells[c];
   const unsigned int n = fluid.nodes_per_cell;
   const unsigned int m = fluid.pressure.size();
@@ -34,13 +34,15 @@ StokesCell::StokesCell(const Configuration<dim> &state, const BatchRule<dim> &pl
     if (!state.is_newtonian())
       medium = state.at_shear(medium, cell->evaluate(rule[b].shapes, frame).gradient);
     const Simd diffusion = laplacian_of_fluid * medium.viscosity + solid_viscosity * dV;
-    mass += alpha * sum_lanes(medium.density);
+    const Simd resistance =
+        alpha * medium.density + friction * medium.density / state.pure_fluid.density;
+    mass += sum_lanes(resistance);
     viscosity += sum_lanes(diffusion) / map.volume();
 
     tabulate(rule[b].shapes, frame, v, grad_v);
     fluid.pressure.evaluate(map, rule[b].shapes.reference, frame.position, q.data());
     for (unsigned int i = 0; i < n; ++i) {
-      const Simd inertia = alpha * medium.density * v[i];
+      const Simd inertia = resistance * v[i];
       const Tensor<1, dim, Simd> stress = diffusion * grad_v[i];
       squares[i] += v[i] * v[i] * dV;
       for (unsigned int j = 0; j <= i && with_scalar; ++j)

@@ -71,8 +71,10 @@ std::string quoted(const std::map<std::string, std::string> &values, const std::
   return values.count(key) > 0 ? "'" + values.at(key) + "'" : "absent";
 }
 
-/// The first two releases stored no such fact, and had no such fields.
+/// The first two releases stored no such facts, and had no such fields.
 const std::string nodal_fields_key = "the list of fields that the flow carries";
+
+const std::string model_fields_key = "the list of the unknowns of joints and states";
 
 /// Among the entries, each table that a load uses has a digest under this name.
 const std::string digest_suffix = "/the content of File";
@@ -123,6 +125,12 @@ void identify(const Discretization<dim> &spaces, Checkpoint &checkpoint) {
   for (const Field *field : spaces.nodal_fields)
     on_nodes.push_back(*field);
   checkpoint.identity[nodal_fields_key] = names_of(on_nodes);
+  std::vector<Field> of_models;
+  for (const auto &model : spaces.models)
+    std::copy_if(spaces.shared_fields.begin(), spaces.shared_fields.end(),
+                 std::back_inserter(of_models),
+                 [&](const Field &field) { return field.owner == model.get(); });
+  checkpoint.identity[model_fields_key] = names_of(of_models);
 
   const std::vector<CellMap<dim>> cells = cells_of_the_input(fluid);
   Box<dim> box;
@@ -160,6 +168,7 @@ std::vector<std::string> compare_cases(const Checkpoint &stored, const Checkpoin
   const std::string advice = "; leave out --resume to start anew";
   std::map<std::string, std::string> facts = stored.identity;
   facts.emplace(nodal_fields_key, "none");
+  facts.emplace(model_fields_key, "none");
   // From the back, so that a changed list of solids is named before their meshes.
   for (auto fact = now.identity.rbegin(); fact != now.identity.rend(); ++fact)
     if (quoted(facts, fact->first) != "'" + fact->second + "'")

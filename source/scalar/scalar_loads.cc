@@ -8,7 +8,7 @@ void ScalarLoads<dim>::update(const double time) {
   const FluidSpace<dim> &fluid = spaces.fluid;
   const std::optional<double> before = std::exchange(known_time, std::nullopt);
   const auto is_stale = [&](const Formula &formula) {
-    return !before || (formula.depends_on_time() && time != *before);
+    return !before || (formula.depends_on_time() && time != *before) || !formula.signals().empty();
   };
   if (!scalar.source.depends_on_position())
     sources.assign(1, scalar.source.scalar(Tensor<1, dim>(), time));

@@ -36,7 +36,7 @@ template <int dim>
 CoupledSystem<dim>::CoupledSystem(const Discretization<dim> &spaces, Profile &profile)
     : spaces(spaces), state(spaces, Configuration<dim>::Overlaps::for_equations, profile),
       scales(estimate_scales(spaces)), norms(state, scales), constraints(spaces, scales),
-      sums(spaces.layout().make_local()) {
+      signal_columns(state, terms, constraints), sums(spaces.layout().make_local()) {
   const Medium<double> &fluid = state.pure_fluid;
   state.typical_stress =
       scales.traction + fluid.density * scales.acceleration * scales.length +
@@ -90,12 +90,13 @@ void CoupledSystem<dim>::make_terms() {
 template <int dim>
 void CoupledSystem<dim>::update(const double time, const Vector &y, const Vector &y_dot) {
   known_weak_form.reset();
+  signal_columns.forget();
   state.update(time, y, y_dot, [&] {
-    for (const auto &term : terms)
-      term->update();
+    for (std::size_t k = 0; k < terms.size(); ++k)
+      signal_columns.watch(k, [&] { terms[k]->update(); });
   });
-  for (const auto &term : terms)
-    term->follow_overlaps();
+  for (std::size_t k = 0; k < terms.size(); ++k)
+    signal_columns.watch(k, [&] { terms[k]->follow_overlaps(); });
 }
 
 template <int dim>
@@ -110,13 +111,14 @@ void CoupledSystem<dim>::residual(const double time, const Vector &y, const Vect
                                   Vector &result) {
   update(time, y, y_dot);
   weak_form(result);
-  constraints.apply(y, time, result);
+  signal_columns.watch(terms.size(), [&] { constraints.apply(y, time, result); });
   if (!std::isfinite(result.l1_norm()))
     throw StepFailure("the equations are not finite; look for a material that is strained too far");
 }
 
 template <int dim>
 void CoupledSystem<dim>::weak_form(Vector &result) {
+  state.publish_signals();
   if (known_weak_form) {
     std::copy(known_weak_form->begin(), known_weak_form->end(), result.begin());
     return;
@@ -124,15 +126,16 @@ void CoupledSystem<dim>::weak_form(Vector &result) {
   const Profile::Scope scope(state.profile, "residual");
   std::fill(sums.begin(), sums.end(), 0);
   // A term may throw or communicate, but not both.
-  for (const auto &term : terms)
+  for (std::size_t k = 0; k < terms.size(); ++k)
     spaces.ranks.template together<FormulaError, StepFailure>(
-        [&] { term->add(state.unknowns(), sums); });
+        [&] { signal_columns.watch(k, [&] { terms[k]->add(state.unknowns(), sums); }); });
   spaces.layout().collect(sums, result);
   known_weak_form.emplace(result.begin(), result.end());
 }
 
 template <int dim>
 void CoupledSystem<dim>::linearize() {
+  state.publish_signals();
   for (const auto &term : terms)
     term->linearize();
 }
@@ -154,6 +157,7 @@ CoupledSystem<dim>::prepare_step(const double time, const Vector &y, const Vecto
   spaces.expand_state(y, values);
   spaces.layout().expand(y_dot, rates);
   const Unknowns<Simd> start{values.data(), rates.data()};
+  spaces.publish_signals(time, start.y, start.y_dot);
   for (const auto &inlet : spaces.inlets)
     inlet->begin_step(time, start.y);
   if (spaces.cut_velocities)

@@ -27,6 +27,9 @@ public:
   /// Takes the state of another configuration.
   void update(const Configuration &other);
 
+  /// Lets all formulas see the signals of this state. An update does so too.
+  void publish_signals() const { spaces.publish_signals(time, y.data(), y_dot.data()); }
+
   Unknowns<Simd> unknowns() const { return {y.data(), y_dot.data()}; }
   Unknowns<Dual> unknowns(const LocalVector &direction, const double alpha) const {
     IFEM_ASSERT(direction.size() == y.size());

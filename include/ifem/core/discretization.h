@@ -101,6 +101,11 @@ public:
     return speed_per_flux() * std::sqrt(1 + input.fluid.density * fluid.volume / mass);
   }
 
+  /// Returns the index of the first of the Signals, if the case has any.
+  std::optional<unsigned int> first_signal() const;
+  /// Lets all formulas see the signals of a state.
+  void publish_signals(double time, const double *y, const double *y_dot) const;
+
   /// Returns the least `measure` of this rank's cells near a box, or infinity if there are none.
   double min_nearby(const Box<dim> &box, double (CellMap<dim>::*measure)() const) const;
 

@@ -29,7 +29,9 @@ struct Field {
 
   /// Returns whether the equations have the field's time derivative. Only such a field counts in
   /// the error of a step.
-  bool is_differential() const { return magnitude > 0 || magnitude_per_flux > 0; }
+  bool is_differential() const {
+    return magnitude > 0 || magnitude_per_flux > 0 || present_magnitude != nullptr;
+  }
 
   /// Fields of one name count as one in the norm of the error.
   std::string name;
@@ -51,6 +53,9 @@ struct Field {
   bool has_rate_next = false;
   /// A step towards a steady state is refused if it changes a value by more than this.
   double max_stride = std::numeric_limits<double>::infinity();
+
+  /// If the owner finds the typical size as the run goes, this points to it.
+  const double *present_magnitude = nullptr;
 
   /// If this is the index of a body, the field goes with that body's own: to its rank, and into
   /// its block of the preconditioners.

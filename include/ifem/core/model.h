@@ -24,6 +24,8 @@ public:
   /// Appends its terms. CoupledSystem calls it once all fields have their indices.
   virtual void add_terms(const Configuration<dim> &state,
                          std::vector<std::unique_ptr<Term<dim>>> &terms) const = 0;
+  /// The model that has the unknowns of the Signals returns the index of the first.
+  virtual std::optional<unsigned int> first_signal() const { return std::nullopt; }
   /// Appends its columns to a row of the history, at the start and after each step.
   virtual void add_columns(const Configuration<dim> & /*state*/, Row & /*row*/) const {}
   /// Returns its lines for the log and for --check.

@@ -161,6 +161,9 @@ public:
   virtual void visit_tied_cells(double /*alpha*/,
                                 const std::function<void(unsigned int, double)> & /*visit*/) const {
   }
+  /// Calls `visit(cell, friction)` for the locally owned cells in which it drags the fluid, with
+  /// parts of the mean force on a unit of volume for a unit of velocity.
+  virtual void visit_drag(const std::function<void(unsigned int, double)> & /*visit*/) const {}
   /// These two give the rest of its part of the whole matrix, for the direct solvers.
   virtual void visit_patches(const PatchVisitor & /*visit*/) const {}
   virtual void visit_entries(double /*alpha*/, const EntryVisitor & /*visit*/) const {}

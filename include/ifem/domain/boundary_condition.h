@@ -23,6 +23,7 @@ struct LumpedUnknowns {
 
   Unknowns<Number> all;
   unsigned int first;
+  double time = 0;
 };
 
 /// A LumpedState is one differential unknown of a lumped model. Its typical size, to which the time

@@ -37,7 +37,7 @@ public:
         state.time,
         state.pure_fluid.convected_density,
         state.viscosity(fields.gradient),
-        {unknowns, lumped != spaces.lumped.end() ? lumped->second.first : 0},
+        {unknowns, lumped != spaces.lumped.end() ? lumped->second.first : 0, state.time},
         flows[boundary],
         spaces.input.method});
   }

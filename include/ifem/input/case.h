@@ -291,6 +291,8 @@ struct Case {
   double flow_threshold = 0.05;
   /// This is Coulomb's coefficient in contact.
   double friction = 0;
+  /// These are what its formulas use of the unknowns.
+  std::shared_ptr<Signals> signals;
 };
 
 /// Reads and checks all that can be checked without a mesh.

@@ -13,6 +13,7 @@ namespace ifem {
 
 using dealii::Tensor;
 class GivenField;
+class Signals;
 class Table;
 
 /// This is one component of a field from a file.
@@ -26,9 +27,11 @@ struct Definitions {
   std::map<std::string, double> constants;
   std::map<std::string, std::shared_ptr<const Table>> tables;
   std::map<std::string, FieldComponent> fields = {};
+  /// A formula adds the fluxes and pressures that it uses to these.
+  std::shared_ptr<Signals> signals = {};
 };
 
-/// Throws unless `name` may be given to a new constant, table or field.
+/// Throws unless `name` may be given to a new constant, table, field or state.
 void require_free_name(const std::string &name, const Definitions &definitions, const Place &place);
 
 /// The value of an expression in the constants.
@@ -46,15 +49,23 @@ public:
 
   bool is_given() const { return implementation != nullptr; }
   bool depends_on_position() const { return uses_position; }
+  /// A formula that uses a signal does too.
   bool depends_on_time() const { return uses_time; }
   const Place &place() const { return origin; }
-  /// With each constant replaced by its value.
+  /// With each constant replaced by its value, and each signal by its initial value.
   std::string text() const;
   /// The tables that it uses, by their names.
   std::map<std::string, std::shared_ptr<const Table>> tables() const;
 
   /// Returns the fields that the formula uses, by their names.
   std::map<std::string, FieldComponent> fields() const;
+
+  /// Returns the indices of the signals that the formula uses.
+  std::vector<unsigned int> signals() const;
+
+  /// The formula has the same values at two moments if their stamps are equal.
+  using Stamp = std::pair<double, unsigned long>;
+  Stamp stamp(double time) const;
 
   /// The value. Throws a FormulaError if it is not finite.
   template <int dim>

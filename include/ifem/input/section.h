@@ -43,8 +43,8 @@ struct Range {
 /// likelier cause, be reported first.
 class Section {
 public:
-  /// The top level of a file. Reads `Dimension`, `Constants`, the tables and the fields, on which
-  /// the other entries depend.
+  /// The top level of a file. Reads `Dimension`, `Constants`, the tables, the fields and the
+  /// names of the states, on which the other entries depend.
   explicit Section(std::vector<Statement> statements);
 
   /// Throws an InputError for the first name that nobody asked for, or else the first bad value.
@@ -73,6 +73,8 @@ public:
   bool depends_on_time() const { return !formulas_of_time().empty(); }
   /// Those formulas.
   const std::vector<Formula> &formulas_of_time() const;
+  /// Returns the signals that all formulas of the file share.
+  std::shared_ptr<Signals> signals() const;
   Place place() const;
   Place place(const std::string &entry) const;
   bool is_set(const std::string &entry) const;
@@ -107,6 +109,7 @@ public:
 
   /// Reports a bad value that the calls above cannot see.
   void reject(const std::string &entry, const std::string &cause) const;
+  void reject(const Place &place, const std::string &cause) const;
 
   /// Reports a value that is valid, but hardly what was meant.
   void warn(const std::string &entry, const std::string &cause) const;
@@ -133,6 +136,7 @@ private:
 
   void read_constants();
   void read_tables();
+  void read_states();
   std::vector<std::string> path_to(const std::string &name) const;
   /// Returns the absolute path that a text in an entry stands for.
   std::filesystem::path resolve(const std::string &entry, const std::string &text) const;

@@ -27,7 +27,11 @@ public:
   Jacobian(const Jacobian &) = delete;
   Jacobian &operator=(const Jacobian &) = delete;
 
-  void set_alpha(const double new_alpha) { alpha = new_alpha; }
+  /// All ranks call this after each residual, before they use the Jacobian.
+  void set_alpha(const double new_alpha) {
+    alpha = new_alpha;
+    system.signal_columns.prepare(alpha);
+  }
   /// Multigrid's blocks get at least this inertia. With next to none, the Schur complement that the
   /// commutator of convection inverts would be nearly singular in the cut cells.
   double min_alpha_of_cycles = 0;

@@ -51,7 +51,7 @@ private:
   SaddlePoint blocks;
   const BlockNumbering<dim> numbering;
   const BatchRule<dim> rule;
-  std::vector<double> solid_viscosities;
+  std::vector<double> solid_viscosities, frictions;
   /// For each cell, whether the scalar block has it.
   std::vector<bool> is_assembled;
   /// The maximum of mu / (rho h^2) in the last assembly.

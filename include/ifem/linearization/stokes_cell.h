@@ -23,6 +23,8 @@ struct StokesCell {
     double solid_viscosity;
     /// If not, `scalar` stays empty.
     bool with_scalar = true;
+    /// This is the mean of a drag, which adds to alpha rho.
+    double friction = 0;
   };
 
   /// `plain_rule` is for a cell that is not cut.

@@ -3,6 +3,7 @@
 #include <ifem/core/term.h>
 #include <ifem/system/constraints.h>
 #include <ifem/system/error_norms.h>
+#include <ifem/system/signal_columns.h>
 
 namespace ifem {
 
@@ -64,6 +65,7 @@ public:
   const Scales scales;
   ErrorNorms<dim> norms;
   const Constraints<dim> constraints;
+  SignalColumns<dim> signal_columns;
 
 private:
   void make_terms();

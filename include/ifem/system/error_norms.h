@@ -46,6 +46,8 @@ private:
   std::pair<double, double> mean_and_deviation(const Field &field, const Vector &x) const;
 
   double magnitude(const Field &field) const {
+    if (field.present_magnitude != nullptr)
+      return *field.present_magnitude;
     return field.magnitude + field.magnitude_per_flux * flux_scale();
   }
 

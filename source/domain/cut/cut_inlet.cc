@@ -59,9 +59,9 @@ template <int dim>
 const dealii::Vector<double> &CutInlet<dim>::speeds_at(const double time) {
   if (!duct)
     return speeds = Speeds{0};
-  if (last_time && (*last_time == time || !boundary.value.depends_on_time()))
+  if (stamp == boundary.value.stamp(time))
     return speeds;
-  last_time.reset();
+  stamp.reset();
   bool is_found = true;
   if (has_memory() && first_speeds.size() == 0) {
     is_found = duct->make_steady(rate(0), first_speeds);
@@ -77,7 +77,7 @@ const dealii::Vector<double> &CutInlet<dim>::speeds_at(const double time) {
     is_found = is_found && advance(first_time, time, 0);
   if (!is_found)
     throw FormulaError(describe_lost_profile(boundary.value.place(), rate(time)));
-  last_time = time;
+  stamp = boundary.value.stamp(time);
   return speeds;
 }
 

@@ -344,6 +344,22 @@ TEST(Jacobian, JointsAndFriction) {
   }
 }
 
+TEST(Jacobian, StatesAndPorousRegions) {
+  const Entries entries = flow + Entries{"State a/Initial value=2",
+                                         "State a/Rate=b*flux(in) - a^2 + pressure(out)",
+                                         "State b/Rate=sin(a)",
+                                         "Fluid/Boundary in/Value=a*y + flux(out)^2",
+                                         "Fluid/Boundary lid/Ids=2",
+                                         "Fluid/Boundary lid/Type=velocity",
+                                         "Fluid/Boundary lid/Value=b*x; 0{; 0}",
+                                         "Body force=a*b; x{; 0}",
+                                         "Porous p/Where=x + y - 0.9",
+                                         "Porous p/Permeability=0.1",
+                                         "Porous p/Inertial resistance=3"};
+  expect_exact_jacobian<2>(entries);
+  expect_exact_jacobian<3>(entries);
+}
+
 TEST(Jacobian, Springs) {
   for (const std::string formulation : {"conservative", "sharp"})
     expect_exact_jacobian<2>(

@@ -40,7 +40,7 @@ private:
   /// for.
   Speeds first_speeds, speeds;
   double first_time = 0;
-  std::optional<double> last_time;
+  std::optional<Formula::Stamp> stamp;
 };
 
 } // namespace ifem

@@ -9,7 +9,7 @@ from .run import Run
 from .style import label_in_full, new_figure
 
 PICTURES = ("flux", "centre", "exchange", "energy", "forces", "probes", "min_J", "shape",
-            "rotation", "shear")
+            "rotation", "shear", "states")
 
 
 class Chart(NamedTuple):
@@ -91,7 +91,9 @@ def charts(run: Run) -> dict[str, dict[str, Chart]]:
         "shear": {"mean wall shear stress": Chart(run.columns("wall_shear"), 0, True),
                   "stabilisation's share of the dissipation": Chart(
                       {name: values for name, values in run.history.items()
-                       if name == "stabilization_share" and values.any()}, 1e-2)}}
+                       if name == "stabilization_share" and values.any()}, 1e-2)},
+        "states": {name: Chart({name: values}) for name, values in run.history.items()
+                   if f"State {name}/Rate" in run.parameters}}
 
 
 def limits(runs: list[Run], row: list[Chart]) -> tuple[float, float]:
@@ -141,8 +143,8 @@ def new_grid(runs: list[Run], rows: int, height: float, n_names: int,
 def time_series(runs: list[Run], picture: str) -> Optional[Figure]:
     """None if no run has such curves."""
     columns = [charts(run)[picture] for run in runs]
-    rows = {label: [column[label] for column in columns] for label in columns[0]
-            if any(column[label].curves for column in columns)}
+    rows = {label: [column.get(label, Chart({})) for column in columns]
+            for own in columns for label, chart in own.items() if chart.curves}
     if not rows:
         return None
     figure, grid = new_grid(runs, len(rows), 3,

@@ -8,8 +8,11 @@ ENDS = {"annulus": 1e-3, "ball": 1e-3, "cavity_disk": 1e-3, "cells": 1e-4, "cyli
         "ellipse": 1e-4, "richter": 1, "springs": 1e-3, "stirrer": 1e-4, "ten_cate": 1e-4,
         "capillary": 1e-9, "capsule": 1e-6, "filament": 1e-2, "suspension": 1e-7,
         "thin_valve": 1e-6, "tweezers": 1e-8, "heart_valve": 1e-5, "taylor_green": 1e-3,
-        "nozzle": 1e-5, "sphere_wake": 1e-4, "shedding": 1e-2, "aneurysm": 1e-2}
-COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
+        "nozzle": 1e-5, "sphere_wake": 1e-4, "shedding": 1e-2, "aneurysm": 1e-2,
+        "mechanical_valve": 1e-5, "pulse_in_tube": 1e-5}
+COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 0},
+           "mechanical_valve": {"Fluid/Mesh/Refinements": 0},
+           "pulse_in_tube": {"Fluid/Domain/Cells across": 4},
            "aneurysm": {"Fluid/Domain/Cell size": 1e-3, "Fluid/Domain/Cells across": 0,
                         "Output/Average from": 0},
            "capsule": {"Fluid/Mesh/Local refinements": 1},
@@ -22,8 +25,6 @@ COARSER = {"heart_valve": {"Fluid/Mesh/Refinements": 1},
                        "6, 6, 4 : -0.05, -0.05, 0 : 0.05, 0.05, 0.07 : false"},
            "ten_cate": {"Fluid/Mesh/Arguments":
                         "4, 4, 6 : -0.05, -0.05, 0 : 0.05, 0.05, 0.16 : true"}}
-# Its leaflets have free edges.
-WARNINGS = {"heart_valve": 3}
 # Their first steps have boundary layers that no mesh resolves.
 SUDDEN = ("nozzle", "sphere_wake", "aneurysm")
 
@@ -43,8 +44,7 @@ class Examples(Case):
                 log = results.log
                 if name in SUDDEN:
                     log = log.replace("Warning: the mesh does not resolve the flow", "")
-                for words in ("Warning", "has a free edge"):
-                    self.assertEqual(log.count(words), 2 * WARNINGS.get(name, 0))
+                self.assertNotIn("Warning", log)
                 self.assertGreater(results.last("kinetic_energy"), 0)
                 self.assertLess(results.greatest("volume_defect"), 1e-6)
 

@@ -164,9 +164,10 @@ class MeshFiles(MeshCase):
         self.assert_refused({**AT_REST, "Fluid/Mesh/File": fold}, ["Fluid/Mesh/File", "folded"])
 
     def test_the_examples_meshes_give_no_warning(self):
-        # The cusp is a surface in space, which the example that has it checks.
-        deep = {PRMS / f"meshes/{name}.msh" for name in ("nozzle", "sphere_wake")}
-        flat = set(PRMS.glob("meshes/*.msh")) - deep - {PRMS / "meshes/cusp.msh"}
+        # Leaflets are surfaces in space, which the cases that have them check.
+        deep = {PRMS / f"meshes/{name}.msh" for name in ("nozzle", "sphere_wake", "root")}
+        flat = set(PRMS.glob("meshes/*.msh")) - deep - {
+            PRMS / f"meshes/{name}.msh" for name in ("cusp", "aortic_leaflet")}
         for dim, files in ((2, flat), (3, deep)):
             self.assertEqual([mesh.warnings for mesh in self.measure(dim, *files)],
                              [[]] * len(files))

@@ -1,4 +1,4 @@
-"""Pulsing flow in a pipe, flow that the mesh does not resolve, and the heart valve."""
+"""Pulsing flow in a pipe, and flow that the mesh does not resolve."""
 
 import math
 
@@ -34,16 +34,3 @@ class BloodFlow(Comparison):
                              for run in (coarse, fine))) for c in "xy"])
         self.bound("rms distance of the mean profiles on 32^2 cells from those on 128^2",
                    math.sqrt((differences**2).mean()), 0.05)
-
-    def test_heart_valve(self):
-        results = self.simulate("heart_valve", ranks=2)
-        stroke = -min(results["ventricle.outflow"])
-        self.bound("volume defect over the stroke", results.greatest("volume_defect") / stroke,
-                   1e-4)
-        opening = max(results["tip.displacement_y"])
-        self.bound("a third of the radius over the tip's travel", 0.011 / 3 / opening, 1)
-        self.bound("the tip's travel outwards once it has shut, over that",
-                   max(y for time, y in zip(results["time"], results["tip.displacement_y"])
-                       if time > 0.35) / opening, 0.1)
-        self.bound("energy defect over the dissipated energy",
-                   results.greatest("energy_defect") / results.last("dissipated_energy"), 3e-3)

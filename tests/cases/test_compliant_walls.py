@@ -135,7 +135,8 @@ class Pulses(Case):
             self.assert_close(Results(first.folder).last(column), whole.last(column), 0.01)
 
     def test_a_jump_of_the_pressure_feeds_no_ringing(self):
-        results = self.simulate("pulse_in_tube", {"Fluid/Domain/Cells across": 4, "Time/End": 0.004})
+        results = self.simulate("pulse_in_tube",
+                                {"Fluid/Domain/Cells across": 4, "Time/End": 0.004})
         self.assertLess(results.greatest("energy_defect"), 0.01 * results.last("supplied_energy"))
 
     def test_the_flow_drags_the_wall_and_does_not_slip_on_it(self):

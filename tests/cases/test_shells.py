@@ -287,7 +287,8 @@ class ShellsInFlow(Case):
         """Their tips lie on one another, and one is pressed onto the other, which is held."""
         for dim, solver, ranks in ((2, "direct", 1), (3, "iterative", 2)):
             case = {**flap(dim), **boundary("in", 0, "pressure", 0), "Fluid/Viscosity": 0.2,
-                    "Solver/Linear solver": solver, "Time/End": 2, "Solid s/Mesh/Refinements": 5 - dim}
+                    "Solver/Linear solver": solver, "Time/End": 2,
+                    "Solid s/Mesh/Refinements": 5 - dim}
             case.update({name.replace("Solid s", "Solid t"): value for name, value in case.items()
                          if name.startswith("Solid s")})
             results = self.simulate({

@@ -155,7 +155,7 @@ class Feedback(StatesCase):
                 "Solid s/Mesh/Arguments": "0.7, 0.5 : 0.2", "Solid s/Force": "-3*NOW; 0"}
         for body in (flap, ball):
             by_time, by_state = (self.simulate({
-                **case, **{entry: str(value).replace("NOW", name) for entry, value in body.items()}})
+                **case, **{key: str(value).replace("NOW", name) for key, value in body.items()}})
                 for name in ("t", "clock"))
             for column in ("s.centroid_x", "s.velocity_x", "supplied_energy"):
                 self.assert_same(by_state, column, by_time, column, 5e-3)

@@ -4,6 +4,7 @@
 #include <ifem/geometry/cuts/overlap.h>
 #include <ifem/input/mesh.h>
 #include <ifem/input/readers.h>
+#include <ifem/input/smooth_formula.h>
 #include <ifem/physics/material_registry.h>
 
 namespace ifem {
@@ -191,9 +192,11 @@ void read_deformable_entries(const Section &section, SolidInput<dim> &solid) {
 
 Formula read_boundary_displacement(const Section &section) {
   require(section, "Value");
-  return section.vector_formula(
-      {"Value", "", "m", "The displacement, a formula of the reference position and time."},
-      Section::Of::position_and_time);
+  return smooth_formula(
+      section,
+      section.vector_formula(
+          {"Value", "", "m", "The displacement, a formula of the reference position and time."},
+          Section::Of::position_and_time));
 }
 
 template void read_deformable_entries(const Section &, SolidInput<2> &);

@@ -51,9 +51,16 @@ std::vector<double> Circuit::least_magnitudes(std::vector<double> sizes,
   const double duration = *std::max_element(times.begin(), times.end());
   std::vector<double> speeds(n), answers(n, 1 / duration), result(n);
   for (const double time : times)
-    for (std::size_t i = 0; i < n; ++i)
-      if (sizes[i] == 0)
-        speeds[i] = std::max(speeds[i], std::abs(evaluate(time)[i]));
+    try {
+      if (std::count(sizes.begin(), sizes.begin() + n, 0.) == 0)
+        break;
+      const std::vector<double> values = evaluate(time);
+      for (std::size_t i = 0; i < n; ++i)
+        speeds[i] = sizes[i] == 0 ? std::max(speeds[i], std::abs(values[i])) : 0;
+    } catch (const FormulaError &) {
+      // The states will have other values at that time.
+      continue;
+    }
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t k = 0; k < n; ++k)
       answers[i] = std::max(answers[i], std::sqrt(std::abs(slopes(i, k) * slopes(k, i))));

@@ -67,6 +67,9 @@ Formula read_rate(const Section &section, const std::string &name) {
              ','))
     if (name == column)
       section.reject("", "the history has a column '" + column + "'; choose another name");
+  if (name == "angle" || name == "free")
+    section.reject("",
+                   "'" + name + "' has a meaning in the formulas of bodies; choose another name");
   require(section, "Rate");
   return section.scalar_formula(
       {"Rate", "", "",
@@ -98,7 +101,7 @@ std::shared_ptr<const ModelInput<dim>> read_circuit(const Section &top, const Ca
   const auto result = std::make_shared<CircuitInput<dim>>();
   Circuit &circuit = result->circuit;
   circuit.signals = input.signals;
-  circuit.signals->horizon = input.time.end / 10;
+  circuit.signals->margin = 1e-5 * input.time.end;
   // A rate may add to the list.
   const std::vector<Signal> known = circuit.signals->list;
   for (const Signal &signal : known)

@@ -22,6 +22,7 @@ public:
 
   void prepare_step(const Unknowns<Simd> & /*start*/,
                     std::map<std::string, std::string> & /*notes*/) override {
+    circuit.signals->start_of_step = circuit.signals->time;
     const double speed = state.typical_speed;
     for (unsigned int k = 0; k < signals.size(); ++k)
       greatest[k] = std::max(std::max(greatest[k], std::abs(signals[k].value)),

@@ -48,12 +48,22 @@ void SignalColumns<dim>::prepare(const double alpha) {
     const Signal signal = signals.list[k];
     const double step = 1e-5 * std::max(std::abs(signal.value), signal.magnitude),
                  rate_step = signal.kind == Signal::Kind::state ? alpha * step : 0;
+    // A formula may end at the present value, as the root of a volume that is zero does.
+    const auto evaluate_at = [&](const double side, Vector &result) {
+      try {
+        signals.set(k, signal.value + side * step, signal.rate + side * rate_step);
+        evaluate(k, result);
+        return side;
+      } catch (const StepFailure &) {
+        signals.set(k, signal.value, signal.rate);
+        evaluate(k, result);
+        return 0.;
+      }
+    };
     Vector below(*column);
-    signals.set(k, signal.value - step, signal.rate - rate_step);
-    evaluate(k, below);
-    signals.set(k, signal.value + step, signal.rate + rate_step);
-    evaluate(k, *column);
-    column->sadd(0.5 / step, -0.5 / step, below);
+    const double lower = evaluate_at(-1, below), span = (evaluate_at(1, *column) - lower) * step;
+    *column -= below;
+    *column /= std::max(span, step);
     signals.set(k, signal.value, signal.rate);
     update_readers(k);
   }

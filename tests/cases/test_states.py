@@ -51,6 +51,22 @@ class Equations(StatesCase):
         results = self.simulate({**channel(), **state("dose", "exp(-((t - 1.3)/0.002)^2)")})
         self.assert_close(results.last("dose"), 0.002 * math.sqrt(math.pi), 0.01)
 
+    def test_a_flux_that_starts_from_zero_hides_no_pulse_and_no_late_load(self):
+        results = self.simulate({**channel(), **state("dose", "flux(out)*(abs(t - 1.5) < 0.002)")})
+        self.assert_close(results.last("dose"), 0.004, 0.01)
+        results = self.simulate({
+            **channel(), **boundary("in", 0, "pressure", 2.4), "Time/End": 40,
+            **boundary("out", 1, "pressure", "if(t > 15, 2.4*flux(out), 0)"),
+            "Time/Steady tolerance": 1e-3})
+        self.assert_close(results.last("out.flux"), 0.5, 2e-3)
+
+    def test_formulas_that_end_at_zero(self):
+        results = self.simulate({
+            **channel(), **boundary("out", 1, "pressure", "W^1.5"), **state("W", 1),
+            **state("V", "-50*V^1.5", 1), **state("never", "max(0, flux(out) - 2)"),
+            "Time/Tolerance": 1e-6})
+        self.assert_close(results.last("V"), 51**-2, 0.02)
+
     def test_a_stiff_circuit_does_not_shorten_the_steps(self):
         """The pressure follows ten times the flux within 1e-8."""
         plain = self.simulate(without_blanks({**channel(), **outlet("resistance", Resistance=10)}))
@@ -132,6 +148,22 @@ class Feedback(StatesCase):
             self.assert_close(results.last("out.flux"), 1 / (100 + resistance), 2e-3)
             self.assertLess(results.summary["linear_solves"], 2 * results.summary["steps"])
 
+    def test_a_flow_rate_that_a_state_raises_from_zero(self):
+        self.write("pipe.stl", stl(pipe(2, 32, 4)))
+        results = self.simulate({
+            **pipe_case("pipe.stl"), "Fluid/Domain/Cells across": 4, "Time/End": 0.5,
+            "Fluid/Boundary in/Value": "Q*sin(pi*t)^2", **state("Q", 1)})
+        self.assert_close(results.last("out.flux"), 0.5, 1e-5)
+
+    def test_a_state_outlasts_new_meshes(self):
+        results = self.simulate({
+            **channel(), **boundary("out", 1, "pressure", "sqrt(W)"), **state("W", 1, 1e-3),
+            "Time/End": 1, "Adaptivity/Levels": 2, "Solid s/Kind": "rigid",
+            "Solid s/Mesh/Generator": "hyper_ball_balanced",
+            "Solid s/Mesh/Arguments": "0.5, 0.5 : 0.2"})
+        self.assertGreater(results.summary["remeshings"], 0)
+        self.assert_close(results.last("W"), 1.001, 1e-6)
+
     def test_a_controller_holds_a_flux_by_the_body_force(self):
         results = self.simulate({
             **channel(), **boundary("in", 0, "pressure", 0), "Time/End": 10,
@@ -173,6 +205,10 @@ class BadStates(Case):
                 ({**state("U", 1), "Constants": "U = 2"}, ["State U", "defined twice"]),
                 ({**state("U", 1), "Fluid/Density": "U"}, ["Fluid/Density", "cannot depend on"]),
                 ({"Fluid/Density": "flux(in)"}, ["Fluid/Density", "only a formula of time"]),
+                (state("angle", 1), ["State angle", "has a meaning"]),
+                (outlet("coronary", Compliance=1, Microvascular_resistance=1, Distal_resistance=1,
+                        Myocardial_compliance=1, Myocardial_pressure="pressure(in)"),
+                 ["out/Myocardial pressure", "let a State"]),
                 (outlet("coronary"), ["Fluid/Boundary out/Compliance", "must be set"])):
             with self.subTest(words[0]):
                 self.assert_refused(without_blanks({**channel(), **changes}), words)

@@ -30,12 +30,13 @@ struct Signal {
 /// equations that was published last.
 class Signals {
 public:
-  /// Returns the value of a signal at a time near that of the state. It follows its rate, so that
-  /// the difference of a formula between two times has that too.
+  /// Returns the value of a signal at some time. Within the present step and just after it, that
+  /// follows its rate, so that the difference of a formula between two times has the rate too.
   double read(const unsigned int k, const double at) {
     Signal &signal = list[k];
     ++signal.n_reads;
-    return signal.value + signal.rate * std::clamp(at - time, -horizon, horizon);
+    const bool is_near = at <= time + margin && at >= std::min(start_of_step, time) - margin;
+    return signal.value + (is_near ? signal.rate * (at - time) : 0);
   }
 
   void set(const unsigned int k, const double value, const double rate) {
@@ -49,8 +50,9 @@ public:
 
   /// The states come first.
   std::vector<Signal> list;
-  /// These are the time of the state, and how far from it a signal follows its rate.
-  double time = 0, horizon = 0;
+  /// These are the times of the state and of the start of its step, and how far beyond them a
+  /// signal follows its rate.
+  double time = 0, start_of_step = 0, margin = 0;
 
 private:
   unsigned long n_changes = 0;

@@ -1,6 +1,7 @@
 #include <ifem/base/rotations.h>
 #include <ifem/bodies/joints/joint_input.h>
 #include <ifem/input/readers.h>
+#include <ifem/input/smooth_formula.h>
 
 namespace ifem {
 
@@ -108,10 +109,11 @@ void read_joint_coordinate(const Section &section, JointInput<dim> &joint) {
     if (is_angle && std::max(-limits[0], limits[1]) > 2.001 * M_PI)
       section.warn("Limits", "they are in radians, so these are more than a whole turn.");
   }
-  joint.motion = section.scalar_formula(
-      {"Motion", "", is_angle ? "rad" : "m",
-       "A formula of t that drives the free coordinate. Blank leaves it free."},
-      Section::Of::time);
+  joint.motion = smooth_formula(
+      section, section.scalar_formula(
+                   {"Motion", "", is_angle ? "rad" : "m",
+                    "A formula of t that drives the free coordinate. Blank leaves it free."},
+                   Section::Of::time));
   if (!joint.motion.is_given())
     return;
   if (const double first = joint.motion.scalar(Tensor<1, dim>(), 0); std::abs(first) > 1e-12)

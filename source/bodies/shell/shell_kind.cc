@@ -5,6 +5,7 @@
 #include <ifem/bodies/shell/wall_patches.h>
 #include <ifem/bodies/thin/thin_term.h>
 #include <ifem/input/readers.h>
+#include <ifem/input/smooth_formula.h>
 
 namespace ifem {
 
@@ -38,7 +39,7 @@ SolidBoundary read_shell_edge(const Section &section, const IdList &wall) {
   if (type == Type::displacement)
     edge.displacement = read_boundary_displacement(section);
   else if (type == Type::hinged)
-    edge.displacement = read_hinged_displacement(section, edge);
+    edge.displacement = smooth_formula(section, read_hinged_displacement(section, edge));
   else if (type == Type::free)
     edge.load = SolidBoundary::Load::traction;
   else if (type == Type::traction || type == Type::moment) {

@@ -45,9 +45,12 @@ template <int dim>
 bool CutInlet<dim>::advance(const double from, const double to, const unsigned int n_halvings) {
   constexpr unsigned int max_halvings = 16;
   bool is_short = to - from < input.time.end / 50;
+  // A rate that uses a signal may be far larger than it was foreseen to be.
+  const double size = std::max({max_rate, std::abs(rate(from)), std::abs(rate(to))}),
+               limit = boundary.value.signals().empty() ? 0.01 * max_rate : 0.25 * size;
   for (const double part : {0.23, 0.5, 0.71})
     is_short = is_short && std::abs(rate(from + part * (to - from)) - (1 - part) * rate(from) -
-                                    part * rate(to)) <= 0.01 * max_rate;
+                                    part * rate(to)) <= limit;
   if (is_short || n_halvings == max_halvings)
     return duct->advance(
         from, to, [&](const double t) { return rate(t); }, speeds);

@@ -1,5 +1,6 @@
 #include <ifem/fluid/boundaries/coronary.h>
 #include <ifem/input/readers.h>
+#include <ifem/input/smooth_formula.h>
 
 namespace ifem {
 
@@ -33,9 +34,11 @@ public:
         {"Initial pressure", "0", "Pa", "P at the start, from where the flow is steady."},
         Range::any());
     require(section, "Myocardial pressure");
-    squeeze = section.scalar_formula({"Myocardial pressure", "", "Pa",
-                                      "P_im, round the vessels in the muscle: a formula of time."},
-                                     Section::Of::time);
+    squeeze = smooth_formula(
+        section,
+        section.scalar_formula({"Myocardial pressure", "", "Pa",
+                                "P_im, round the vessels in the muscle: a formula of time."},
+                               Section::Of::time));
   }
 
   std::vector<LumpedState> states(const double duration) const {

@@ -243,6 +243,9 @@ Case<dim> declare_and_read(const Section &top) {
   if (result.friction > 0 && !result.contact)
     contact.has_no_effect("Friction", "Enabled");
   result.time = read_time(top.subsection("Time"));
+  if (result.friction > 0 && result.time.steady)
+    contact.reject("Friction", "where friction holds a body depends on how it got there, so there "
+                               "is no one steady state; set Time/Steady = false");
   result.linear_solver =
       read_choice<LinearSolver>(top.subsection("Solver"),
                                 {"Linear solver", "automatic", "",

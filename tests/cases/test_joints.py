@@ -175,6 +175,8 @@ class Joints(Case):
             with self.subTest(entry):
                 self.assert_refused({**case, f"Joint knee/{entry}": value},
                                     [f"Joint knee/{entry}", words])
+        self.assert_refused({**case, "Contact/Friction": 0.4, "Time/Steady": "true"},
+                            ["Contact/Friction", "no one steady state"])
         self.assert_refused({**case, "Joint knee/Type": "slider"}, ["Joint knee/Axis"])
         self.assert_refused({**case, "Solid a/Velocity": "0; 0", "Solid a/Angular velocity": 0},
                             ["Joint top/Bodies", "nothing to move"])

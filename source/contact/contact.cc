@@ -131,7 +131,7 @@ void Contact<dim>::shorten_reaches() {
 
 template <int dim>
 Encounter<dim> Contact<dim>::set_back(Encounter<dim> at) const {
-  if (at.other != at.solid) {
+  if (at.other != at.solid || at.shift.norm() == 0) {
     at.shift += setbacks[at.solid][at.vertex];
     at.x += setbacks[at.solid][at.vertex];
   }

@@ -49,20 +49,21 @@ std::vector<std::vector<Tensor<1, dim>>> find_setbacks(const Discretization<dim>
   search.for_each_sheet(
       ContactSearch<dim>::Scope::all, [](unsigned int /*solid*/) { return 1.; },
       [&](const Encounter<dim> &at, const Obstacle<dim> &sheet,
-          const std::vector<unsigned int> & /*facets*/) {
-        const auto nearest =
-            at.other != at.solid ? sheet.nearest(at.x, search.radius(at.solid)) : std::nullopt;
-        if (!nearest)
+          const std::vector<unsigned int> &facets) {
+        if (at.other == at.solid && (at.shift.norm() > 0 || !sheet.is_free_behind))
           return;
-        const double height = sheet.height(nearest->facet, at.x);
+        std::pair<double, unsigned int> nearest(std::numeric_limits<double>::infinity(), 0);
+        for (const unsigned int f : facets)
+          nearest = std::min(nearest, std::pair(sheet.distance(f, at.x), f));
+        const double height = sheet.height(nearest.second, at.x);
         const Tensor<1, dim> area =
-            facet_area<dim>(corners_of<dim>(sheet.facets[nearest->facet], sheet.vertices));
-        by_pair[{at.solid, at.other}][at.vertex] = {
-            std::abs(nearest->distance) < touching(at.solid),
-            std::abs(height) < touching(at.solid) ? Approach<dim>::unknown
-            : height > 0                          ? Approach<dim>::in_front
-                                                  : Approach<dim>::behind,
-            area / area.norm()};
+            facet_area<dim>(corners_of<dim>(sheet.facets[nearest.second], sheet.vertices));
+        by_pair[{at.solid, at.other}][at.vertex] = {nearest.first < touching(at.solid),
+                                                    std::abs(height) < touching(at.solid)
+                                                        ? Approach<dim>::unknown
+                                                    : height > 0 ? Approach<dim>::in_front
+                                                                 : Approach<dim>::behind,
+                                                    area / area.norm()};
       });
 
   std::vector<std::vector<Tensor<1, dim>>> setbacks;

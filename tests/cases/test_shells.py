@@ -6,7 +6,7 @@ import numpy
 
 from cases.common import boundary
 from cases.shell_meshes import alone, edge, probe, surface_mesh, vector
-from cases.surfaces import stl
+from cases.surfaces import curve, stl
 from fields import last_file
 from harness import Case, Results
 
@@ -299,6 +299,20 @@ class ShellsInFlow(Case):
             cell = 1 / 12 if dim == 2 else 1 / 4
             self.assertLess(results.last("tip.displacement_x"), 0.06 * cell)
             self.assertGreater(results.last("t.contact_force_x"), 0)
+
+    def test_nor_do_two_of_one_mesh(self):
+        """Their tips are a fortieth of a cell apart, and are pressed together."""
+        heights = numpy.linspace(0, 0.7, 9)
+        self.write("pair.obj", curve([
+            (name, [(1 + side * (0.001 + 0.4 * (0.7 - y)), y) for y in heights])
+            for name, side in (("left", -1), ("right", 1))]))
+        case = {name: value for name, value in flap(2).items() if "s/Mesh" not in name}
+        results = self.simulate({
+            **case, "Solid s/Mesh/File": "pair.obj", "Solid s/Boundary root/Ids": "",
+            "Solid s/Boundary root/Where": "y < 0.01", **boundary("in", 0, "pressure", 0),
+            "Solid s/Force density": "30*min(t, 1)*sign(1 - x)*(y > 0.6); 0", "Time/End": 5,
+            **probe("tip", 0.999, 0.7)})
+        self.assertLess(results.greatest("tip.displacement_x"), 0.001 + 0.03 / 12)
 
     def test_two_flaps_meet_and_do_not_pass(self):
         case = {**flap(2), "Solid s/Force density": "20*min(t, 1); 0", "Time/End": 1000,

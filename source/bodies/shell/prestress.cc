@@ -54,23 +54,47 @@ public:
     // strain below which a change is the last.
     constexpr double nonlinear_strain = 0.01, small_part = 0.003;
     double since_factors = 1, squares = 0;
+    LocalVector bent = at_rest;
     for (unsigned int round = 0; round < max_rounds; ++round) {
       const bool is_stale = since_factors > nonlinear_strain || round == 1;
-      const LocalVector rest = imbalance(is_stale);
+      LocalVector rest = imbalance(is_stale);
       if (is_stale) {
         factorize();
         since_factors = 0;
       }
-      const auto [greatest, change] = stretch_by(solve(rest));
+      std::transform(rest.begin(), rest.end(), bent.begin(), rest.begin(), std::minus<>());
+      const LocalVector displacement = solve(rest);
+      if (round == 0)
+        bent = borne_by_bending(rest, displacement);
+      const auto [greatest, change] = stretch_by(displacement);
       since_factors += greatest;
       squares = std::max(squares, change);
       if (change <= small_part * small_part * squares)
-        break;
+        return finish(imbalance(false));
     }
-    return finish(imbalance(false));
+    throw StepFailure("the wall goes on stretching");
   }
 
 private:
+  /// Returns the part of a load that the membrane strains of its linear solution do not balance.
+  /// The later rounds leave that part alone, or each would add the strains that go with it again.
+  LocalVector borne_by_bending(const LocalVector &load, LocalVector displacement) {
+    const std::vector<Tensor<2, dim - 1>> before = body.stretches;
+    double largest = 0;
+    for (const double value : displacement)
+      largest = std::max(largest, std::abs(value));
+    const double part = 1e-6 * body.size() / std::max(largest, 1e-6 * body.size());
+    for (double &value : displacement)
+      value *= part;
+    stretch_by(displacement);
+    LocalVector result = imbalance(false);
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] = load[i] + (result[i] - load[i]) / part;
+    body.stretches = before;
+    batches = ShellBatch<dim>::make(body, indices, cells);
+    return result;
+  }
+
   /// Returns the sum of the pressure and the elastic forces.
   LocalVector imbalance(const bool with_tangent) {
     batches = ShellBatch<dim>::make(body, indices, cells);
@@ -158,8 +182,9 @@ private:
   }
 
   std::string finish(const LocalVector &rest) {
-    body.preloads.assign(&rest[indices.displacement],
-                         &rest[indices.displacement] + dim * body.mesh.nodes.size());
+    for (const unsigned int first : {indices.displacement, indices.bending})
+      body.preloads.insert(body.preloads.end(), rest.begin() + first,
+                           rest.begin() + first + dim * body.mesh.nodes.size());
     const std::vector<double> left = condense(rest), load = condense(pressure);
     const double square = std::inner_product(load.begin(), load.end(), load.begin(), 0.);
     double mean = 0;

@@ -89,6 +89,11 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q
       point.curvature[i][a] = reference.director.tangents(rule.shapes)[i] * duals[a];
       point.shear_stiffness[i][a] = shear_factor * stiffness * frame.inverse_metric[i][a];
     }
+  // The layers' lengths are corrected to first order in the curvature. In the fork of a scanned
+  // vessel the radius may be less than the thickness, and that would mean nothing.
+  constexpr double max_turn = 0.5;
+  const Simd turn = point.thickness * sqrt(scalar_product(point.curvature, point.curvature));
+  point.curvature *= Simd(max_turn / max(turn, Simd(max_turn)));
   if (!body.stretches.empty()) {
     const Tensor<2, dim - 1, Simd> stretch = stretch_at(q), C = transpose(stretch) * stretch;
     point.combinations = transpose(stretch) * point.combinations;

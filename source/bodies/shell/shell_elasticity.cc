@@ -119,8 +119,10 @@ private:
   void for_each_preload(const Visit &visit) const {
     if (!body.preloads.empty())
       for (const unsigned int node : body.owned.vertices)
-        for (unsigned int i = dim * node; i < dim * (node + 1); ++i)
+        for (unsigned int i = dim * node; i < dim * (node + 1); ++i) {
           visit(indices.displacement + i, body.preloads[i]);
+          visit(indices.bending + i, body.preloads[body.preloads.size() / 2 + i]);
+        }
   }
 
   bool is_moment(const EdgeLoad &load) const {

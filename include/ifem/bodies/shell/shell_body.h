@@ -36,8 +36,8 @@ public:
   std::map<unsigned int, const SolidBoundary *> clamped_nodes;
   /// A shell with a Prestress has these. The first is the deformation gradient from the shape
   /// without stress to the reference shape, in the basis of each of Gauss's points of each cell.
-  /// The second is the part of that pressure on the entries of the displacement that constant
-  /// forces balance.
+  /// The second is the part of that pressure that constant forces balance, on the entries of the
+  /// displacement and then of the director.
   std::vector<Tensor<2, dim - 1>> stretches;
   std::vector<double> preloads;
   /// This says that the energy of a material depends on time.

@@ -168,12 +168,29 @@ class Pulses(Case):
 
 
 class BadWalls(Case):
+    def test_a_prestress_that_the_wall_cannot_bear(self):
+        self.assert_refused({**tube(self, 2, 0), **wall(1e3, 0.05), "Solid s/Prestress": 1e6},
+                            ["Solid s/Prestress", "no balance"])
+
+    def test_long_facets_and_other_bodies_get_warnings(self):
+        self.write("bend.obj", curve([
+            ("floor", [(0, 0), (4, 0), (7.5, 2)]), ("out", [(7.5, 2), (7, 2.87)]),
+            ("roof", [(7, 2.87), (3.73, 1), (0, 1)]), ("in", [(0, 1), (0, 0)])]))
+        output = self.ifem(self.file_of({
+            "Fluid/Domain/Surface": "bend.obj", **boundary("ends", "in, out", "outflow"),
+            **boundary("wall", "rest", "no slip"), **wall(100, 0.01), "Solid b/Kind": "rigid",
+            "Solid b/Mesh/Generator": "hyper_ball", "Solid b/Mesh/Arguments": "1, 0.5 : 0.3 : true"
+        }), "--check").stdout
+        self.assertIn("rounds off long facets", output)
+        self.assertIn("meets a rigid wall", output)
+
     def test_each_message_names_its_entry(self):
         case = sprung_channel(self, 6)
         second = {path.replace("Solid s", "Solid t"): value for path, value in wall(1, 1).items()}
         for changes, words in (
                 ({"Solid s/Wall": "in"}, ["Solid s/Wall", "no slip"]),
                 ({"Solid s/Wall": "wal"}, ["Solid s/Wall", "'wal'", "roof"]),
+                ({"Solid s/Boundary bed/Where": "x > 100"}, ["bed/Where", "on no cell"]),
                 ({"Solid s/Cell size": 1e-9}, ["Solid s/Cell size", "units"]),
                 ({"Solid s/Initial displacement": "x; 0"}, ["Initial displacement", "Wall"]),
                 ({"Fluid/Domain/Displacement": "0; 0.1*t"}, ["Solid s/Wall", "is moved"]),

@@ -4,6 +4,7 @@
 #include <ifem/bodies/shell/shell_elasticity.h>
 #include <ifem/bodies/shell/shell_fields.h>
 #include <ifem/bodies/shell/symmetry_planes.h>
+#include <ifem/bodies/shell/wall_patches.h>
 #include <ifem/bodies/slip_planes.h>
 #include <ifem/bodies/thin/thin_warnings.h>
 
@@ -21,6 +22,10 @@ ShellBody<dim>::ShellBody(const SolidInput<dim> &input, const Formulation<dim> &
     prestress_note = find_prestress(*this);
   for (std::string &warning : find_thin_warnings(*this))
     this->first_warnings.push_back(std::move(warning));
+  if (!this->is_immersed())
+    for (std::string &warning :
+         find_wall_warnings(input, spaces, this->mesh.nodes, this->fluid_cell_size))
+      this->first_warnings.push_back(std::move(warning));
 }
 
 template <int dim>

@@ -103,6 +103,36 @@ SurfaceInput<dim> wall_patches(const SolidInput<dim> &solid, const Discretizatio
   return {even_patches(std::move(wall)), 1, patches.names, {}, patches.names, true};
 }
 
+template <int dim>
+std::vector<std::string>
+find_wall_warnings(const SolidInput<dim> &solid, const Discretization<dim> &spaces,
+                   const std::vector<Tensor<1, dim>> &nodes, const double cell_size) {
+  const std::string place = thin_entries(solid).wall.place.name;
+  std::vector<std::string> warnings;
+  const Interior<dim> domain(spaces.fluid.cut->surface->shape());
+  const double reach = 0.25 * cell_size;
+  const auto astray = std::find_if(nodes.begin(), nodes.end(), [&](const Tensor<1, dim> &x) {
+    return domain.distance(x, reach) >= reach;
+  });
+  if (astray != nodes.end())
+    warnings.push_back(
+        place + ": the shell rounds off long facets, and leaves the Domain's surface at " +
+        to_text(*astray) + "; its stiffness there is not that of your shape. Use shorter facets.");
+  const auto &solids = spaces.input.solids;
+  if (spaces.input.contact && std::any_of(solids.begin(), solids.end(), [](const auto &other) {
+        return thin_entries(other).wall.words.empty();
+      }))
+    warnings.push_back(place + ": the wall yields to the fluid alone. A body that touches it meets "
+                               "a rigid wall, in the shape of the Domain.");
+  return warnings;
+}
+
+template std::vector<std::string> find_wall_warnings(const SolidInput<2> &,
+                                                     const Discretization<2> &,
+                                                     const std::vector<Tensor<1, 2>> &, double);
+template std::vector<std::string> find_wall_warnings(const SolidInput<3> &,
+                                                     const Discretization<3> &,
+                                                     const std::vector<Tensor<1, 3>> &, double);
 template std::set<unsigned int> wall_ids(const SolidInput<2> &, const Discretization<2> &);
 template std::set<unsigned int> wall_ids(const SolidInput<3> &, const Discretization<3> &);
 template SurfaceInput<2> wall_patches(const SolidInput<2> &, const Discretization<2> &);

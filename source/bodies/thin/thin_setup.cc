@@ -178,6 +178,7 @@ void ThinBody<dim>::assign_edges(const SurfaceInput<dim> &source) {
 /// Each node has a spring for its part of each cell.
 template <int dim>
 void ThinBody<dim>::add_bed(const SolidBoundary &bed) {
+  const std::size_t n_before = springs.size();
   for (unsigned int c = 0; c < mesh.cells.size(); ++c) {
     const SurfaceField<dim, Simd> X = reference_shape(c);
     if (bed.where.is_given() && bed.where.scalar(lane(X.nodal[X.nodal.size() / 2], 0), 0) <= 0)
@@ -189,6 +190,8 @@ void ThinBody<dim>::add_bed(const SolidBoundary &bed) {
       springs.emplace(c, Spring<dim>(mesh.cells[c][i], bed, sum_lanes(share)));
     }
   }
+  if (springs.size() == n_before)
+    bed.where.place().fail("it is positive on no cell of the " + this->input.kind);
 }
 
 template <int dim>

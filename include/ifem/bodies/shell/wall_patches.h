@@ -15,4 +15,10 @@ std::set<unsigned int> wall_ids(const SolidInput<dim> &solid, const Discretizati
 template <int dim>
 SurfaceInput<dim> wall_patches(const SolidInput<dim> &solid, const Discretization<dim> &spaces);
 
+/// Returns the warnings about a Wall whose mesh has these nodes, in fluid cells of this size.
+template <int dim>
+std::vector<std::string>
+find_wall_warnings(const SolidInput<dim> &solid, const Discretization<dim> &spaces,
+                   const std::vector<Tensor<1, dim>> &nodes, double cell_size);
+
 } // namespace ifem

@@ -100,9 +100,12 @@ template <int dim>
 double Joint<dim>::max_step(const Configuration<dim> &state) const {
   // This is in softnesses, over each of which the force grows by the factor e.
   constexpr double max_way = 0.1;
-  if (passed_stop(state.y[coordinate]).first == 0 || state.y_dot[coordinate] == 0)
+  if (!input.limits || state.y_dot[coordinate] == 0)
     return std::numeric_limits<double>::infinity();
-  return max_way * stop(state).softness / std::abs(state.y_dot[coordinate]);
+  const double q = state.y[coordinate], rate = state.y_dot[coordinate];
+  const auto [lower, upper] = *input.limits;
+  const double free_way = passed_stop(q).first != 0 ? 0 : rate > 0 ? upper - q : q - lower;
+  return (free_way / 2 + max_way * stop(state).softness) / std::abs(rate);
 }
 
 template <int dim>

@@ -215,6 +215,8 @@ Ida::Step Stepper<dim>::step(double until) {
     until = loads.next_stop(time);
   const Ida::Limits limits{min_step * time_scale(), std::min(loads.max_step(time), terms_step),
                            until};
+  if (pending_leap > 0)
+    leap_over(std::exchange(pending_leap, 0));
   while (result.size == 0)
     try {
       result = ida.step(limits, state, rate);
@@ -229,7 +231,29 @@ Ida::Step Stepper<dim>::step(double until) {
   y.swap(state);
   y_dot.swap(rate);
   time = result.time;
+  watch_for_jump(result.size);
   return result;
+}
+
+/// The mass balance of a cell changes at once when the edge of a tight body leaves it, and then the
+/// velocity jumps. No step is short enough for that, so the steps that close in on it give way to a
+/// few short ones without an error test.
+template <int dim>
+void Stepper<dim>::watch_for_jump(const double step_size) {
+  constexpr double short_part = 2e-3, long_part = 0.02;
+  constexpr unsigned int max_leaps = 10;
+  const auto &bodies = system.spaces.bodies;
+  if (std::none_of(bodies.begin(), bodies.end(), [](const auto &body) { return body->is_tight; }))
+    return;
+  const double scale = std::min(time_scale(), transit_time(1));
+  if (step_size > long_part * scale)
+    leaps_left = max_leaps;
+  const double before = std::exchange(last_size, step_size);
+  if (step_size < std::min(short_part * scale, before) && !is_held_back(step_size) &&
+      leaps_left > 0) {
+    --leaps_left;
+    pending_leap = short_part * scale;
+  }
 }
 
 /// IDA raises its order only after some equal steps, so the limit stays while it nearly fits.

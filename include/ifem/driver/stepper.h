@@ -71,6 +71,7 @@ public:
 private:
   Dae make_dae();
   void solve_for_flow(double alpha, const Vector &rhs, double accuracy, Vector &x);
+  void watch_for_jump(double step_size);
   /// Begins afresh after the steps have collapsed, or throws a RunFailure.
   void get_across(Vector &state, Vector &rate);
   void start_cautiously(Vector &state, Vector &rate);
@@ -93,6 +94,9 @@ private:
   /// This is where the surfaces were when relax_fluid() last looked.
   std::vector<std::vector<Tensor<1, dim>>> last_vertices;
   double time = 0, time_of_start = 0;
+  /// These are for watch_for_jump().
+  double last_size = 0, pending_leap = 0;
+  unsigned int leaps_left = 0;
   /// This is the longest step that the terms and the guard allow.
   double terms_step = std::numeric_limits<double>::infinity();
 };

@@ -88,7 +88,7 @@ def long_tube(test):
 
 class Vessels(Comparison):
     def test_the_speed_of_a_pulse_in_a_thin_tube(self):
-        results = self.simulate(long_tube(self), ranks=2)
+        results = self.simulate(long_tube(self))
         delay = arrival(results, "b.pressure", 0.05) - arrival(results, "a.pressure", 0.05)
         self.compare("speed of the wave", 3 / delay, 10, "Moens and Korteweg", relative=0.03)
 

@@ -136,7 +136,8 @@ class Pulses(Case):
 
     def test_a_jump_of_the_pressure_feeds_no_ringing(self):
         results = self.simulate("pulse_in_tube",
-                                {"Fluid/Domain/Cells across": 4, "Time/End": 0.004})
+                                {"Fluid/Domain/Cells across": 5, "Time/End": 0.003,
+                                 "Time/Maximum order": 5, "Time/Maximum step": 1.2e-4})
         self.assertLess(results.greatest("energy_defect"), 0.01 * results.last("supplied_energy"))
 
     def test_the_flow_drags_the_wall_and_does_not_slip_on_it(self):

@@ -121,19 +121,23 @@ class Circuits(StatesCase):
         self.assertGreater(results.last("out.outflow"), 1)
         self.assertGreater(min(results["out.flux"]), -0.01)
 
-    def test_a_coronary_outlet_follows_its_equations(self):
+    def assert_coronary(self, dim, ranks):
         squeeze = "10*sin(pi*t)^2"
-        case = {**channel(), **boundary("in", 0, "pressure", 12), "Time/Tolerance": 1e-4}
+        case = {**channel(dim), **boundary("in", 0, "pressure", 12), "Time/Tolerance": 1e-4}
         built_in = self.simulate(without_blanks({**case, **outlet(
             "coronary", Proximal_resistance=2, Compliance=0.02, Microvascular_resistance=6,
             Myocardial_compliance=0.3, Distal_resistance=3, Distal_pressure=1, Initial_pressure=10,
-            Myocardial_pressure=squeeze)}))
+            Myocardial_pressure=squeeze)}), ranks=ranks)
         own = self.simulate({
             **case, **boundary("out", 1, "pressure", "P + 2*flux(out)"),
             **state("P", "(flux(out) - (P - M)/6)/0.02", 10),
             **state("M", "10*pi*sin(2*pi*t) + ((P - M)/6 - (M - 1)/3)/0.3", 4)})
         self.assert_same(built_in, "out.flux", own, "out.flux", 2e-3)
         self.assertLess(built_in.at("out.flux", 1.7), 0.7 * built_in.at("out.flux", 1.2))
+
+    def test_a_coronary_outlet_follows_its_equations(self):
+        self.assert_coronary(2, 1)
+        self.assert_coronary(3, 2)
 
 
 class Feedback(StatesCase):

@@ -45,7 +45,12 @@ class Valves(Comparison):
         self.bound("volume defect over the stroke", results.greatest("volume_defect") / stroke,
                    1e-4)
         self.bound("energy defect over the dissipated energy",
-                   results.greatest("energy_defect") / results.last("dissipated_energy"), 0.02)
+                   results.greatest("energy_defect") / results.last("dissipated_energy"), 3e-3)
+        opening = max(results["tip.displacement_y"])
+        self.bound("a third of the radius over the tip's travel", 0.0115 / 3 / opening, 1)
+        self.bound("the tip's travel outwards once it has shut, over that",
+                   max(y for time, y in zip(results["time"], results["tip.displacement_y"])
+                       if 0.35 < time < 0.7) / opening, 0.1)
         self.bound("80 mmHg over the pressure that it holds", 80 / held_pressure(results, 0.5), 1)
         shut = numpy.array(results["aorta.outflow"])[numpy.array(results["time"]) > 0.295]
         self.bound("what passes it once it has shut, over the stroke", shut.ptp() / stroke, 0.05)

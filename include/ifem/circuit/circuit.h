@@ -16,8 +16,8 @@ struct Circuit {
   /// Returns the derivatives of those by all signals, as central differences.
   dealii::FullMatrix<double> differentiate(double time) const;
 
-  /// Returns, for each state, the size below which its error is no longer relative to its value:
-  /// a hundredth of what the other signals and the time can change it by, before it answers.
+  /// Returns, for each state, the least size to which its error is relative. It is estimated from
+  /// how far the time and the other signals can move the state within its own time scale.
   /// `sizes` are those of all signals, and are zero where none is known.
   std::vector<double> least_magnitudes(std::vector<double> sizes, const std::vector<double> &times,
                                        double now) const;

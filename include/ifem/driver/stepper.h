@@ -38,7 +38,7 @@ public:
 
   /// Returns whether a step is as short as it is because a term has asked for that.
   bool is_held_back(const double step_size) const { return step_size > 0.5 * terms_step; }
-  /// Begins afresh with steps that suit that, if it can.
+  /// Begins afresh with steps that suit flow_time_scale(), if it can.
   bool damp_ringing();
   /// Returns the shortest time in which the flow crosses so many cells, or the loads change.
   double transit_time(double n_cells) const;
@@ -94,7 +94,8 @@ private:
   /// This is where the surfaces were when relax_fluid() last looked.
   std::vector<std::vector<Tensor<1, dim>>> last_vertices;
   double time = 0, time_of_start = 0;
-  /// These are for watch_for_jump().
+  /// These are the size of the last step, that of a leap that the next step begins (or zero), and
+  /// the number of leaps that may follow before a step of ordinary length; see watch_for_jump().
   double last_size = 0, pending_leap = 0;
   unsigned int leaps_left = 0;
   /// This is the longest step that the terms and the guard allow.

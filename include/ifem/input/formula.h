@@ -49,7 +49,7 @@ public:
 
   bool is_given() const { return implementation != nullptr; }
   bool depends_on_position() const { return uses_position; }
-  /// A formula that uses a signal does too.
+  /// A formula that uses a signal counts as depending on time.
   bool depends_on_time() const { return uses_time; }
   const Place &place() const { return origin; }
   /// With each constant replaced by its value, and each signal by its initial value.

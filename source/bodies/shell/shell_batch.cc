@@ -89,8 +89,8 @@ typename ShellBatch<dim>::Point ShellBatch<dim>::make_point(const unsigned int q
       point.curvature[i][a] = reference.director.tangents(rule.shapes)[i] * duals[a];
       point.shear_stiffness[i][a] = shear_factor * stiffness * frame.inverse_metric[i][a];
     }
-  // The layers' lengths are corrected to first order in the curvature. In the fork of a scanned
-  // vessel the radius may be less than the thickness, and that would mean nothing.
+  // The layers' lengths are corrected to first order in the curvature. That fails where the radius
+  // is less than the thickness, as in the fork of a scanned vessel, so the curvature is bounded.
   constexpr double max_turn = 0.5;
   const Simd turn = point.thickness * sqrt(scalar_product(point.curvature, point.curvature));
   point.curvature *= Simd(max_turn / max(turn, Simd(max_turn)));

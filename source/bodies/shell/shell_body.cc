@@ -162,7 +162,7 @@ void ShellBody<dim>::measure_materials() {
   Field director{"director"};
   // Newton's method moves each point along a tangent, which fails for a large turn.
   director.max_stride = 1;
-  // So it does after a step that has overstretched exponential fibres.
+  // Newton's method also fails after a step that has overstretched exponential fibres.
   this->max_stride = 0.25 * this->size();
   this->set_moduli(tension, bending, director);
 

@@ -12,8 +12,9 @@ namespace ifem {
 /// G is a sum over the Legendre polynomials of the divergence, each integrated along the axes. It
 /// is a Piola transform, so it works with fluxes in the unit cell.
 ///
-/// The pressure's polynomials are those of the real coordinates. So in a cell that is not affine
-/// they leave a part of the low polynomials of the unit coordinates too.
+/// The mass balance tests the divergence with polynomials of the real coordinates. In a cell that
+/// is not affine these differ from the Legendre polynomials of the same degree, so G has a part of
+/// those too.
 template <int dim, typename Number>
 class DivergenceLift {
 public:
@@ -121,8 +122,8 @@ private:
     return product;
   }
 
-  /// Takes from each low mode its like among the pressure's polynomials, which leaves nothing in an
-  /// affine cell.
+  /// Subtracts from the projector of each low mode the same polynomial of the real coordinates,
+  /// whose moment the mass balance makes zero. In an affine cell nothing is left.
   void fit_low_modes(const CellMap<dim> &map) {
     for (unsigned int b = 0; b < rule.size(); ++b) {
       const Tensor<1, dim, Simd> reference = map.invert_tangent(frames[b].position);
